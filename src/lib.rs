@@ -1,0 +1,5 @@
+mod rewrite;
+mod stg;
+mod submatch;
+#[cfg(test)]
+mod testing;

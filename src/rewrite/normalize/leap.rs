@@ -1,0 +1,327 @@
+//! Leaps: taking all the steps that one context causes at once.
+//!
+//! A leap generalizes the work at hand to a goal: the driving context is kept, and of everything
+//! else as little as will do, with opaque constants for the rest. If the goal's lemma is blocked by
+//! one of those, more of that part is shown. The lemma's instance then replaces the work.
+
+use dashu_int::UBig;
+
+use super::lemma::Lemma;
+use super::machine::{GiveUp, Next, Normalizer};
+use super::opaque::Binding;
+use crate::stg::{Context, Marks, Symbol, Term};
+
+/// How much of a term beside the driving context a goal shows.
+#[derive(Clone, Copy, PartialEq)]
+enum View {
+    Nothing,
+    /// As much as one match can see.
+    Glimpse,
+    /// As many letters as the driver has, for a term that is consumed in lockstep with it.
+    Lockstep,
+    /// Several times as many.
+    Faster,
+    /// The whole spine, but not the constant at its end.
+    Spine,
+    Everything,
+}
+
+/// A term as a goal shows it.
+#[derive(Clone, Copy)]
+enum Part {
+    /// A context, and the term below it that an opaque constant hides.
+    Cut(Context, Term),
+    Kept(Term),
+}
+
+/// An argument that starts with a few letters and then a long context.
+struct Driver {
+    place: usize,
+    letters: Vec<Context>,
+    context: Context,
+    below: Term,
+}
+
+/// A plain spine shorter than this is left to single steps.
+const LEAST_PLAIN: usize = 32;
+
+/// A lemma that applies, and the terms for its opaque constants.
+type Instance = (Lemma, Vec<Binding>);
+
+impl Normalizer {
+    /// Tries to leap over a context in the arguments of a call, which are the values from `base` on.
+    #[inline(never)]
+    pub(super) fn leap_call(
+        &mut self,
+        symbol: Symbol,
+        base: usize,
+    ) -> Result<Option<Next>, GiveUp> {
+        let places = self.calls.drivers(&mut self.grammar, &self.rules, symbol);
+        if places.is_empty() {
+            self.ledger.close(symbol);
+            return Ok(None);
+        }
+        let start = self.grammar.ticks();
+        let mut driver =
+            places.iter().find_map(|&place| self.driver(place, self.values[base + place]));
+        if !self.ledger.proving && (driver.is_some() || self.ledger.wants_plain(symbol)) {
+            let least =
+                if driver.is_some() || self.ledger.leaping.is_eager() { 0 } else { LEAST_PLAIN };
+            let mut places = places
+                .iter()
+                .copied()
+                .filter(|&place| driver.as_ref().is_none_or(|driver| driver.place == place));
+            driver = places.find_map(|place| {
+                let (context, below) = self.whole_spine(self.values[base + place]);
+                let worthwhile =
+                    self.is_long(context) && self.grammar.short_length(context) >= least;
+                worthwhile.then_some(Driver { place, letters: Vec::new(), context, below })
+            });
+            if driver.is_none() {
+                self.ledger.book(
+                    symbol,
+                    self.grammar.ticks(),
+                    self.grammar.ticks() - start,
+                    Some(0),
+                );
+            }
+        }
+        let Some(driver) = driver else { return Ok(None) };
+        let arguments = self.values[base..].to_vec();
+        let instance = self.attempt(symbol, start, driver.context, |this| {
+            this.call_lemma(symbol, &arguments, &driver, &places)
+        })?;
+        Ok(instance.map(|instance| {
+            self.values.truncate(base);
+            self.take(instance)
+        }))
+    }
+
+    /// Tries to leap over a context with normal side terms, around a normal term.
+    pub(super) fn leap_context(
+        &mut self,
+        context: Context,
+        below: Term,
+    ) -> Result<Option<Next>, GiveUp> {
+        let start = self.grammar.ticks();
+        if !self.ledger.alert(Symbol::GAP, start) {
+            return Ok(None);
+        }
+        let Some((lemma, bindings)) =
+            self.attempt(Symbol::GAP, start, context, |this| this.context_lemma(context, below))?
+        else {
+            return Ok(None);
+        };
+        let blocker = self.grammar.marks(lemma.result).blockers().next();
+        let Some(blocker) = blocker.filter(|_| lemma.steps.roughly() == 0) else {
+            return Ok(Some(self.take((lemma, bindings))));
+        };
+        // No step can be taken before more is known of an opaque constant of an enclosing goal.
+        let hidden = bindings.iter().find(|binding| binding.0 == blocker);
+        let blocker = hidden.map_or(blocker, |binding| self.grammar.head(binding.1).number());
+        let plug = self.grammar.plug(context, below);
+        Ok(Some(Next::Return(self.grammar.node(Symbol::blocked(blocker), &[plug]))))
+    }
+
+    fn take(&mut self, (lemma, bindings): Instance) -> Next {
+        self.steps.add(&lemma.steps);
+        if !self.ledger.proving && self.conditions == 0 {
+            self.ledger.leapt.add(&lemma.steps);
+        }
+        Next::Evaluate(self.unblock(lemma.result, &bindings))
+    }
+
+    /// Looks for a lemma. The outermost attempt sets the fuel, books the cost, and, if the search is
+    /// given up, puts the machine back as it was.
+    fn attempt(
+        &mut self,
+        symbol: Symbol,
+        start: u64,
+        driver: Context,
+        search: impl FnOnce(&mut Self) -> Result<Option<Instance>, GiveUp>,
+    ) -> Result<Option<Instance>, GiveUp> {
+        if self.ledger.proving {
+            return search(self);
+        }
+        let letters = self.grammar.short_length(driver) as u64;
+        let (values, frames, counts) = (self.values.len(), self.frames.len(), self.counts.len());
+        let before = (self.steps.clone(), self.conditions, self.alarm);
+        self.ledger.notice(Marks::COMPRESSED);
+        self.alarm = self.grammar.ticks() + self.ledger.fuel(symbol, letters);
+        self.ledger.proving = true;
+        let found = search(self);
+        self.ledger.proving = false;
+        self.values.truncate(values);
+        self.frames.truncate(frames);
+        self.counts.truncate(counts);
+        (self.steps, self.conditions, self.alarm) = before;
+        let spared = found
+            .as_ref()
+            .ok()
+            .map(|found| found.as_ref().map_or(0, |found| found.0.steps.roughly().min(letters)));
+        self.ledger.book(symbol, self.grammar.ticks(), self.grammar.ticks() - start, spared);
+        Ok(found.unwrap_or(None))
+    }
+
+    /// The long context that the next match could look into, if this argument has one.
+    fn driver(&mut self, place: usize, mut term: Term) -> Option<Driver> {
+        let mut letters = Vec::new();
+        while self.grammar.marks(term).meets(Marks::COMPRESSED)
+            && letters.len() <= self.calls.lookahead
+        {
+            if let Some((context, below)) = self.grammar.plugged(term)
+                && self.is_long(context)
+            {
+                return Some(Driver {
+                    place,
+                    letters,
+                    context: self.grammar.balance(context),
+                    below,
+                });
+            }
+            let node = self.grammar.expose(term);
+            let (letter, below) = self.step_down(node, &[Marks::COMPRESSED, Marks::OPAQUE])?;
+            letters.push(letter);
+            term = below;
+        }
+        None
+    }
+
+    fn call_lemma(
+        &mut self,
+        symbol: Symbol,
+        arguments: &[Term],
+        driver: &Driver,
+        consumed: &[usize],
+    ) -> Result<Option<Instance>, GiveUp> {
+        let mut views = vec![View::Nothing; arguments.len()];
+        let mut parts: Vec<Part> =
+            arguments.iter().map(|&argument| Part::Cut(Context::HOLE, argument)).collect();
+        parts[driver.place] = Part::Cut(driver.context, driver.below);
+        let shown = driver
+            .letters
+            .iter()
+            .fold(Marks::NONE, |marks, &letter| marks | self.grammar.marks(letter));
+        loop {
+            let Some((mut general, hidden)) = self.generalize(&parts, shown) else {
+                return Ok(None);
+            };
+            let tail = hidden[driver.place].expect("the driver is cut").0;
+            let constant = self.grammar.constant(Symbol::opaque(tail));
+            let [goal, split] =
+                [general[driver.place], self.split(driver.context, constant)].map(|argument| {
+                    general[driver.place] = driver
+                        .letters
+                        .iter()
+                        .rfold(argument, |below, &letter| self.grammar.node_of(letter, below));
+                    self.grammar.node(symbol, &general)
+                });
+            let Some(lemma) = self.lemma(goal, split, Marks::opaque(tail))? else {
+                return Ok(None);
+            };
+            let marks = self.grammar.marks(lemma.result);
+            let blocking = hidden
+                .iter()
+                .position(|hidden| hidden.is_some_and(|binding| self.hides_needed(marks, binding)));
+            let progress = lemma.steps.roughly() > 0;
+            let Some(place) = blocking.filter(|_| !marks.meets(Marks::blocked(tail))) else {
+                return Ok(progress.then(|| (lemma, hidden.into_iter().flatten().collect())));
+            };
+            views[place] = match views[place] {
+                View::Nothing => View::Glimpse,
+                View::Glimpse if consumed.contains(&place) => View::Lockstep,
+                View::Lockstep => View::Faster,
+                _ => View::Everything,
+            };
+            parts[place] = self
+                .view(arguments[place], views[place], driver.context)
+                .unwrap_or(Part::Kept(arguments[place]));
+        }
+    }
+
+    fn context_lemma(&mut self, context: Context, below: Term) -> Result<Option<Instance>, GiveUp> {
+        let last = self.grammar.head(self.grammar.end_letters(context, 1, true)[0]);
+        let mut view = View::Nothing;
+        loop {
+            let Some(part) = self.view(below, view, context) else {
+                view = if view == View::Glimpse { View::Everything } else { View::Spine };
+                continue;
+            };
+            let Some((general, hidden)) = self.generalize(&[part], self.grammar.marks(context))
+            else {
+                return Ok(None);
+            };
+            let (goal, split) =
+                (self.grammar.plug(context, general[0]), self.split(context, general[0]));
+            let tail = hidden[0].map_or(Marks::NONE, |binding| Marks::opaque(binding.0));
+            let Some(lemma) = self.lemma(goal, split, tail)? else { return Ok(None) };
+            let marks = self.grammar.marks(lemma.result);
+            let blocked = hidden[0].is_some_and(|binding| self.hides_needed(marks, binding));
+            if !blocked || view == View::Spine && lemma.steps.roughly() > 0 {
+                return Ok(Some((lemma, hidden.into_iter().flatten().collect())));
+            }
+            view = match view {
+                View::Nothing => View::Glimpse,
+                View::Glimpse if self.lemmas.transparent.contains(&last) => View::Spine,
+                View::Glimpse => View::Lockstep,
+                View::Lockstep => View::Faster,
+                View::Faster => {
+                    self.lemmas.transparent.insert(last);
+                    View::Spine
+                }
+                View::Spine | View::Everything => View::Everything,
+            };
+        }
+    }
+
+    /// Whether a result with these marks is blocked by a constant that hides something known.
+    fn hides_needed(&self, marks: Marks, (opaque, hidden): Binding) -> bool {
+        marks.meets(Marks::blocked(opaque)) && !self.grammar.head(hidden).is_opaque()
+    }
+
+    /// What a view shows of a term, unless the term is too short for it.
+    fn view(&mut self, term: Term, view: View, driver: Context) -> Option<Part> {
+        let (glimpse, letters) = (self.calls.lookahead + 1, self.grammar.length(driver));
+        let count = match view {
+            View::Nothing => UBig::ZERO,
+            View::Glimpse => glimpse.into(),
+            View::Lockstep => letters + 2 * glimpse,
+            View::Faster => (letters + 2 * glimpse) * glimpse.max(4),
+            View::Spine => {
+                let (spine, end) = self.whole_spine(term);
+                return Some(Part::Cut(self.canonical(spine), end));
+            }
+            View::Everything => return Some(Part::Kept(term)),
+        };
+        self.window(term, &count).map(|(window, below)| Part::Cut(window, below))
+    }
+
+    /// The parts as terms, with the least opaque constants that are not `shown` already, and what each
+    /// of those hides.
+    fn generalize(
+        &mut self,
+        parts: &[Part],
+        shown: Marks,
+    ) -> Option<(Vec<Term>, Vec<Option<Binding>>)> {
+        let shown = parts.iter().fold(shown, |marks, part| match *part {
+            Part::Cut(context, _) => marks | self.grammar.marks(context),
+            Part::Kept(term) => marks | self.grammar.marks(term),
+        });
+        let mut free = shown.free_opaques();
+        let generalized = parts.iter().map(|&part| match part {
+            Part::Kept(term) => Some((term, None)),
+            Part::Cut(context, below) => free.next().map(|opaque| {
+                let constant = self.grammar.constant(Symbol::opaque(opaque));
+                (self.grammar.plug(context, constant), Some((opaque, below)))
+            }),
+        });
+        generalized.collect()
+    }
+
+    /// `C1(C2(below))` for the context `C1 C2`.
+    fn split(&mut self, context: Context, below: Term) -> Term {
+        let (upper, lower) = self.grammar.halves(context).expect("a long context has halves");
+        let inner = self.grammar.plug(lower, below);
+        self.grammar.plug(upper, inner)
+    }
+}

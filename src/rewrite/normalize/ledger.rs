@@ -1,0 +1,119 @@
+//! When a leap is worth trying.
+//!
+//! Every attempt has fuel, and is booked against its symbol: what it cost, less the single steps that
+//! it spared. A symbol whose losses mount takes single steps for many times as long, which bounds
+//! the share of a run that goes to fruitless attempts. All of it is counted in ticks, not in time,
+//! so a run takes the same leaps on every machine.
+
+use super::Leaping;
+use super::steps::Steps;
+use crate::stg::{Marks, Symbol};
+
+/// Losses that a symbol may make at the start of a run. It may also lose this share of the run.
+const ALLOWANCE: u64 = 30_000;
+const ALLOWED_SHARE: u64 = 128;
+/// A rest lasts this many times the losses.
+const REST: u64 = 64;
+const LEAST_FUEL: u64 = 20_000;
+const MOST_FUEL: u64 = 30_000_000;
+/// No plain term is looked at before a run has taken this long.
+const FIRST_SAMPLE: u64 = 1 << 14;
+/// Calls that each round of housekeeping offers for a look at their plain arguments.
+const SAMPLES: u32 = 4;
+
+#[derive(Clone, Default)]
+struct Account {
+    losses: u64,
+    /// The tick at which the present rest ends.
+    wakes: u64,
+    /// Attempts that were given up; each doubles the fuel.
+    failures: u32,
+    /// Whether the last leap paid, so that plain arguments are compressed at once.
+    paying: bool,
+}
+
+pub(super) struct Ledger {
+    pub leaping: Leaping,
+    /// Whether a lemma is being proved. Terms then hold opaque constants, and nothing is collected.
+    pub proving: bool,
+    pub leapt: Steps,
+    /// Whether any context exists, or some call is to be sampled.
+    contexts: bool,
+    samples: u32,
+    accounts: Vec<Account>,
+}
+
+impl Ledger {
+    pub fn new(leaping: Leaping, symbols: usize) -> Self {
+        let accounts = vec![Account::default(); symbols + 1];
+        Self {
+            leaping,
+            proving: false,
+            leapt: Steps::default(),
+            contexts: false,
+            samples: 0,
+            accounts,
+        }
+    }
+
+    /// Takes note of a term that enters the run.
+    pub fn notice(&mut self, marks: Marks) {
+        self.contexts |= self.leaping != Leaping::Off && marks.meets(Marks::COMPRESSED);
+    }
+
+    pub fn take_sample(&mut self, now: u64) {
+        if self.leaping.is_eager() || self.leaping == Leaping::On && now > FIRST_SAMPLE {
+            self.samples = SAMPLES;
+        }
+    }
+
+    /// Contexts have the last account, under a symbol that is not defined.
+    #[inline]
+    fn account(&mut self, symbol: Symbol) -> &mut Account {
+        let number = (symbol.code() as usize).min(self.accounts.len() - 1);
+        &mut self.accounts[number]
+    }
+
+    /// Whether a leap may be tried for this symbol.
+    #[inline]
+    pub fn alert(&mut self, symbol: Symbol, now: u64) -> bool {
+        (self.contexts || self.samples > 0) && (self.proving || self.account(symbol).wakes <= now)
+    }
+
+    /// Whether this call's arguments should be compressed, to find repetition in them.
+    pub fn wants_plain(&mut self, symbol: Symbol) -> bool {
+        let sampled = self.samples > 0;
+        self.samples -= u32::from(sampled);
+        sampled || self.account(symbol).paying
+    }
+
+    /// Rests a symbol that can never leap.
+    pub fn close(&mut self, symbol: Symbol) {
+        self.account(symbol).wakes = u64::MAX;
+    }
+
+    /// Single steps would cost a tick for each letter at least, so a long spine is worth more fuel.
+    pub fn fuel(&mut self, symbol: Symbol, letters: u64) -> u64 {
+        (LEAST_FUEL + letters.saturating_mul(4).min(MOST_FUEL))
+            << self.account(symbol).failures.min(16)
+    }
+
+    /// Books an attempt. `spared` is absent if it was given up.
+    pub fn book(&mut self, symbol: Symbol, now: u64, cost: u64, spared: Option<u64>) {
+        let eager = self.leaping.is_eager();
+        let account = self.account(symbol);
+        let gain = spared.unwrap_or(0) / 2;
+        account.failures += u32::from(spared.is_none() && cost >= LEAST_FUEL);
+        account.paying = gain > cost || account.paying && cost < LEAST_FUEL;
+        account.losses = (account.losses + cost).saturating_sub(gain);
+        if account.losses > ALLOWANCE + now / ALLOWED_SHARE && !eager {
+            // Where the fuel was at its most, single steps are unlikely to finish either.
+            let rest = if cost >= MOST_FUEL { 1 } else { REST };
+            *account = Account {
+                wakes: now + rest * account.losses,
+                failures: account.failures,
+                ..Account::default()
+            };
+        }
+    }
+}

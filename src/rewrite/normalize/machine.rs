@@ -1,0 +1,548 @@
+//! The machine that runs compiled rules. Its stacks are vectors, so term depth is no limit.
+
+use dashu_int::UBig;
+use rustc_hash::FxHashMap;
+
+use super::calls::Calls;
+use super::compile::{Address, Code, Instruction, Source, Span};
+use super::ledger::Ledger;
+use super::lemma::Lemmas;
+use super::memo::{Credit, Key, Memo};
+use super::steps::Steps;
+use super::{Leaping, Normalized};
+use crate::rewrite::rule::{Rule, lookup, workspace};
+use crate::stg::{Context, Grammar, Id, Images, Marks, Stop, Symbol, Term};
+use crate::submatch::{Index, Pattern};
+
+/// What the machine does next.
+#[derive(Clone, Copy)]
+pub(super) enum Next {
+    /// Normalize a symbol over normal arguments, which are the values from `base` on.
+    Call { symbol: Symbol, base: usize },
+    /// Go on with the code of the call whose registers start at `base`.
+    Run { address: Address, symbol: Symbol, base: usize },
+    /// Normalize a term, or the side terms of a context.
+    Evaluate(Id),
+    /// Normalize a context with normal side terms around a normal term.
+    Wrap(Context, Term),
+    /// Hand a result to the top frame.
+    Return(Term),
+}
+
+/// What awaits a result. Frames hold no ids: those are all among the values, where a collection
+/// finds them. A frame that counts steps on its own has put the count so far on `counts`.
+#[derive(Clone, Copy)]
+pub(super) enum Frame {
+    /// The end of a [`Normalizer::run`].
+    Stop,
+    Code {
+        address: Address,
+        symbol: Symbol,
+        base: u32,
+    },
+    /// Enter the result in the memo; the top values are the call's arguments.
+    Remember {
+        symbol: Symbol,
+        arity: u32,
+    },
+    /// Count the steps this many times.
+    Weigh(u32),
+    /// The values from `base` on are a production and the results for its first children.
+    Children {
+        base: u32,
+    },
+    /// The result is that of the production in the top value.
+    Record,
+    /// Wrap the context in the top value around the result.
+    Wrap,
+    /// The result is that of the call that is watched for a loop, if this is its number.
+    Watch(u32),
+}
+
+/// An attempt at a leap has cost too much, or led nowhere.
+pub(super) struct GiveUp;
+
+#[derive(Clone, Default)]
+struct Function {
+    entry: Option<Address>,
+    arity: usize,
+    credit: Credit,
+}
+
+/// A call that has not returned. If it is made again, it never will.
+#[derive(Default)]
+struct Watch {
+    call: Option<(Symbol, Vec<Term>)>,
+    number: u32,
+    /// When to move on to a later call, in case this one leads into a loop without being on it.
+    expires: u64,
+}
+
+/// Ticks between two rounds of housekeeping.
+const ROUND: u64 = 1 << 13;
+const LEAST_GARBAGE: usize = 1 << 19;
+
+pub struct Normalizer {
+    pub(super) grammar: Grammar,
+    pub(super) rules: Vec<Rule>,
+    pub(super) calls: Calls,
+    code: Code,
+    functions: Vec<Function>,
+    pub(super) values: Vec<Term>,
+    pub(super) frames: Vec<Frame>,
+    pub(super) counts: Vec<Steps>,
+    pub(super) steps: Steps,
+    /// How many conditions are being evaluated.
+    pub(super) conditions: usize,
+    pub(super) memo: Memo,
+    /// The results of [`Next::Evaluate`].
+    pub(super) evaluated: FxHashMap<Id, (Id, Steps)>,
+    /// The left sides, for contexts and for deep rules.
+    left_sides: Option<Index>,
+    pub(super) lemmas: Lemmas,
+    pub(super) ledger: Ledger,
+    copies: Images,
+    watch: Watch,
+    /// The tick at which the next housekeeping is due, or a leap's fuel runs out.
+    pub(super) alarm: u64,
+    /// Productions that may be allocated before the next collection.
+    room: usize,
+    fired: u64,
+}
+
+impl Normalizer {
+    pub fn new(source: &mut Grammar, rules: &[Rule], leaping: Leaping) -> Self {
+        let mut copies = Images::default();
+        let (mut grammar, rules) = workspace(source, rules, &mut copies);
+        let calls = Calls::new(&mut grammar, &rules);
+        let mut ledger = Ledger::new(leaping, calls.symbols());
+        rules.iter().flat_map(Rule::terms).for_each(|term| ledger.notice(grammar.marks(term)));
+        Self {
+            functions: vec![Function::default(); calls.symbols()],
+            room: if leaping.is_eager() { 0 } else { grammar.allocated() + LEAST_GARBAGE },
+            grammar,
+            rules,
+            calls,
+            code: Code::default(),
+            values: Vec::new(),
+            frames: Vec::new(),
+            counts: Vec::new(),
+            steps: Steps::default(),
+            conditions: 0,
+            memo: Memo::new(),
+            evaluated: FxHashMap::default(),
+            left_sides: None,
+            lemmas: Lemmas::default(),
+            ledger,
+            copies,
+            watch: Watch::default(),
+            alarm: 0,
+            fired: 0,
+        }
+    }
+
+    pub fn normalize(mut self, source: &mut Grammar, term: Term) -> Normalized {
+        let result = self.evaluate_from(source, term);
+        let term = Term(source.copy_from(&mut self.grammar, result.0, &mut Images::default()));
+        Normalized { term, steps: self.steps.exact(), leapt: self.ledger.leapt.exact() }
+    }
+
+    /// Whether two terms have the same normal form.
+    pub fn joinable(&mut self, source: &mut Grammar, [left, right]: [Term; 2]) -> bool {
+        self.grammar.budget = source.budget.clone();
+        let left = self.evaluate_from(source, left);
+        self.values.push(left);
+        let right = self.evaluate_from(source, right);
+        self.values.pop().is_some_and(|left| self.grammar.equal(left, right))
+    }
+
+    fn evaluate_from(&mut self, source: &mut Grammar, term: Term) -> Term {
+        let term = self.grammar.copy_from(source, term.0, &mut self.copies);
+        self.ledger.notice(self.grammar.marks(term));
+        self.run(Next::Evaluate(term)).unwrap_or_else(|GiveUp| unreachable!("only a leap gives up"))
+    }
+
+    pub(super) fn run(&mut self, mut next: Next) -> Result<Term, GiveUp> {
+        self.frames.push(Frame::Stop);
+        loop {
+            next = match next {
+                Next::Call { symbol, base } => self.call(symbol, base)?,
+                Next::Run { address, symbol, base } => self.execute(address, symbol, base),
+                Next::Evaluate(id) => self.evaluate(id),
+                Next::Wrap(context, below) => self.wrap(context, below)?,
+                Next::Return(result) => match self.frames.pop().unwrap_or(Frame::Stop) {
+                    Frame::Stop => return Ok(result),
+                    frame => self.resume(frame, result),
+                },
+            };
+        }
+    }
+
+    #[inline(always)]
+    fn resume(&mut self, frame: Frame, result: Term) -> Next {
+        match frame {
+            Frame::Code { address, symbol, base } => {
+                self.values.push(result);
+                return Next::Run { address, symbol, base: base as usize };
+            }
+            Frame::Remember { symbol, arity } => {
+                let base = self.values.len() - arity as usize;
+                let key = Key::new(&mut self.grammar, symbol, &self.values[base..]);
+                self.values.truncate(base);
+                let steps = self.end_count();
+                self.steps.add(&steps);
+                self.memo.insert(key, result, steps);
+            }
+            Frame::Weigh(weight) => {
+                self.conditions -= usize::from(weight == 0);
+                let steps = self.end_count();
+                self.steps.add(&steps.times(weight));
+            }
+            Frame::Children { base } => {
+                self.values.push(result);
+                return self.next_child(base as usize);
+            }
+            Frame::Record => {
+                let (id, steps) = (self.pop().0, self.end_count());
+                self.steps.add(&steps);
+                self.evaluated.insert(id, (result.0, steps));
+            }
+            Frame::Wrap => return Next::Wrap(Context(self.pop().0), result),
+            Frame::Watch(number) if number == self.watch.number => self.watch.call = None,
+            Frame::Watch(_) | Frame::Stop => {}
+        }
+        Next::Return(result)
+    }
+
+    pub(super) fn pop(&mut self) -> Term {
+        self.values.pop().expect("the frame has left a value")
+    }
+
+    /// Starts a count of its own for the work that comes next.
+    #[inline]
+    pub(super) fn begin_count(&mut self) {
+        self.counts.push(std::mem::take(&mut self.steps));
+    }
+
+    /// Returns to the count before, and gives the one that ends.
+    #[inline]
+    pub(super) fn end_count(&mut self) -> Steps {
+        std::mem::replace(&mut self.steps, self.counts.pop().unwrap_or_default())
+    }
+
+    /// The remembered result for the values from `base` on, which it consumes. If there is none, a
+    /// frame will remember it, and a copy of the values is left on top.
+    #[inline(always)]
+    pub(super) fn recall(&mut self, symbol: Symbol, base: usize) -> Option<(Term, u64)> {
+        let key = Key::new(&mut self.grammar, symbol, &self.values[base..]);
+        if let Some((result, steps)) = self.memo.get(&key) {
+            self.steps.add(steps);
+            self.values.truncate(base);
+            return Some((result, steps.roughly()));
+        }
+        let end = self.values.len();
+        self.frames.push(Frame::Remember { symbol, arity: (end - base) as u32 });
+        self.begin_count();
+        (base..end).for_each(|place| self.values.push(self.values[place]));
+        None
+    }
+
+    #[inline(always)]
+    fn call(&mut self, symbol: Symbol, mut base: usize) -> Result<Next, GiveUp> {
+        self.check_alarm()?;
+        if self.ledger.proving {
+            if self.values[base..]
+                .iter()
+                .any(|&value| self.grammar.marks(value).meets(Marks::BLOCKED))
+            {
+                return self.call_on_blocked(symbol, base);
+            }
+        } else if self
+            .watch
+            .call
+            .as_ref()
+            .is_some_and(|call| call.0 == symbol && call.1.iter().eq(&self.values[base..]))
+        {
+            Stop::Loop.raise();
+        }
+        let (number, arity) = (symbol.code() as usize, self.values.len() - base);
+        if self.functions[number].credit.allows() {
+            if let Some((result, saved)) = self.recall(symbol, base) {
+                self.functions[number].credit.hit(saved);
+                return Ok(Next::Return(result));
+            }
+            self.functions[number].credit.miss();
+            base += arity;
+        }
+        if self.watch.call.is_none() {
+            self.start_watch(symbol, base);
+        }
+        if self.ledger.alert(symbol, self.grammar.ticks())
+            && let Some(next) = self.leap_call(symbol, base)?
+        {
+            return Ok(next);
+        }
+        let address =
+            self.functions[number].entry.unwrap_or_else(|| self.compile_entry(symbol, arity));
+        Ok(Next::Run { address, symbol, base })
+    }
+
+    #[cold]
+    fn compile_entry(&mut self, symbol: Symbol, arity: usize) -> Address {
+        let mut source =
+            Source { grammar: &mut self.grammar, rules: &self.rules, calls: &self.calls };
+        let function = &mut self.functions[symbol.code() as usize];
+        function.arity = arity;
+        *function.entry.insert(self.code.entry(&mut source, symbol, arity))
+    }
+
+    #[cold]
+    fn start_watch(&mut self, symbol: Symbol, base: usize) {
+        if !self.ledger.proving {
+            self.watch.number = self.watch.number.wrapping_add(1);
+            self.watch.call = Some((symbol, self.values[base..].to_vec()));
+            self.frames.push(Frame::Watch(self.watch.number));
+        }
+    }
+
+    #[inline(always)]
+    fn push_operands(&mut self, operands: Span, base: usize) -> usize {
+        let start = self.values.len();
+        for &register in operands.of(&self.code.operands) {
+            self.values.push(self.values[base + register as usize]);
+        }
+        start
+    }
+
+    /// Arranges for the code to go on at `address` with the result of what comes next.
+    #[inline(always)]
+    fn suspend(&mut self, address: Address, symbol: Symbol, base: usize, weight: u32) {
+        self.frames.push(Frame::Code { address, symbol, base: base as u32 });
+        if weight != 1 {
+            self.conditions += usize::from(weight == 0);
+            self.frames.push(Frame::Weigh(weight));
+            self.begin_count();
+        }
+    }
+
+    #[inline(always)]
+    fn execute(&mut self, mut address: Address, symbol: Symbol, base: usize) -> Next {
+        loop {
+            let instruction = self.code.instructions[address as usize];
+            address += 1;
+            match instruction {
+                Instruction::Switch { register, cases, otherwise } => {
+                    let node = self.grammar.expose(self.values[base + register as usize]);
+                    let (head, cases) = (self.grammar.head(node), cases.of(&self.code.cases));
+                    let case = if cases.len() <= 8 {
+                        cases.iter().find(|case| case.0 == head)
+                    } else {
+                        cases
+                            .binary_search_by_key(&head, |case| case.0)
+                            .ok()
+                            .map(|place| &cases[place])
+                    };
+                    if let Some(case) = case {
+                        address = case.1;
+                        self.grammar
+                            .arguments(node)
+                            .iter()
+                            .for_each(|&argument| self.values.push(argument));
+                    } else if head.is_opaque() {
+                        return self.finish(symbol, base, Some(head.number()));
+                    } else {
+                        address = otherwise;
+                    }
+                }
+                Instruction::Jump(target) => address = target,
+                Instruction::Require { left, right, equal, otherwise } => {
+                    match self.compare(
+                        self.values[base + left as usize],
+                        self.values[base + right as usize],
+                    ) {
+                        Ok(same) if same == equal => {}
+                        Ok(_) => address = otherwise,
+                        Err(opaque) => return self.finish(symbol, base, Some(opaque)),
+                    }
+                }
+                Instruction::Constant(term) => self.values.push(term),
+                Instruction::Build { symbol, operands } => {
+                    let value = |register: u32| self.values[base + register as usize];
+                    let node = match *operands.of(&self.code.operands) {
+                        [a] => self.grammar.node(symbol, &[value(a)]),
+                        [a, b] => self.grammar.node(symbol, &[value(a), value(b)]),
+                        _ => {
+                            let start = self.push_operands(operands, base);
+                            self.build(symbol, start)
+                        }
+                    };
+                    self.values.push(node);
+                }
+                Instruction::Plug { context, register } => {
+                    let term = self.grammar.plug(context, self.values[base + register as usize]);
+                    self.values.push(term);
+                }
+                Instruction::Call { symbol: callee, operands, weight } => {
+                    self.suspend(address, symbol, base, weight);
+                    return Next::Call { symbol: callee, base: self.push_operands(operands, base) };
+                }
+                Instruction::TailCall { symbol, operands } => {
+                    self.fire();
+                    let start = self.push_operands(operands, base);
+                    let arity = self.values.len() - start;
+                    (0..arity)
+                        .for_each(|place| self.values[base + place] = self.values[start + place]);
+                    self.values.truncate(base + arity);
+                    return Next::Call { symbol, base };
+                }
+                Instruction::Return(register) => {
+                    self.fire();
+                    let result = self.values[base + register as usize];
+                    self.values.truncate(base);
+                    return Next::Return(result);
+                }
+                Instruction::Irreducible => return self.finish(symbol, base, None),
+                Instruction::Instantiate { part, operands, weight } => {
+                    self.suspend(address, symbol, base, weight);
+                    return self.instantiate(part as usize, operands, base);
+                }
+                Instruction::MatchDeep { rule, otherwise } => {
+                    match self.match_deep(rule as usize, symbol, base) {
+                        Ok(true) => {}
+                        Ok(false) => address = otherwise,
+                        Err(opaque) => return self.finish(symbol, base, Some(opaque)),
+                    }
+                }
+                Instruction::Uncompiled => {
+                    address -= 1;
+                    let mut source = Source {
+                        grammar: &mut self.grammar,
+                        rules: &self.rules,
+                        calls: &self.calls,
+                    };
+                    self.code.compile(&mut source, address);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn fire(&mut self) {
+        self.steps.increment();
+        self.fired += 1;
+    }
+
+    /// A node over the values from `base` on, which it consumes.
+    pub(super) fn build(&mut self, symbol: Symbol, base: usize) -> Term {
+        let node = self.grammar.node(symbol, &self.values[base..]);
+        self.values.truncate(base);
+        node
+    }
+
+    /// Ends a call with no rule applied: it is normal, or it is blocked by an opaque constant.
+    fn finish(&mut self, symbol: Symbol, base: usize, blocked: Option<usize>) -> Next {
+        self.values.truncate(base + self.functions[symbol.code() as usize].arity);
+        let call = self.build(symbol, base);
+        Next::Return(
+            blocked.map_or(call, |opaque| self.grammar.node(Symbol::blocked(opaque), &[call])),
+        )
+    }
+
+    #[inline(never)]
+    fn instantiate(&mut self, part: usize, operands: Span, base: usize) -> Next {
+        let start = self.push_operands(operands, base);
+        let bindings = self.values.split_off(start);
+        bindings.iter().for_each(|&value| self.mark_normal(value.0));
+        let (term, variables) = &self.code.parts[part];
+        Next::Evaluate(self.grammar.substitute(
+            term.0,
+            Marks::VARIABLE,
+            lookup(variables, &bindings),
+        ))
+    }
+
+    /// Pushes the bindings of a deep left side if it matches. Any opaque constant blocks it.
+    #[inline(never)]
+    fn match_deep(&mut self, rule: usize, symbol: Symbol, base: usize) -> Result<bool, usize> {
+        let arity = self.functions[symbol.code() as usize].arity;
+        let call = self.grammar.node(symbol, &self.values[base..base + arity]);
+        if let Some(opaque) = self.grammar.marks(call).opaques().next() {
+            return Err(opaque);
+        }
+        let (grammar, left_sides) = self.left_sides();
+        let bindings = left_sides.pattern(rule).bindings(grammar, call);
+        Ok(bindings.map(|bindings| self.values.extend(bindings)).is_some())
+    }
+
+    fn left_sides(&mut self) -> (&mut Grammar, &mut Index) {
+        let index = self.left_sides.get_or_insert_with(|| {
+            let patterns =
+                self.rules.iter().map(|rule| Pattern::new(&mut self.grammar, rule.left)).collect();
+            Index::new(&mut self.grammar, patterns, None)
+        });
+        (&mut self.grammar, index)
+    }
+
+    /// The greatest depth on the spine of `plug` at which a left side matches.
+    pub(super) fn last_match(&mut self, plug: Term) -> Option<UBig> {
+        let (grammar, left_sides) = self.left_sides();
+        left_sides.last_start(grammar, plug)
+    }
+
+    /// Counts a unit of work. Outside a proof, a collection may follow, which moves the values.
+    #[inline(always)]
+    pub(super) fn check_alarm(&mut self) -> Result<(), GiveUp> {
+        self.grammar.tick();
+        if self.grammar.ticks() < self.alarm { Ok(()) } else { self.keep_house() }
+    }
+
+    #[cold]
+    fn keep_house(&mut self) -> Result<(), GiveUp> {
+        if self.ledger.proving {
+            return Err(GiveUp);
+        }
+        let now = self.grammar.ticks();
+        self.grammar.budget.count_steps(std::mem::take(&mut self.fired));
+        self.ledger.take_sample(now);
+        if now > self.watch.expires {
+            self.watch.expires = 2 * now;
+            self.watch.call = None;
+        }
+        if self.grammar.allocated() > self.room {
+            self.collect();
+        }
+        self.alarm = now + if self.ledger.leaping.is_eager() { 64 } else { ROUND };
+        Ok(())
+    }
+
+    fn collect(&mut self) {
+        let watched = self.watch.call.iter().flat_map(|call| call.1.iter().copied());
+        let terms = self
+            .values
+            .iter()
+            .copied()
+            .chain(self.rules.iter().flat_map(Rule::terms))
+            .chain(watched);
+        let results = self
+            .evaluated
+            .iter()
+            .filter(|(id, result)| **id != result.0)
+            .map(|(_, result)| result.0);
+        let moves =
+            self.grammar.collect(terms.chain(self.memo.roots()).map(Id::from).chain(results));
+        for value in
+            self.values.iter_mut().chain(self.watch.call.iter_mut().flat_map(|call| &mut call.1))
+        {
+            value.0 = moves.of(value.0);
+        }
+        self.memo.relocate(&moves);
+        let kept = self.evaluated.drain().filter_map(|(id, (result, steps))| {
+            Some((moves.survivor(Term(id))?.0, (moves.of(result), steps)))
+        });
+        self.evaluated = kept.collect();
+        (self.left_sides, self.lemmas, self.copies) = Default::default();
+        let spare =
+            if self.ledger.leaping.is_eager() { 0 } else { LEAST_GARBAGE + self.memo.slots() };
+        self.room = 2 * self.grammar.allocated() + self.values.len() + spare;
+    }
+}

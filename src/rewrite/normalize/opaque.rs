@@ -1,0 +1,221 @@
+//! Evaluation around opaque constants, each of which stands for any normal form.
+//!
+//! A call whose rule choice would look into one is blocked, and is left as it is. No rule is applied
+//! over a blocked call, so none is ever copied or dropped. Hence if `t` evaluates to `u` in `n` steps,
+//! every instance of `t` has the normal form of the same instance of `u`, and takes `n` steps more.
+
+use super::machine::{GiveUp, Next, Normalizer};
+use super::steps::Steps;
+use crate::stg::{Context, Id, Images, Marks, Symbol, Term, grow_stack};
+
+/// Nodes that a comparison looks at before it leaves the question open.
+const COMPARED: usize = 256;
+
+/// Opaque constants by number, each with the term that it stands for.
+pub(super) type Binding = (usize, Term);
+
+impl Normalizer {
+    /// Whether two results are equal; or the opaque constant on which that depends.
+    #[inline]
+    pub(super) fn compare(&mut self, left: Term, right: Term) -> Result<bool, usize> {
+        let marks = self.grammar.marks(left) | self.grammar.marks(right);
+        if marks.meets(Marks::OPAQUE) {
+            self.compare_open(left, right, marks)
+        } else {
+            Ok(self.grammar.equal(left, right))
+        }
+    }
+
+    #[cold]
+    fn compare_open(&mut self, left: Term, right: Term, marks: Marks) -> Result<bool, usize> {
+        if let Some(opaque) = marks.blockers().next() {
+            return Err(opaque);
+        }
+        let (mut open, mut stack, mut visits) = (None, vec![(left, right)], 0);
+        while let Some((left, right)) = stack.pop() {
+            visits += 1;
+            let opaque = (self.grammar.marks(left) | self.grammar.marks(right)).opaques().next();
+            if self.grammar.equal(left, right) {
+                continue;
+            }
+            let (left, right) = (self.grammar.expose(left), self.grammar.expose(right));
+            let heads = [left, right].map(|node| self.grammar.head(node));
+            if let Some(head) = heads.iter().find(|head| head.is_opaque()) {
+                open = open.or(Some(head.number()));
+            } else if opaque.is_none() || heads[0] != heads[1] {
+                return Ok(false);
+            } else if visits > COMPARED {
+                open = open.or(opaque);
+            } else {
+                stack.extend(
+                    self.grammar
+                        .arguments(left)
+                        .iter()
+                        .copied()
+                        .zip(self.grammar.arguments(right).iter().copied()),
+                );
+            }
+        }
+        open.map_or(Ok(true), Err)
+    }
+
+    /// Runs the machine on its own count of steps.
+    pub(super) fn run_counted(&mut self, next: Next) -> Result<(Term, Steps), GiveUp> {
+        self.begin_count();
+        let result = grow_stack(|| self.run(next))?;
+        Ok((result, self.end_count()))
+    }
+
+    /// A result with normal terms for opaque constants. The calls that this touches are unblocked,
+    /// and all else is marked as normal, so that evaluation goes on where it stopped.
+    pub(super) fn unblock(&mut self, result: Term, bindings: &[Binding]) -> Id {
+        let changes =
+            |&&(opaque, value): &&Binding| self.grammar.head(value) != Symbol::opaque(opaque);
+        let touched = bindings
+            .iter()
+            .filter(changes)
+            .fold(Marks::NONE, |marks, binding| marks | Marks::opaque(binding.0));
+        let order =
+            self.grammar.postorder(&[result.0], |grammar, id| !grammar.marks(id).meets(touched));
+        let images = self.bind(&order, bindings, |_| true);
+        let mut normal = vec![result.0];
+        for id in order.into_iter().filter(|&id| self.grammar.marks(id).meets(Marks::BLOCKED)) {
+            // A blocked call is not normal, though its arguments are.
+            let parent = if self.grammar.head(id).is_blocked() {
+                self.grammar.arguments(id)[0].0
+            } else {
+                id
+            };
+            normal.extend(self.grammar.children(parent));
+        }
+        normal.retain(|&id| !self.grammar.marks(id).meets(Marks::BLOCKED));
+        normal.into_iter().for_each(|id| self.mark_normal(images.of(id)));
+        images.of(result.0)
+    }
+
+    /// The images of productions, given children first, under the bindings. A blocked call loses its
+    /// wrapper if `unblocks` says so of the constant that blocks it.
+    fn bind(
+        &mut self,
+        order: &[Id],
+        bindings: &[Binding],
+        unblocks: impl Fn(usize) -> bool,
+    ) -> Images {
+        let mut images = Images::default();
+        for &(opaque, value) in bindings {
+            images.insert(self.grammar.constant(Symbol::opaque(opaque)).0, value.0);
+        }
+        for &id in order {
+            let head = self.grammar.head(id);
+            if head.is_blocked() && unblocks(head.number()) {
+                images.insert(id, images.of(self.grammar.arguments(id)[0].0));
+            } else if !head.is_opaque() {
+                let image = self.grammar.image(id, &images);
+                images.insert(id, image);
+            }
+        }
+        images
+    }
+
+    /// A call with an unfinished argument.
+    #[cold]
+    pub(super) fn call_on_blocked(&mut self, symbol: Symbol, base: usize) -> Result<Next, GiveUp> {
+        let call = self.build(symbol, base);
+        let mut arguments = self.grammar.arguments(call).to_vec();
+        let Some(bindings) = self.set_aside(call, &mut arguments) else {
+            return Ok(Next::Return(call));
+        };
+        self.values.extend(arguments);
+        self.run_ahead(call, Next::Call { symbol, base }, &bindings)
+    }
+
+    /// A context with an unfinished side term, or around an unfinished term.
+    pub(super) fn wrap_blocked(&mut self, context: Context, below: Term) -> Result<Next, GiveUp> {
+        let (plug, mut below) = (self.grammar.plug(context, below), [below]);
+        match self
+            .set_aside(plug, &mut below)
+            .filter(|_| !self.grammar.marks(context).meets(Marks::BLOCKED))
+        {
+            Some(bindings) => self.run_ahead(plug, Next::Wrap(context, below[0]), &bindings),
+            None => Ok(Next::Return(plug)),
+        }
+    }
+
+    /// Puts a new opaque constant for the unfinished part of each argument of `whole`.
+    fn set_aside(&mut self, whole: Term, arguments: &mut [Term]) -> Option<Vec<Binding>> {
+        let mut free = self.grammar.marks(whole).free_opaques();
+        let mut bindings = Vec::new();
+        for argument in arguments {
+            if self.grammar.marks(*argument).meets(Marks::BLOCKED) {
+                let (opaque, (settled, rest)) = (free.next()?, self.settled_top(*argument));
+                let constant = self.grammar.constant(Symbol::opaque(opaque));
+                *argument = self.grammar.plug(settled, constant);
+                bindings.push((opaque, rest));
+            }
+        }
+        Some(bindings)
+    }
+
+    /// Evaluates `whole` as if its unfinished parts were finished. That is sound if the result holds
+    /// each of them exactly once: their steps are then still counted once.
+    fn run_ahead(&mut self, whole: Term, next: Next, bindings: &[Binding]) -> Result<Next, GiveUp> {
+        let (result, steps) = self.run_counted(next)?;
+        let marks =
+            bindings.iter().fold(Marks::NONE, |marks, binding| marks | Marks::opaque(binding.0));
+        let counts = self.grammar.occurrences(result, marks);
+        if counts.len() != bindings.len() || counts.values().any(|&count| count != 1) {
+            return Ok(Next::Return(whole));
+        }
+        self.steps.add(&steps);
+        let order =
+            self.grammar.postorder(&[result.0], |grammar, id| !grammar.marks(id).meets(marks));
+        let images = self.bind(&order, bindings, |opaque| marks.meets(Marks::opaque(opaque)));
+        Ok(Next::Return(Term(images.of(result.0))))
+    }
+
+    /// The top of an unfinished term that no step can change, and the rest.
+    fn settled_top(&mut self, mut term: Term) -> (Context, Term) {
+        let mut pieces = Vec::new();
+        loop {
+            let blocked = |(_, argument): &(usize, &Term)| {
+                self.grammar.marks(**argument).meets(Marks::BLOCKED)
+            };
+            let unfinished = self
+                .grammar
+                .arguments(term)
+                .iter()
+                .enumerate()
+                .rfind(blocked)
+                .map(|(place, &below)| (place, below));
+            let Some((place, below)) = unfinished.filter(|_| !self.grammar.head(term).is_blocked())
+            else {
+                break;
+            };
+            let (piece, below) = self
+                .grammar
+                .plugged(term)
+                .unwrap_or_else(|| (self.grammar.letter_of(term, place), below));
+            if self.is_inert(piece) && !self.grammar.marks(piece).meets(Marks::BLOCKED) {
+                pieces.push(piece);
+                term = below;
+            } else if let Some((upper, lower)) = self.grammar.halves(piece) {
+                let rest = self.grammar.plug(lower, below);
+                term = self.grammar.plug(upper, rest);
+            } else {
+                break;
+            }
+        }
+        (self.compose_all(pieces), term)
+    }
+
+    /// Composes pieces without taking any apart, so that lemmas about them stay useful.
+    pub(super) fn compose_all(&mut self, mut pieces: Vec<Context>) -> Context {
+        while pieces.len() > 1 {
+            let pairs = pieces
+                .chunks(2)
+                .map(|pair| self.grammar.compose(pair[0], *pair.get(1).unwrap_or(&Context::HOLE)));
+            pieces = pairs.collect();
+        }
+        pieces.pop().map_or(Context::HOLE, |context| self.grammar.balance(context))
+    }
+}

@@ -1,0 +1,224 @@
+//! Leftmost-outermost normalization, with a memo.
+//!
+//! A step can make a redex of an ancestor only if it is within sight of the ancestor's rules. So the
+//! unit of work is: rewrite a subterm until it is normal or a step falls within some depth of its
+//! root. That depends on the subterm and the depth alone, and is remembered.
+
+use std::rc::Rc;
+
+use dashu_int::UBig;
+use rustc_hash::FxHashMap;
+
+use super::normalize::{Leaping, Normalized};
+use super::rewriter::{Rewriter, Strategy};
+use super::rule::{Rule, lookup, workspace};
+use crate::stg::{Grammar, Images, Marks, Stop, Symbol, Term};
+
+/// A context of up to this many letters is read as plain nodes.
+const SHORT: usize = 64;
+const LEAST_GARBAGE: usize = 1 << 19;
+/// The sight of a rule that compares whole subterms.
+const UNLIMITED: u64 = u64::MAX;
+
+#[derive(Clone)]
+struct Progress {
+    term: Term,
+    steps: UBig,
+    /// The depth of the last step, which was within sight. If none was, the term is normal.
+    seen: Option<u64>,
+}
+
+struct Frame {
+    start: Term,
+    /// A step at a smaller depth than this ends the frame.
+    sight: u64,
+    term: Term,
+    steps: UBig,
+    /// Arguments before this one are normal.
+    argument: usize,
+    /// Brent's cycle test: an earlier value of `term`, and the changes since the frame began.
+    earlier: Term,
+    changes: u64,
+}
+
+struct Outermost {
+    grammar: Grammar,
+    rules: Rc<Vec<Rule>>,
+    leaping: Leaping,
+    rewriter: Rewriter,
+    sights: FxHashMap<Symbol, u64>,
+    memo: FxHashMap<(Term, u64), Progress>,
+    frames: Vec<Frame>,
+}
+
+pub fn outermost(source: &mut Grammar, rules: &[Rule], term: Term, leaping: Leaping) -> Normalized {
+    let mut copies = Images::default();
+    let (mut grammar, rules) = workspace(source, rules, &mut copies);
+    let term = Term(grammar.copy_from(source, term.0, &mut copies));
+    let mut sights = FxHashMap::default();
+    for rule in &rules {
+        let linear =
+            grammar.occurrences(rule.left, Marks::VARIABLE).values().all(|&count| count == 1);
+        let height = Some(grammar.measure(rule.left).height).filter(|&height| height < u32::MAX);
+        let sight =
+            height.filter(|_| linear && rule.conditions.is_empty()).map_or(UNLIMITED, u64::from);
+        let root = grammar.expose(rule.left);
+        let most = sights.entry(grammar.head(root)).or_default();
+        *most = sight.max(*most);
+    }
+    let rules = Rc::new(rules);
+    let rewriter = Rewriter::new(&mut grammar, &rules, None, leaping);
+    let mut machine = Outermost {
+        grammar,
+        rules,
+        leaping,
+        rewriter,
+        sights,
+        memo: FxHashMap::default(),
+        frames: Vec::new(),
+    };
+    let Progress { term, steps, .. } = machine.run(term);
+    let term = Term(source.copy_from(&mut machine.grammar, term.0, &mut Images::default()));
+    Normalized { term, steps, leapt: UBig::ZERO }
+}
+
+impl Outermost {
+    fn run(&mut self, term: Term) -> Progress {
+        let mut limit = 2 * self.grammar.allocated() + LEAST_GARBAGE;
+        let mut done = self.enter(term, 0);
+        loop {
+            self.grammar.tick();
+            done = match done {
+                Some(progress) if self.frames.is_empty() => return progress,
+                Some(progress) => self.resume(progress),
+                None => {
+                    if self.grammar.allocated() > limit {
+                        self.collect();
+                        limit = 2 * self.grammar.allocated() + self.frames.len() + LEAST_GARBAGE;
+                    }
+                    self.advance()
+                }
+            };
+        }
+    }
+
+    fn frame(&mut self) -> &mut Frame {
+        self.frames.last_mut().expect("a subterm is being rewritten")
+    }
+
+    fn enter(&mut self, term: Term, sight: u64) -> Option<Progress> {
+        let known = self.memo.get(&(term, sight)).cloned();
+        if known.is_none() {
+            self.frames.push(Frame {
+                start: term,
+                sight,
+                term,
+                steps: UBig::ZERO,
+                argument: 0,
+                earlier: term,
+                changes: 0,
+            });
+        }
+        known
+    }
+
+    fn leave(&mut self, seen: Option<u64>) -> Option<Progress> {
+        let Frame { start, sight, term, steps, .. } = self.frames.pop()?;
+        let progress = Progress { term, steps, seen };
+        self.memo.insert((start, sight), progress.clone());
+        Some(progress)
+    }
+
+    /// Takes the top frame's next step, which may be at its root.
+    fn advance(&mut self) -> Option<Progress> {
+        let (term, grammar) = (self.frame().term, &mut self.grammar);
+        let (term, depth) = if let Some((rule, bindings)) =
+            self.rewriter.matches.match_root(grammar, term, 0)
+        {
+            let substitution = lookup(&self.rewriter.matches.pattern(rule).variables, &bindings);
+            (Term(grammar.substitute(self.rules[rule].right.0, Marks::VARIABLE, substitution)), 0)
+        } else if grammar
+            .plugged(term)
+            .is_none_or(|(context, _)| grammar.short_length(context) <= SHORT)
+        {
+            self.frame().term = self.grammar.expose(term);
+            return self.descend();
+        } else if let Some(redex) = self.rewriter.first_redex(grammar, term, Strategy::Outermost) {
+            let depth = u64::try_from(grammar.depth_of(&redex.place)).unwrap_or(UNLIMITED);
+            (self.rewriter.step(grammar, &redex), depth)
+        } else {
+            return self.leave(None);
+        };
+        self.grammar.budget.count_steps(1);
+        let frame = self.frame();
+        (frame.term, frame.argument) = (term, 0);
+        frame.steps += 1u8;
+        self.changed(depth)
+    }
+
+    /// Goes on in the first argument that may not be normal.
+    fn descend(&mut self) -> Option<Progress> {
+        let &mut Frame { term, sight, argument, .. } = self.frame();
+        let Some(&argument) = self.grammar.arguments(term).get(argument) else {
+            return self.leave(None);
+        };
+        let own = self.sights.get(&self.grammar.head(term)).copied().unwrap_or(0);
+        self.enter(
+            argument,
+            own.max(if sight == UNLIMITED { sight } else { sight.saturating_sub(1) }),
+        )
+    }
+
+    fn resume(&mut self, progress: Progress) -> Option<Progress> {
+        let &mut Frame { term, argument, .. } = self.frame();
+        let term = if progress.steps.is_zero() {
+            term
+        } else {
+            self.grammar.with_argument(term, argument, progress.term)
+        };
+        let frame = self.frame();
+        frame.term = term;
+        frame.steps += progress.steps;
+        let Some(depth) = progress.seen else {
+            frame.argument += 1;
+            return self.descend();
+        };
+        self.changed(depth.saturating_add(1))
+    }
+
+    /// Ends the top frame if a step at this depth is within its sight.
+    fn changed(&mut self, depth: u64) -> Option<Progress> {
+        let &mut Frame { term, sight, earlier, .. } = self.frame();
+        if depth < sight || sight == UNLIMITED {
+            return self.leave(Some(depth));
+        } else if self.grammar.equal(term, earlier) {
+            Stop::Loop.raise();
+        }
+        let frame = self.frame();
+        frame.changes += 1;
+        if frame.changes.is_power_of_two() {
+            frame.earlier = term;
+        }
+        None
+    }
+
+    fn collect(&mut self) {
+        let held = self.frames.iter().flat_map(|frame| [frame.start, frame.term, frame.earlier]);
+        let moves = self
+            .grammar
+            .collect(held.chain(self.rules.iter().flat_map(Rule::terms)).map(|term| term.0));
+        for frame in &mut self.frames {
+            for term in [&mut frame.start, &mut frame.term, &mut frame.earlier] {
+                term.0 = moves.of(term.0);
+            }
+        }
+        let kept = self.memo.drain().filter_map(|((start, sight), progress)| {
+            Some((
+                (moves.survivor(start)?, sight),
+                Progress { term: moves.survivor(progress.term)?, ..progress },
+            ))
+        });
+        self.memo = kept.collect();
+        self.rewriter = Rewriter::new(&mut self.grammar, &self.rules, None, self.leaping);
+    }
+}

@@ -1,0 +1,237 @@
+//! Finding redexes, and contracting one of them.
+
+use std::rc::Rc;
+
+use dashu_int::UBig;
+use rustc_hash::FxHashMap;
+
+use super::normalize::{Leaping, Normalizer};
+use super::rule::{Rule, lookup};
+use crate::stg::{Context, Grammar, Marks, Place, Site, Symbol, Term};
+use crate::submatch::{Cursor, Guard, Index, Pattern};
+
+/// Which redex comes first: the leftmost of the innermost, or of the outermost.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub enum Strategy {
+    #[default]
+    Innermost,
+    Outermost,
+}
+
+impl Strategy {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Innermost => "innermost",
+            Self::Outermost => "outermost",
+        }
+    }
+}
+
+/// A rule that applies at a position.
+#[derive(Clone)]
+pub struct Redex {
+    /// The rule's number in the rewriter.
+    pub(super) number: usize,
+    /// The position's number in preorder.
+    pub index: UBig,
+    pub(super) place: Place,
+    pub subterm: Term,
+    pub(super) bindings: Vec<Term>,
+}
+
+/// The result of a step.
+pub struct Step {
+    pub term: Term,
+    /// The contractions that a parallel step stands for.
+    pub redexes: UBig,
+}
+
+/// A redex whose pattern follows a spine down to a variable that occurs once and that no condition
+/// reads. The letters above that variable are a redex whatever lies below them.
+pub(super) struct Stretch {
+    pub letters: UBig,
+    /// What the letters are rewritten to, unless the rule copies or drops the variable.
+    pub contractum: Option<Context>,
+}
+
+/// The contexts around one variable in a rule's two sides, where it occurs once.
+type Surroundings = Option<(Context, Option<Context>)>;
+
+/// Applies some of a system's rules. Its tables hold ids, so a collection ends its life.
+pub struct Rewriter {
+    pub(super) rules: Vec<Rule>,
+    pub matches: Index,
+    surroundings: FxHashMap<(usize, Symbol), Surroundings>,
+}
+
+/// Decides conditions by normalizing their sides.
+struct Conditions {
+    system: Rc<Vec<Rule>>,
+    chosen: Vec<Rule>,
+    leaping: Leaping,
+    normalizer: Option<Normalizer>,
+}
+
+impl Guard for Conditions {
+    fn holds(
+        &mut self,
+        grammar: &mut Grammar,
+        rule: usize,
+        variables: &[Symbol],
+        bindings: &[Term],
+    ) -> bool {
+        let normalizer = self
+            .normalizer
+            .get_or_insert_with(|| Normalizer::new(grammar, &self.system, self.leaping));
+        self.chosen[rule].conditions.iter().all(|condition| {
+            let sides = [condition.left, condition.right];
+            let sides = sides.map(|side| {
+                Term(grammar.substitute(side.0, Marks::VARIABLE, lookup(variables, bindings)))
+            });
+            normalizer.joinable(grammar, sides) == condition.equal
+        })
+    }
+}
+
+impl Rewriter {
+    /// A rewriter for the whole system, or for one of its rules. Conditions use the whole system.
+    pub fn new(
+        grammar: &mut Grammar,
+        system: &Rc<Vec<Rule>>,
+        only: Option<usize>,
+        leaping: Leaping,
+    ) -> Self {
+        Self::with_patterns(grammar, system, only, leaping, Pattern::new)
+    }
+
+    pub(super) fn with_patterns(
+        grammar: &mut Grammar,
+        system: &Rc<Vec<Rule>>,
+        only: Option<usize>,
+        leaping: Leaping,
+        pattern: fn(&mut Grammar, Term) -> Pattern,
+    ) -> Self {
+        let rules = only.map_or_else(|| system.to_vec(), |rule| vec![system[rule].clone()]);
+        let patterns = rules.iter().map(|rule| {
+            let mut pattern = pattern(grammar, rule.left);
+            pattern.guarded =
+                (!rule.conditions.is_empty()).then(|| rule.condition_variables(grammar));
+            pattern
+        });
+        let patterns = patterns.collect();
+        let guard =
+            Conditions { system: system.clone(), chosen: rules.clone(), leaping, normalizer: None };
+        let matches = Index::new(grammar, patterns, Some(Box::new(guard)));
+        Self { rules, matches, surroundings: FxHashMap::default() }
+    }
+
+    pub fn rule(&self, redex: &Redex) -> &Rule {
+        &self.rules[redex.number]
+    }
+
+    pub fn substitution(&self, redex: &Redex) -> Vec<(Symbol, Term)> {
+        self.matches.pattern(redex.number).substitution(&redex.bindings)
+    }
+
+    pub fn first_redex(
+        &mut self,
+        grammar: &mut Grammar,
+        term: Term,
+        strategy: Strategy,
+    ) -> Option<Redex> {
+        let index = match strategy {
+            Strategy::Innermost => self.matches.innermost(grammar, term),
+            Strategy::Outermost => Cursor::new(term).next(grammar, &mut self.matches),
+        };
+        self.redex_at(grammar, term, index?)
+    }
+
+    /// The redex of the first rule that applies at a position.
+    pub fn redex_at(&mut self, grammar: &mut Grammar, term: Term, index: UBig) -> Option<Redex> {
+        let place = grammar.locate(term, &index);
+        let subterm = grammar.subterm_at(&place.site);
+        let (number, bindings) = self.matches.match_root(grammar, subterm, 0)?;
+        Some(Redex { number, index, place, subterm, bindings })
+    }
+
+    /// The redexes of all rules that apply at a position.
+    pub fn redexes_at(&mut self, grammar: &mut Grammar, term: Term, index: &UBig) -> Vec<Redex> {
+        let place = grammar.locate(term, index);
+        let subterm = grammar.subterm_at(&place.site);
+        let redex = |(number, bindings)| Redex {
+            number,
+            index: index.clone(),
+            place: place.clone(),
+            subterm,
+            bindings,
+        };
+        self.matches.matches_at_root(grammar, subterm).into_iter().map(redex).collect()
+    }
+
+    /// The redex that has `skip` others before it, by position in preorder and then by rule.
+    pub fn nth_redex(&mut self, grammar: &mut Grammar, term: Term, skip: UBig) -> Option<Redex> {
+        let mut cursor = Cursor::new(term);
+        cursor.skip = skip;
+        let index = cursor.next(grammar, &mut self.matches)?;
+        self.redexes_at(grammar, term, &index).into_iter().nth(usize::try_from(cursor.skip).ok()?)
+    }
+
+    pub fn contractum(&self, grammar: &mut Grammar, redex: &Redex) -> Term {
+        self.instance(grammar, redex.number, &redex.bindings)
+    }
+
+    /// A rule's right side under these bindings.
+    pub(super) fn instance(&self, grammar: &mut Grammar, rule: usize, bindings: &[Term]) -> Term {
+        let variables = &self.matches.pattern(rule).variables;
+        Term(grammar.substitute_shallow(self.rules[rule].right.0, lookup(variables, bindings)))
+    }
+
+    /// A single-position step. It adds O(log n) productions besides the right side's.
+    pub fn step(&mut self, grammar: &mut Grammar, redex: &Redex) -> Term {
+        if let Site::Spine { context, below, depth, .. } = &redex.place.site
+            && let Some(Stretch { letters, contractum: Some(contractum) }) =
+                self.stretch(grammar, redex)
+        {
+            let context = grammar.splice(*context, depth, &letters, contractum);
+            let plug = grammar.plug(context, *below);
+            return grammar.replace_site(&redex.place, plug);
+        }
+        let contractum = self.contractum(grammar, redex);
+        grammar.replace_at(&redex.place, contractum)
+    }
+
+    pub(super) fn stretch(&mut self, grammar: &mut Grammar, redex: &Redex) -> Option<Stretch> {
+        let Site::Spine { context, below, depth, .. } = &redex.place.site else { return None };
+        let (pattern, rule) = (self.matches.pattern(redex.number), &self.rules[redex.number]);
+        let substitution = lookup(&pattern.variables, &redex.bindings);
+        pattern.variables.iter().zip(&redex.bindings).find_map(|(&variable, &value)| {
+            let size = grammar.size(value);
+            let end = grammar.depth_of_size(*context, *below, &size)?;
+            let (left, right) =
+                (*self.surroundings.entry((redex.number, variable)).or_insert_with(|| {
+                    let read =
+                        pattern.guarded.as_ref().is_some_and(|read| read.contains(&variable));
+                    let left = around(grammar, rule.left, variable).filter(|_| !read)?;
+                    Some((left, around(grammar, rule.right, variable)))
+                }))?;
+            // The subterm of the value's size may be another than the variable's.
+            let left = grammar.substitute(left.0, Marks::VARIABLE, &substitution);
+            let index = grammar.index_on_spine(*context, depth) + &grammar.measure(left).before;
+            (index == grammar.index_on_spine(*context, &end)).then(|| Stretch {
+                letters: end - depth,
+                contractum: right
+                    .map(|right| Context(grammar.substitute_shallow(right.0, &substitution))),
+            })
+        })
+    }
+}
+
+/// `term` with the hole for `variable`, if that occurs exactly once.
+fn around(grammar: &mut Grammar, term: Term, variable: Symbol) -> Option<Context> {
+    (grammar.occurrences(term, Marks::VARIABLE).get(&variable) == Some(&1)).then_some(())?;
+    let gap = grammar.constant(Symbol::GAP);
+    let marked =
+        grammar.substitute(term.0, Marks::VARIABLE, |leaf| (leaf == variable).then_some(gap));
+    let (_, index) = grammar.first_marked(Term(marked), Marks::GAP)?;
+    Some(grammar.context_to(term, &index))
+}

@@ -1,0 +1,253 @@
+//! Equality by Karp-Rabin fingerprints.
+//!
+//! A term is its preorder string, and a context is the two strings beside its hole. A context is
+//! also the word of its letters, which lets stretches of spines be compared. Lengths are
+//! exponential, so any fixed modulus has short grammars that defeat it: the prime and the bases are
+//! drawn anew by each process, and nothing but the outcome of a comparison leaves this file.
+
+use std::hash::{BuildHasher, RandomState};
+use std::sync::LazyLock;
+
+use dashu_int::UBig;
+use num_modular::{Montgomery, Reducer};
+
+use super::grammar::{Context, Grammar, Id, Production, Term};
+use super::side_table::SideTable;
+use super::symbol::{Marks, Symbol};
+
+struct Field {
+    ring: Montgomery<u128>,
+    one: u128,
+    /// The base for preorder strings.
+    base: u128,
+    /// The base for words of letters.
+    word_base: u128,
+    /// Weights that turn a letter's two strings into one digit of a word.
+    weights: [u128; 3],
+}
+
+const SMALL_PRIMES: [u64; 14] = [3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47];
+
+static FIELD: LazyLock<Field> = LazyLock::new(|| {
+    let (seed, mut count) = (RandomState::new(), 0u64);
+    let mut draw = move || {
+        count += 2;
+        u128::from(seed.hash_one(count)) << 64 | u128::from(seed.hash_one(count + 1))
+    };
+    // A safe prime 2q + 1, so that no base has a small or smooth order.
+    let prime = loop {
+        let q = draw() >> 2 | 1 << 125 | 1;
+        let residue = (q % u128::from(SMALL_PRIMES.iter().product::<u64>())) as u64;
+        let has_small_factor =
+            SMALL_PRIMES.iter().any(|small| [0, small / 2].contains(&(residue % small)));
+        if !has_small_factor
+            && machine_prime::is_prime_128(q)
+            && machine_prime::is_prime_128(2 * q + 1)
+        {
+            break 2 * q + 1;
+        }
+    };
+    let ring = Montgomery::<u128>::new(prime);
+    let mut element = || draw() % prime;
+    Field {
+        one: ring.transform(1),
+        ring,
+        base: element(),
+        word_base: element(),
+        weights: [element(), element(), element()],
+    }
+});
+
+/// The fingerprint of a string: its value as a polynomial, and the base to the power of its length.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Word {
+    value: u128,
+    power: u128,
+}
+
+impl Field {
+    fn empty(&self) -> Word {
+        Word { value: 0, power: self.one }
+    }
+
+    fn symbol(&self, symbol: Symbol) -> Word {
+        Word { value: u128::from(symbol.code()) + 1, power: self.base }
+    }
+
+    #[inline]
+    fn concat(&self, first: Word, second: Word) -> Word {
+        Word {
+            value: self.ring.add(&first.value, &self.ring.mul(&first.power, &second.value)),
+            power: self.ring.mul(&first.power, &second.power),
+        }
+    }
+
+    fn letter(&self, sides: &Sides) -> Word {
+        let parts = [sides.left.power, sides.right.value, sides.right.power];
+        let value =
+            parts.iter().zip(&self.weights).fold(sides.left.value, |sum, (part, weight)| {
+                self.ring.add(&sum, &self.ring.mul(part, weight))
+            });
+        Word { value, power: self.word_base }
+    }
+}
+
+/// The strings beside the hole. A term has all of its string on the left.
+#[derive(Clone, Copy)]
+struct Sides {
+    left: Word,
+    right: Word,
+}
+
+/// Stands for a term's or a context's value, as the key of a hash map.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Fingerprint {
+    size: UBig,
+    left: Word,
+    right: u128,
+}
+
+/// The tables are made at first use, so that a session that compares nothing draws no prime.
+#[derive(Default)]
+pub(super) struct Fingerprints {
+    sides: Option<SideTable<Sides>>,
+    words: Option<SideTable<Word>>,
+}
+
+impl Fingerprints {
+    pub fn clear(&mut self) {
+        self.sides.iter_mut().for_each(SideTable::clear);
+        self.words.iter_mut().for_each(SideTable::clear);
+    }
+}
+
+impl Grammar {
+    /// Whether two terms, or two contexts, have the same value. "No" is certain; for "yes", see the
+    /// error bound in docs/algorithms.md.
+    #[inline]
+    pub fn equal(&mut self, a: impl Into<Id>, b: impl Into<Id>) -> bool {
+        let (a, b) = (a.into(), b.into());
+        a == b || (self.marks(a) | self.marks(b)).meets(Marks::COMPRESSED) && self.same_value(a, b)
+    }
+
+    fn same_value(&mut self, a: Id, b: Id) -> bool {
+        self.measure(a);
+        self.measure(b);
+        self.is_context(a) == self.is_context(b)
+            && self.known(a).size == self.known(b).size
+            && self.known(a).before == self.known(b).before
+            && self.fingerprint(a) == self.fingerprint(b)
+    }
+
+    pub fn fingerprint(&mut self, id: impl Into<Id>) -> Fingerprint {
+        let id = id.into();
+        let Sides { left, right } = self.sides(id);
+        Fingerprint { size: self.size(id), left, right: right.value }
+    }
+
+    fn sides(&mut self, root: Id) -> Sides {
+        if let Some(table) = self.fingerprints.sides.as_ref().filter(|table| table.has(root)) {
+            return *table.get(root);
+        }
+        let field = &*FIELD;
+        let empty = field.empty();
+        let fresh = || SideTable::new(Sides { left: empty, right: empty });
+        let mut table = self.fingerprints.sides.take().unwrap_or_else(fresh);
+        for id in self.postorder(&[root], |_, id| table.has(id)) {
+            self.tick();
+            let string = |start: Word, terms: &[Term]| {
+                terms.iter().fold(start, |word, term| field.concat(word, table.get(term.0).left))
+            };
+            let (left, right) = match self.production(id) {
+                Production::Hole => (empty, empty),
+                Production::Node(symbol, arguments) => {
+                    (string(field.symbol(symbol), arguments), empty)
+                }
+                Production::Letter(symbol, arguments) => {
+                    let hole = self.direction(Context(id));
+                    (
+                        string(field.symbol(symbol), &arguments[..hole]),
+                        string(empty, &arguments[hole + 1..]),
+                    )
+                }
+                Production::Plug(context, below) => {
+                    let around = table.get(context.0);
+                    (field.concat(string(around.left, &[below]), around.right), empty)
+                }
+                Production::Compose(upper, lower) => {
+                    let (upper, lower) = (table.get(upper.0), table.get(lower.0));
+                    (field.concat(upper.left, lower.left), field.concat(lower.right, upper.right))
+                }
+            };
+            table.insert(id, Sides { left, right });
+        }
+        *self.fingerprints.sides.insert(table).get(root)
+    }
+
+    /// The fingerprint of a context's spine, as a word of letters.
+    pub fn word(&mut self, context: Context) -> Word {
+        if let Some(table) = self.fingerprints.words.as_ref().filter(|table| table.has(context.0)) {
+            return *table.get(context.0);
+        }
+        let field = &*FIELD;
+        let mut table =
+            self.fingerprints.words.take().unwrap_or_else(|| SideTable::new(field.empty()));
+        for id in
+            self.postorder(&[context.0], |grammar, id| table.has(id) || !grammar.is_context(id))
+        {
+            self.tick();
+            let word = match self.halves(Context(id)) {
+                Some((upper, lower)) => field.concat(*table.get(upper.0), *table.get(lower.0)),
+                None => field.letter(&self.sides(id)),
+            };
+            table.insert(id, word);
+        }
+        *self.fingerprints.words.insert(table).get(context.0)
+    }
+
+    /// The fingerprint of the first `count` letters.
+    fn prefix_word(&mut self, mut context: Context, count: &UBig) -> Word {
+        let field = &*FIELD;
+        self.measure(context);
+        self.word(context);
+        let (mut word, mut count) = (field.empty(), count.clone());
+        while !count.is_zero() {
+            match self.halves(context) {
+                Some((upper, lower)) if count != self.known(context).length => {
+                    if count < self.known(upper).length {
+                        context = upper;
+                    } else {
+                        count -= &self.known(upper).length;
+                        word = field.concat(word, self.word(upper));
+                        context = lower;
+                    }
+                }
+                _ => return field.concat(word, self.word(context)),
+            }
+            self.tick();
+        }
+        word
+    }
+
+    /// Whether the `count` letters of `a` from depth `i` are those of `b` from depth `j`.
+    pub fn same_letters(
+        &mut self,
+        (a, i): (Context, &UBig),
+        (b, j): (Context, &UBig),
+        count: &UBig,
+    ) -> bool {
+        if count.is_zero() || (a, i) == (b, j) {
+            return true;
+        }
+        let ring = &FIELD.ring;
+        // A stretch is the difference of two prefixes, scaled by the power of the shorter one.
+        let mut stretch = |context: Context, start: &UBig| {
+            let (context, start) = self.enclosing(context, start, count);
+            let before = self.prefix_word(context, &start);
+            let through = self.prefix_word(context, &(start + count));
+            (ring.sub(&through.value, &before.value), before.power)
+        };
+        let ((first, first_scale), (second, second_scale)) = (stretch(a, i), stretch(b, j));
+        ring.mul(&first, &second_scale) == ring.mul(&second, &first_scale)
+    }
+}

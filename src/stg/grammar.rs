@@ -1,0 +1,396 @@
+//! The store of productions (Definitions 2.2 and 2.3 of the paper).
+
+use hashbrown::HashTable;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::budget::{Budget, Stop};
+use super::fingerprint::Fingerprints;
+use super::measure::Measures;
+use super::symbol::{Marks, Symbol};
+
+/// A nonterminal of either sort. A production's children have smaller ids than it has.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Default, Debug)]
+pub struct Id(pub(super) u32);
+
+/// A term nonterminal.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Default, Debug)]
+pub struct Term(pub Id);
+
+/// A context nonterminal.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Debug)]
+pub struct Context(pub Id);
+
+impl Id {
+    pub const HOLE: Self = Self(0);
+
+    pub const fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Term {
+    /// Stands at the hole's place among a letter's arguments.
+    pub const HOLE: Self = Self(Id::HOLE);
+}
+
+impl Context {
+    pub const HOLE: Self = Self(Id::HOLE);
+}
+
+impl From<Term> for Id {
+    fn from(term: Term) -> Self {
+        term.0
+    }
+}
+
+impl From<Context> for Id {
+    fn from(context: Context) -> Self {
+        context.0
+    }
+}
+
+/// The right side of a production. A variable is a `Node` without arguments.
+#[derive(Clone, Copy, Debug)]
+pub enum Production<'a> {
+    /// `A → f(A1, …, Am)`
+    Node(Symbol, &'a [Term]),
+    /// `A → C A'`
+    Plug(Context, Term),
+    /// `C → [·]`
+    Hole,
+    /// `C → f(A1, …, [·], …, Am)`, with [`Term::HOLE`] among the arguments.
+    Letter(Symbol, &'a [Term]),
+    /// `C → C1 C2`
+    Compose(Context, Context),
+}
+
+pub(super) type Arguments = SmallVec<[Term; 4]>;
+
+const INLINE: usize = 2;
+
+#[derive(Clone, Copy)]
+pub(super) struct Cell {
+    pub head: Symbol,
+    pub marks: Marks,
+    pub arity: u32,
+    /// The children, or, when there are more than fit, their place in the pool.
+    pub inline: [Term; INLINE],
+    /// The oldest production whose youngest child this is, or the hole. Most new productions are
+    /// told to be new by this field alone, with no cache miss in the hash table.
+    pub parent: Id,
+}
+
+/// An append-only set of immutable, hash-consed productions.
+///
+/// Equal ids mean equal values. The converse holds only where no context is used; see
+/// [`Grammar::equal`].
+pub struct Grammar {
+    pub(super) cells: Vec<Cell>,
+    pub(super) pool: Vec<Term>,
+    /// Productions that no `parent` field names, with their hashes.
+    pub(super) table: HashTable<(Id, u32)>,
+    pub(super) measures: Measures,
+    pub(super) fingerprints: Fingerprints,
+    pub(super) balanced: FxHashMap<Context, Context>,
+    pub(super) exposed: FxHashMap<Term, Term>,
+    visited: Vec<u32>,
+    walks: u32,
+    ticks: u64,
+    pub budget: Budget,
+}
+
+impl Default for Grammar {
+    fn default() -> Self {
+        let hole = Cell {
+            head: Symbol::HOLE,
+            marks: Marks::HOLE,
+            arity: 0,
+            inline: [Term::HOLE; INLINE],
+            parent: Id::HOLE,
+        };
+        Self {
+            cells: vec![hole],
+            pool: Vec::new(),
+            table: HashTable::new(),
+            measures: Measures::default(),
+            fingerprints: Fingerprints::default(),
+            balanced: FxHashMap::default(),
+            exposed: FxHashMap::default(),
+            visited: Vec::new(),
+            walks: 0,
+            ticks: 0,
+            budget: Budget::default(),
+        }
+    }
+}
+
+/// A hash of a symbol and its arguments.
+#[inline]
+pub fn hash_call(head: Symbol, arguments: &[Term]) -> u32 {
+    let mix = |hash: u64, word: u32| {
+        (hash.rotate_left(26) ^ u64::from(word)).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+    };
+    let hash = arguments.iter().fold(mix(1, head.code()), |hash, term| mix(hash, term.0.0));
+    (hash >> 32) as u32
+}
+
+/// The hash table reads both the highest and the lowest bits.
+pub(super) fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+impl Cell {
+    #[inline]
+    pub(super) fn children<'a>(&'a self, pool: &'a [Term]) -> &'a [Term] {
+        let arity = self.arity as usize;
+        if arity <= INLINE {
+            &self.inline[..arity]
+        } else {
+            &pool[self.inline[0].0.index()..][..arity]
+        }
+    }
+
+    #[inline]
+    fn is(&self, pool: &[Term], head: Symbol, children: &[Term]) -> bool {
+        self.head == head && self.children(pool).iter().eq(children)
+    }
+}
+
+impl Grammar {
+    /// How many productions are allocated, garbage included.
+    pub fn allocated(&self) -> usize {
+        self.cells.len()
+    }
+
+    /// Counts a unit of work, and now and then checks the budget.
+    #[inline]
+    pub fn tick(&mut self) {
+        self.ticks += 1;
+        if self.ticks.is_multiple_of(1024) {
+            self.budget.poll();
+        }
+    }
+
+    /// Work done so far: a clock that reads the same on every run.
+    pub fn ticks(&self) -> u64 {
+        self.ticks
+    }
+
+    #[inline]
+    pub fn marks(&self, id: impl Into<Id>) -> Marks {
+        self.cells[id.into().index()].marks
+    }
+
+    pub fn is_context(&self, id: Id) -> bool {
+        self.marks(id).meets(Marks::HOLE)
+    }
+
+    /// The symbol of a node or letter. Other productions give a symbol that is not named.
+    #[inline]
+    pub fn head(&self, id: impl Into<Id>) -> Symbol {
+        self.cells[id.into().index()].head
+    }
+
+    /// The arguments of a node or letter.
+    #[inline]
+    pub fn arguments(&self, id: impl Into<Id>) -> &[Term] {
+        self.cells[id.into().index()].children(&self.pool)
+    }
+
+    /// The nonterminals on the right side, with the hole of a letter.
+    pub fn children(&self, id: Id) -> impl DoubleEndedIterator<Item = Id> + ExactSizeIterator {
+        self.arguments(id).iter().map(|child| child.0)
+    }
+
+    #[inline]
+    pub fn production(&self, id: impl Into<Id>) -> Production<'_> {
+        let cell = &self.cells[id.into().index()];
+        let [first, second] = cell.inline;
+        match (cell.head, cell.marks.meets(Marks::HOLE)) {
+            (Symbol::HOLE, _) => Production::Hole,
+            (Symbol::APPLY, false) => Production::Plug(Context(first.0), second),
+            (Symbol::APPLY, true) => Production::Compose(Context(first.0), Context(second.0)),
+            (symbol, false) => Production::Node(symbol, cell.children(&self.pool)),
+            (symbol, true) => Production::Letter(symbol, cell.children(&self.pool)),
+        }
+    }
+
+    /// `C` and `A'`, if the production is `A → C A'`.
+    #[inline]
+    pub fn plugged(&self, term: Term) -> Option<(Context, Term)> {
+        let cell = &self.cells[term.0.index()];
+        (cell.head == Symbol::APPLY).then_some((Context(cell.inline[0].0), cell.inline[1]))
+    }
+
+    /// `C1` and `C2`, if the production is `C → C1 C2`.
+    #[inline]
+    pub fn halves(&self, context: Context) -> Option<(Context, Context)> {
+        self.plugged(Term(context.0)).map(|(upper, lower)| (upper, Context(lower.0)))
+    }
+
+    /// Which argument of a letter is the hole, from 0.
+    pub fn direction(&self, letter: Context) -> usize {
+        let hole = self.arguments(letter).iter().position(|&argument| argument == Term::HOLE);
+        hole.expect("a letter has a hole")
+    }
+
+    #[inline]
+    pub fn node(&mut self, symbol: Symbol, arguments: &[Term]) -> Term {
+        Term(self.intern(symbol, arguments))
+    }
+
+    pub fn constant(&mut self, symbol: Symbol) -> Term {
+        self.node(symbol, &[])
+    }
+
+    /// The letter that `node` becomes when the hole takes the place of one argument.
+    pub fn letter_of(&mut self, node: Term, direction: usize) -> Context {
+        Context(self.with_argument(node, direction, Term::HOLE).0)
+    }
+
+    /// The node that `letter` becomes with `below` in its hole.
+    pub fn node_of(&mut self, letter: Context, below: Term) -> Term {
+        self.with_argument(letter, self.direction(letter), below)
+    }
+
+    /// A node or letter with one argument replaced.
+    pub fn with_argument(&mut self, id: impl Into<Id>, index: usize, argument: Term) -> Term {
+        let id = id.into();
+        let mut arguments = Arguments::from_slice(self.arguments(id));
+        arguments[index] = argument;
+        self.node(self.head(id), &arguments)
+    }
+
+    /// `context(below)`. A single letter makes a plain node.
+    pub fn plug(&mut self, context: Context, below: Term) -> Term {
+        match self.head(context) {
+            Symbol::HOLE => below,
+            Symbol::APPLY => self.node(Symbol::APPLY, &[Term(context.0), below]),
+            _ => self.node_of(context, below),
+        }
+    }
+
+    /// `upper(lower(_))` as one production, whatever that does to the depth.
+    pub fn compose(&mut self, upper: Context, lower: Context) -> Context {
+        Context(self.apply(upper, lower.0))
+    }
+
+    /// `context(inner)`: a term or a context, as `inner` is. Even a single letter stays a
+    /// production of its own, which its other uses share.
+    pub fn apply(&mut self, context: Context, inner: Id) -> Id {
+        match (context, inner) {
+            (Context::HOLE, other) | (Context(other), Id::HOLE) => other,
+            _ => self.intern(Symbol::APPLY, &[Term(context.0), Term(inner)]),
+        }
+    }
+
+    /// A production with this head and these children, which may have come from another grammar.
+    pub fn rebuild(&mut self, head: Symbol, children: &[Term]) -> Id {
+        match head {
+            Symbol::APPLY => self.apply(Context(children[0].0), children[1].0),
+            Symbol::HOLE => Id::HOLE,
+            _ => self.intern(head, children),
+        }
+    }
+
+    #[inline]
+    fn intern(&mut self, head: Symbol, children: &[Term]) -> Id {
+        self.tick();
+        let youngest = children.iter().fold(Id::HOLE, |youngest, child| youngest.max(child.0));
+        let parent = self.cells[youngest.index()].parent;
+        if parent == Id::HOLE {
+            let id = self.push(head, children);
+            self.cells[youngest.index()].parent = id;
+            id
+        } else if self.cells[parent.index()].is(&self.pool, head, children) {
+            parent
+        } else {
+            self.intern_hashed(head, children)
+        }
+    }
+
+    fn intern_hashed(&mut self, head: Symbol, children: &[Term]) -> Id {
+        let hash = hash_call(head, children);
+        let found = self.table.find(spread(hash), |&(id, other)| {
+            hash == other && self.cells[id.index()].is(&self.pool, head, children)
+        });
+        if let Some(&(id, _)) = found {
+            return id;
+        }
+        let id = self.push(head, children);
+        self.table.insert_unique(spread(hash), (id, hash), |entry| spread(entry.1));
+        id
+    }
+
+    #[inline]
+    fn push(&mut self, head: Symbol, children: &[Term]) -> Id {
+        let index =
+            |length: usize| Id(u32::try_from(length).unwrap_or_else(|_| Stop::Full.raise()));
+        let mut marks =
+            children.iter().fold(head.marks(), |marks, &child| marks | self.marks(child));
+        if head == Symbol::APPLY && !self.is_context(children[1].0) {
+            marks = marks.without(Marks::HOLE);
+        }
+        let inline = match *children {
+            [] => [Term::HOLE; INLINE],
+            [only] => [only, Term::HOLE],
+            [first, second] => [first, second],
+            _ => {
+                let place = index(self.pool.len());
+                self.pool.extend_from_slice(children);
+                [Term(place), Term::HOLE]
+            }
+        };
+        let id = index(self.cells.len());
+        self.cells.push(Cell {
+            head,
+            marks,
+            arity: children.len() as u32,
+            inline,
+            parent: Id::HOLE,
+        });
+        id
+    }
+
+    /// Makes a production that has moved findable again. Its elders must be findable already.
+    pub(super) fn register(&mut self, id: Id) {
+        let youngest = self.children(id).max().unwrap_or(Id::HOLE);
+        if self.cells[youngest.index()].parent == Id::HOLE {
+            self.cells[youngest.index()].parent = id;
+        } else {
+            let hash = hash_call(self.head(id), self.arguments(id));
+            self.table.insert_unique(spread(hash), (id, hash), |entry| spread(entry.1));
+        }
+    }
+
+    /// The productions that `roots` reach, children first and each once, without the hole. The walk
+    /// stops wherever `skip` says so.
+    pub fn postorder(&mut self, roots: &[Id], mut skip: impl FnMut(&Self, Id) -> bool) -> Vec<Id> {
+        if self.walks == u32::MAX {
+            (self.walks, self.visited) = (0, Vec::new());
+        }
+        self.walks += 1;
+        self.visited.resize(self.cells.len(), 0);
+        let mut order = Vec::new();
+        let mut stack: Vec<(Id, bool)> = roots.iter().rev().map(|&root| (root, false)).collect();
+        while let Some((id, finished)) = stack.pop() {
+            if finished {
+                order.push(id);
+            } else if id != Id::HOLE && self.visited[id.index()] != self.walks {
+                self.visited[id.index()] = self.walks;
+                if !skip(self, id) {
+                    self.tick();
+                    stack.push((id, true));
+                    stack.extend(self.children(id).rev().map(|child| (child, false)));
+                }
+            }
+        }
+        order
+    }
+
+    /// Every production that `roots` reach, children first.
+    pub fn reachable(&mut self, roots: &[Id]) -> Vec<Id> {
+        self.postorder(roots, |_, _| false)
+    }
+}

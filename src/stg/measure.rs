@@ -1,0 +1,162 @@
+//! Exact sizes and depths, kept in a side table that is filled on demand.
+
+use dashu_int::UBig;
+
+use super::grammar::{Context, Grammar, Id, Production, Term};
+use super::side_table::SideTable;
+
+/// What is known of a production's value without unfolding it.
+#[derive(Clone, Default)]
+pub struct Measure {
+    /// Nodes, not counting the hole.
+    pub size: UBig,
+    /// Letters on a context's spine: the depth of its hole.
+    pub length: UBig,
+    /// Nodes that precede a context's hole in preorder.
+    pub before: UBig,
+    /// Depth of the grammar below this production.
+    pub depth: u32,
+    /// Depth of the value, or `u32::MAX` if it is more.
+    pub height: u32,
+    /// Levels of composition in a context.
+    pub levels: u32,
+    /// The weighted number of term productions on a term's heavy path.
+    pub(super) chain: u32,
+    /// A context's largest side term, or the hole if it has none.
+    pub(super) bulk: Term,
+    /// The direction that all of a context's letters take, if they agree.
+    pub(super) direction: Option<u32>,
+    /// Whether a context is an AVL tree of letters.
+    pub(super) avl: bool,
+}
+
+/// A heavy path that turns into a context's side term passes the context's levels as well.
+const TURN_WEIGHT: u32 = 8;
+
+pub(super) struct Measures(pub SideTable<Measure>);
+
+impl Default for Measures {
+    fn default() -> Self {
+        Self(SideTable::new(Measure { avl: true, ..Measure::default() }))
+    }
+}
+
+/// The size of a term and of its grammar.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Report {
+    pub nodes: UBig,
+    pub productions: usize,
+    pub depth: u32,
+}
+
+impl Grammar {
+    #[inline]
+    pub fn measure(&mut self, id: impl Into<Id>) -> &Measure {
+        let id = id.into();
+        if !self.measures.0.has(id) {
+            self.fill_measures(id);
+        }
+        self.measures.0.get(id)
+    }
+
+    /// The measure of a production at or below one that [`Grammar::measure`] has seen.
+    #[inline]
+    pub fn known(&self, id: impl Into<Id>) -> &Measure {
+        self.measures.0.get(id.into())
+    }
+
+    pub fn size(&mut self, id: impl Into<Id>) -> UBig {
+        self.measure(id).size.clone()
+    }
+
+    pub fn length(&mut self, context: Context) -> UBig {
+        self.measure(context).length.clone()
+    }
+
+    /// A context's length, or `usize::MAX` if it is more.
+    pub fn short_length(&mut self, context: Context) -> usize {
+        usize::try_from(&self.measure(context).length).unwrap_or(usize::MAX)
+    }
+
+    pub fn report(&mut self, id: impl Into<Id>) -> Report {
+        let id = id.into();
+        let productions = self.reachable(&[id]).len().max(1);
+        let measure = self.measure(id);
+        Report { nodes: measure.size.clone(), productions, depth: measure.depth }
+    }
+
+    /// The largest argument of a measured node; the last, if several are.
+    pub fn heavy_direction(&self, node: Term) -> Option<usize> {
+        let arguments = self.arguments(node);
+        (0..arguments.len()).max_by_key(|&index| &self.known(arguments[index]).size)
+    }
+
+    /// The side term of `context` that holds most of a term of this size, if one does.
+    pub(super) fn majority_side(&self, context: Context, size: &UBig) -> Option<Term> {
+        let bulk = self.known(context).bulk;
+        (bulk != Term::HOLE && &self.known(bulk).size << 1 > *size).then_some(bulk)
+    }
+
+    fn fill_measures(&mut self, root: Id) {
+        if self.children(root).all(|child| self.measures.0.has(child)) {
+            return self.measures.0.insert(root, self.derive_measure(root));
+        }
+        for id in self.postorder(&[root], |grammar, id| grammar.measures.0.has(id)) {
+            self.tick();
+            self.measures.0.insert(id, self.derive_measure(id));
+        }
+    }
+
+    fn derive_measure(&self, id: Id) -> Measure {
+        let mut measure = Measure::default();
+        for child in self.children(id).filter(|&child| child != Id::HOLE) {
+            let child = self.known(child);
+            measure.size += &child.size;
+            measure.depth = measure.depth.max(child.depth + 1);
+            measure.height = measure.height.max(child.height.saturating_add(1));
+        }
+        let stacked = |upper: &Measure, lower: &Measure| {
+            let length = u32::try_from(&upper.length).unwrap_or(u32::MAX);
+            upper.height.max(length.saturating_add(lower.height))
+        };
+        let larger =
+            |a: Term, b: Term| if self.known(a).size >= self.known(b).size { a } else { b };
+        match self.production(id) {
+            Production::Hole => {}
+            Production::Node(_, arguments) => {
+                measure.size += 1u8;
+                let heavy = self.heavy_direction(Term(id));
+                measure.chain = heavy.map_or(0, |index| self.known(arguments[index]).chain + 1);
+            }
+            Production::Letter(_, arguments) => {
+                let direction = self.direction(Context(id));
+                let left = arguments[..direction].iter();
+                measure.before = left.fold(UBig::ONE, |sum, &side| sum + &self.known(side).size);
+                measure.size += 1u8;
+                measure.length = UBig::ONE;
+                measure.height = measure.height.max(1);
+                measure.bulk = arguments.iter().copied().fold(Term::HOLE, larger);
+                measure.direction = Some(direction as u32);
+                measure.avl = true;
+            }
+            Production::Plug(context, below) => {
+                measure.height = stacked(self.known(context), self.known(below));
+                measure.chain = match self.majority_side(context, &measure.size) {
+                    Some(side) => self.known(side).chain.saturating_add(TURN_WEIGHT),
+                    None => self.known(below).chain + 1,
+                };
+            }
+            Production::Compose(upper, lower) => {
+                let (upper, lower) = (self.known(upper), self.known(lower));
+                measure.length = &upper.length + &lower.length;
+                measure.before = &upper.before + &lower.before;
+                measure.height = stacked(upper, lower);
+                measure.levels = upper.levels.max(lower.levels) + 1;
+                measure.bulk = larger(upper.bulk, lower.bulk);
+                measure.direction = upper.direction.filter(|_| upper.direction == lower.direction);
+                measure.avl = upper.avl && lower.avl && upper.levels.abs_diff(lower.levels) <= 1;
+            }
+        }
+        measure
+    }
+}

@@ -1,0 +1,33 @@
+//! Singleton tree grammars: productions, their measures, equality, and the operations that cut,
+//! join and rebuild them. Nothing here unfolds a term.
+
+mod balance;
+mod budget;
+mod collect;
+mod compress;
+mod edit;
+mod fingerprint;
+mod grammar;
+mod measure;
+mod navigate;
+mod period;
+mod position;
+mod recompress;
+mod side_table;
+mod spine;
+mod substitute;
+mod symbol;
+#[cfg(test)]
+mod tests;
+
+pub use budget::{Budget, Monitor, Stop, grow_stack};
+pub use collect::{Pins, Relocation};
+pub use fingerprint::{Fingerprint, Word};
+pub use grammar::{Context, Grammar, Id, Production, Term, hash_call};
+pub use measure::Report;
+pub use navigate::{Place, Site};
+pub use period::Periods;
+pub use position::Position;
+pub use side_table::SideTable;
+pub use substitute::Images;
+pub use symbol::{ArityClash, Marks, Signature, Symbol};

@@ -1,0 +1,138 @@
+//! How far a spine or a term follows a period.
+
+use dashu_int::UBig;
+use rustc_hash::FxHashMap;
+
+use super::fingerprint::Word;
+use super::grammar::{Context, Grammar, Term};
+
+/// Answers, and remembers, how many leading letters of a context agree with `unit` repeated for
+/// ever. This stands in for general longest-common-prefix queries, and is cheaper: a production
+/// built from known ones is answered without a descent.
+#[derive(Default)]
+pub struct Periods {
+    extents: FxHashMap<(Context, Word), UBig>,
+}
+
+impl Grammar {
+    /// The period that `unit` has `shift` letters on.
+    pub fn rotate_unit(&mut self, unit: Context, shift: &UBig) -> Context {
+        let shift = shift % &self.measure(unit).length;
+        if shift.is_zero() {
+            return unit;
+        }
+        let (start, end) = (self.prefix(unit, &shift), self.suffix(unit, &shift));
+        let rotated = self.compose(end, start);
+        self.balance(rotated)
+    }
+
+    /// Whether the letters from `depth` to the hole repeat every `step`.
+    pub fn has_period(&mut self, context: Context, depth: &UBig, step: &UBig) -> bool {
+        let (length, next) = (self.length(context), depth + step);
+        next >= length || self.same_letters((context, depth), (context, &next), &(length - &next))
+    }
+
+    fn follows(&mut self, context: Context, unit: Context) -> bool {
+        let (step, start) = (self.length(unit), UBig::ZERO);
+        let shared = self.length(context).min(step.clone());
+        self.same_letters((context, &start), (unit, &start), &shared)
+            && self.has_period(context, &start, &step)
+    }
+}
+
+impl Periods {
+    pub fn extent(
+        &mut self,
+        grammar: &mut Grammar,
+        mut context: Context,
+        mut unit: Context,
+    ) -> UBig {
+        // Each entry is a production whose answer is the final depth less the depth where it began.
+        let mut open = Vec::new();
+        let mut depth = UBig::ZERO;
+        if let Some(extent) = self.whole_or_known(grammar, context, unit) {
+            return extent;
+        }
+        // From here on, the first letter that disagrees lies in `context`.
+        loop {
+            open.push(((context, grammar.word(unit)), depth.clone()));
+            let Some((upper, lower)) = grammar.halves(context) else { break };
+            let Some(extent) = self.whole_or_known(grammar, upper, unit) else {
+                context = upper;
+                continue;
+            };
+            depth += &extent;
+            if extent < grammar.known(upper).length {
+                break;
+            }
+            (context, unit) = (lower, grammar.rotate_unit(unit, &extent));
+            if let Some(extent) = self.extents.get(&(context, grammar.word(unit))) {
+                depth += extent;
+                break;
+            }
+        }
+        self.extents.extend(open.into_iter().map(|(key, start)| (key, &depth - start)));
+        depth
+    }
+
+    /// The extent, if it is remembered or is the whole context.
+    fn whole_or_known(
+        &mut self,
+        grammar: &mut Grammar,
+        context: Context,
+        unit: Context,
+    ) -> Option<UBig> {
+        let key = (context, grammar.word(unit));
+        let length = grammar.length(context);
+        if let Some(extent) = self.extents.get(&key) {
+            return Some(extent.clone());
+        }
+        let from_halves = grammar.halves(context).and_then(|(upper, lower)| {
+            let above = self.extents.get(&(upper, key.1))?;
+            if *above < grammar.known(upper).length {
+                return Some(above.clone());
+            }
+            let unit = grammar.rotate_unit(unit, above);
+            Some(above + self.extents.get(&(lower, grammar.word(unit)))?)
+        });
+        let extent = from_halves.or_else(|| grammar.follows(context, unit).then_some(length))?;
+        self.extents.insert(key, extent.clone());
+        Some(extent)
+    }
+
+    /// How many letters of the period a term starts with, in whatever direction its own spines run.
+    pub fn extent_in_term(
+        &mut self,
+        grammar: &mut Grammar,
+        mut term: Term,
+        mut unit: Context,
+    ) -> UBig {
+        let mut depth = UBig::ZERO;
+        loop {
+            if let Some((context, below)) = grammar.plugged(term) {
+                let extent = self.extent(grammar, context, unit);
+                unit = grammar.rotate_unit(unit, &extent);
+                depth += &extent;
+                if extent == grammar.known(context).length {
+                    term = below;
+                    continue;
+                }
+                let rest = grammar.subterm_on_spine(context, &(&extent + 1u8), below);
+                let letter = grammar.letter_at(context, &extent);
+                term = grammar.node_of(letter, rest);
+            }
+            let letter = grammar.letter_at(unit, &UBig::ZERO);
+            if grammar.head(letter) != grammar.head(term) {
+                return depth;
+            }
+            let direction = grammar.direction(letter);
+            let own = grammar.letter_of(term, direction);
+            if !grammar.equal(own, letter) {
+                return depth;
+            }
+            term = grammar.arguments(term)[direction];
+            unit = grammar.rotate_unit(unit, &UBig::ONE);
+            depth += 1u8;
+        }
+    }
+}

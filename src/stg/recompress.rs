@@ -1,0 +1,234 @@
+//! Recompression of strings given by a straight-line program (Jeż, 2015).
+//!
+//! Each phase replaces runs of one letter, then pairs of letters, by new letters. Before that,
+//! rules give up their first and last letters, so that no run or pair crosses a rule's boundary.
+//! Pairs are chosen as RePair would choose them (Larsson and Moffat, 2000), many in one phase.
+
+use std::collections::BTreeMap;
+
+use dashu_int::UBig;
+use rustc_hash::FxHashMap;
+
+use super::budget::grow_stack;
+use super::grammar::Grammar;
+
+/// A letter of the program: an index into its definitions.
+pub(super) type Letter = usize;
+
+/// What a letter stands for.
+#[derive(Clone, Copy)]
+pub(super) enum Definition {
+    /// The input's letter of this number.
+    Given(usize),
+    Pair(Letter, Letter),
+}
+
+#[derive(Clone, PartialEq)]
+pub(super) enum Item {
+    /// A letter and its repeats.
+    Run(Letter, UBig),
+    /// An earlier rule.
+    Rule(usize),
+}
+
+#[derive(Default)]
+pub(super) struct Program {
+    pub definitions: Vec<Definition>,
+    /// Bodies, which refer to earlier rules only.
+    pub rules: Vec<Vec<Item>>,
+    /// Which rules are the strings themselves. No body refers to these.
+    pub starts: Vec<bool>,
+    pairs: FxHashMap<(Letter, Letter), Letter>,
+    powers: FxHashMap<Letter, BTreeMap<UBig, Letter>>,
+}
+
+/// Phases end after this much work for each item of the input, and a fixed allowance. The program
+/// is valid after every phase, so that keeps the cost linear.
+const WORK_PER_ITEM: usize = 64;
+const WORK_ALLOWANCE: usize = 8_000_000;
+
+impl Program {
+    pub fn given(&mut self, number: usize) -> Letter {
+        self.definitions.push(Definition::Given(number));
+        self.definitions.len() - 1
+    }
+
+    pub fn add_rule(&mut self, body: Vec<Item>, start: bool) -> usize {
+        self.rules.push(body);
+        self.starts.push(start);
+        self.rules.len() - 1
+    }
+
+    /// Compresses until no pair is repeated. Afterwards every run has one letter.
+    pub fn recompress(&mut self, grammar: &mut Grammar) {
+        let size = |program: &Self| program.rules.iter().map(|body| body.len() + 1).sum::<usize>();
+        let mut allowance = WORK_ALLOWANCE + WORK_PER_ITEM * size(self);
+        self.replace_runs(grammar);
+        while allowance > 0 {
+            let replaced = self.replace_pairs(grammar);
+            self.replace_runs(grammar);
+            allowance = if replaced { allowance.saturating_sub(size(self)) } else { 0 };
+        }
+    }
+
+    fn pair(&mut self, first: Letter, second: Letter) -> Letter {
+        *self.pairs.entry((first, second)).or_insert_with(|| {
+            self.definitions.push(Definition::Pair(first, second));
+            self.definitions.len() - 1
+        })
+    }
+
+    /// A letter for a run, built on the powers that exist where they help.
+    fn power(&mut self, letter: Letter, count: &UBig) -> Letter {
+        let known =
+            self.powers.entry(letter).or_insert_with(|| BTreeMap::from([(UBig::ONE, letter)]));
+        let (nearest, &power) =
+            known.range(..=count).next_back().expect("the first power is known");
+        if nearest == count {
+            return power;
+        }
+        let first = if nearest << 1 >= *count {
+            nearest.clone()
+        } else if count % 2u8 == 0 {
+            count >> 1
+        } else {
+            count - 1u8
+        };
+        let (first, second) =
+            grow_stack(|| (self.power(letter, &first), self.power(letter, &(count - &first))));
+        let power = self.pair(first, second);
+        self.powers.entry(letter).or_default().insert(count.clone(), power);
+        power
+    }
+
+    /// Moves the first run out of every inner rule where `first` says so, and the last likewise.
+    /// Neighbouring runs of one letter merge.
+    fn uncross(
+        &mut self,
+        grammar: &mut Grammar,
+        first: impl Fn(Letter) -> bool,
+        last: impl Fn(Letter) -> bool,
+    ) {
+        let mut popped: Vec<[Option<Item>; 2]> = Vec::with_capacity(self.rules.len());
+        for rule in 0..self.rules.len() {
+            let mut body = Vec::with_capacity(self.rules[rule].len() + 2);
+            for item in std::mem::take(&mut self.rules[rule]) {
+                grammar.tick();
+                let Item::Rule(inner) = item else {
+                    append(&mut body, item);
+                    continue;
+                };
+                let [before, after] = popped[inner].clone();
+                let rest = (!self.rules[inner].is_empty()).then_some(item);
+                [before, rest, after]
+                    .into_iter()
+                    .flatten()
+                    .for_each(|item| append(&mut body, item));
+            }
+            let inner = !self.starts[rule];
+            let before = (inner
+                && matches!(body.first(), Some(Item::Run(letter, _)) if first(*letter)))
+            .then(|| body.remove(0));
+            let after =
+                body.pop_if(|item| inner && matches!(item, Item::Run(letter, _) if last(*letter)));
+            popped.push([before, after]);
+            self.rules[rule] = body;
+        }
+    }
+
+    fn replace_runs(&mut self, grammar: &mut Grammar) {
+        let mut repeated = vec![false; self.definitions.len()];
+        for ((first, second), _) in self.frequencies(grammar) {
+            repeated[first] |= first == second;
+        }
+        self.uncross(grammar, |letter| repeated[letter], |letter| repeated[letter]);
+        let mut runs: Vec<(Letter, UBig)> = (self.rules.iter().flatten())
+            .filter_map(|item| match item {
+                Item::Run(letter, count) if !count.is_one() => Some((*letter, count.clone())),
+                _ => None,
+            })
+            .collect();
+        runs.sort_unstable();
+        runs.dedup();
+        for (letter, count) in &runs {
+            grammar.tick();
+            self.power(*letter, count);
+        }
+        for item in self.rules.iter_mut().flatten() {
+            if let Item::Run(letter, count) = item
+                && !count.is_one()
+            {
+                *item = Item::Run(self.powers[letter][count], UBig::ONE);
+            }
+        }
+    }
+
+    /// How often each pair of neighbouring letters occurs in the strings, most frequent first.
+    fn frequencies(&self, grammar: &mut Grammar) -> Vec<((Letter, Letter), f64)> {
+        let mut uses: Vec<f64> = self.starts.iter().map(|&start| f64::from(start)).collect();
+        for (rule, body) in self.rules.iter().enumerate().rev() {
+            for item in body {
+                if let Item::Rule(inner) = *item {
+                    uses[inner] += uses[rule];
+                }
+            }
+        }
+        let mut ends: Vec<(Letter, Letter)> = Vec::with_capacity(self.rules.len());
+        let mut counts = FxHashMap::<_, f64>::default();
+        for (body, uses) in self.rules.iter().zip(uses) {
+            let of = |item: &Item| match *item {
+                Item::Run(letter, _) => (letter, letter),
+                Item::Rule(inner) => ends[inner],
+            };
+            for neighbours in body.windows(2) {
+                grammar.tick();
+                *counts.entry((of(&neighbours[0]).1, of(&neighbours[1]).0)).or_default() += uses;
+            }
+            let own = body.first().zip(body.last()).map(|(first, last)| (of(first).0, of(last).1));
+            ends.push(own.unwrap_or_default());
+        }
+        let mut counts: Vec<_> =
+            counts.into_iter().filter(|&(pair, count)| count >= 2.0 || pair.0 == pair.1).collect();
+        counts.sort_unstable_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
+        counts
+    }
+
+    /// Replaces repeated pairs that overlap neither each other nor a far more frequent pair.
+    /// Returns whether there were any.
+    fn replace_pairs(&mut self, grammar: &mut Grammar) -> bool {
+        let letters = self.definitions.len();
+        let (mut is_first, mut is_second) = (vec![false; letters], vec![false; letters]);
+        let (mut most_as_first, mut most_as_second) =
+            (vec![0.0f64; letters], vec![0.0f64; letters]);
+        let mut chosen = FxHashMap::default();
+        for ((first, second), count) in self.frequencies(grammar) {
+            grammar.tick();
+            let rival = most_as_second[first].max(most_as_first[second]);
+            if first != second && !is_second[first] && !is_first[second] && 1.5 * count >= rival {
+                (is_first[first], is_second[second]) = (true, true);
+                chosen.insert((first, second), self.pair(first, second));
+            }
+            most_as_first[first] = most_as_first[first].max(count);
+            most_as_second[second] = most_as_second[second].max(count);
+        }
+        self.uncross(grammar, |letter| is_second[letter], |letter| is_first[letter]);
+        for body in &mut self.rules {
+            body.dedup_by(|next, previous| match (previous, next) {
+                (Item::Run(first, m), Item::Run(second, n)) if m.is_one() && n.is_one() => {
+                    chosen.get(&(*first, *second)).map(|&pair| *first = pair).is_some()
+                }
+                _ => false,
+            });
+        }
+        !chosen.is_empty()
+    }
+}
+
+fn append(body: &mut Vec<Item>, item: Item) {
+    match (body.last_mut(), item) {
+        (Some(Item::Run(last, total)), Item::Run(letter, count)) if *last == letter => {
+            *total += count
+        }
+        (_, item) => body.push(item),
+    }
+}

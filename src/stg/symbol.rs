@@ -1,0 +1,254 @@
+//! Terminal symbols, and the signature that gives them names.
+
+use std::ops::{BitOr, BitOrAssign};
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+/// A terminal: its kind in the top three bits, and a number within the kind.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Debug)]
+pub struct Symbol(u32);
+
+const KIND_SHIFT: u32 = 29;
+const FUNCTION: u32 = 0;
+const VARIABLE: u32 = 1;
+const SLOT: u32 = 2;
+const OPAQUE: u32 = 3;
+const BLOCKED: u32 = 4;
+const SPECIAL: u32 = 5;
+
+impl Symbol {
+    /// Heads `A → C A'` and `C → C1 C2`.
+    pub(super) const APPLY: Self = Self::new(SPECIAL, 0);
+    /// Heads `C → [·]`.
+    pub(super) const HOLE: Self = Self::new(SPECIAL, 1);
+    /// A constant that fills a hole, so that a context can be matched as a term.
+    pub const GAP: Self = Self::new(SPECIAL, 2);
+    /// How many opaque constants there are.
+    pub const OPAQUES: usize = 13;
+
+    const fn new(kind: u32, number: usize) -> Self {
+        Self(kind << KIND_SHIFT | number as u32)
+    }
+
+    pub const fn function(number: usize) -> Self {
+        Self::new(FUNCTION, number)
+    }
+
+    pub const fn variable(number: usize) -> Self {
+        Self::new(VARIABLE, number)
+    }
+
+    /// A pattern's private variable, which no target contains.
+    pub const fn slot(number: usize) -> Self {
+        Self::new(SLOT, number)
+    }
+
+    /// A constant that stands for an unknown normal form.
+    pub const fn opaque(number: usize) -> Self {
+        Self::new(OPAQUE, number)
+    }
+
+    /// A unary wrapper around a call that cannot go on without seeing an opaque constant.
+    pub const fn blocked(opaque: usize) -> Self {
+        Self::new(BLOCKED, opaque)
+    }
+
+    const fn kind(self) -> u32 {
+        self.0 >> KIND_SHIFT
+    }
+
+    pub const fn number(self) -> usize {
+        (self.0 & ((1 << KIND_SHIFT) - 1)) as usize
+    }
+
+    /// A number that no other symbol has. Function symbols take the lowest.
+    pub const fn code(self) -> u32 {
+        self.0
+    }
+
+    /// Whether users can write this symbol: a function symbol or a variable.
+    pub const fn is_named(self) -> bool {
+        self.kind() <= VARIABLE
+    }
+
+    pub const fn is_variable(self) -> bool {
+        self.kind() == VARIABLE
+    }
+
+    pub const fn is_slot(self) -> bool {
+        self.kind() == SLOT
+    }
+
+    pub const fn is_opaque(self) -> bool {
+        self.kind() == OPAQUE
+    }
+
+    pub const fn is_blocked(self) -> bool {
+        self.kind() == BLOCKED
+    }
+
+    pub(super) fn marks(self) -> Marks {
+        match self.kind() {
+            FUNCTION => Marks::NONE,
+            VARIABLE => Marks::VARIABLE,
+            SLOT => Marks::SLOT,
+            OPAQUE => Marks::opaque(self.number()),
+            BLOCKED => Marks::blocked(self.number()),
+            _ if self == Self::APPLY => Marks::COMPRESSED,
+            _ if self == Self::HOLE => Marks::HOLE,
+            _ => Marks::GAP,
+        }
+    }
+}
+
+/// What a production's value contains, as a set of bits that parents inherit.
+#[derive(Clone, Copy, PartialEq, Eq, Default, Debug)]
+pub struct Marks(u32);
+
+const OPAQUE_SHIFT: usize = 5;
+const BLOCKED_SHIFT: usize = OPAQUE_SHIFT + Symbol::OPAQUES;
+const EVERY_OPAQUE: u32 = (1 << Symbol::OPAQUES) - 1;
+
+impl Marks {
+    pub const NONE: Self = Self(0);
+    /// The hole: the production is a context.
+    pub const HOLE: Self = Self(1);
+    /// A context production somewhere below: equal values may have different productions.
+    pub const COMPRESSED: Self = Self(2);
+    pub const VARIABLE: Self = Self(4);
+    pub const SLOT: Self = Self(8);
+    pub const GAP: Self = Self(16);
+    pub const OPAQUE: Self = Self(EVERY_OPAQUE << OPAQUE_SHIFT);
+    pub const BLOCKED: Self = Self(EVERY_OPAQUE << BLOCKED_SHIFT);
+
+    pub const fn opaque(number: usize) -> Self {
+        Self(1 << (OPAQUE_SHIFT + number))
+    }
+
+    pub const fn blocked(opaque: usize) -> Self {
+        Self(1 << (BLOCKED_SHIFT + opaque))
+    }
+
+    /// The numbers of the opaque constants that occur.
+    pub fn opaques(self) -> impl Iterator<Item = usize> {
+        (0..Symbol::OPAQUES).filter(move |&number| self.meets(Self::opaque(number)))
+    }
+
+    /// The numbers of the opaque constants that do not occur.
+    pub fn free_opaques(self) -> impl Iterator<Item = usize> {
+        Self(!self.0).opaques()
+    }
+
+    /// The numbers of the opaque constants that block a call.
+    pub fn blockers(self) -> impl Iterator<Item = usize> {
+        (0..Symbol::OPAQUES).filter(move |&number| self.meets(Self::blocked(number)))
+    }
+
+    pub const fn meets(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+
+    pub const fn without(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
+    }
+}
+
+impl BitOr for Marks {
+    type Output = Self;
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+impl BitOrAssign for Marks {
+    fn bitor_assign(&mut self, other: Self) {
+        self.0 |= other.0;
+    }
+}
+
+/// A symbol was used with another number of arguments than at first.
+#[derive(Debug, thiserror::Error)]
+#[error("`{name}` takes {}, but here it has {found}", arguments(*.arity))]
+pub struct ArityClash {
+    pub name: String,
+    pub arity: usize,
+    pub found: usize,
+}
+
+fn arguments(count: usize) -> String {
+    match count {
+        0 => "no arguments".into(),
+        1 => "1 argument".into(),
+        _ => format!("{count} arguments"),
+    }
+}
+
+/// The names of function symbols and variables. A symbol's arity is fixed by its first use.
+#[derive(Clone, Default)]
+pub struct Signature {
+    functions: Vec<(Arc<str>, usize)>,
+    variables: Vec<Arc<str>>,
+    function_names: FxHashMap<Arc<str>, Symbol>,
+    variable_names: FxHashMap<Arc<str>, Symbol>,
+}
+
+impl Signature {
+    pub fn function(&mut self, name: &str, arity: usize) -> Result<Symbol, ArityClash> {
+        let Some(symbol) = self.lookup(name) else {
+            let symbol = Symbol::function(self.functions.len());
+            let name: Arc<str> = name.into();
+            self.functions.push((name.clone(), arity));
+            self.function_names.insert(name, symbol);
+            return Ok(symbol);
+        };
+        match self.arity(symbol) {
+            known if known == arity => Ok(symbol),
+            known => Err(ArityClash { name: name.into(), arity: known, found: arity }),
+        }
+    }
+
+    pub fn variable(&mut self, name: &str) -> Symbol {
+        if let Some(&symbol) = self.variable_names.get(name) {
+            return symbol;
+        }
+        let symbol = Symbol::variable(self.variables.len());
+        let name: Arc<str> = name.into();
+        self.variables.push(name.clone());
+        self.variable_names.insert(name, symbol);
+        symbol
+    }
+
+    /// The function symbol of this name.
+    pub fn lookup(&self, name: &str) -> Option<Symbol> {
+        self.function_names.get(name).copied()
+    }
+
+    pub fn name(&self, symbol: Symbol) -> &str {
+        if symbol.is_variable() {
+            &self.variables[symbol.number()]
+        } else {
+            &self.functions[symbol.number()].0
+        }
+    }
+
+    pub fn arity(&self, symbol: Symbol) -> usize {
+        if symbol.is_variable() { 0 } else { self.functions[symbol.number()].1 }
+    }
+
+    /// The function symbols, oldest first.
+    pub fn functions(&self) -> impl ExactSizeIterator<Item = Symbol> + use<> {
+        (0..self.functions.len()).map(Symbol::function)
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = Symbol> + use<> {
+        (0..self.variables.len()).map(Symbol::variable)
+    }
+
+    /// Forgets all but the oldest `count` function symbols.
+    pub fn truncate(&mut self, count: usize) {
+        for (name, _) in self.functions.drain(count..) {
+            self.function_names.remove(&name);
+        }
+    }
+}

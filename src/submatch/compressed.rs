@@ -1,0 +1,60 @@
+//! The choice of algorithm for a pattern of any depth, and the simplest of them: for ground patterns.
+
+use super::general::General;
+use super::linear::Linear;
+use super::pattern::Class;
+use super::root::Template;
+use super::search::{Found, Numbered, Search};
+use super::starts::Run;
+use crate::stg::{Context, Grammar, Marks, Term};
+
+pub(super) enum Compressed {
+    Ground(Template),
+    Linear(Linear),
+    General(Box<General>),
+}
+
+impl Compressed {
+    pub fn new(grammar: &mut Grammar, template: Template) -> Self {
+        match Class::of_deep(grammar, template.term, Marks::SLOT) {
+            Class::Ground => Self::Ground(template),
+            Class::General => Self::General(Box::new(General::new(grammar, template))),
+            _ => Self::Linear(Linear::new(grammar, template)),
+        }
+    }
+
+    /// The matches that start on the spine of `context(below)`.
+    pub fn starts(
+        &mut self,
+        grammar: &mut Grammar,
+        search: &mut Search,
+        pattern: Numbered,
+        context: Context,
+        below: Term,
+    ) -> Found {
+        match self {
+            Self::Linear(linear) => linear.starts(grammar, search, pattern, context, below),
+            Self::General(general) => general.starts(grammar, search, pattern, context, below),
+            // Theorem 4.1: only one depth can have the pattern's size.
+            Self::Ground(template) => {
+                let (mut found, size) = (Found::default(), grammar.size(template.term));
+                let depth = grammar.depth_of_size(context, below, &size);
+                if let Some(depth) = depth.filter(|depth| *depth < grammar.known(context).length) {
+                    search.trace.tested += 1;
+                    let subterm = grammar.subterm_on_spine(context, &depth, below);
+                    if let Some(bindings) = template.bindings(grammar, subterm) {
+                        search.admit(
+                            grammar,
+                            &mut found,
+                            pattern,
+                            Run::single(depth),
+                            &bindings,
+                            None,
+                        );
+                    }
+                }
+                found
+            }
+        }
+    }
+}

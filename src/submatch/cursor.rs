@@ -1,0 +1,224 @@
+//! The positions of matches, one at a time in preorder.
+
+use dashu_int::UBig;
+
+use super::index::Index;
+use crate::stg::{Context, Grammar, Term};
+
+/// A part of the term that is still to be passed, with the preorder number of its first node.
+enum Task {
+    Whole(Term, UBig),
+    /// The letters of a context and their left sides; it lies at `depth` on the spine of `plug`.
+    Down {
+        context: Context,
+        index: UBig,
+        plug: Term,
+        depth: UBig,
+    },
+    /// The right sides of a context, from the hole upwards.
+    Up(Context, UBig),
+}
+
+/// Evenly spaced matches on one spine.
+#[derive(Clone, Debug)]
+pub struct Family {
+    /// Levels from each to the next.
+    pub period: UBig,
+    pub count: UBig,
+}
+
+pub struct Cursor {
+    stack: Vec<Task>,
+    /// Matches still to be skipped. At a position with several, those that are skipped remain here.
+    pub skip: UBig,
+    /// The last answer of `next_start`: the spine, the depth asked for, and the start.
+    next: Option<(Term, UBig, Option<UBig>)>,
+    /// The spine, by its place on the stack, and depth of the last match, if it was on a spine.
+    last: Option<(Term, UBig, usize)>,
+    /// Spines on which matches above some depth are left out, each with its place on the stack.
+    passed: Vec<(usize, Term, UBig)>,
+}
+
+impl Cursor {
+    pub fn new(term: Term) -> Self {
+        Self {
+            stack: vec![Task::Whole(term, UBig::ZERO)],
+            skip: UBig::ZERO,
+            next: None,
+            last: None,
+            passed: Vec::new(),
+        }
+    }
+
+    /// The preorder number of the next position with a match.
+    pub fn next(&mut self, grammar: &mut Grammar, matches: &mut Index) -> Option<UBig> {
+        while let Some(task) = self.stack.pop() {
+            grammar.tick();
+            while self.passed.pop_if(|spine| spine.0 > self.stack.len()).is_some() {}
+            if self.passes(grammar, matches, &task) {
+                continue;
+            }
+            let found = match task {
+                Task::Whole(term, index) => self.enter(grammar, matches, term, index),
+                Task::Down { context, index, plug, depth } => {
+                    self.descend(grammar, matches, context, index, plug, depth)
+                }
+                Task::Up(context, index) => {
+                    if let Some((upper, lower)) = grammar.halves(context) {
+                        let after =
+                            &index + &grammar.known(lower).size - &grammar.known(lower).before;
+                        self.stack.extend([Task::Up(upper, after), Task::Up(lower, index)]);
+                    } else {
+                        self.push(
+                            grammar,
+                            &grammar.arguments(context)[grammar.direction(context) + 1..],
+                            index,
+                        );
+                    }
+                    None
+                }
+            };
+            if found.is_some() {
+                return found;
+            }
+        }
+        None
+    }
+
+    /// If the last match is the first of at least `least` evenly spaced ones, skips the others.
+    pub fn take_family(
+        &mut self,
+        grammar: &mut Grammar,
+        matches: &mut Index,
+        least: u8,
+    ) -> Option<Family> {
+        let (plug, depth, floor) = self.last.take()?;
+        let run = Some(matches.run_from(grammar, plug, &depth))
+            .filter(|run| run.count >= UBig::from(least))?;
+        self.passed.push((floor, plug, run.last() + 1u8));
+        Some(Family { period: run.step, count: run.count })
+    }
+
+    /// Whether a task holds no match, or only matches to be skipped.
+    fn passes(&mut self, grammar: &mut Grammar, matches: &mut Index, task: &Task) -> bool {
+        if self.skip.is_zero() {
+            return match task {
+                Task::Whole(term, _) => !matches.any(grammar, *term),
+                Task::Up(context, _) => !matches.any_beside(grammar, context.0).right,
+                Task::Down { context, plug, depth, .. } => {
+                    !matches.any_beside(grammar, context.0).left
+                        && !self.starts_within(grammar, matches, *plug, depth, *context)
+                }
+            };
+        }
+        let count = match task {
+            Task::Whole(term, _) => matches.count(grammar, *term),
+            Task::Up(context, _) => matches.count_beside(grammar, context.0).right.clone(),
+            Task::Down { context, plug, depth, .. } => {
+                let end = depth + grammar.length(*context);
+                matches.starts_between(grammar, *plug, depth, &end)
+                    + &matches.count_beside(grammar, context.0).left
+            }
+        };
+        self.skips(count)
+    }
+
+    fn skips(&mut self, count: UBig) -> bool {
+        let all = count <= self.skip;
+        if all {
+            self.skip -= count;
+        }
+        all
+    }
+
+    /// Whether a match starts on the letters of `context`, which lie at `depth` in `plug`.
+    fn starts_within(
+        &mut self,
+        grammar: &mut Grammar,
+        matches: &mut Index,
+        plug: Term,
+        depth: &UBig,
+        context: Context,
+    ) -> bool {
+        let passed = self.passed.last().filter(|spine| spine.1 == plug);
+        let from = passed.map_or(depth, |spine| depth.max(&spine.2));
+        let valid = |(known, asked, start): &(Term, UBig, Option<UBig>)| {
+            *known == plug && asked <= from && start.as_ref().is_none_or(|start| start >= from)
+        };
+        let known = self.next.take().filter(valid);
+        let next =
+            known.unwrap_or_else(|| (plug, from.clone(), matches.next_start(grammar, plug, from)));
+        self.next
+            .insert(next)
+            .2
+            .as_ref()
+            .is_some_and(|start| *start < depth + &grammar.known(context).length)
+    }
+
+    fn enter(
+        &mut self,
+        grammar: &mut Grammar,
+        matches: &mut Index,
+        term: Term,
+        index: UBig,
+    ) -> Option<UBig> {
+        grammar.measure(term);
+        let Some((context, below)) = grammar.plugged(term) else {
+            self.push(grammar, grammar.arguments(term), &index + 1u8);
+            self.last = None;
+            let here = if self.skip.is_zero() {
+                usize::from(matches.match_root(grammar, term, 0).is_some())
+            } else {
+                matches.matches_at_root(grammar, term).len()
+            };
+            return (!self.skips(here.into())).then_some(index);
+        };
+        let inside = &index + &grammar.known(context).before;
+        let after = &inside + &grammar.known(below).size;
+        let down = Task::Down { context, index, plug: term, depth: UBig::ZERO };
+        self.stack.extend([Task::Up(context, after), Task::Whole(below, inside), down]);
+        None
+    }
+
+    fn descend(
+        &mut self,
+        grammar: &mut Grammar,
+        matches: &mut Index,
+        context: Context,
+        index: UBig,
+        plug: Term,
+        depth: UBig,
+    ) -> Option<UBig> {
+        if let Some((upper, lower)) = grammar.halves(context) {
+            let above = grammar.known(upper);
+            self.stack.push(Task::Down {
+                context: lower,
+                index: &index + &above.before,
+                plug,
+                depth: &depth + &above.length,
+            });
+            self.stack.push(Task::Down { context: upper, index, plug, depth });
+            return None;
+        }
+        let rest_of_spine =
+            self.stack.iter().rev().take_while(|task| matches!(task, Task::Down { .. })).count();
+        let floor = self.stack.len() - rest_of_spine;
+        self.push(grammar, &grammar.arguments(context)[..grammar.direction(context)], &index + 1u8);
+        let here = if self.skip.is_zero() {
+            self.starts_within(grammar, matches, plug, &depth, context).into()
+        } else {
+            matches.starts_between(grammar, plug, &depth, &(&depth + 1u8))
+        };
+        self.last = Some((plug, depth, floor));
+        (!self.skips(here)).then_some(index)
+    }
+
+    fn push(&mut self, grammar: &Grammar, terms: &[Term], mut index: UBig) {
+        let first = self.stack.len();
+        for &term in terms {
+            self.stack.push(Task::Whole(term, index.clone()));
+            index += &grammar.known(term).size;
+        }
+        self.stack[first..].reverse();
+    }
+}

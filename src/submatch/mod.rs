@@ -1,0 +1,27 @@
+//! Finding instances of patterns in compressed terms.
+//!
+//! Every subterm of a target is the value of a term production, or starts on the spine of `C` in
+//! some `B → C R` (Lemma 2.5). Each pattern class has a file that finds the starts on one such
+//! spine; [`Index`] puts them together and answers all questions about whole terms.
+
+mod compressed;
+mod cursor;
+mod dag;
+mod general;
+mod index;
+mod linear;
+mod path;
+mod pattern;
+mod program;
+mod root;
+mod search;
+mod starts;
+mod table;
+#[cfg(test)]
+mod tests;
+
+pub use cursor::{Cursor, Family};
+pub use index::Index;
+pub use pattern::{Class, Pattern};
+pub use program::{Check, Program};
+pub use search::{Guard, Trace};
