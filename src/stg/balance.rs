@@ -47,12 +47,26 @@ impl Grammar {
     }
 
     /// The pieces one inside the other, balanced. Equal stretches tend to get equal productions.
-    pub fn concatenate(&mut self, mut pieces: Vec<Context>) -> Context {
+    pub fn concatenate(&mut self, pieces: Vec<Context>) -> Context {
+        self.pair_up(pieces, Self::join)
+    }
+
+    /// The pieces one inside the other. None is taken apart unless the result is too deep.
+    pub fn compose_all(&mut self, pieces: Vec<Context>) -> Context {
+        let context = self.pair_up(pieces, Self::compose);
+        self.balance(context)
+    }
+
+    fn pair_up(
+        &mut self,
+        mut pieces: Vec<Context>,
+        pair: impl Fn(&mut Self, Context, Context) -> Context,
+    ) -> Context {
         while pieces.len() > 1 {
-            let pairs = pieces
+            pieces = pieces
                 .chunks(2)
-                .map(|pair| self.join(pair[0], *pair.get(1).unwrap_or(&Context::HOLE)));
-            pieces = pairs.collect();
+                .map(|two| pair(self, two[0], *two.get(1).unwrap_or(&Context::HOLE)))
+                .collect();
         }
         pieces.pop().unwrap_or(Context::HOLE)
     }

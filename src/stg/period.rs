@@ -3,8 +3,11 @@
 use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
+use super::budget::grow_stack;
 use super::fingerprint::Word;
 use super::grammar::{Context, Grammar, Term};
+
+const SHORT_UNIT: usize = 4;
 
 /// Answers, and remembers, how many leading letters of a context agree with `unit` repeated for
 /// ever. This stands in for general longest-common-prefix queries, and is cheaper: a production
@@ -47,6 +50,9 @@ impl Periods {
         mut context: Context,
         mut unit: Context,
     ) -> UBig {
+        if grammar.short_length(unit) <= SHORT_UNIT {
+            return self.extent_by_phases(grammar, context, unit);
+        }
         // Each entry is a production whose answer is the final depth less the depth where it began.
         let mut open = Vec::new();
         let mut depth = UBig::ZERO;
@@ -73,6 +79,28 @@ impl Periods {
         }
         self.extents.extend(open.into_iter().map(|(key, start)| (key, &depth - start)));
         depth
+    }
+
+    /// A short unit has few phases, so each production can be answered from its halves in all of them.
+    fn extent_by_phases(&mut self, grammar: &mut Grammar, context: Context, unit: Context) -> UBig {
+        let key = (context, grammar.word(unit));
+        if let Some(extent) = self.extents.get(&key) {
+            return extent.clone();
+        }
+        grammar.tick();
+        let extent = match grammar.halves(context) {
+            None => grammar.length(context) * u8::from(grammar.follows(context, unit)),
+            Some((upper, lower)) => grow_stack(|| {
+                let above = self.extent_by_phases(grammar, upper, unit);
+                if above < grammar.measure(upper).length {
+                    return above;
+                }
+                let unit = grammar.rotate_unit(unit, &above);
+                above + self.extent_by_phases(grammar, lower, unit)
+            }),
+        };
+        self.extents.insert(key, extent.clone());
+        extent
     }
 
     /// The extent, if it is remembered or is the whole context.

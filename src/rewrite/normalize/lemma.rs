@@ -84,7 +84,7 @@ impl Normalizer {
             let call = self.grammar.node(self.grammar.head(call), &arguments);
             term = self.grammar.with_argument(term, 0, call);
         }
-        let context = self.compose_all(pieces);
+        let context = self.grammar.compose_all(pieces);
         Ok(self.grammar.plug(context, term))
     }
 
@@ -141,7 +141,7 @@ impl Normalizer {
             missing -= self.grammar.length(piece);
             pieces.push(piece);
         }
-        let window = self.compose_all(pieces);
+        let window = self.grammar.compose_all(pieces);
         Some((self.canonical(window), term))
     }
 

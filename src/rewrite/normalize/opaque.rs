@@ -205,17 +205,6 @@ impl Normalizer {
                 break;
             }
         }
-        (self.compose_all(pieces), term)
-    }
-
-    /// Composes pieces without taking any apart, so that lemmas about them stay useful.
-    pub(super) fn compose_all(&mut self, mut pieces: Vec<Context>) -> Context {
-        while pieces.len() > 1 {
-            let pairs = pieces
-                .chunks(2)
-                .map(|pair| self.grammar.compose(pair[0], *pair.get(1).unwrap_or(&Context::HOLE)));
-            pieces = pairs.collect();
-        }
-        pieces.pop().map_or(Context::HOLE, |context| self.grammar.balance(context))
+        (self.grammar.compose_all(pieces), term)
     }
 }

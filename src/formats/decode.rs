@@ -1,0 +1,100 @@
+//! From bytes to text, as editors save it and as it is pasted from slides. All input comes this way.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use unicode_normalization::UnicodeNormalization;
+
+const LARGEST_FILE: u64 = 256 << 20;
+
+pub struct Text {
+    pub text: String,
+    /// Set if the encoding had to be guessed.
+    pub note: Option<String>,
+}
+
+pub fn read_text(path: &Path) -> Result<Text, String> {
+    let too_large = || {
+        std::io::Error::other(format!("it is larger than the limit of {} MiB", LARGEST_FILE >> 20))
+    };
+    let read = || {
+        let (file, mut bytes) = (File::open(path)?, Vec::new());
+        if file.metadata()?.len() > LARGEST_FILE
+            || file.take(LARGEST_FILE + 1).read_to_end(&mut bytes)? as u64 > LARGEST_FILE
+        {
+            return Err(too_large());
+        }
+        decode(&bytes).map_err(std::io::Error::other)
+    };
+    read().map_err(|error| format!("cannot read {}: {error}", path.display()))
+}
+
+/// Decodes by the byte-order mark or an XML declaration, else as UTF-8, else as Windows-1252. Lines
+/// end in `\n`.
+pub fn decode(bytes: &[u8]) -> Result<Text, String> {
+    let (encoding, start) = Encoding::for_bom(bytes).unwrap_or_else(|| match bytes {
+        [1..=255, 0, ..] => (UTF_16LE, 0),
+        [0, 1..=255, ..] => (UTF_16BE, 0),
+        _ => (UTF_8, 0),
+    });
+    let (bytes, mut note) = (&bytes[start..], None);
+    let text = match encoding.decode_without_bom_handling_and_without_replacement(bytes) {
+        Some(text) => text,
+        None if encoding != UTF_8 || start > 0 => {
+            return Err(format!("it is not valid {}", encoding.name()));
+        }
+        None => {
+            let declared = declared_encoding(bytes).filter(|&declared| declared != UTF_8);
+            note = declared
+                .is_none()
+                .then(|| "the file is not UTF-8, and was read as Windows-1252".into());
+            declared.unwrap_or(WINDOWS_1252).decode_without_bom_handling(bytes).0
+        }
+    };
+    if text.contains('\0') {
+        return Err("it is binary or UTF-32, not text in UTF-8, UTF-16 or Windows-1252".into());
+    }
+    let mut text = text.trim_end_matches('\u{1A}').replace("\r\n", "\n").replace('\r', "\n");
+    if !text.is_ascii() {
+        for (typeset, typed) in [
+            ('ﬀ', "ff"),
+            ('ﬁ', "fi"),
+            ('ﬂ', "fl"),
+            ('ﬃ', "ffi"),
+            ('ﬄ', "ffl"),
+            ('\u{AD}', ""),
+            ('\u{2028}', "\n"),
+        ] {
+            text = text.replace(typeset, typed);
+        }
+    }
+    Ok(Text { text, note })
+}
+
+fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+    let declaration = bytes.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
+    let (_, rest) = std::str::from_utf8(declaration).ok()?.split_once("encoding")?;
+    Encoding::for_label(rest.split(['"', '\'']).nth(1)?.as_bytes())
+}
+
+/// A system's text without what typesetting does to it.
+pub(super) fn plain(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() {
+        return text.into();
+    }
+    let visible =
+        text.nfc().filter(|character| !matches!(character, '\u{200B}' | '\u{FEFF}' | '\u{2060}'));
+    visible
+        .map(
+            |character| {
+                if character.is_whitespace() && !character.is_ascii() { ' ' } else { character }
+            },
+        )
+        .collect()
+}
+
+/// The arrows of slides and papers, for the formats that have an arrow.
+pub(super) const ARROWS: [&str; 5] = ["->", "→", "⟶", "–>", "−>"];

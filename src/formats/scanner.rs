@@ -1,0 +1,155 @@
+//! Reading words, punctuation and nested terms, for the formats that are plain text.
+
+use super::builder::{Fault, Result};
+use super::decode::ARROWS;
+use crate::stg::Term;
+
+#[derive(Clone)]
+pub(super) struct Scanner<'a> {
+    text: &'a str,
+    offset: usize,
+    /// What starts a comment that runs to the end of the line.
+    comment: Option<char>,
+}
+
+impl<'a> Scanner<'a> {
+    pub fn new(text: &'a str, comment: Option<char>) -> Self {
+        Self { text, offset: 0, comment }
+    }
+
+    /// The text from the next token on.
+    pub fn rest(&mut self) -> &'a str {
+        loop {
+            let rest = self.text[self.offset..].trim_start();
+            self.offset = self.text.len() - rest.len();
+            if !self.comment.is_some_and(|comment| rest.starts_with(comment)) {
+                return rest;
+            }
+            self.offset += rest.find('\n').unwrap_or(rest.len());
+        }
+    }
+
+    /// Where the next token starts.
+    pub fn offset(&mut self) -> usize {
+        self.text.len() - self.rest().len()
+    }
+
+    pub fn advance(&mut self, bytes: usize) -> &'a str {
+        self.offset += bytes;
+        &self.text[self.offset - bytes..self.offset]
+    }
+
+    /// The rest of the present line, without its comment.
+    pub fn line(&mut self) -> &'a str {
+        let rest = &self.text[self.offset..];
+        self.advance(
+            rest.find(|character| character == '\n' || Some(character) == self.comment)
+                .unwrap_or(rest.len()),
+        )
+    }
+
+    pub fn at(&mut self, token: &str) -> bool {
+        self.rest().starts_with(token)
+    }
+
+    pub fn take(&mut self, token: &str) -> bool {
+        self.at(token) && !self.advance(token.len()).is_empty()
+    }
+
+    pub fn take_arrow(&mut self) -> bool {
+        ARROWS.iter().any(|arrow| self.take(arrow))
+    }
+
+    pub fn expected(&mut self, what: &str) -> Fault {
+        let found: String = self
+            .rest()
+            .chars()
+            .take_while(|character| !character.is_whitespace())
+            .take(20)
+            .collect();
+        let found = if found.is_empty() {
+            "the file ends".into()
+        } else {
+            format!("found `{}`", found.escape_debug())
+        };
+        Fault::at(self.offset, format!("expected {what}, but {found}"))
+    }
+
+    pub fn require(&mut self, token: &str) -> Result<()> {
+        if self.take(token) { Ok(()) } else { Err(self.expected(&format!("`{token}`"))) }
+    }
+
+    /// A word: all up to a blank, a parenthesis, a comment, or the start of text that `ends` it.
+    pub fn word(&mut self, ends: impl Fn(&str) -> bool) -> Result<&'a str> {
+        let rest = self.rest();
+        let end = rest.char_indices().find(|&(place, character)| {
+            !character.is_ascii_alphanumeric()
+                && (character.is_whitespace()
+                    || matches!(character, '(' | ')')
+                    || Some(character) == self.comment
+                    || ends(&rest[place..]))
+        });
+        match end.map_or(rest.len(), |end| end.0) {
+            0 => Err(self.expected("a name")),
+            length => Ok(self.advance(length)),
+        }
+    }
+
+    /// Passes all up to the parenthesis that closes the present one. Others may hide between `quote`s.
+    pub fn skip_group(&mut self, quote: char) -> Result<()> {
+        let (rest, mut open) = (self.rest(), 0usize);
+        let mut place = 0;
+        while let Some(found) = rest[place..].find(['(', ')', quote]) {
+            place += found + 1;
+            match rest.as_bytes()[place - 1] {
+                b'(' => open += 1,
+                b')' if open == 0 => {
+                    self.advance(place - 1);
+                    return Ok(());
+                }
+                b')' => open -= 1,
+                _ => {
+                    place += rest[place..]
+                        .split('\n')
+                        .next()
+                        .and_then(|line| line.find(quote))
+                        .map_or(0, |end| end + 1)
+                }
+            }
+        }
+        Err(Fault::at(self.offset, "a `(` before this is never closed"))
+    }
+
+    /// A term in the notation `f(a, b)`.
+    pub fn term(
+        &mut self,
+        name: impl Fn(&mut Self) -> Result<&'a str>,
+        mut build: impl FnMut(usize, &str, &[Term]) -> Result<Term>,
+    ) -> Result<Term> {
+        let (mut open, mut arguments) = (Vec::new(), Vec::new());
+        loop {
+            let (offset, name) = (self.offset(), name(self)?);
+            if self.take("(") && !self.take(")") {
+                open.push((offset, name, arguments.len()));
+                continue;
+            }
+            let mut term = build(offset, name, &[])?;
+            loop {
+                let Some(&(offset, name, first)) = open.last() else { return Ok(term) };
+                arguments.push(term);
+                if self.take(",") || self.take(";") {
+                    break;
+                } else if !self.take(")") {
+                    return Err(self.expected("`,` or `)`"));
+                }
+                term = build(offset, name, &arguments[first..])?;
+                arguments.truncate(first);
+                open.pop();
+            }
+        }
+    }
+}
+
+pub(super) fn starts_with_arrow(text: &str) -> bool {
+    ARROWS.iter().any(|arrow| text.starts_with(arrow))
+}

@@ -1,0 +1,132 @@
+//! Commands as the parser gives them. Names in them are not yet resolved.
+
+use dashu_int::UBig;
+
+use super::error::Span;
+use crate::rewrite::Strategy;
+use crate::stg::Position;
+
+#[derive(Clone, Debug)]
+pub struct Spanned<T> {
+    pub value: T,
+    pub span: Span,
+}
+
+pub type Name = Spanned<String>;
+
+/// A term's tokens, with balanced parentheses.
+pub type Expression = Spanned<Vec<Spanned<Token>>>;
+
+#[derive(Clone, Debug)]
+pub enum Token {
+    Name(String),
+    Hole,
+    /// `$`, or `$K` for the term of state K.
+    State(Option<u64>),
+    Open,
+    Close,
+    NoArguments,
+    Comma,
+    Compose,
+    Power(UBig),
+    /// `[POS]`, the subterm at a position.
+    Select(Box<Position>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Comparison {
+    pub left: Expression,
+    pub right: Expression,
+    pub equal: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct RuleText {
+    pub name: Option<Name>,
+    pub left: Expression,
+    pub right: Expression,
+    pub conditions: Vec<Comparison>,
+}
+
+/// A part of a `system` block.
+#[derive(Clone, Debug)]
+pub enum Part {
+    Variables(Vec<Name>),
+    Symbol(Name, usize),
+    Rule(RuleText),
+    Let(Name, Expression),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Default)]
+pub enum StepKind {
+    #[default]
+    Single,
+    Parallel,
+    All,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct StepOptions {
+    pub count: Option<UBig>,
+    pub kind: Option<StepKind>,
+    pub strategy: Option<Strategy>,
+    pub by: Option<Name>,
+    pub at: Option<Spanned<Position>>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Expectation {
+    Terms(Comparison),
+    Matches(UBig),
+    Steps(UBig),
+    Nodes(UBig),
+    Normal,
+}
+
+/// A command that reads or writes outside the session, and so is left to the script runner.
+#[derive(Clone, Debug)]
+pub enum Request {
+    Load(Name),
+    Import(Name),
+    Save(Name),
+    Export(Name),
+    Demo(Name),
+    Recover,
+    Quit,
+}
+
+#[derive(Clone, Debug)]
+pub enum Command {
+    Vars(Vec<Name>),
+    Let(Name, Expression),
+    Rule(RuleText),
+    Drop(Name),
+    System(Vec<Part>),
+    Term(Expression),
+    Match(Expression, Option<Spanned<Position>>),
+    Find(Expression, Option<UBig>),
+    Redexes(Option<UBig>),
+    Pick(Spanned<UBig>),
+    Strategy(Option<Strategy>),
+    Step(StepOptions),
+    Normalize(Option<Strategy>),
+    Undo(Option<UBig>),
+    Redo(Option<UBig>),
+    Goto(Spanned<UBig>),
+    History { all: bool },
+    Search(Expression, Option<UBig>),
+    Compress,
+    Equal(Expression, Expression),
+    Size(Option<Expression>),
+    Show { term: Option<Expression>, at: Option<Spanned<Position>>, tree: bool },
+    Print(Option<Expression>),
+    Grammar(Option<Expression>),
+    Rules,
+    Expect(Expectation),
+    Explain,
+    Help(Option<Name>),
+    Demos,
+    Set(Option<(Name, Name)>),
+    Reset,
+    Request(Request),
+}

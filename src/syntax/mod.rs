@@ -1,0 +1,19 @@
+//! The command language: from text to commands, and from names, numbers and terms back to text.
+
+mod command;
+mod error;
+mod names;
+mod numbers;
+mod parse;
+mod script;
+mod table;
+mod write;
+
+pub use command::*;
+pub use error::{Error, Span, nearest};
+pub use names::{is_word_character, quote};
+pub use numbers::{ITERATION_BITS, short_number};
+pub use parse::{command_word, parse};
+pub use script::{Splitter, Statement, statements};
+pub use table::{COMMANDS, Entry, TOPICS, entry};
+pub use write::{Spelling, Writer, position_text};

@@ -1,0 +1,136 @@
+//! Cutting text into commands, line by line.
+
+use super::parse::command_word;
+use super::table::entry;
+
+/// One command's text, and where it starts.
+#[derive(Clone, Debug, Default)]
+pub struct Statement {
+    pub text: String,
+    /// From 1.
+    pub line: usize,
+    /// From 1, in characters.
+    pub column: usize,
+}
+
+impl Statement {
+    /// The line and column of a byte of the text.
+    pub fn place(&self, offset: usize) -> (usize, usize) {
+        let before = &self.text[..offset];
+        match before.rsplit_once('\n') {
+            Some((earlier, last)) => {
+                (self.line + earlier.matches('\n').count() + 1, last.chars().count() + 1)
+            }
+            None => (self.line, self.column + before.chars().count()),
+        }
+    }
+}
+
+/// A command ends at `;`, or at the end of a line with no open parenthesis.
+#[derive(Default)]
+pub struct Splitter {
+    lines: usize,
+    unfinished: Option<Statement>,
+    open: usize,
+}
+
+fn is_blank(character: char) -> bool {
+    character.is_whitespace() || matches!(character, '\u{200B}' | '\u{FEFF}' | '\u{2060}')
+}
+
+/// Two words in a row cannot be part of a term, so a parenthesis left open loses no later command.
+fn starts_command(line: &str) -> bool {
+    let word = command_word(line);
+    let rest = &line[word.len()..];
+    entry(word).is_some()
+        && rest.starts_with(is_blank)
+        && rest.trim_start().starts_with(|next: char| next.is_alphanumeric() || next == '$')
+}
+
+impl Splitter {
+    /// Whether a command awaits more lines.
+    pub fn is_open(&self) -> bool {
+        self.unfinished.is_some()
+    }
+
+    /// Takes a line without its end, and gives the commands that it completes.
+    pub fn feed(&mut self, line: &str) -> Vec<Statement> {
+        self.lines += 1;
+        let mut complete = Vec::from_iter(
+            self.unfinished
+                .is_some()
+                .then(|| starts_command(line))
+                .filter(|&starts| starts)
+                .and_then(|_| self.finish()),
+        );
+        let (mut rest, mut column) = (line, 1);
+        loop {
+            if self.unfinished.is_none() {
+                column += rest.chars().take_while(|&character| is_blank(character)).count();
+                rest = rest.trim_start_matches(is_blank);
+            }
+            let end = self.scan(rest);
+            let statement = self.unfinished.get_or_insert_with(|| Statement {
+                text: String::new(),
+                line: self.lines,
+                column,
+            });
+            statement.text += &rest[..end];
+            let Some(after) = rest[end..].strip_prefix(';') else { break };
+            complete.extend(self.finish());
+            column += rest[..=end].chars().count();
+            rest = after;
+        }
+        match &mut self.unfinished {
+            Some(statement) if self.open > 0 => statement.text.push('\n'),
+            _ => complete.extend(self.finish()),
+        }
+        complete
+    }
+
+    /// The unfinished command, as it stands.
+    pub fn finish(&mut self) -> Option<Statement> {
+        self.open = 0;
+        let mut statement = self.unfinished.take()?;
+        statement.text.truncate(statement.text.trim_end_matches(is_blank).len());
+        (!statement.text.is_empty()).then_some(statement)
+    }
+
+    /// Counts parentheses up to a `;`, a comment or the end, and gives that place.
+    fn scan(&mut self, text: &str) -> usize {
+        // A file's name may hold bars, parentheses, and a `#` that follows no blank.
+        let file = self.unfinished.is_none()
+            && entry(command_word(text)).is_some_and(|entry| entry.takes_file());
+        let (mut closer, mut previous) = (None, ' ');
+        for (place, character) in text.char_indices() {
+            match (closer, character) {
+                (Some('|'), '|') | (Some('"'), '"' | '”') => closer = None,
+                (Some(_), _) => {}
+                (None, ';') => return place,
+                (None, '#') if !file || is_blank(previous) || previous == '"' => return place,
+                (None, '"' | '“') if file => closer = Some('"'),
+                _ if file => {}
+                (None, '|') => closer = Some('|'),
+                (None, '(') => self.open += 1,
+                (None, ')') => self.open = self.open.saturating_sub(1),
+                _ => {}
+            }
+            previous = character;
+        }
+        // A quoted name that does not end is an error of this line; no more lines can mend it.
+        if closer.is_some() {
+            self.open = 0;
+        }
+        text.len()
+    }
+}
+
+/// The commands of a whole script.
+pub fn statements(script: &str) -> impl Iterator<Item = Statement> {
+    let mut splitter = Splitter::default();
+    let lines = script.lines().map(Some).chain([None]);
+    lines.flat_map(move |line| match line {
+        Some(line) => splitter.feed(line),
+        None => Vec::from_iter(splitter.finish()),
+    })
+}

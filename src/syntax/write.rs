@@ -1,0 +1,245 @@
+//! Terms, rules and positions written out in full.
+
+use std::io::{self, Write};
+
+use rustc_hash::FxHashMap;
+
+use super::names::quote;
+use super::numbers::short_number;
+use crate::rewrite::Rule;
+use crate::stg::{Context, Grammar, Id, Position, Production, Signature, Symbol, Term};
+
+/// How a notation writes an application.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Spelling {
+    /// `f(a,b)`
+    Tight,
+    /// `f(a, b)`
+    Spaced,
+    /// `(f a b)`
+    Lisp,
+}
+
+/// Streams terms. It unfolds them, except for the productions that have labels.
+pub struct Writer {
+    spelling: Spelling,
+    functions: Vec<String>,
+    variables: Vec<String>,
+    /// Productions that are written by name. All contexts have one, or none.
+    pub labels: FxHashMap<Id, String>,
+}
+
+#[derive(Clone, Copy)]
+enum Task {
+    Term(Term),
+    /// A node's arguments from this one on, each after a separator, and its closing parenthesis.
+    Rest(Id, u32),
+    /// A context down to its hole.
+    Left(Context),
+    /// A context from its hole up.
+    Right(Context),
+    /// A letter's arguments from this one to its hole, each before a separator.
+    Before(Context, u32),
+    Separator,
+    Close(u32),
+}
+
+const CHUNK: usize = 1 << 16;
+
+impl Writer {
+    /// A writer that spells each symbol as `name` says.
+    pub fn with_names(
+        signature: &Signature,
+        spelling: Spelling,
+        mut name: impl FnMut(Symbol) -> String,
+    ) -> Self {
+        let functions = signature.functions().map(&mut name).collect();
+        Self {
+            spelling,
+            functions,
+            variables: signature.variables().map(name).collect(),
+            labels: FxHashMap::default(),
+        }
+    }
+
+    /// A writer for the command language.
+    pub fn new(signature: &Signature, spelling: Spelling) -> Self {
+        Self::with_names(signature, spelling, |symbol| quote(signature.name(symbol)).into())
+    }
+
+    pub fn name(&self, symbol: Symbol) -> &str {
+        let names = if symbol.is_variable() { &self.variables } else { &self.functions };
+        &names[symbol.number()]
+    }
+
+    /// Primes the variables whose names a function symbol has, as far as the notation allows that.
+    pub fn separate_variables(&mut self, signature: &Signature, spell: impl Fn(&str) -> String) {
+        let mut taken: rustc_hash::FxHashSet<String> = self.functions.iter().cloned().collect();
+        let clashing: Vec<Symbol> = signature
+            .variables()
+            .filter(|&variable| !taken.insert(self.name(variable).into()))
+            .collect();
+        for variable in clashing {
+            let mut name = signature.name(variable).to_owned();
+            while !taken.insert(spell(&name)) {
+                name.push('\'');
+            }
+            self.variables[variable.number()] = spell(&name);
+        }
+    }
+
+    pub fn text(&self, grammar: &mut Grammar, id: impl Into<Id>) -> String {
+        let mut bytes = Vec::new();
+        self.write(grammar, id.into(), &mut bytes).expect("a vector takes any bytes");
+        String::from_utf8(bytes).expect("names are text")
+    }
+
+    /// A rule in the command language, without the word `rule`.
+    pub fn rule(&self, grammar: &mut Grammar, rule: &Rule) -> String {
+        let mut text = |term: Term| {
+            self.labels.get(&term.0).cloned().unwrap_or_else(|| self.text(grammar, term))
+        };
+        let name = if rule.name.starts_with(char::is_alphanumeric) {
+            quote(&rule.name).into()
+        } else {
+            format!("{} ", quote(&rule.name))
+        };
+        let mut line = format!("{name}: {} -> {}", text(rule.left), text(rule.right));
+        for (number, condition) in rule.conditions.iter().enumerate() {
+            let (start, sign) =
+                (if number == 0 { " if" } else { "," }, if condition.equal { "=" } else { "!=" });
+            line += &format!("{start} {} {sign} {}", text(condition.left), text(condition.right));
+        }
+        line
+    }
+
+    /// Writes a production's right side. Its own label is not used.
+    pub fn write(&self, grammar: &mut Grammar, root: Id, output: &mut dyn Write) -> io::Result<()> {
+        let separator: &[u8] = match self.spelling {
+            Spelling::Tight => b",",
+            Spelling::Spaced => b", ",
+            Spelling::Lisp => b" ",
+        };
+        let (mut buffer, mut stack) = (Vec::new(), vec![Task::Term(Term(root))]);
+        while let Some(task) = stack.pop() {
+            match task {
+                Task::Term(term) => self.descend(grammar, term, root, &mut buffer, &mut stack),
+                Task::Rest(id, place) => match grammar.arguments(id).get(place as usize) {
+                    Some(&argument) => {
+                        buffer.extend_from_slice(separator);
+                        stack.extend([Task::Rest(id, place + 1), Task::Term(argument)]);
+                    }
+                    None => buffer.push(b')'),
+                },
+                Task::Left(context) => match grammar.halves(context) {
+                    Some((upper, lower)) => stack.extend([Task::Left(lower), Task::Left(upper)]),
+                    None => {
+                        self.open(grammar.head(context), &mut buffer);
+                        stack.push(Task::Before(context, 0));
+                    }
+                },
+                Task::Before(letter, place) => match grammar.arguments(letter)[place as usize] {
+                    Term::HOLE => {}
+                    side => stack.extend([
+                        Task::Before(letter, place + 1),
+                        Task::Separator,
+                        Task::Term(side),
+                    ]),
+                },
+                Task::Right(context) => match grammar.halves(context) {
+                    Some((upper, lower)) => stack.extend([Task::Right(upper), Task::Right(lower)]),
+                    None => {
+                        stack.push(Task::Rest(context.0, grammar.direction(context) as u32 + 1))
+                    }
+                },
+                Task::Separator => buffer.extend_from_slice(separator),
+                Task::Close(count) => buffer.resize(buffer.len() + count as usize, b')'),
+            }
+            if buffer.len() >= CHUNK {
+                grammar.budget.poll();
+                output.write_all(&buffer)?;
+                buffer.clear();
+            }
+        }
+        output.write_all(&buffer)
+    }
+
+    #[inline]
+    fn open(&self, symbol: Symbol, buffer: &mut Vec<u8>) {
+        if self.spelling == Spelling::Lisp {
+            buffer.push(b'(');
+        }
+        self.name(symbol).bytes().for_each(|byte| buffer.push(byte));
+        buffer.push(if self.spelling == Spelling::Lisp { b' ' } else { b'(' });
+    }
+
+    /// Writes the start of a term, down its first arguments, and leaves the rest on the stack.
+    fn descend(
+        &self,
+        grammar: &Grammar,
+        mut term: Term,
+        root: Id,
+        buffer: &mut Vec<u8>,
+        stack: &mut Vec<Task>,
+    ) {
+        let mut closers = 0;
+        loop {
+            let label = |id: Id| {
+                if self.labels.is_empty() || id == root { None } else { self.labels.get(&id) }
+            };
+            let production = grammar.production(term);
+            if let (None, Production::Node(symbol, &[only])) = (label(term.0), production) {
+                self.open(symbol, buffer);
+                (term, closers) = (only, closers + 1);
+                continue;
+            }
+            stack.extend((closers > 0).then_some(Task::Close(closers)));
+            let (outer, inner) = match (label(term.0), production) {
+                (Some(label), _) => return buffer.extend_from_slice(label.as_bytes()),
+                (_, Production::Hole) => return buffer.push(b'_'),
+                (_, Production::Node(symbol, [])) => {
+                    return buffer.extend_from_slice(self.name(symbol).as_bytes());
+                }
+                (
+                    _,
+                    Production::Node(symbol, arguments) | Production::Letter(symbol, arguments),
+                ) => {
+                    self.open(symbol, buffer);
+                    return stack.extend([Task::Rest(term.0, 1), Task::Term(arguments[0])]);
+                }
+                (_, Production::Plug(outer, inner)) => (outer, inner),
+                (_, Production::Compose(outer, inner)) => (outer, Term(inner.0)),
+            };
+            return match label(outer.0) {
+                Some(label) if grammar.is_context(inner.0) => {
+                    buffer.extend_from_slice(format!("{label} . ").as_bytes());
+                    stack.push(Task::Term(inner));
+                }
+                Some(label) => {
+                    buffer.extend_from_slice(format!("{label}(").as_bytes());
+                    stack.extend([Task::Close(1), Task::Term(inner)]);
+                }
+                None => stack.extend([Task::Right(outer), Task::Term(inner), Task::Left(outer)]),
+            };
+        }
+    }
+}
+
+/// A position as it can be typed.
+pub fn position_text(position: &Position) -> String {
+    let number = |number| {
+        let text = short_number(number);
+        if text.contains('^') { format!("({text})") } else { text }
+    };
+    match position {
+        Position::Index(index) => format!("@{index}"),
+        Position::Path(path) if path.is_empty() => "root".into(),
+        Position::Path(path) => {
+            let parts = path.iter().map(|(argument, repeats)| match usize::try_from(repeats) {
+                Ok(repeats @ ..=3) => vec![argument.to_string(); repeats].join("."),
+                _ => format!("{argument}^{}", number(repeats)),
+            });
+            parts.collect::<Vec<_>>().join(".")
+        }
+    }
+}
