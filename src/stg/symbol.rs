@@ -24,8 +24,7 @@ impl Symbol {
     pub(super) const HOLE: Self = Self::new(SPECIAL, 1);
     /// A constant that fills a hole, so that a context can be matched as a term.
     pub const GAP: Self = Self::new(SPECIAL, 2);
-    /// A unary symbol that marks a subterm for display.
-    pub const FOCUS: Self = Self::new(SPECIAL, 3);
+    
     /// How many opaque constants there are.
     pub const OPAQUES: usize = 13;
 

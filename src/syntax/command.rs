@@ -90,7 +90,7 @@ pub enum Request {
     Import(Name),
     Save(Name),
     Export(Name),
-    Demo(Name),
+    Demo(Option<Name>),
     Recover,
     Quit,
 }
@@ -125,7 +125,6 @@ pub enum Command {
     Expect(Expectation),
     Explain,
     Help(Option<Name>),
-    Demos,
     Set(Option<(Name, Name)>),
     Reset,
     Request(Request),

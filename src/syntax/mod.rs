@@ -12,7 +12,7 @@ mod write;
 pub use command::*;
 pub use error::{Error, Span, nearest};
 pub use names::{is_word_character, quote};
-pub use numbers::{ITERATION_BITS, short_number};
+pub use numbers::{ITERATION_BITS, rough_number, short_number};
 pub use parse::{command_word, parse};
 pub use script::{Splitter, Statement, statements};
 pub use table::{COMMANDS, Entry, TOPICS, entry};

@@ -92,6 +92,20 @@ pub fn short_number(number: &UBig) -> String {
         .unwrap_or_else(|| number.to_string())
 }
 
+/// A number in a few characters: in full with its thousands marked, or to three digits.
+pub fn rough_number(number: &UBig) -> String {
+    if let Ok(small @ ..1_000_000_000_000) = u64::try_from(number) {
+        let digits = small.to_string();
+        let groups = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy);
+        return groups.collect::<Vec<_>>().join(",");
+    }
+    let exponent = number.ilog(&10u8.into()) - 5;
+    let leading = u32::try_from(number / UBig::from(10u8).pow(exponent)).unwrap_or(u32::MAX);
+    let rounded = format!("{leading:.2e}");
+    let (mantissa, shift) = rounded.split_once('e').unwrap_or_default();
+    format!("{mantissa}e{}", exponent + shift.parse::<usize>().unwrap_or_default())
+}
+
 /// A sum of up to three powers of `base`, the first with a small factor, and a small rest.
 fn powers(number: &UBig, base: u8) -> Option<String> {
     let (mut rest, mut text) = (IBig::from(number.clone()), String::new());

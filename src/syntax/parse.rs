@@ -176,7 +176,7 @@ impl<'a> Reader<'a> {
             "save" => file(Request::Save)?,
             "export" => file(Request::Export)?,
             "help" => Command::Help(topic()?),
-            "demo" => topic()?.map_or(Command::Demos, |name| Command::Request(Request::Demo(name))),
+            "demo" => Command::Request(Request::Demo(topic()?)),
             "set" => {
                 let mut parts = self.read(Rule::set)?;
                 Command::Set(

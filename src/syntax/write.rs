@@ -232,7 +232,7 @@ pub fn position_text(position: &Position) -> String {
         if text.contains('^') { format!("({text})") } else { text }
     };
     match position {
-        Position::Index(index) => format!("@{index}"),
+        Position::Index(index) => format!("@{}", number(index)),
         Position::Path(path) if path.is_empty() => "root".into(),
         Position::Path(path) => {
             let parts = path.iter().map(|(argument, repeats)| match usize::try_from(repeats) {

@@ -1,0 +1,127 @@
+//! The derivation tree.
+
+use std::sync::Arc;
+
+use dashu_int::UBig;
+use rustc_hash::FxHashMap;
+
+use super::state::Visit;
+use crate::rewrite::Strategy;
+use crate::stg::{Fingerprint, Grammar, Position, Term};
+use crate::syntax::StepKind;
+
+/// The redex that a step chose.
+#[derive(Clone)]
+pub struct Contraction {
+    pub kind: StepKind,
+    pub rule: Arc<str>,
+    pub index: UBig,
+    pub position: Position,
+    /// The redexes that were contracted with it, itself included.
+    pub redexes: UBig,
+}
+
+/// How a state came from its parent.
+#[derive(Clone)]
+pub enum Origin {
+    Start,
+    /// `count` steps and the last of them. Only a long run leaves out the states between.
+    Steps { count: UBig, last: Contraction },
+    Normalize { strategy: Strategy, steps: UBig, leapt: UBig },
+    Compress,
+}
+
+impl Origin {
+    /// What `undo` and `redo` count it as.
+    pub(super) fn weight(&self) -> UBig {
+        match self {
+            Self::Steps { count, .. } => count.clone(),
+            _ => UBig::ONE,
+        }
+    }
+
+    /// The steps that it stands for.
+    pub fn steps(&self) -> UBig {
+        match self {
+            Self::Steps { count: steps, .. } | Self::Normalize { steps, .. } => steps.clone(),
+            Self::Start | Self::Compress => UBig::ZERO,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Stage {
+    pub term: Term,
+    pub origin: Origin,
+    pub parent: Option<usize>,
+    /// The child that was last visited.
+    pub next: Option<usize>,
+}
+
+/// States are numbered from 0 as they arise.
+#[derive(Clone, Default)]
+pub struct History {
+    pub states: Vec<Stage>,
+    pub current: usize,
+    /// The states that have each value, among the first `indexed`.
+    values: FxHashMap<Fingerprint, Vec<usize>>,
+    indexed: usize,
+}
+
+impl History {
+    pub(super) fn starting_at(term: Term) -> Self {
+        let start = Stage { term, origin: Origin::Start, parent: None, next: None };
+        Self { states: vec![start], ..Self::default() }
+    }
+
+    pub fn term(&self) -> Option<Term> {
+        self.states.get(self.current).map(|state| state.term)
+    }
+
+    /// A state, its parent, and so on to the start.
+    pub fn ancestry(&self, state: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(state), |&state| self.states[state].parent)
+    }
+
+    /// The states from the start to the current one.
+    pub fn path(&self) -> Vec<usize> {
+        let mut path: Vec<_> = self.ancestry(self.current).collect();
+        path.reverse();
+        path
+    }
+
+    /// The path to the current state, and on along the branch that `redo` takes.
+    pub fn branch(&self) -> Vec<usize> {
+        let onward = |&state: &usize| self.states[state].next;
+        self.path().into_iter().chain(std::iter::successors(onward(&self.current), onward)).collect()
+    }
+
+    pub(super) fn add(&mut self, parent: usize, term: Term, origin: Origin) -> usize {
+        self.states[parent].next = Some(self.states.len());
+        self.states.push(Stage { term, origin, parent: Some(parent), next: None });
+        self.states.len() - 1
+    }
+
+    /// Makes a state current, and the way to it the one that `redo` takes.
+    pub(super) fn go_to(&mut self, state: usize) {
+        self.current = state;
+        let mut child = state;
+        while let Some(parent) = self.states[child].parent {
+            self.states[parent].next = Some(child);
+            child = parent;
+        }
+    }
+
+    /// The states whose terms equal `term`, in order.
+    pub(super) fn equal_states(&mut self, grammar: &mut Grammar, term: Term) -> &[usize] {
+        while let Some(state) = self.states.get(self.indexed) {
+            self.values.entry(grammar.fingerprint(state.term)).or_default().push(self.indexed);
+            self.indexed += 1;
+        }
+        self.values.get(&grammar.fingerprint(term)).map_or(&[], Vec::as_slice)
+    }
+
+    pub(super) fn visit(&mut self, visit: &mut Visit) {
+        self.states.iter_mut().for_each(|state| visit(&mut state.term.0));
+    }
+}

@@ -1,0 +1,144 @@
+//! What commands come to. The views turn this into text or JSON.
+
+use std::sync::Arc;
+
+use dashu_int::UBig;
+
+use super::history::{Contraction, History};
+use super::state::Last;
+use crate::rewrite::Strategy;
+use crate::stg::{Id, Position, Symbol, Term};
+use crate::submatch::{Class, Family, Trace};
+use crate::syntax::{Name, Span, StepKind};
+
+pub enum Outcome {
+    Variables(Vec<String>),
+    Named(String, Id),
+    /// The rule of this number was added or replaced.
+    Rule(usize),
+    Dropped(Arc<str>),
+    Imported { rules: usize, skipped: usize, terms: usize },
+    Started,
+    Matched(Option<Match>),
+    Found(Found),
+    Equal(bool),
+    Expected,
+    /// An `expect` found these two equal, or not, against its claim. The view makes it an error.
+    Unexpected { sides: [Id; 2], equal: bool, span: Span },
+    Stepped(Steps),
+    /// The state `from` was normalized. If it was normal, it is still the current one.
+    Normalized { from: usize, strategy: Strategy, steps: UBig, leapt: UBig },
+    Compressed { from: usize },
+    Searched(Search),
+    /// `moved` steps were undone or redone, or, with no direction, a state was gone to.
+    Moved { from: usize, direction: Option<Direction>, moved: UBig },
+    History { all: bool },
+    Size(Id),
+    Show { id: Id, tree: bool },
+    Print(Id),
+    Grammar(Id),
+    Rules,
+    Explained(Box<Explanation>),
+    Help(Option<Name>),
+    Strategy,
+    Settings,
+    Reset,
+    /// What a command of the script runner has done.
+    Said(String),
+    /// The demos, each with its name and title.
+    Demos(Vec<(&'static str, &'static str)>),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Direction {
+    Back,
+    Forward,
+}
+
+pub enum Note {
+    Remark(String),
+    Warning(String),
+}
+
+#[derive(Clone)]
+pub struct Match {
+    pub pattern: Term,
+    pub rule: Option<Arc<str>>,
+    pub index: UBig,
+    pub position: Position,
+    pub substitution: Vec<(Symbol, Term)>,
+}
+
+impl Match {
+    pub fn value(&self, variable: Symbol) -> Option<Term> {
+        self.substitution.iter().find(|binding| binding.0 == variable).map(|binding| binding.1)
+    }
+}
+
+pub struct Found {
+    pub count: UBig,
+    /// The pattern's class. `redexes` has none, and numbers its matches.
+    pub class: Option<Class>,
+    /// The first matches in preorder.
+    pub matches: Vec<Match>,
+    /// If those are not all: the first matches again, each with the family that it starts.
+    pub families: Vec<(Match, Option<Family>)>,
+}
+
+/// A step that has become a state.
+pub struct Taken {
+    pub state: usize,
+    /// Its number in the run, from 1.
+    pub number: UBig,
+    pub before: Term,
+    pub after: Term,
+    pub contraction: Contraction,
+    pub redex: Match,
+    /// The rule's right side.
+    pub right: Term,
+}
+
+pub struct Steps {
+    pub from: usize,
+    pub kind: StepKind,
+    pub count: UBig,
+    pub redexes: UBig,
+    pub taken: Vec<Taken>,
+    /// Why the run ended early, or where it ended, if there is no redex there.
+    pub end: Option<End>,
+    /// After this many steps the derivation came back to a term.
+    pub period: Option<UBig>,
+}
+
+pub enum End {
+    Normal,
+    NotByRule(Arc<str>),
+    NotAtPosition,
+}
+
+pub struct Search {
+    /// The derivation's states, after the current one.
+    pub derivation: Option<Vec<usize>>,
+    pub states: usize,
+    pub exhausted: bool,
+}
+
+impl Search {
+    pub fn steps(&self, history: &History) -> UBig {
+        self.derivation.iter().flatten().map(|&state| history.states[state].origin.steps()).sum()
+    }
+}
+
+pub struct Explanation {
+    pub last: Last,
+    pub matching: Option<Matching>,
+}
+
+/// A search for one pattern, done afresh.
+pub struct Matching {
+    pub pattern: Term,
+    pub class: Class,
+    pub count: UBig,
+    pub trace: Trace,
+    pub families: Vec<(Match, Option<Family>)>,
+}

@@ -1,0 +1,70 @@
+//! The strategy, leaping, and the limits on each command.
+
+use std::time::Duration;
+
+use super::{Outcome, Session};
+use crate::rewrite::{Leaping, Strategy};
+use crate::syntax::{Error, Name};
+
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub timeout: Option<Duration>,
+    /// Bytes of resident memory.
+    pub memory: u64,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { timeout: None, memory: 4 << 30 }
+    }
+}
+
+pub fn parse_seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text.trim().trim_end_matches('s').trim().parse().ok();
+    let duration = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    let wrong = || format!("`{text}` is not a positive number of seconds");
+    duration.filter(|duration| !duration.is_zero()).ok_or_else(wrong)
+}
+
+/// A size such as `500M` or `4G`, in powers of 1024.
+pub fn parse_memory(text: &str) -> Result<u64, String> {
+    let mut binary = text.trim().to_owned();
+    if binary.ends_with(['K', 'M', 'G', 'T', 'k', 'm', 'g', 't']) {
+        binary += "iB";
+    }
+    let bytes = binary.parse::<bytesize::ByteSize>().ok().map(|size| size.0);
+    let wrong = || format!("`{text}` is not a size such as 500M or 4G");
+    bytes.filter(|&bytes| bytes > 0).ok_or_else(wrong)
+}
+
+impl Session {
+    pub(super) fn choose_strategy(&mut self, strategy: Option<Strategy>) -> Outcome {
+        if let Some(strategy) = strategy {
+            self.commit();
+            self.state.strategy = strategy;
+        }
+        Outcome::Strategy
+    }
+
+    /// The limits belong to the machine and not to the work, so no journal has them.
+    pub(super) fn set(&mut self, setting: Option<&(Name, Name)>) -> Result<Outcome, Error> {
+        let Some((key, Name { value, span })) = setting else { return Ok(Outcome::Settings) };
+        let wrong = |message: String| Error::at(span, message);
+        match (key.value.as_str(), value.trim()) {
+            ("leap", switch @ ("on" | "off")) => {
+                self.commit();
+                self.rewriters.clear();
+                self.state.leaping = if switch == "on" { Leaping::On } else { Leaping::Off };
+            }
+            ("leap", _) => return Err(wrong("leaping is `on` or `off`".into())),
+            ("timeout", "off") => self.limits.timeout = None,
+            ("timeout", text) => self.limits.timeout = Some(parse_seconds(text).map_err(wrong)?),
+            ("memory", text) => self.limits.memory = parse_memory(text).map_err(wrong)?,
+            (other, _) => {
+                let message = format!("there is no setting `{other}`, only leap, timeout and memory");
+                return Err(Error::at(&key.span, message));
+            }
+        }
+        Ok(Outcome::Settings)
+    }
+}

@@ -1,0 +1,55 @@
+//! All that commands can change, apart from the grammar and the limits.
+
+use dashu_int::UBig;
+
+use super::history::History;
+use super::journal::Journal;
+use super::names::Names;
+use super::rules::Rules;
+use crate::rewrite::{Leaping, Strategy};
+use crate::stg::{Id, Signature, Term};
+
+/// Is shown each production that something holds, and may move it.
+pub type Visit<'a> = dyn FnMut(&mut Id) + 'a;
+
+#[derive(Clone, Default)]
+pub struct State {
+    pub signature: Signature,
+    pub names: Names,
+    pub rules: Rules,
+    pub history: History,
+    pub strategy: Strategy,
+    pub leaping: Leaping,
+    pub journal: Journal,
+    /// The count of the last `find` or `redexes`.
+    pub matches: Option<UBig>,
+    /// The steps of the last `step`, `pick` or `normalize`.
+    pub steps: Option<UBig>,
+    pub last: Option<Last>,
+}
+
+/// The last search or change, for `explain`.
+#[derive(Clone)]
+pub struct Last {
+    /// The term that was searched or changed.
+    pub term: Term,
+    pub pattern: Option<Term>,
+    /// The state that a change led to.
+    pub state: Option<usize>,
+}
+
+impl State {
+    /// Visits the names, the rules and the history.
+    pub(super) fn visit_stored(&mut self, visit: &mut Visit) {
+        self.names.visit(visit);
+        self.rules.visit(visit);
+        self.history.visit(visit);
+    }
+
+    pub(super) fn visit(&mut self, visit: &mut Visit) {
+        self.visit_stored(visit);
+        if let Some(last) = &mut self.last {
+            last.pattern.iter_mut().chain([&mut last.term]).for_each(|term| visit(&mut term.0));
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! Which productions the session holds: their count, and the collection of the others.
+
+use std::rc::Rc;
+
+use super::Session;
+use super::state::{State, Visit};
+use crate::rewrite::Rewriter;
+use crate::stg::{Id, Pins, Report};
+
+/// Garbage that is tolerated however little is alive. A collection ends the rewriters' tables.
+const SLACK: usize = 1 << 18;
+
+#[derive(Default)]
+pub(super) struct Store {
+    /// What the names, rules and history reach.
+    stored: Pins,
+    /// What the last term reported on reaches. The next one tends to share most of it.
+    reported: (Pins, Option<Id>),
+    /// Productions that survived the last collection.
+    survivors: usize,
+}
+
+impl Session {
+    /// All productions that the names, rules and history reach.
+    pub fn stored(&self) -> usize {
+        self.store.stored.pinned()
+    }
+
+    pub fn report(&mut self, id: impl Into<Id>) -> Report {
+        let (id, (pins, previous)) = (id.into(), &mut self.store.reported);
+        pins.pin(&self.grammar, id);
+        if let Some(previous) = previous.replace(id) {
+            pins.unpin(&self.grammar, previous);
+        }
+        let measure = self.grammar.measure(id);
+        Report {
+            nodes: measure.size.clone(),
+            productions: pins.pinned().max(1),
+            depth: measure.depth,
+        }
+    }
+
+    pub(super) fn hold(&mut self, id: impl Into<Id>) {
+        self.store.stored.pin(&self.grammar, id.into());
+    }
+
+    pub(super) fn let_go(&mut self, id: impl Into<Id>) {
+        self.store.stored.unpin(&self.grammar, id.into());
+    }
+
+    pub(super) fn is_crowded(&self) -> bool {
+        self.grammar.allocated() > 2 * self.store.survivors.max(self.stored()) + SLACK
+    }
+
+    /// Frees all that neither the session nor `others` holds, and relocates both.
+    pub(super) fn collect(&mut self, others: &mut dyn FnMut(&mut Visit)) {
+        self.rewriters.clear();
+        let budget = std::mem::take(&mut self.grammar.budget);
+        let mut visit_all = |visit: &mut Visit| {
+            self.checkpoints.iter_mut().chain([&mut self.state]).for_each(|state| state.visit(visit));
+            others(visit);
+        };
+        let mut roots = Vec::new();
+        visit_all(&mut |id| roots.push(*id));
+        let relocation = self.grammar.collect(roots);
+        visit_all(&mut |id| *id = relocation.of(*id));
+        self.grammar.budget = budget;
+        self.store = Store { survivors: self.grammar.allocated(), ..Store::default() };
+        self.count_stored();
+    }
+
+    pub(super) fn replace_state(&mut self, state: State) {
+        self.rewriters.clear();
+        self.state = state;
+        self.count_stored();
+    }
+
+    fn count_stored(&mut self) {
+        self.store.stored = Pins::default();
+        self.state.visit_stored(&mut |id| self.store.stored.pin(&self.grammar, *id));
+    }
+
+    /// Lends `work` the rewriter of all rules or of one. If `work` is stopped, the rewriter and
+    /// its half-built tables go with it.
+    pub(super) fn with_rewriter<T>(
+        &mut self,
+        only: Option<usize>,
+        work: impl FnOnce(&mut Self, &mut Rewriter) -> T,
+    ) -> T {
+        let mut rewriter = self.rewriters.remove(&only).unwrap_or_else(|| {
+            let rules: &Rc<_> = self.state.rules.shared();
+            Rewriter::new(&mut self.grammar, rules, only, self.state.leaping)
+        });
+        let result = work(self, &mut rewriter);
+        self.rewriters.insert(only, rewriter);
+        result
+    }
+}

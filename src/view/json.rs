@@ -1,0 +1,285 @@
+//! Outcomes as JSON. Numbers that can exceed a machine word are decimal strings.
+
+use std::io::{self, Write};
+
+use serde_json::{Map, Value, json};
+
+use super::brief::{Subject, brief};
+use super::diagnostic::Diagnostic;
+use super::history::action;
+use super::productions::Productions;
+use super::style::Look;
+use super::text::{LISTED_PRODUCTIONS, SHOWN, settings, write_text};
+use crate::rewrite::Rule;
+use crate::session::{End, Found, Match, Note, Outcome, Session, Steps};
+use crate::stg::{Id, Marks, Position, Symbol, Term};
+use crate::submatch::Class;
+use crate::syntax::{Spelling, StepKind, Writer, position_text, quote};
+
+pub type Object = Map<String, Value>;
+
+/// A binding of up to this many nodes is written out as `print` would.
+const PLAIN_NODES: u8 = 200;
+/// The columns that a larger one may take with powers and names.
+const BINDING_ROOM: usize = 1000;
+
+fn merge(object: &mut Object, more: Value) {
+    if let Value::Object(more) = more {
+        object.extend(more);
+    }
+}
+
+/// Completes the keys that every command has, for one that failed.
+pub fn failure_object(mut object: Object, failure: &Diagnostic) -> Object {
+    let mut error = json!({"message": failure.message, "line": failure.line, "column": failure.column});
+    if let Some(source) = &failure.source {
+        error["file"] = source.as_str().into();
+    }
+    merge(&mut object, json!({"ok": false, "error": error}));
+    object
+}
+
+/// Writes one line: the keys of `object`, and those of the outcome.
+pub fn write_json(
+    session: &mut Session,
+    mut object: Object,
+    outcome: &Outcome,
+    output: &mut dyn Write,
+) -> io::Result<()> {
+    object.insert("ok".into(), true.into());
+    let mut fields = Fields { session, writer: None };
+    merge(&mut object, fields.of(outcome)?);
+    merge(&mut object, fields.report(outcome));
+    let notes = session.notes().iter().map(|note| match note {
+        Note::Remark(text) => text.clone(),
+        Note::Warning(text) => format!("warning: {text}"),
+    });
+    if notes.len() > 0 {
+        object.insert("notes".into(), notes.collect());
+    }
+    let line = Value::Object(object).to_string();
+    let Outcome::Print(id) = outcome else { return writeln!(output, "{line}") };
+    // The term is streamed, and a line once begun is finished.
+    let signature = &session.state.signature;
+    let writer = Writer::with_names(signature, Spelling::Tight, |symbol| {
+        let string = Value::from(quote(signature.name(symbol))).to_string();
+        string[1..string.len() - 1].into()
+    });
+    session.grammar.budget = Default::default();
+    write!(output, "{},\"term\":\"", &line[..line.len() - 1])?;
+    writer.write(&mut session.grammar, *id, output)?;
+    output.write_all(b"\"}\n")
+}
+
+struct Fields<'a> {
+    session: &'a mut Session,
+    writer: Option<Writer>,
+}
+
+impl Fields<'_> {
+    fn of(&mut self, outcome: &Outcome) -> io::Result<Value> {
+        let state = &self.session.state;
+        Ok(match outcome {
+            Outcome::Variables(names) => json!({"variables": names}),
+            Outcome::Named(name, _) => json!({"name": name}),
+            Outcome::Rule(number) => json!({"rule": *state.rules.all()[*number].name}),
+            Outcome::Dropped(name) => json!({"rule": **name}),
+            Outcome::Imported { rules, skipped, terms } => {
+                json!({"rules": rules, "skipped": skipped, "terms": terms})
+            }
+            Outcome::Matched(None) => json!({"matched": false, "substitution": {}}),
+            Outcome::Matched(Some(found)) => {
+                json!({"matched": true, "substitution": self.substitution(found, "$")})
+            }
+            Outcome::Found(found) => self.found(found),
+            Outcome::Equal(equal) => json!({"equal": equal}),
+            Outcome::Stepped(steps) => self.steps(steps),
+            Outcome::Normalized { steps, leapt, .. } => {
+                json!({"steps": steps.to_string(), "leapt": leapt.to_string()})
+            }
+            Outcome::Compressed { from } => {
+                let terms = [*from, state.history.current].map(|number| state.history.states[number].term);
+                let [before, after] = terms.map(|term| self.session.report(term).productions);
+                json!({"saved": before - after})
+            }
+            Outcome::Searched(search) => {
+                let goal = search.derivation.as_ref().map(|states| states.last().unwrap_or(&state.history.current));
+                json!({
+                    "found": goal.is_some(),
+                    "steps": search.steps(&state.history).to_string(),
+                    "states": search.states,
+                    "exhausted": search.exhausted,
+                    "goal": goal,
+                })
+            }
+            Outcome::History { .. } => self.history(),
+            Outcome::Show { id, tree: false } => json!({"term": self.shown(*id)}),
+            Outcome::Show { id, tree: true } => json!({"term": self.shown(*id), "text": self.text(outcome)?}),
+            Outcome::Grammar(id) => {
+                let productions = Productions::of(self.session, &[*id]);
+                let listed = productions.order.iter().rev().take(LISTED_PRODUCTIONS);
+                let lines: Vec<_> = listed.map(|&id| productions.text(self.session, id)).collect();
+                json!({"productions": productions.order.len(), "grammar": lines})
+            }
+            Outcome::Rules => {
+                let rules = state.rules.all().to_vec();
+                json!({"rules": rules.iter().map(|rule| self.rule(rule)).collect::<Value>()})
+            }
+            Outcome::Explained(_) | Outcome::Help(_) => json!({"text": self.text(outcome)?}),
+            Outcome::Said(text) if !text.is_empty() => json!({"text": text}),
+            Outcome::Demos(demos) => {
+                let demos = demos.iter().map(|(name, title)| json!({"name": name, "title": title}));
+                json!({"demos": demos.collect::<Value>()})
+            }
+            Outcome::Strategy => json!({"strategy": state.strategy.name()}),
+            Outcome::Settings => settings(self.session).into_iter().collect(),
+            _ => Value::Null,
+        })
+    }
+
+    fn report(&mut self, outcome: &Outcome) -> Value {
+        let history = &self.session.state.history;
+        let (id, state) = match outcome {
+            Outcome::Size(id) => (*id, None),
+            Outcome::Matched(_) | Outcome::Found(_) => (history.states[history.current].term.0, None),
+            Outcome::Started
+            | Outcome::Stepped(_)
+            | Outcome::Normalized { .. }
+            | Outcome::Compressed { .. }
+            | Outcome::Moved { .. } => (history.states[history.current].term.0, Some(history.current)),
+            _ => return Value::Null,
+        };
+        let mut report = self.sizes(id);
+        report["stored"] = self.session.stored().into();
+        if let Some(state) = state {
+            report["state"] = state.into();
+        }
+        report
+    }
+
+    fn sizes(&mut self, id: Id) -> Value {
+        let report = self.session.report(id);
+        json!({"nodes": report.nodes.to_string(), "productions": report.productions, "depth": report.depth})
+    }
+
+    fn text(&mut self, outcome: &Outcome) -> io::Result<String> {
+        let mut bytes = Vec::new();
+        write_text(self.session, outcome, Look::default(), &mut bytes)?;
+        Ok(String::from_utf8_lossy(&bytes).into())
+    }
+
+    fn shown(&mut self, id: impl Into<Id>) -> String {
+        brief(self.session, Subject::Whole(id.into()), SHOWN).text
+    }
+
+    fn found(&mut self, found: &Found) -> Value {
+        let matches: Value = found.matches.iter().map(|found| self.occurrence(found, "$")).collect();
+        let mut object = json!({"count": found.count.to_string(), "matches": matches});
+        if let Some(class) = found.class {
+            let families = found.families.iter().filter_map(|(first, family)| {
+                let (period, count) = family.as_ref().map(|family| (&family.period, &family.count))?;
+                let (index, position) = (first.index.to_string(), position_text(&first.position));
+                Some(json!({"index": index, "position": position, "period": period.to_string(), "count": count.to_string()}))
+            });
+            object["class"] = class.name().into();
+            object["families"] = families.collect();
+        }
+        object
+    }
+
+    /// A match in the term that `whole` spells.
+    fn occurrence(&mut self, found: &Match, whole: &str) -> Value {
+        let mut object = json!({
+            "index": found.index.to_string(),
+            "position": position_text(&found.position),
+            "substitution": self.substitution(found, whole),
+        });
+        if let Some(rule) = &found.rule {
+            object["rule"] = (**rule).into();
+        }
+        object
+    }
+
+    fn substitution(&mut self, found: &Match, whole: &str) -> Value {
+        let bindings = found.substitution.iter().map(|&(variable, value)| {
+            let text = self.exact(value).unwrap_or_else(|| {
+                format!("{whole}[{}]", position_text(&self.binding_position(found, variable)))
+            });
+            (self.session.state.signature.name(variable).to_owned(), text)
+        });
+        bindings.collect()
+    }
+
+    /// A term as it can be typed, if that is short.
+    fn exact(&mut self, term: Term) -> Option<String> {
+        let Session { grammar, state, .. } = self.session;
+        if grammar.size(term) <= PLAIN_NODES.into() {
+            let writer = self.writer.get_or_insert_with(|| Writer::new(&state.signature, Spelling::Tight));
+            return Some(writer.text(grammar, term));
+        }
+        let text = brief(self.session, Subject::Whole(term.0), BINDING_ROOM);
+        text.exact.then_some(text.text)
+    }
+
+    /// Where the target has the first occurrence of a variable's value.
+    fn binding_position(&mut self, found: &Match, variable: Symbol) -> Position {
+        let grammar = &mut self.session.grammar;
+        let gap = grammar.constant(Symbol::GAP);
+        // The gap stands for the variable; all before its first occurrence is as in the target.
+        let marked = grammar.substitute(found.pattern.0, Marks::VARIABLE, |leaf| {
+            if leaf == variable { Some(gap) } else { found.value(leaf) }
+        });
+        let offset = grammar.first_marked(Term(marked), Marks::GAP).map(|leaf| leaf.1);
+        Position::Index(&found.index + offset.unwrap_or_default())
+    }
+
+    fn steps(&mut self, steps: &Steps) -> Value {
+        let mut object = json!({"steps": steps.count.to_string(), "rule": null, "index": null});
+        if let (Some(last), Value::Object(object)) = (steps.taken.last(), &mut object) {
+            let before = self.session.state.history.states[last.state].parent.unwrap_or_default();
+            merge(object, self.occurrence(&last.redex, &format!("${before}")));
+        }
+        if steps.kind != StepKind::Single {
+            object["redexes"] = steps.redexes.to_string().into();
+        }
+        if let Some(period) = &steps.period {
+            object["loop"] = period.to_string().into();
+        }
+        if let Some(End::Normal) = steps.end {
+            object["normal"] = true.into();
+        }
+        object
+    }
+
+    fn rule(&mut self, rule: &Rule) -> Value {
+        let conditions = rule.conditions.iter().map(|condition| {
+            let (left, right) = (self.side(condition.left), self.side(condition.right));
+            json!({"left": left, "right": right, "equal": condition.equal})
+        });
+        let conditions: Value = conditions.collect();
+        json!({
+            "name": *rule.name,
+            "left": self.side(rule.left),
+            "right": self.side(rule.right),
+            "conditions": conditions,
+            "class": Class::of(&mut self.session.grammar, rule.left).name(),
+        })
+    }
+
+    fn side(&mut self, term: Term) -> String {
+        self.exact(term).unwrap_or_else(|| self.shown(term))
+    }
+
+    fn history(&mut self) -> Value {
+        let history = &self.session.state.history;
+        let (stages, current) = (history.states.clone(), history.current);
+        let states = stages.iter().enumerate().map(|(state, stage)| {
+            let mut object = self.sizes(stage.term.0);
+            object["state"] = state.into();
+            object["parent"] = stage.parent.into();
+            object["by"] = action(&stage.origin, usize::MAX).into();
+            object
+        });
+        json!({"state": current, "history": states.collect::<Value>()})
+    }
+}

@@ -1,0 +1,115 @@
+//! What `match`, `find` and `redexes` have found.
+
+use dashu_int::UBig;
+
+use super::style::{Style, columns, pad, plural};
+use super::text::{Page, amount, exactly};
+use crate::session::{Found, Match};
+use crate::submatch::Family;
+use crate::syntax::{position_text, quote, short_number};
+
+/// Bindings that share a line.
+const SHOWN_BINDINGS: usize = 6;
+
+impl Page<'_> {
+    /// A substitution in about `room` columns.
+    pub fn substitution(&mut self, found: &Match, room: usize) -> String {
+        let (mut parts, mut room) = (Vec::new(), room);
+        let shown = found.substitution.len().min(SHOWN_BINDINGS);
+        for (number, &(variable, value)) in found.substitution[..shown].iter().enumerate() {
+            let name = quote(self.session.state.signature.name(variable)).into_owned();
+            let used = columns(&name) + 5;
+            let value = self.brief(value, (room / (shown - number)).saturating_sub(used).max(3));
+            room = room.saturating_sub(used + columns(&value));
+            parts.push(format!("{} ↦ {value}", self.look.paint(Style::Variable, name)));
+        }
+        parts.extend((shown < found.substitution.len()).then(|| "…".into()));
+        parts.join(", ")
+    }
+
+    /// A line that starts with `lead`, which takes `used` columns, and goes on with a substitution;
+    /// or two lines, if the first is too full.
+    pub fn with_substitution(&mut self, lead: &str, used: usize, found: &Match) {
+        let whole = self.substitution(found, self.room());
+        let markup = self.look.paint(Style::Variable, "x").len() - 1;
+        let needed = columns(&whole).saturating_sub(markup * found.substitution.len().min(SHOWN_BINDINGS));
+        if whole.is_empty() || used + 3 + needed <= self.look.width {
+            return self.line(format!("{lead}   {whole}"));
+        }
+        self.line(lead);
+        self.field("", whole);
+    }
+
+    pub fn matched(&mut self, found: Option<&Match>) {
+        let Some(found) = found else { return self.line("no match") };
+        let lead = format!("match at {}", position_text(&found.position));
+        self.with_substitution(&lead, columns(&lead), found);
+    }
+
+    pub fn found(&mut self, found: &Found) {
+        let Some(class) = found.class else { return self.redexes(found) };
+        let class = self.faint(format!("class {}", class.name()));
+        self.line(format!("{}   {class}", self.look.paint(Style::Strong, exactly(&found.count, "match"))));
+        let listed = if found.families.is_empty() {
+            let singles: Vec<_> = found.matches.iter().map(|found| (found.clone(), None)).collect();
+            self.families(&singles)
+        } else {
+            self.families(&found.families)
+        };
+        self.more(found, &listed);
+    }
+
+    /// Lists matches, and gives the number of those that the lines stand for.
+    fn families(&mut self, families: &[(Match, Option<Family>)]) -> UBig {
+        let positions = families.iter().map(|(found, _)| columns(&position_text(&found.position)));
+        let widest = positions.filter(|&width| width <= 32).max().unwrap_or(0);
+        let mut listed = UBig::ZERO;
+        for (found, family) in families {
+            listed += family.as_ref().map_or(UBig::ONE, |family| family.count.clone());
+            if let Some(family) = family {
+                self.line(format!("   {}", family_text(found, family)));
+            } else {
+                let lead = format!("   at {}", pad(&position_text(&found.position), widest));
+                self.with_substitution(&lead, columns(&lead), found);
+            }
+        }
+        listed
+    }
+
+    fn more(&mut self, found: &Found, listed: &UBig) {
+        if !listed.is_zero() && *listed < found.count {
+            let text = format!("   … and {} more; `limit N` lists N", amount(&(&found.count - listed)));
+            self.line(self.faint(text));
+        }
+    }
+
+    fn redexes(&mut self, found: &Found) {
+        if found.count.is_zero() {
+            return self.line("0 redexes: the term is normal");
+        }
+        self.line(self.look.paint(Style::Strong, exactly(&found.count, "redex")));
+        let digits = found.matches.len().to_string().len();
+        let leads: Vec<_> = found.matches.iter().map(|redex| {
+            (quote(redex.rule.as_deref().unwrap_or_default()), position_text(&redex.position))
+        }).collect();
+        let widths = leads.iter().map(|(rule, position)| columns(rule) + columns(position));
+        let widest = widths.filter(|&width| width <= 36).max().unwrap_or(0);
+        for ((number, redex), (rule, position)) in (1..).zip(&found.matches).zip(&leads) {
+            let position = pad(position, widest.saturating_sub(columns(rule)));
+            let used = digits + 9 + columns(rule) + columns(&position);
+            let lead = format!("   {number:>digits$}  {} at {position}", self.look.paint(Style::Rule, rule));
+            self.with_substitution(&lead, used, redex);
+        }
+        self.more(found, &found.matches.len().into());
+    }
+}
+
+/// Evenly spaced matches: their start, period and count.
+pub(super) fn family_text(first: &Match, family: &Family) -> String {
+    let period = match &family.period {
+        period if period.is_one() => "level".into(),
+        period => plural(short_number(period), "level"),
+    };
+    let start = position_text(&first.position);
+    format!("at {start} and down its spine every {period}, {} in all", short_number(&family.count))
+}

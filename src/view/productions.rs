@@ -1,0 +1,95 @@
+//! Productions in the paper's notation, under the user's names where there are any.
+
+use rustc_hash::FxHashMap;
+
+use super::brief::symbol_name;
+use super::style::{Style, columns, pad};
+use super::text::Page;
+use crate::session::Session;
+use crate::stg::{Id, Production, Term};
+use crate::syntax::quote;
+
+/// The productions that some roots reach, each with a label.
+pub struct Productions {
+    /// Each after those that it uses.
+    pub order: Vec<Id>,
+    pub labels: FxHashMap<Id, String>,
+}
+
+/// A part of a right side.
+pub enum Piece<'a> {
+    Nonterminal(Id, &'a str),
+    Text(String),
+}
+
+impl Productions {
+    /// Unnamed terms become `A1`, `A2`, … and contexts `C1`, `C2`, …, passing over names in use.
+    pub fn of(session: &mut Session, roots: &[Id]) -> Self {
+        let mut order = session.grammar.reachable(roots);
+        order.extend(roots.contains(&Id::HOLE).then_some(Id::HOLE));
+        let (state, mut numbers) = (&session.state, [0; 2]);
+        let labels = order.iter().map(|&id| {
+            let kind = usize::from(session.grammar.is_context(id));
+            let mut fresh = std::iter::repeat_with(|| {
+                numbers[kind] += 1;
+                format!("{}{}", ["A", "C"][kind], numbers[kind])
+            });
+            let is_free =
+                |name: &String| state.names.meaning(name).is_none() && state.signature.lookup(name).is_none();
+            let own = state.names.label(id).map(|name| quote(name).into());
+            (id, own.or_else(|| fresh.find(is_free)).unwrap_or_default())
+        });
+        Self { labels: labels.collect(), order }
+    }
+
+    pub fn right_side(&self, session: &Session, id: Id) -> Vec<Piece<'_>> {
+        let text = |text: &str| Piece::Text(text.into());
+        let part = |id: Id| match id {
+            Id::HOLE => text("[·]"),
+            _ => Piece::Nonterminal(id, &self.labels[&id]),
+        };
+        match session.grammar.production(id) {
+            Production::Hole => vec![part(Id::HOLE)],
+            Production::Plug(context, Term(below)) => vec![part(context.0), text("("), part(below), text(")")],
+            Production::Compose(upper, lower) => vec![part(upper.0), text(" "), part(lower.0)],
+            Production::Node(symbol, arguments) | Production::Letter(symbol, arguments) => {
+                let mut pieces = vec![Piece::Text(symbol_name(&session.state, symbol))];
+                for (number, argument) in arguments.iter().enumerate() {
+                    pieces.extend([text(if number == 0 { "(" } else { ", " }), part(argument.0)]);
+                }
+                pieces.extend((!arguments.is_empty()).then(|| text(")")));
+                pieces
+            }
+        }
+    }
+
+    /// A whole production, as `C2 → C1 C1`.
+    pub fn text(&self, session: &Session, id: Id) -> String {
+        let pieces = self.right_side(session, id);
+        let right = pieces.iter().map(|piece| match piece {
+            Piece::Nonterminal(_, label) => *label,
+            Piece::Text(text) => text,
+        });
+        format!("{} → {}", self.labels[&id], right.collect::<String>())
+    }
+}
+
+impl Page<'_> {
+    /// Lists productions, with contexts in colour.
+    pub fn productions(&mut self, productions: &Productions, listed: &[Id], indent: &str) {
+        let widths = listed.iter().map(|id| columns(&productions.labels[id]));
+        let widest = widths.filter(|&width| width <= 16).max().unwrap_or(0);
+        for &id in listed {
+            let paint = |id, label: &str| {
+                let style = if self.session.grammar.is_context(id) { Style::Name } else { Style::Strong };
+                self.look.paint(style, label)
+            };
+            let right = productions.right_side(self.session, id).into_iter().map(|piece| match piece {
+                Piece::Nonterminal(id, label) => paint(id, label),
+                Piece::Text(text) => text,
+            });
+            let left = paint(id, &pad(&productions.labels[&id], widest));
+            self.line(format!("{indent}{left} → {}", right.collect::<String>()));
+        }
+    }
+}

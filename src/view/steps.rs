@@ -1,0 +1,156 @@
+//! The reports of commands that rewrite or move.
+
+use dashu_int::UBig;
+
+use super::brief::{Subject, brief};
+use super::history::action;
+use super::style::{Style, clip, columns, plural};
+use super::text::{Page, amount, exactly};
+use crate::rewrite::Strategy;
+use crate::session::{Direction, End, Search, Steps, Taken};
+use crate::stg::Marks;
+use crate::syntax::{StepKind, position_text, quote, rough_number};
+
+/// A run of more steps than this shows only `ENDS` at each end.
+const WHOLE_RUN: usize = 6;
+const ENDS: usize = 2;
+/// The states that `search` lists at each end of a derivation.
+const LISTED_STATES: usize = 8;
+
+impl Page<'_> {
+    pub fn steps(&mut self, steps: &Steps) {
+        let (taken, is_long) = (&steps.taken, steps.taken.len() > WHOLE_RUN);
+        if is_long {
+            taken[..ENDS].iter().for_each(|step| self.step(step));
+            self.line(self.faint(format!("⋮  {}", plural(amount(&(&steps.count - 2 * ENDS)), "more step"))));
+        }
+        taken[if is_long { taken.len() - ENDS } else { 0 }..].iter().for_each(|step| self.step(step));
+        if taken.len() > 1 {
+            let mut summary = exactly(&steps.count, "step");
+            if steps.kind != StepKind::Single {
+                summary += &format!(", {}", exactly(&steps.redexes, "redex"));
+            }
+            let summary = self.look.paint(Style::Strong, summary);
+            self.line(format!("{summary} from state {}", steps.from));
+            let history = &self.session.state.history;
+            self.sizes(history.states[history.current].term, Some(history.states[steps.from].term.0));
+        }
+        if let Some(period) = &steps.period {
+            let text = format!("loop: the derivation returns to the same term after {}", plural(amount(period), "step"));
+            self.line(self.look.paint(Style::Warning, text));
+        }
+        match &steps.end {
+            Some(End::Normal) if self.session.state.rules.all().is_empty() => {
+                self.line("the term is normal: there are no rules yet");
+            }
+            Some(End::Normal) => self.line("the term is normal: no rule applies"),
+            Some(End::NotByRule(rule)) => {
+                self.line(format!("the term is normal for rule {}; other rules apply", quote(rule)));
+            }
+            Some(End::NotAtPosition) => self.line("no redex is left at that position"),
+            None if taken.is_empty() => self.line("0 steps"),
+            None => {}
+        }
+    }
+
+    fn step(&mut self, step: &Taken) {
+        let (contraction, room) = (&step.contraction, self.room());
+        let (state, rule) = (step.state.to_string(), quote(&contraction.rule));
+        let place = format!(" at {}", position_text(&contraction.position));
+        let used = state.len() + 2 + columns(&rule) + columns(&place);
+        let lead = [self.look.paint(Style::Strong, state), self.look.paint(Style::Rule, rule)].join("  ");
+        self.with_substitution(&(lead + &place), used, &step.redex);
+        if contraction.kind != StepKind::Single {
+            let label = if contraction.kind == StepKind::All { "all" } else { "parallel" };
+            self.field(label, format!("{} at once", exactly(&contraction.redexes, "redex")));
+        }
+        // Without colour, the redex and its contractum stand on a line of their own.
+        if self.look.colour {
+            let before = brief(self.session, Subject::Around(step.before, &contraction.index), room);
+            self.field("from", before.paint(self.look, Style::Redex));
+        } else if !contraction.index.is_zero() {
+            let (grammar, value) = (&mut self.session.grammar, |variable| step.redex.value(variable));
+            let contractum = grammar.substitute(step.right.0, Marks::VARIABLE, value);
+            let redex = grammar.subterm(step.before, &contraction.index);
+            let redex = self.brief(redex, room / 2 - 2);
+            let contractum = self.brief(contractum, room - columns(&redex) - 4);
+            self.field("redex", format!("{redex} -> {contractum}"));
+        }
+        let subject = match contraction.redexes.is_one() && self.look.colour {
+            true => Subject::Around(step.after, &contraction.index),
+            false => Subject::Whole(step.after.0),
+        };
+        let after = brief(self.session, subject, room);
+        self.field("term", after.paint(self.look, Style::Contractum));
+        self.sizes(step.after, Some(step.before.0));
+    }
+
+    pub fn normalized(&mut self, from: usize, strategy: Strategy, steps: &UBig, leapt: &UBig) {
+        if steps.is_zero() {
+            self.heading("the term is normal: 0 steps");
+        } else {
+            self.heading(format!("normal form after {}", exactly(steps, &format!("{} step", strategy.name()))));
+        }
+        if !leapt.is_zero() {
+            let others = steps - leapt;
+            self.field("leapt", match &others {
+                none if none.is_zero() => "all of them".into(),
+                few if few < leapt => format!("all but {}", amount(few)),
+                _ => format!("{} of them", amount(leapt)),
+            });
+        }
+        self.current(Some(from));
+    }
+
+    pub fn compressed(&mut self, from: usize) {
+        let history = &self.session.state.history;
+        let terms = [from, history.current].map(|state| history.states[state].term);
+        let [before, after] = terms.map(|term| self.session.report(term).productions);
+        self.heading(match before - after {
+            0 => "compress found no smaller grammar".into(),
+            saved => {
+                let [count, of] = [saved, before].map(|count| rough_number(&count.into()));
+                format!("compress saved {count} of {of} productions ({}%)", saved * 100 / before)
+            }
+        });
+        self.current(Some(from));
+    }
+
+    pub fn moved(&mut self, from: usize, direction: Option<Direction>, moved: &UBig) {
+        let (history, steps) = (&self.session.state.history, plural(amount(moved), "step"));
+        self.heading(match direction {
+            Some(Direction::Back) if moved.is_zero() => "nothing to undo".into(),
+            Some(Direction::Forward) if moved.is_zero() => "nothing to redo".into(),
+            Some(Direction::Back) => format!("back {steps}"),
+            Some(Direction::Forward) => format!("forward {steps}"),
+            None => action(&history.states[history.current].origin, self.room()),
+        });
+        self.current(Some(from));
+    }
+
+    pub fn searched(&mut self, search: &Search) {
+        let seen = plural(rough_number(&search.states.into()), "distinct term");
+        let Some(derivation) = &search.derivation else {
+            return self.line(match search.exhausted {
+                true => format!("not reachable: none of the {seen} that can be reached matches"),
+                false => format!("not found within that depth, among {seen}"),
+            });
+        };
+        let Some(last) = derivation.last() else { return self.line("found: the current term matches") };
+        let steps = plural(amount(&search.steps(&self.session.state.history)), "step");
+        self.line(format!("{}, among {seen}", self.look.paint(Style::Strong, format!("found after {steps}"))));
+        for (number, &state) in derivation.iter().enumerate() {
+            if number >= LISTED_STATES && number + LISTED_STATES < derivation.len() {
+                if number == LISTED_STATES {
+                    self.line("   ⋮");
+                }
+                continue;
+            }
+            let stage = self.session.state.history.states[state].clone();
+            let lead = format!("   {state:>0$}  {1:<20}  ", last.to_string().len(), clip(&action(&stage.origin, 20), 20));
+            let term = self.brief(stage.term, self.look.width.saturating_sub(columns(&lead)).max(12));
+            self.line(lead + &term);
+        }
+        self.line(self.faint(format!("   `goto {last}` goes there")));
+    }
+}

@@ -1,0 +1,286 @@
+//! Outcomes as text.
+
+use std::io::{self, Write};
+
+use dashu_int::UBig;
+
+use super::brief::{Subject, brief};
+use super::help;
+use super::productions::Productions;
+use super::style::{Look, Style, clip, columns, pad, plural, wrap};
+use crate::rewrite::{Leaping, Rule};
+use crate::session::{Note, Outcome, Session};
+use crate::stg::{Id, Report};
+use crate::submatch::Class;
+use crate::syntax::{Error, Spelling, Writer, quote, rough_number, short_number};
+
+/// The columns before a field's value.
+pub(super) const FIELD: usize = 12;
+/// The columns that `show` may take.
+pub(super) const SHOWN: usize = 320;
+/// `grammar` lists no more productions than this.
+pub(super) const LISTED_PRODUCTIONS: usize = 10_000;
+
+/// Text on its way to a display.
+pub(super) struct Page<'a> {
+    pub session: &'a mut Session,
+    pub look: Look,
+    text: String,
+}
+
+/// Turns the outcomes that are failures into errors.
+pub fn check(session: &mut Session, outcome: &Outcome) -> Result<(), Error> {
+    match outcome {
+        Outcome::Help(Some(topic)) => help::check(topic),
+        Outcome::Unexpected { sides, equal, span } => {
+            let [left, right] = sides.map(|side| {
+                let nodes = plural(rough_number(&session.grammar.size(side)), "node");
+                format!("{}  ({nodes})", brief(session, Subject::Whole(side), 50).text)
+            });
+            let message = match equal {
+                true => format!("expected different terms, but both are\n{left}"),
+                false => format!("expected equal terms, but they differ\nleft:  {left}\nright: {right}"),
+            };
+            Err(Error::at(span, message))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn write_text(
+    session: &mut Session,
+    outcome: &Outcome,
+    look: Look,
+    output: &mut dyn Write,
+) -> io::Result<()> {
+    if let Outcome::Print(id) = outcome {
+        Writer::new(&session.state.signature, Spelling::Tight).write(&mut session.grammar, *id, output)?;
+        return output.write_all(b"\n");
+    }
+    let mut page = Page { session, look, text: String::new() };
+    page.outcome(outcome);
+    page.notes();
+    output.write_all(page.text.as_bytes())
+}
+
+/// A number exactly, if that is short, and else roughly.
+pub(super) fn amount(number: &UBig) -> String {
+    match short_number(number) {
+        exact if exact.contains('^') && exact.len() <= 24 && *number > UBig::from(u32::MAX) => exact,
+        _ => rough_number(number),
+    }
+}
+
+/// A count and its noun, exactly unless that would take lines, with its magnitude if it is large.
+pub(super) fn exactly(number: &UBig, noun: &str) -> String {
+    let (exact, rough) = (short_number(number), rough_number(number));
+    match exact.len() {
+        _ if !rough.contains('e') => plural(rough, noun),
+        ..=60 => format!("{} (≈ {rough})", plural(exact, noun)),
+        _ => plural(format!("≈ {rough}"), noun),
+    }
+}
+
+fn change(new: &UBig, old: &UBig) -> String {
+    let (sign, difference) = if new < old { ('-', old - new) } else { ('+', new - old) };
+    format!(" ({sign}{})", rough_number(&difference))
+}
+
+impl Page<'_> {
+    pub fn line(&mut self, text: impl AsRef<str>) {
+        self.text.extend([text.as_ref().trim_end(), "\n"]);
+    }
+
+    pub fn faint(&self, text: impl AsRef<str>) -> String {
+        self.look.paint(Style::Faint, text)
+    }
+
+    pub fn field(&mut self, label: &str, value: impl AsRef<str>) {
+        self.line(format!("   {}{}", self.faint(pad(label, FIELD - 3)), value.as_ref()));
+    }
+
+    /// A field whose value is unpainted prose.
+    pub fn prose(&mut self, mut label: &str, text: &str) {
+        for line in wrap(text, self.room()) {
+            self.field(std::mem::take(&mut label), line);
+        }
+    }
+
+    /// The columns of a field's value.
+    pub fn room(&self) -> usize {
+        self.look.width.saturating_sub(FIELD).max(20)
+    }
+
+    pub fn brief(&mut self, id: impl Into<Id>, room: usize) -> String {
+        brief(self.session, Subject::Whole(id.into()), room).text
+    }
+
+    /// The size report of `id`, with its change from `before`.
+    pub fn sizes(&mut self, id: impl Into<Id>, before: Option<Id>) {
+        let old = before.map(|before| self.session.report(before));
+        let Report { nodes, productions, depth } = self.session.report(id);
+        let [more_nodes, more_productions] = old.map_or_else(Default::default, |old| {
+            [change(&nodes, &old.nodes), change(&productions.into(), &old.productions.into())]
+        });
+        let nodes = rough_number(&nodes) + &more_nodes;
+        let productions = plural(rough_number(&productions.into()), "production");
+        let grammar = format!("{productions}{more_productions}, depth {depth}");
+        if columns(&nodes).max(16) + 11 + columns(&grammar) > self.room() {
+            self.field("nodes", nodes);
+            return self.field("grammar", grammar);
+        }
+        self.field("nodes", format!("{}  {}  {grammar}", pad(&nodes, 16), self.faint("grammar")));
+    }
+
+    /// The current term and its size report, with the change from an earlier state.
+    pub fn current(&mut self, from: Option<usize>) {
+        let history = &self.session.state.history;
+        let term = history.states[history.current].term;
+        let before = from.filter(|&from| from != history.current).map(|from| history.states[from].term.0);
+        let text = self.brief(term, self.room());
+        self.field("term", text);
+        self.sizes(term, before);
+    }
+
+    fn outcome(&mut self, outcome: &Outcome) {
+        match outcome {
+            Outcome::Variables(_) | Outcome::Print(_) | Outcome::Unexpected { .. } => {}
+            Outcome::Named(name, id) => {
+                let kind = if self.session.grammar.is_context(*id) { "context" } else { "term" };
+                let nodes = plural(amount(&self.session.grammar.size(*id)), "node");
+                self.line(format!("{}: a {kind} of {nodes}", self.look.paint(Style::Name, quote(name))));
+            }
+            Outcome::Rule(number) => self.rule(&self.session.state.rules.all()[*number].clone(), 0),
+            Outcome::Rules => self.rules(),
+            Outcome::Dropped(name) => self.line(format!("dropped rule {}", quote(name))),
+            Outcome::Imported { rules, skipped, terms } => self.imported(*rules, *skipped, *terms),
+            Outcome::Started => {
+                self.heading("start");
+                self.current(None);
+            }
+            Outcome::Matched(found) => self.matched(found.as_ref()),
+            Outcome::Found(found) => self.found(found),
+            Outcome::Equal(equal) => self.line(if *equal { "equal" } else { "not equal" }),
+            Outcome::Expected => self.line(self.look.paint(Style::Good, "ok")),
+            Outcome::Stepped(steps) => self.steps(steps),
+            Outcome::Normalized { from, strategy, steps, leapt } => {
+                self.normalized(*from, *strategy, steps, leapt);
+            }
+            Outcome::Compressed { from } => self.compressed(*from),
+            Outcome::Searched(search) => self.searched(search),
+            Outcome::Moved { from, direction, moved } => self.moved(*from, *direction, moved),
+            Outcome::History { all } => self.history(*all),
+            Outcome::Size(id) => self.size(*id),
+            Outcome::Show { id, tree: true } => self.tree(*id),
+            Outcome::Show { id, tree: false } => {
+                let text = self.brief(*id, SHOWN);
+                self.line(text);
+            }
+            Outcome::Grammar(id) => self.grammar(*id),
+            Outcome::Explained(explanation) => self.explain(explanation),
+            Outcome::Help(topic) => self.help(topic.as_ref().map(|topic| topic.value.as_str())),
+            Outcome::Demos(demos) => self.demos(demos),
+            Outcome::Strategy => {
+                self.line(format!("strategy: leftmost {}", self.session.state.strategy.name()));
+            }
+            Outcome::Settings => {
+                settings(self.session).into_iter().for_each(|(key, value)| self.field(key, value));
+            }
+            Outcome::Reset => self.line("the session is empty"),
+            Outcome::Said(text) => text.lines().for_each(|line| self.line(line)),
+        }
+    }
+
+    fn notes(&mut self) {
+        let notes = self.session.notes().iter().map(|note| match note {
+            Note::Remark(text) => (Style::Faint, format!("note: {text}")),
+            Note::Warning(text) => (Style::Warning, format!("warning: {text}")),
+        });
+        for (style, text) in notes.collect::<Vec<_>>() {
+            for line in wrap(&text, self.look.width.saturating_sub(3)) {
+                self.line(format!("   {}", self.look.paint(style, line)));
+            }
+        }
+    }
+
+    /// A line that starts with the number of the current state.
+    pub fn heading(&mut self, text: impl AsRef<str>) {
+        let state = self.session.state.history.current;
+        self.line(format!("{}  {}", self.look.paint(Style::Strong, state.to_string()), text.as_ref()));
+    }
+
+    fn size(&mut self, id: Id) {
+        let Report { nodes, productions, depth } = self.session.report(id);
+        let (exact, rough) = (short_number(&nodes), rough_number(&nodes));
+        self.field("nodes", if rough.contains('e') { format!("{exact} ≈ {rough}") } else { rough });
+        let [productions, stored] =
+            [productions, self.session.stored()].map(|count| plural(rough_number(&count.into()), "production"));
+        self.field("grammar", format!("{productions}, depth {depth}"));
+        self.field("stored", format!("{stored} in the session"));
+    }
+
+    fn imported(&mut self, rules: usize, skipped: usize, terms: usize) {
+        let mut text = format!("added {}", plural(rules, "rule"));
+        if terms > 0 {
+            text += &format!(" and {}", plural(terms, "named term"));
+        }
+        if skipped > 0 {
+            text += &format!("; skipped {}", plural(skipped, "rule"));
+        }
+        self.line(text);
+    }
+
+    fn rules(&mut self) {
+        let rules = self.session.state.rules.all().to_vec();
+        if rules.is_empty() {
+            self.line("there are no rules yet; add one with `rule L -> R` or `import FILE`");
+        }
+        let widest = rules.iter().map(|rule| columns(&quote(&rule.name))).max().unwrap_or(0);
+        rules.iter().for_each(|rule| self.rule(rule, widest.min(12)));
+    }
+
+    fn rule(&mut self, rule: &Rule, name_width: usize) {
+        let name = pad(&format!("{}:", clip(&quote(&rule.name), 32)), name_width + 1);
+        let class = Class::of(&mut self.session.grammar, rule.left).name();
+        let room = self.look.width.saturating_sub(columns(&name) + 5).max(20);
+        let (left, right) = (self.brief(rule.left, room), self.brief(rule.right, room));
+        let (name, indent) = (self.look.paint(Style::Rule, &name), " ".repeat(columns(&name)));
+        let mut lines = vec![left];
+        let mut parts = vec![format!("-> {right}")];
+        for (number, condition) in rule.conditions.iter().enumerate() {
+            let [left, right] = [condition.left, condition.right].map(|side| self.brief(side, room / 2));
+            let (word, sign) = (if number == 0 { "if " } else { "" }, if condition.equal { "=" } else { "!=" });
+            let comma = if number + 1 < rule.conditions.len() { "," } else { "" };
+            parts.push(format!("{word}{left} {sign} {right}{comma}"));
+        }
+        let remark = format!("  # {class}");
+        for part in parts.into_iter().chain([remark.clone()]) {
+            match lines.last_mut().filter(|line| columns(line) + columns(&part) < room + 4) {
+                Some(line) => line.extend([" ", &part]),
+                None => lines.push(part),
+            }
+        }
+        for (number, line) in lines.iter().enumerate() {
+            let line = line.strip_suffix(&remark).map_or(line.clone(), |rest| format!("{rest}{}", self.faint(&remark)));
+            self.line(format!("{} {line}", if number == 0 { &name } else { &indent }));
+        }
+    }
+
+    fn grammar(&mut self, id: Id) {
+        let productions = Productions::of(self.session, &[id]);
+        let listed: Vec<_> = productions.order.iter().rev().take(LISTED_PRODUCTIONS).copied().collect();
+        self.productions(&productions, &listed, "");
+        if let more @ 1.. = productions.order.len() - listed.len() {
+            self.line(format!("… and {more} more; `export FILE.stg` writes them all"));
+        }
+    }
+}
+
+pub(super) fn settings(session: &Session) -> [(&'static str, String); 3] {
+    let timeout = session.limits.timeout.map(|timeout| format!("{} s", timeout.as_secs_f64()));
+    [
+        ("leap", if session.state.leaping == Leaping::Off { "off" } else { "on" }.into()),
+        ("timeout", timeout.unwrap_or("off".into())),
+        ("memory", bytesize::ByteSize(session.limits.memory).to_string()),
+    ]
+}

@@ -1,0 +1,89 @@
+//! `show tree`. A run of equal letters takes one line, and a repeated subterm is drawn once.
+
+use rustc_hash::FxHashMap;
+
+use super::brief::{exponent, symbol_name};
+use super::power::{Power, heavy_path, leading_power};
+use super::style::{Style, clip, columns};
+use super::text::Page;
+use crate::stg::{Context, Id, Symbol, Term};
+
+const LINES: usize = 22;
+/// A repeated subterm of up to this many nodes is drawn again.
+const SMALL: u8 = 3;
+
+struct Node {
+    term: Term,
+    shape: Shape,
+}
+
+enum Shape {
+    /// There were no lines left for it, so it takes one.
+    Closed,
+    Open(String, Vec<usize>),
+    Repeat(usize),
+}
+
+impl Page<'_> {
+    pub fn tree(&mut self, id: Id) {
+        let grammar = &mut self.session.grammar;
+        let gap = grammar.constant(Symbol::GAP);
+        let term = if grammar.is_context(id) { grammar.plug(Context(id), gap) } else { Term(id) };
+        let (mut nodes, mut seen) = (vec![Node { term, shape: Shape::Closed }], FxHashMap::default());
+        let mut place = 0;
+        while let Some(&Node { term, .. }) = nodes.get(place) {
+            let first = *seen.entry(self.session.grammar.fingerprint(term)).or_insert(place);
+            if first != place && self.session.grammar.size(term) > SMALL.into() {
+                nodes[place].shape = Shape::Repeat(first);
+            } else if let (label, children) = self.top(term)
+                && nodes.len() + children.len() <= LINES
+            {
+                let places = nodes.len()..nodes.len() + children.len();
+                nodes[place].shape = Shape::Open(label, places.collect());
+                nodes.extend(children.into_iter().map(|term| Node { term, shape: Shape::Closed }));
+            }
+            place += 1;
+        }
+        let repeated = nodes.iter().filter_map(|node| match node.shape {
+            Shape::Repeat(first) => Some(first),
+            _ => None,
+        });
+        let mut repeated: Vec<_> = repeated.collect();
+        repeated.sort_unstable();
+        repeated.dedup();
+        self.branch(&nodes, &repeated, 0, "", "");
+    }
+
+    /// The label of a term's top line, and the terms below it.
+    fn top(&mut self, term: Term) -> (String, Vec<Term>) {
+        let grammar = &mut self.session.grammar;
+        let (spine, leaf) = heavy_path(grammar, term, |_, _| false);
+        if spine != Context::HOLE
+            && let Some(Power { unit, count, rest }) = leading_power(grammar, spine)
+        {
+            let (below, unit) = (grammar.plug(rest, leaf), self.brief(unit, self.look.width / 2));
+            let unit = unit.strip_suffix("(_)").filter(|name| !name.contains('(')).unwrap_or(&unit);
+            return (format!("{unit}^{}", exponent(&count, 32)), vec![below]);
+        }
+        let node = grammar.expose(term);
+        (symbol_name(&self.session.state, grammar.head(node)), grammar.arguments(node).to_vec())
+    }
+
+    fn branch(&mut self, nodes: &[Node], repeated: &[usize], place: usize, lead: &str, indent: &str) {
+        let room = self.look.width.saturating_sub(columns(lead) + 5).max(8);
+        let tag = |place| repeated.binary_search(&place).ok().map(|number| format!("#{}", number + 1));
+        let (label, children) = match &nodes[place].shape {
+            Shape::Closed => (self.brief(nodes[place].term, room), &[][..]),
+            Shape::Open(label, children) => (clip(label, room), &children[..]),
+            Shape::Repeat(first) => {
+                (self.look.paint(Style::Name, format!("= {}", tag(*first).unwrap_or_default())), &[][..])
+            }
+        };
+        let tag = self.look.paint(Style::Name, tag(place).unwrap_or_default());
+        self.line(format!("{}{label}  {tag}", self.faint(lead)));
+        for (number, &child) in children.iter().enumerate() {
+            let (fork, rail) = if number + 1 < children.len() { ("├─ ", "│  ") } else { ("└─ ", "   ") };
+            self.branch(nodes, repeated, child, &format!("{indent}{fork}"), &format!("{indent}{rail}"));
+        }
+    }
+}
