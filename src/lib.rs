@@ -1,9 +1,40 @@
+//! Rewriting of terms that are far too large to write down.
+//!
+//! Terms and rules are compressed as singleton tree grammars, which share contexts as well as
+//! subterms. A [`Session`] runs the command language of the `stgsh` program, which finds redexes
+//! and rewrites them without unfolding.
+//!
+//! ```
+//! let mut session = stgsh::Session::new();
+//! session.run("vars x; rule r: f(x) -> g(x, b); term f^(2^100)(a)")?;
+//!
+//! let replies = session.run("find r; step parallel; show")?;
+//! assert_eq!(replies[0].get("count"), Some((1u128 << 100).to_string()));
+//! assert_eq!(replies[2].text(), "g(_, b)^(2^100)(a)");
+//!
+//! let error = session.run("term f(a, a)").unwrap_err();
+//! assert_eq!((error.line(), error.column()), (1, 6));
+//! # Ok::<(), stgsh::Error>(())
+//! ```
+//!
+//! A timeout or the memory budget stops a command by unwinding, so with `panic = "abort"` it ends
+//! the process instead.
+
+#![warn(missing_docs)]
+
+mod api;
+mod export;
 mod formats;
 mod rewrite;
+mod runner;
 mod session;
+mod shell;
 mod stg;
 mod submatch;
 mod syntax;
 #[cfg(test)]
 mod testing;
 mod view;
+
+pub use api::{Error, Reply, Session};
+pub use shell::main;

@@ -8,7 +8,11 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use unicode_normalization::UnicodeNormalization;
 
-const LARGEST_FILE: u64 = 256 << 20;
+pub const LARGEST_FILE: u64 = 256 << 20;
+
+pub fn too_large() -> std::io::Error {
+    std::io::Error::other(format!("it is larger than the limit of {} MiB", LARGEST_FILE >> 20))
+}
 
 pub struct Text {
     pub text: String,
@@ -17,9 +21,6 @@ pub struct Text {
 }
 
 pub fn read_text(path: &Path) -> Result<Text, String> {
-    let too_large = || {
-        std::io::Error::other(format!("it is larger than the limit of {} MiB", LARGEST_FILE >> 20))
-    };
     let read = || {
         let (file, mut bytes) = (File::open(path)?, Vec::new());
         if file.metadata()?.len() > LARGEST_FILE

@@ -45,7 +45,8 @@ impl Session {
                 self.notes.push(Note::Remark(format!("`{name}` is no longer a variable")));
             }
             (None, _) if self.state.signature.lookup(name).is_some() => {
-                let text = format!("`{name}` now hides the symbol `{name}`, which earlier uses keep");
+                let text =
+                    format!("`{name}` now hides the symbol `{name}`, which earlier uses keep");
                 self.notes.push(Note::Warning(text));
             }
             _ => {}
@@ -97,7 +98,8 @@ impl Session {
         let mut evaluator = self.evaluator(local);
         let (left, right) = (evaluator.term(&text.left)?, evaluator.term(&text.right)?);
         let conditions = text.conditions.iter().map(|condition| {
-            let (left, right) = (evaluator.term(&condition.left)?, evaluator.term(&condition.right)?);
+            let (left, right) =
+                (evaluator.term(&condition.left)?, evaluator.term(&condition.right)?);
             Ok(Condition { left, right, equal: condition.equal })
         });
         let conditions = conditions.collect::<Result<_, Error>>()?;
@@ -120,7 +122,9 @@ impl Session {
         let name = self.state.signature.name(variable);
         let mut tokens = texts.iter().flat_map(|text| &text.value);
         let token = tokens.find(|token| matches!(&token.value, Token::Name(used) if used == name));
-        token.map_or(texts[0].span.start..texts[texts.len() - 1].span.end, |token| token.span.clone())
+        token.map_or(texts[0].span.start..texts[texts.len() - 1].span.end, |token| {
+            token.span.clone()
+        })
     }
 
     fn describe(&self, flaw: Flaw) -> String {
@@ -131,7 +135,10 @@ impl Session {
                 format!("the variable `{}` is on the right side, but not the left", name(variable))
             }
             Flaw::UnboundInCondition(variable) => {
-                format!("the variable `{}` is in a condition, but not the left side", name(variable))
+                format!(
+                    "the variable `{}` is in a condition, but not the left side",
+                    name(variable)
+                )
             }
         }
     }
@@ -187,12 +194,14 @@ impl Session {
     /// Adds the rewrite system that a file holds, inside an [`attempt`](Self::attempt).
     pub fn import(&mut self, path: &Path, text: &str, format: Format) -> Result<Outcome, String> {
         let (known, first) = (self.state.signature.functions().len(), self.state.rules.all().len());
-        let system = formats::read(&mut self.grammar, &mut self.state.signature, path, text, format)?;
+        let system =
+            formats::read(&mut self.grammar, &mut self.state.signature, path, text, format)?;
         self.commit();
         self.notes.extend(system.notes.into_iter().map(Note::Remark));
         let writer = Writer::new(&self.state.signature, Spelling::Spaced);
         for (number, rule, flaw) in &system.skipped {
-            let [left, right] = [rule.left, rule.right].map(|side| writer.text(&mut self.grammar, side));
+            let [left, right] =
+                [rule.left, rule.right].map(|side| writer.text(&mut self.grammar, side));
             let cause = self.describe(*flaw);
             let text = format!("skipped rule {number} of the file, {left} -> {right}: {cause}");
             self.notes.push(Note::Warning(text));
@@ -213,7 +222,8 @@ impl Session {
             return;
         }
         let new = (known..known + count.min(LISTED_SYMBOLS)).map(Symbol::function);
-        let spell = |symbol| format!("{}/{}", quote(signature.name(symbol)), signature.arity(symbol));
+        let spell =
+            |symbol| format!("{}/{}", quote(signature.name(symbol)), signature.arity(symbol));
         let mut text = new.clone().map(spell).collect::<Vec<_>>().join(", ");
         if count > LISTED_SYMBOLS {
             text += &format!(" and {} more", count - LISTED_SYMBOLS);
@@ -229,7 +239,8 @@ impl Session {
         candidates.extend(rules.iter().map(|rule| &*rule.name));
         for name in new.map(|symbol| signature.name(symbol)) {
             // Short names and numbered ones are near each other by design.
-            let stem = |name: &str| name.trim_end_matches(|end: char| !end.is_alphabetic()).to_owned();
+            let stem =
+                |name: &str| name.trim_end_matches(|end: char| !end.is_alphabetic()).to_owned();
             let unlike = candidates.iter().copied().filter(|other| stem(other) != stem(name));
             if let Some(meant) = nearest(name, unlike).filter(|_| stem(name).chars().count() >= 3) {
                 self.notes.push(Note::Remark(format!("`{name}` is new; did you mean `{meant}`?")));

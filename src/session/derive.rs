@@ -23,7 +23,10 @@ impl Session {
         self.commit();
         let from = self.state.history.current;
         if !steps.is_zero() {
-            self.derive(term, Origin::Normalize { strategy, steps: steps.clone(), leapt: leapt.clone() });
+            self.derive(
+                term,
+                Origin::Normalize { strategy, steps: steps.clone(), leapt: leapt.clone() },
+            );
         }
         self.state.steps = Some(steps.clone());
         Ok(Outcome::Normalized { from, strategy, steps, leapt })
@@ -50,20 +53,25 @@ impl Session {
         self.state.last = Some(Last { term: before, pattern: None, state: Some(history.current) });
     }
 
-    pub(super) fn search(&mut self, goal: &Expression, depth: Option<&UBig>) -> Result<Outcome, Error> {
+    pub(super) fn search(
+        &mut self,
+        goal: &Expression,
+        depth: Option<&UBig>,
+    ) -> Result<Outcome, Error> {
         let (start, goal) = (self.current()?, self.pattern(goal)?);
         let depth = depth.and_then(|depth| depth.try_into().ok()).unwrap_or(u64::MAX);
-        let (run, states, exhausted) = self.with_rewriter(None, |Self { grammar, .. }, rewriter| {
-            let reach = rewrite::reach(grammar, rewriter, start, &goal, depth);
-            let run = reach.derivation.map(|derivation| {
-                let mut run = Run::new(start, StepKind::Single);
-                for (redex, term) in derivation {
-                    run.push(grammar, rewriter, &redex, single(term));
-                }
-                run
+        let (run, states, exhausted) =
+            self.with_rewriter(None, |Self { grammar, .. }, rewriter| {
+                let reach = rewrite::reach(grammar, rewriter, start, &goal, depth);
+                let run = reach.derivation.map(|derivation| {
+                    let mut run = Run::new(start, StepKind::Single);
+                    for (redex, term) in derivation {
+                        run.push(grammar, rewriter, &redex, single(term));
+                    }
+                    run
+                });
+                (run, reach.states, reach.exhausted)
             });
-            (run, reach.states, reach.exhausted)
-        });
         let derivation = run.map(|run| {
             self.commit();
             self.graft(run).iter().map(|taken| taken.state).collect()

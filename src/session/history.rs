@@ -26,8 +26,15 @@ pub struct Contraction {
 pub enum Origin {
     Start,
     /// `count` steps and the last of them. Only a long run leaves out the states between.
-    Steps { count: UBig, last: Contraction },
-    Normalize { strategy: Strategy, steps: UBig, leapt: UBig },
+    Steps {
+        count: UBig,
+        last: Contraction,
+    },
+    Normalize {
+        strategy: Strategy,
+        steps: UBig,
+        leapt: UBig,
+    },
     Compress,
 }
 
@@ -93,7 +100,10 @@ impl History {
     /// The path to the current state, and on along the branch that `redo` takes.
     pub fn branch(&self) -> Vec<usize> {
         let onward = |&state: &usize| self.states[state].next;
-        self.path().into_iter().chain(std::iter::successors(onward(&self.current), onward)).collect()
+        self.path()
+            .into_iter()
+            .chain(std::iter::successors(onward(&self.current), onward))
+            .collect()
     }
 
     pub(super) fn add(&mut self, parent: usize, term: Term, origin: Origin) -> usize {

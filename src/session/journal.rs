@@ -89,7 +89,9 @@ impl Session {
         let grammar = &mut self.grammar;
         parts.extend(rules.iter().map(|rule| format!("(rule {})", writer.rule(grammar, rule))));
         parts.extend(
-            terms.iter().map(|(name, term)| format!("(let {name} = {})", writer.text(grammar, *term))),
+            terms
+                .iter()
+                .map(|(name, term)| format!("(let {name} = {})", writer.text(grammar, *term))),
         );
         let mut block = format!("# imported from {}\n{opening}", source.escape_debug());
         for part in parts {

@@ -20,12 +20,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-pub use self::history::{Contraction, History, Origin};
+pub use self::history::{History, Origin};
 pub use self::journal::{FORMAT, HEADER, format_of};
-pub use self::names::{Meaning, Names};
+pub use self::names::Meaning;
 pub use self::outcome::*;
 pub use self::settings::{Limits, parse_memory, parse_seconds};
-pub use self::state::{Last, State};
+pub use self::state::State;
 use self::store::Store;
 use crate::rewrite::Rewriter;
 use crate::stg::{Budget, Grammar, Monitor, Stop, Term};
@@ -42,7 +42,8 @@ pub struct Session {
     store: Store,
     /// Rewriters, whose tables outlive a command: for all rules, and for single ones by number.
     rewriters: FxHashMap<Option<usize>, Rewriter>,
-    notes: Vec<Note>,
+    /// What the running command has to add to its outcome.
+    pub notes: Vec<Note>,
     /// Whether the running command has begun to change the state.
     committed: bool,
 }
@@ -65,7 +66,11 @@ impl Session {
         self.notes.clear();
         self.grammar.budget =
             Budget::start(self.monitor.clone(), self.limits.timeout, self.limits.memory);
-        let result = Stop::catch(|| work(self)).unwrap_or_else(|stop| Err(stop.into()));
+        let result = Stop::catch(|| {
+            self.grammar.budget.poll();
+            work(self)
+        })
+        .unwrap_or_else(|stop| Err(stop.into()));
         self.grammar.budget = Budget::default();
         match &result {
             _ if self.committed => {}
@@ -120,7 +125,7 @@ impl Session {
             Command::History { all } => self.current().map(|_| Outcome::History { all: *all }),
             Command::Size(term) => self.value_or_current(term.as_ref()).map(Outcome::Size),
             Command::Show { term, at, tree } => self.show(term.as_ref(), at.as_ref(), *tree),
-            Command::Print(term) => self.print(term.as_ref()),
+            Command::Print(term) => self.print(term.as_ref(), true),
             Command::Grammar(term) => self.value_or_current(term.as_ref()).map(Outcome::Grammar),
             Command::Rules => Ok(Outcome::Rules),
             Command::Explain => self.explain(),
@@ -130,11 +135,6 @@ impl Session {
             Command::Reset => Ok(self.reset()),
             Command::Request(_) => Err(Error::new("this command needs a script runner")),
         }
-    }
-
-    /// What the running command has to add to its outcome.
-    pub fn notes(&self) -> &[Note] {
-        &self.notes
     }
 
     /// The point after which a command neither fails nor stops, and so may change the state.

@@ -17,25 +17,53 @@ pub enum Outcome {
     /// The rule of this number was added or replaced.
     Rule(usize),
     Dropped(Arc<str>),
-    Imported { rules: usize, skipped: usize, terms: usize },
+    Imported {
+        rules: usize,
+        skipped: usize,
+        terms: usize,
+    },
     Started,
     Matched(Option<Match>),
     Found(Found),
     Equal(bool),
     Expected,
     /// An `expect` found these two equal, or not, against its claim. The view makes it an error.
-    Unexpected { sides: [Id; 2], equal: bool, span: Span },
+    Unexpected {
+        sides: [Id; 2],
+        equal: bool,
+        span: Span,
+    },
     Stepped(Steps),
     /// The state `from` was normalized. If it was normal, it is still the current one.
-    Normalized { from: usize, strategy: Strategy, steps: UBig, leapt: UBig },
-    Compressed { from: usize },
+    Normalized {
+        from: usize,
+        strategy: Strategy,
+        steps: UBig,
+        leapt: UBig,
+    },
+    Compressed {
+        from: usize,
+    },
     Searched(Search),
     /// `moved` steps were undone or redone, or, with no direction, a state was gone to.
-    Moved { from: usize, direction: Option<Direction>, moved: UBig },
-    History { all: bool },
+    Moved {
+        from: usize,
+        direction: Option<Direction>,
+        moved: UBig,
+    },
+    History {
+        all: bool,
+    },
     Size(Id),
-    Show { id: Id, tree: bool },
-    Print(Id),
+    Show {
+        id: Id,
+        tree: bool,
+    },
+    /// Odd names stand between bars if they are `quoted`.
+    Print {
+        id: Id,
+        quoted: bool,
+    },
     Grammar(Id),
     Rules,
     Explained(Box<Explanation>),

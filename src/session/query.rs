@@ -31,7 +31,12 @@ fn match_of(grammar: &mut Grammar, pattern: &Pattern, term: Term, index: UBig) -
     Some(Match { pattern: pattern.term, rule: None, index, position, substitution })
 }
 
-pub(super) fn redex_of(grammar: &mut Grammar, rewriter: &Rewriter, term: Term, redex: &Redex) -> Match {
+pub(super) fn redex_of(
+    grammar: &mut Grammar,
+    rewriter: &Rewriter,
+    term: Term,
+    redex: &Redex,
+) -> Match {
     let rule = rewriter.rule(redex);
     Match {
         pattern: rule.left,
@@ -55,14 +60,16 @@ fn list(
         && let Some(place) = cursor.next(grammar, index)
     {
         let family = grouped.then(|| cursor.take_family(grammar, index, SMALLEST_FAMILY)).flatten();
-        listed.extend(match_of(grammar, index.pattern(0), term, place).map(|found| (found, family)));
+        listed
+            .extend(match_of(grammar, index.pattern(0), term, place).map(|found| (found, family)));
     }
     listed
 }
 
 fn search(grammar: &mut Grammar, index: &mut Index, term: Term, limit: usize) -> Found {
     let count = index.count(grammar, term);
-    let matches = list(grammar, index, term, limit, false).into_iter().map(|found| found.0).collect();
+    let matches =
+        list(grammar, index, term, limit, false).into_iter().map(|found| found.0).collect();
     let lines = if count > UBig::from(limit) { limit } else { 0 };
     let families = list(grammar, index, term, lines, true);
     Found { count, class: Some(Class::of(grammar, index.pattern(0).term)), matches, families }
@@ -101,7 +108,11 @@ impl Session {
         })))
     }
 
-    pub(super) fn find(&mut self, text: &Expression, limit: Option<&UBig>) -> Result<Outcome, Error> {
+    pub(super) fn find(
+        &mut self,
+        text: &Expression,
+        limit: Option<&UBig>,
+    ) -> Result<Outcome, Error> {
         let (term, limit) = (self.current()?, limit_of(limit));
         let (pattern, found) = match self.named_rule(text) {
             Some(rule) => self.with_rewriter(Some(rule), |Self { grammar, .. }, rewriter| {
@@ -211,7 +222,7 @@ impl Session {
         Ok(Outcome::Show { id, tree })
     }
 
-    pub(super) fn print(&mut self, text: Option<&Expression>) -> Result<Outcome, Error> {
+    pub fn print(&mut self, text: Option<&Expression>, quoted: bool) -> Result<Outcome, Error> {
         let id = self.value_or_current(text)?;
         let nodes = self.grammar.size(id);
         if nodes >= UBig::from(UNPRINTABLE) {
@@ -220,7 +231,7 @@ impl Session {
                 rough_number(&nodes)
             )));
         }
-        Ok(Outcome::Print(id))
+        Ok(Outcome::Print { id, quoted })
     }
 
     /// Searches again with empty tables, so that the account does not depend on earlier commands.

@@ -61,7 +61,8 @@ impl Session {
             ("timeout", text) => self.limits.timeout = Some(parse_seconds(text).map_err(wrong)?),
             ("memory", text) => self.limits.memory = parse_memory(text).map_err(wrong)?,
             (other, _) => {
-                let message = format!("there is no setting `{other}`, only leap, timeout and memory");
+                let message =
+                    format!("there is no setting `{other}`, only leap, timeout and memory");
                 return Err(Error::at(&key.span, message));
             }
         }

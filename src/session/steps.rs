@@ -114,7 +114,10 @@ impl Run {
         for taken in self.samples.iter_mut().map(|sample| &mut sample.1).chain(&mut self.recent) {
             let values = taken.redex.substitution.iter_mut().map(|binding| &mut binding.1);
             let terms = [&mut taken.before, &mut taken.after, &mut taken.right];
-            values.chain(terms).chain([&mut taken.redex.pattern]).for_each(|term| visit(&mut term.0));
+            values
+                .chain(terms)
+                .chain([&mut taken.redex.pattern])
+                .for_each(|term| visit(&mut term.0));
         }
     }
 }
@@ -178,7 +181,10 @@ impl Session {
                     format!("rule `{}` does not apply", name.value)
                 });
                 let position = position_text(&at.value);
-                return Err(Error::at(&at.span, format!("there is no redex at {position}: {rule}")));
+                return Err(Error::at(
+                    &at.span,
+                    format!("there is no redex at {position}: {rule}"),
+                ));
             }
             _ if !is_short => None,
             (None, None) => Some(End::Normal),
@@ -190,16 +196,21 @@ impl Session {
     }
 
     fn is_normal(&mut self, term: Term) -> bool {
-        !self.with_rewriter(None, |Self { grammar, .. }, rewriter| rewriter.matches.any(grammar, term))
+        !self.with_rewriter(None, |Self { grammar, .. }, rewriter| {
+            rewriter.matches.any(grammar, term)
+        })
     }
 
     pub(super) fn pick(&mut self, number: &Spanned<UBig>) -> Result<Outcome, Error> {
         let mut run = Run::new(self.current()?, StepKind::Single);
         self.with_rewriter(None, |Self { grammar, .. }, rewriter| {
             let skip = (!number.value.is_zero()).then(|| &number.value - 1u8);
-            let Some(redex) = skip.and_then(|skip| rewriter.nth_redex(grammar, run.term, skip)) else {
+            let Some(redex) = skip.and_then(|skip| rewriter.nth_redex(grammar, run.term, skip))
+            else {
                 let message = match rewriter.matches.count(grammar, run.term) {
-                    count if count.is_zero() => "there is no redex to pick: the term is normal".into(),
+                    count if count.is_zero() => {
+                        "there is no redex to pick: the term is normal".into()
+                    }
                     count => format!("the redexes are numbered from 1 to {}", short_number(&count)),
                 };
                 return Err(Error::at(&number.span, message));
@@ -258,7 +269,8 @@ impl Session {
         let mut taken: Vec<_> = samples.chain(run.recent).collect();
         let (mut parent, mut number) = (self.state.history.current, UBig::ZERO);
         for step in &mut taken {
-            let origin = Origin::Steps { count: &step.number - number, last: step.contraction.clone() };
+            let origin =
+                Origin::Steps { count: &step.number - number, last: step.contraction.clone() };
             self.hold(step.after);
             step.state = self.state.history.add(parent, step.after, origin);
             (parent, number) = (step.state, step.number.clone());

@@ -57,7 +57,10 @@ impl Session {
         self.rewriters.clear();
         let budget = std::mem::take(&mut self.grammar.budget);
         let mut visit_all = |visit: &mut Visit| {
-            self.checkpoints.iter_mut().chain([&mut self.state]).for_each(|state| state.visit(visit));
+            self.checkpoints
+                .iter_mut()
+                .chain([&mut self.state])
+                .for_each(|state| state.visit(visit));
             others(visit);
         };
         let mut roots = Vec::new();

@@ -6,14 +6,19 @@ use super::{Direction, Note, Outcome, Session};
 use crate::syntax::{Error, Spanned};
 
 impl Session {
-    pub(super) fn travel(&mut self, count: Option<&UBig>, direction: Direction) -> Result<Outcome, Error> {
+    pub(super) fn travel(
+        &mut self,
+        count: Option<&UBig>,
+        direction: Direction,
+    ) -> Result<Outcome, Error> {
         self.current()?;
         self.commit();
         let (history, wanted) = (&mut self.state.history, count.cloned().unwrap_or(UBig::ONE));
         let (from, mut moved) = (history.current, UBig::ZERO);
         while moved < wanted {
             let here = &history.states[history.current];
-            let Some(next) = (if direction == Direction::Back { here.parent } else { here.next }) else {
+            let Some(next) = (if direction == Direction::Back { here.parent } else { here.next })
+            else {
                 break;
             };
             // Of two neighbours, the later one tells how it came from the other.

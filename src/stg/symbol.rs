@@ -24,7 +24,7 @@ impl Symbol {
     pub(super) const HOLE: Self = Self::new(SPECIAL, 1);
     /// A constant that fills a hole, so that a context can be matched as a term.
     pub const GAP: Self = Self::new(SPECIAL, 2);
-    
+
     /// How many opaque constants there are.
     pub const OPAQUES: usize = 13;
 

@@ -5,7 +5,6 @@
 
 use std::rc::Rc;
 
-use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
 use super::pattern::Pattern;

@@ -23,5 +23,5 @@ mod tests;
 pub use cursor::{Cursor, Family};
 pub use index::Index;
 pub use pattern::{Class, Pattern};
-pub use program::{Check, Program};
+pub use program::Check;
 pub use search::{Guard, Trace};

@@ -16,4 +16,4 @@ pub use numbers::{ITERATION_BITS, rough_number, short_number};
 pub use parse::{command_word, parse};
 pub use script::{Splitter, Statement, statements};
 pub use table::{COMMANDS, Entry, TOPICS, entry};
-pub use write::{Spelling, Writer, position_text};
+pub use write::{Spelling, Writer, position_text, rule_parts};

@@ -96,7 +96,7 @@ impl Writer {
 
     /// A rule in the command language, without the word `rule`.
     pub fn rule(&self, grammar: &mut Grammar, rule: &Rule) -> String {
-        let mut text = |term: Term| {
+        let text = |term: Term| {
             self.labels.get(&term.0).cloned().unwrap_or_else(|| self.text(grammar, term))
         };
         let name = if rule.name.starts_with(char::is_alphanumeric) {
@@ -104,13 +104,7 @@ impl Writer {
         } else {
             format!("{} ", quote(&rule.name))
         };
-        let mut line = format!("{name}: {} -> {}", text(rule.left), text(rule.right));
-        for (number, condition) in rule.conditions.iter().enumerate() {
-            let (start, sign) =
-                (if number == 0 { " if" } else { "," }, if condition.equal { "=" } else { "!=" });
-            line += &format!("{start} {} {sign} {}", text(condition.left), text(condition.right));
-        }
-        line
+        format!("{name}: {}", rule_parts(rule, text).join(" "))
     }
 
     /// Writes a production's right side. Its own label is not used.
@@ -223,6 +217,22 @@ impl Writer {
             };
         }
     }
+}
+
+/// A rule's left side, its arrow and right side, and each of its conditions.
+pub fn rule_parts(rule: &Rule, mut text: impl FnMut(Term) -> String) -> Vec<String> {
+    let mut parts = vec![text(rule.left), format!("-> {}", text(rule.right))];
+    for (number, condition) in rule.conditions.iter().enumerate() {
+        let word = if number == 0 { "if " } else { "" };
+        let sign = if condition.equal { "=" } else { "!=" };
+        let comma = if number + 1 < rule.conditions.len() { "," } else { "" };
+        parts.push(format!(
+            "{word}{} {sign} {}{comma}",
+            text(condition.left),
+            text(condition.right)
+        ));
+    }
+    parts
 }
 
 /// A position as it can be typed.

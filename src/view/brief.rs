@@ -58,7 +58,11 @@ enum Item {
     Letters(Context, usize),
     /// A symbol or a name, with its arguments.
     Call(String, Vec<usize>),
-    Power { unit: usize, exponent: String, below: usize },
+    Power {
+        unit: usize,
+        exponent: String,
+        below: usize,
+    },
     Focus(usize),
     Hole,
 }
@@ -114,7 +118,8 @@ impl Sketch<'_> {
             Subject::Around(term, index) => {
                 let subterm = self.grammar.subterm(term, index);
                 let subterm = self.add(Item::Closed(subterm));
-                let (focus, above) = (self.add(Item::Focus(subterm)), self.grammar.context_to(term, index));
+                let (focus, above) =
+                    (self.add(Item::Focus(subterm)), self.grammar.context_to(term, index));
                 self.letters(above, focus)
             }
         };
@@ -204,7 +209,8 @@ impl Sketch<'_> {
             return Item::Call(name, vec![self.letters(lower, below)]);
         }
         if let Some(Power { unit, count, rest }) = power {
-            let room = if self.means == Means::Rounding { (self.room / 3).max(16) } else { usize::MAX };
+            let room =
+                if self.means == Means::Rounding { (self.room / 3).max(16) } else { usize::MAX };
             let (unit, below) = (self.context(unit), self.letters(rest, below));
             return Item::Power { unit, exponent: exponent(&count, room), below };
         }
@@ -253,7 +259,9 @@ impl Sketch<'_> {
                     // An operator would run into the `^`.
                     Item::Call(head, arguments)
                         if matches!(arguments[..], [only] if matches!(self.items[only], Item::Hole))
-                            && head.starts_with(|first: char| first.is_alphanumeric() || first == '|') =>
+                            && head.starts_with(|first: char| {
+                                first.is_alphanumeric() || first == '|'
+                            }) =>
                     {
                         brief.text += head;
                         brief.exact &= !head.ends_with('…');

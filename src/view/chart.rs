@@ -3,6 +3,8 @@
 use dashu_int::UBig;
 use dashu_int::ops::BitTest;
 
+use crate::syntax::rough_number;
+
 /// Where the largest value has this many more bits than the smallest, the scale is logarithmic.
 const WIDE_RANGE: usize = 10;
 
@@ -30,8 +32,21 @@ pub(super) fn bars(heights: &[f64], thickness: usize, rows: usize) -> Vec<String
     const BLOCKS: [&str; 9] = [" ", "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
     let eighths = |height: f64| 1 + (height * (8 * rows - 1) as f64).round() as usize;
     let row = |row: usize| {
-        let blocks = heights.iter().map(|&height| BLOCKS[eighths(height).saturating_sub(8 * row).min(8)]);
+        let blocks =
+            heights.iter().map(|&height| BLOCKS[eighths(height).saturating_sub(8 * row).min(8)]);
         blocks.map(|block| block.repeat(thickness)).collect()
     };
     (0..rows).rev().map(row).collect()
+}
+
+/// The smallest and the largest value, as a caption.
+pub fn range(values: &[UBig]) -> String {
+    let (Some(least), Some(most)) = (values.iter().min(), values.iter().max()) else {
+        return String::new();
+    };
+    match (rough_number(least), rough_number(most)) {
+        (low, _) if least == most => format!("always {low}"),
+        (low, high) if low == high => format!("{low} + 0 to {}", rough_number(&(most - least))),
+        (low, high) => format!("{low} to {high}"),
+    }
 }

@@ -40,21 +40,36 @@ impl Diagnostic {
         let (fault, after) = rest.split_at(rest.len().min(end - start));
         Self {
             // A message may quote a name of any length.
-            message: error.message.lines().map(|line| clip(line, 2000)).collect::<Vec<_>>().join("\n"),
+            message: error
+                .message
+                .lines()
+                .map(|line| clip(line, 2000))
+                .collect::<Vec<_>>()
+                .join("\n"),
             source: source.map(String::from),
             line,
             column,
-            excerpt: [before, fault, after].map(|part| part.chars().take(CONTEXT).map(harmless).collect()),
+            excerpt: [before, fault, after]
+                .map(|part| part.chars().take(CONTEXT).map(harmless).collect()),
         }
     }
 
     pub fn text(&self, look: Look) -> String {
-        let place = self.source.as_ref().map(|source| format!("{source}:{}:{}: ", self.line, self.column));
+        let place =
+            self.source.as_ref().map(|source| format!("{source}:{}:{}: ", self.line, self.column));
         let message: String = self.message.chars().map(harmless).collect();
         let (cause, details) = message.split_once('\n').unwrap_or((&message, ""));
         // A script's error stays on one line, for editors and for grep.
-        let cause = if place.is_some() { cause.into() } else { wrap(cause, look.width - 7).join("\n       ") };
-        let mut text = format!("{}{} {cause}\n", place.unwrap_or_default(), look.paint(Style::Error, "error:"));
+        let cause = if place.is_some() {
+            cause.into()
+        } else {
+            wrap(cause, look.width - 7).join("\n       ")
+        };
+        let mut text = format!(
+            "{}{} {cause}\n",
+            place.unwrap_or_default(),
+            look.paint(Style::Error, "error:")
+        );
         let [before, fault, after] = &self.excerpt;
         if !(before.is_empty() && fault.is_empty()) {
             let room = look.width - 4;
@@ -63,7 +78,11 @@ impl Diagnostic {
             let before = reversed(&clip(&reversed(before), kept));
             let marks = "^".repeat(columns(fault).min(room - columns(&before)).max(1));
             text += &format!("   {}\n", clip(&format!("{before}{fault}{after}"), room));
-            text += &format!("   {}{}\n", " ".repeat(columns(&before)), look.paint(Style::Error, marks));
+            text += &format!(
+                "   {}{}\n",
+                " ".repeat(columns(&before)),
+                look.paint(Style::Error, marks)
+            );
         }
         details.lines().fold(text, |text, line| format!("{text}   {line}\n"))
     }

@@ -50,7 +50,8 @@ fn overlaps(trace: &Trace) -> Vec<String> {
 
 impl Page<'_> {
     pub fn explain(&mut self, Explanation { last, matching }: &Explanation) {
-        let stage = last.state.map(|state| (state, self.session.state.history.states[state].clone()));
+        let stage =
+            last.state.map(|state| (state, self.session.state.history.states[state].clone()));
         let title = stage.as_ref().map_or("the last search".into(), |(state, stage)| {
             format!("state {state}: {}", action(&stage.origin, self.room()))
         });
@@ -81,11 +82,17 @@ impl Page<'_> {
         self.prose("class", &format!("{}: {}", class.name(), method(*class)));
         let overlaps = overlaps(trace);
         if !overlaps.is_empty() {
-            self.prose("overlaps", &format!("on {}: {}", plural(trace.spines, "spine"), overlaps.join(", ")));
+            self.prose(
+                "overlaps",
+                &format!("on {}: {}", plural(trace.spines, "spine"), overlaps.join(", ")),
+            );
         }
         if let Some(run) = trace.longest.as_ref().filter(|run| !run.count.is_one()) {
             let (count, first, step) = (amount(&run.count), amount(&run.first), amount(&run.step));
-            self.prose("longest", &format!("{count} overlaps from depth {first}, with period {step}"));
+            self.prose(
+                "longest",
+                &format!("{count} overlaps from depth {first}, with period {step}"),
+            );
         }
         self.field("matches", exactly(count, "position"));
         for (found, family) in families.iter().take(if in_full { usize::MAX } else { 1 }) {
@@ -101,9 +108,11 @@ impl Page<'_> {
 
     fn difference(&mut self, before: Term, after: Term) {
         let productions = Productions::of(self.session, &[after.0, before.0]);
-        let [old, new] = [before, after].map(|term| FxHashSet::from_iter(self.session.grammar.reachable(&[term.0])));
+        let [old, new] = [before, after]
+            .map(|term| FxHashSet::from_iter(self.session.grammar.reachable(&[term.0])));
         for (label, others) in [("added", &old), ("dropped", &new)] {
-            let mut changed: Vec<Id> = productions.order.iter().copied().filter(|id| !others.contains(id)).collect();
+            let mut changed: Vec<Id> =
+                productions.order.iter().copied().filter(|id| !others.contains(id)).collect();
             let count = plural(changed.len(), "production");
             if changed.len() > LISTED {
                 changed.drain(LISTED - 1..changed.len() - 1);

@@ -41,7 +41,9 @@ impl Page<'_> {
         for line in wrap(entry.usage, self.look.width) {
             self.line(self.look.paint(Style::Strong, line));
         }
-        wrap(entry.about, self.look.width.min(100) - 3).iter().for_each(|line| self.line(format!("   {line}")));
+        wrap(entry.about, self.look.width.min(100) - 3)
+            .iter()
+            .for_each(|line| self.line(format!("   {line}")));
         self.line(self.faint("Example:"));
         entry.example.lines().for_each(|line| self.line(format!("   {line}")));
     }

@@ -2,7 +2,7 @@
 
 use dashu_int::UBig;
 
-use super::chart::{bars, heights};
+use super::chart::{bars, heights, range};
 use super::style::{Style, clip, columns, pad, plural};
 use super::text::{Page, amount};
 use crate::session::{History, Origin};
@@ -59,7 +59,11 @@ impl Page<'_> {
         let history = &self.session.state.history;
         let (lines, current, branch) = (layout(history), history.current, history.branch());
         let here = lines.iter().position(|line| line.0 == current).unwrap_or(0);
-        let start = if all { 0 } else { here.saturating_sub(WINDOW / 2).min(lines.len().saturating_sub(WINDOW)) };
+        let start = if all {
+            0
+        } else {
+            here.saturating_sub(WINDOW / 2).min(lines.len().saturating_sub(WINDOW))
+        };
         let end = if all { lines.len() } else { lines.len().min(start + WINDOW) };
         let mut rows = vec![["state".into(), "by".into(), "nodes".into(), "grammar".into()]];
         for (state, rails) in &lines[start..end] {
@@ -72,7 +76,8 @@ impl Page<'_> {
                 rough_number(&report.productions.into()),
             ]);
         }
-        let widths = [0, 1, 2, 3].map(|column| rows.iter().map(|row| columns(&row[column])).max().unwrap_or(0));
+        let widths = [0, 1, 2, 3]
+            .map(|column| rows.iter().map(|row| columns(&row[column])).max().unwrap_or(0));
         let room = self.look.width.saturating_sub(widths.iter().sum::<usize>() + 8).max(8);
         let lead = |[state, by, nodes, grammar]: &[String; 4]| {
             let (state, by) = (pad(state, widths[0]), pad(by, widths[1]));
@@ -92,7 +97,9 @@ impl Page<'_> {
 
     fn hidden(&mut self, count: usize) {
         if count > 0 {
-            self.line(self.faint(format!("⋮ {}; `history all` lists them", plural(count, "more state"))));
+            self.line(
+                self.faint(format!("⋮ {}; `history all` lists them", plural(count, "more state"))),
+            );
         }
     }
 
@@ -106,27 +113,31 @@ impl Page<'_> {
             (UBig::from(report.productions), report.nodes)
         });
         let (productions, nodes): (Vec<_>, Vec<_>) = reports.unzip();
-        let [left, right] = [("productions", productions), ("nodes", nodes)].map(|(name, values)| {
-            let (heights, is_logarithmic) = heights(&values);
-            let mut lines = vec![clip(&format!("{name}{}: {}", if is_logarithmic { " (log)" } else { "" }, range(&values)), width)];
-            lines.extend(bars(&heights, (width / count).min(3), CHART_ROWS));
-            lines
-        });
+        let [left, right] =
+            [("productions", productions), ("nodes", nodes)].map(|(name, values)| {
+                let (heights, is_logarithmic) = heights(&values);
+                let mut lines = vec![clip(
+                    &format!(
+                        "{name}{}: {}",
+                        if is_logarithmic { " (log)" } else { "" },
+                        range(&values)
+                    ),
+                    width,
+                )];
+                lines.extend(bars(&heights, (width / count).min(3), CHART_ROWS));
+                lines
+            });
         self.line("");
         for (row, (left, right)) in left.iter().zip(&right).enumerate() {
             let styles = if row == 0 { [Style::Faint; 2] } else { [Style::Name, Style::Good] };
             let left = self.look.paint(styles[0], pad(left, width + 3));
             self.line(left + &self.look.paint(styles[1], right));
         }
-        self.line(self.faint(format!("along the branch from state 0 to state {}", branch[branch.len() - 1])));
-    }
-}
-
-fn range(values: &[UBig]) -> String {
-    let (Some(least), Some(most)) = (values.iter().min(), values.iter().max()) else { return String::new() };
-    match (rough_number(least), rough_number(most)) {
-        (low, _) if least == most => format!("always {low}"),
-        (low, high) if low == high => format!("{low} + 0 to {}", rough_number(&(most - least))),
-        (low, high) => format!("{low} to {high}"),
+        self.line(
+            self.faint(format!(
+                "along the branch from state 0 to state {}",
+                branch[branch.len() - 1]
+            )),
+        );
     }
 }

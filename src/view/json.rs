@@ -9,12 +9,12 @@ use super::diagnostic::Diagnostic;
 use super::history::action;
 use super::productions::Productions;
 use super::style::Look;
-use super::text::{LISTED_PRODUCTIONS, SHOWN, settings, write_text};
+use super::text::{LISTED_PRODUCTIONS, SHOWN, printer, settings, write_text};
 use crate::rewrite::Rule;
 use crate::session::{End, Found, Match, Note, Outcome, Session, Steps};
 use crate::stg::{Id, Marks, Position, Symbol, Term};
 use crate::submatch::Class;
-use crate::syntax::{Spelling, StepKind, Writer, position_text, quote};
+use crate::syntax::{Spelling, StepKind, Writer, position_text};
 
 pub type Object = Map<String, Value>;
 
@@ -31,7 +31,8 @@ fn merge(object: &mut Object, more: Value) {
 
 /// Completes the keys that every command has, for one that failed.
 pub fn failure_object(mut object: Object, failure: &Diagnostic) -> Object {
-    let mut error = json!({"message": failure.message, "line": failure.line, "column": failure.column});
+    let mut error =
+        json!({"message": failure.message, "line": failure.line, "column": failure.column});
     if let Some(source) = &failure.source {
         error["file"] = source.as_str().into();
     }
@@ -50,7 +51,7 @@ pub fn write_json(
     let mut fields = Fields { session, writer: None };
     merge(&mut object, fields.of(outcome)?);
     merge(&mut object, fields.report(outcome));
-    let notes = session.notes().iter().map(|note| match note {
+    let notes = session.notes.iter().map(|note| match note {
         Note::Remark(text) => text.clone(),
         Note::Warning(text) => format!("warning: {text}"),
     });
@@ -58,11 +59,10 @@ pub fn write_json(
         object.insert("notes".into(), notes.collect());
     }
     let line = Value::Object(object).to_string();
-    let Outcome::Print(id) = outcome else { return writeln!(output, "{line}") };
+    let Outcome::Print { id, quoted } = outcome else { return writeln!(output, "{line}") };
     // The term is streamed, and a line once begun is finished.
-    let signature = &session.state.signature;
-    let writer = Writer::with_names(signature, Spelling::Tight, |symbol| {
-        let string = Value::from(quote(signature.name(symbol))).to_string();
+    let writer = printer(session, *quoted, |name| {
+        let string = Value::from(name).to_string();
         string[1..string.len() - 1].into()
     });
     session.grammar.budget = Default::default();
@@ -98,12 +98,16 @@ impl Fields<'_> {
                 json!({"steps": steps.to_string(), "leapt": leapt.to_string()})
             }
             Outcome::Compressed { from } => {
-                let terms = [*from, state.history.current].map(|number| state.history.states[number].term);
+                let terms =
+                    [*from, state.history.current].map(|number| state.history.states[number].term);
                 let [before, after] = terms.map(|term| self.session.report(term).productions);
                 json!({"saved": before - after})
             }
             Outcome::Searched(search) => {
-                let goal = search.derivation.as_ref().map(|states| states.last().unwrap_or(&state.history.current));
+                let goal = search
+                    .derivation
+                    .as_ref()
+                    .map(|states| states.last().unwrap_or(&state.history.current));
                 json!({
                     "found": goal.is_some(),
                     "steps": search.steps(&state.history).to_string(),
@@ -114,7 +118,9 @@ impl Fields<'_> {
             }
             Outcome::History { .. } => self.history(),
             Outcome::Show { id, tree: false } => json!({"term": self.shown(*id)}),
-            Outcome::Show { id, tree: true } => json!({"term": self.shown(*id), "text": self.text(outcome)?}),
+            Outcome::Show { id, tree: true } => {
+                json!({"term": self.shown(*id), "text": self.text(outcome)?})
+            }
             Outcome::Grammar(id) => {
                 let productions = Productions::of(self.session, &[*id]);
                 let listed = productions.order.iter().rev().take(LISTED_PRODUCTIONS);
@@ -141,12 +147,16 @@ impl Fields<'_> {
         let history = &self.session.state.history;
         let (id, state) = match outcome {
             Outcome::Size(id) => (*id, None),
-            Outcome::Matched(_) | Outcome::Found(_) => (history.states[history.current].term.0, None),
+            Outcome::Matched(_) | Outcome::Found(_) => {
+                (history.states[history.current].term.0, None)
+            }
             Outcome::Started
             | Outcome::Stepped(_)
             | Outcome::Normalized { .. }
             | Outcome::Compressed { .. }
-            | Outcome::Moved { .. } => (history.states[history.current].term.0, Some(history.current)),
+            | Outcome::Moved { .. } => {
+                (history.states[history.current].term.0, Some(history.current))
+            }
             _ => return Value::Null,
         };
         let mut report = self.sizes(id);
@@ -173,7 +183,8 @@ impl Fields<'_> {
     }
 
     fn found(&mut self, found: &Found) -> Value {
-        let matches: Value = found.matches.iter().map(|found| self.occurrence(found, "$")).collect();
+        let matches: Value =
+            found.matches.iter().map(|found| self.occurrence(found, "$")).collect();
         let mut object = json!({"count": found.count.to_string(), "matches": matches});
         if let Some(class) = found.class {
             let families = found.families.iter().filter_map(|(first, family)| {
@@ -214,7 +225,8 @@ impl Fields<'_> {
     fn exact(&mut self, term: Term) -> Option<String> {
         let Session { grammar, state, .. } = self.session;
         if grammar.size(term) <= PLAIN_NODES.into() {
-            let writer = self.writer.get_or_insert_with(|| Writer::new(&state.signature, Spelling::Tight));
+            let writer =
+                self.writer.get_or_insert_with(|| Writer::new(&state.signature, Spelling::Tight));
             return Some(writer.text(grammar, term));
         }
         let text = brief(self.session, Subject::Whole(term.0), BINDING_ROOM);

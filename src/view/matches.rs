@@ -32,7 +32,8 @@ impl Page<'_> {
     pub fn with_substitution(&mut self, lead: &str, used: usize, found: &Match) {
         let whole = self.substitution(found, self.room());
         let markup = self.look.paint(Style::Variable, "x").len() - 1;
-        let needed = columns(&whole).saturating_sub(markup * found.substitution.len().min(SHOWN_BINDINGS));
+        let needed =
+            columns(&whole).saturating_sub(markup * found.substitution.len().min(SHOWN_BINDINGS));
         if whole.is_empty() || used + 3 + needed <= self.look.width {
             return self.line(format!("{lead}   {whole}"));
         }
@@ -49,7 +50,10 @@ impl Page<'_> {
     pub fn found(&mut self, found: &Found) {
         let Some(class) = found.class else { return self.redexes(found) };
         let class = self.faint(format!("class {}", class.name()));
-        self.line(format!("{}   {class}", self.look.paint(Style::Strong, exactly(&found.count, "match"))));
+        self.line(format!(
+            "{}   {class}",
+            self.look.paint(Style::Strong, exactly(&found.count, "match"))
+        ));
         let listed = if found.families.is_empty() {
             let singles: Vec<_> = found.matches.iter().map(|found| (found.clone(), None)).collect();
             self.families(&singles)
@@ -78,7 +82,8 @@ impl Page<'_> {
 
     fn more(&mut self, found: &Found, listed: &UBig) {
         if !listed.is_zero() && *listed < found.count {
-            let text = format!("   … and {} more; `limit N` lists N", amount(&(&found.count - listed)));
+            let text =
+                format!("   … and {} more; `limit N` lists N", amount(&(&found.count - listed)));
             self.line(self.faint(text));
         }
     }
@@ -89,15 +94,22 @@ impl Page<'_> {
         }
         self.line(self.look.paint(Style::Strong, exactly(&found.count, "redex")));
         let digits = found.matches.len().to_string().len();
-        let leads: Vec<_> = found.matches.iter().map(|redex| {
-            (quote(redex.rule.as_deref().unwrap_or_default()), position_text(&redex.position))
-        }).collect();
+        let leads: Vec<_> = found
+            .matches
+            .iter()
+            .map(|redex| {
+                (quote(redex.rule.as_deref().unwrap_or_default()), position_text(&redex.position))
+            })
+            .collect();
         let widths = leads.iter().map(|(rule, position)| columns(rule) + columns(position));
         let widest = widths.filter(|&width| width <= 36).max().unwrap_or(0);
         for ((number, redex), (rule, position)) in (1..).zip(&found.matches).zip(&leads) {
             let position = pad(position, widest.saturating_sub(columns(rule)));
             let used = digits + 9 + columns(rule) + columns(&position);
-            let lead = format!("   {number:>digits$}  {} at {position}", self.look.paint(Style::Rule, rule));
+            let lead = format!(
+                "   {number:>digits$}  {} at {position}",
+                self.look.paint(Style::Rule, rule)
+            );
             self.with_substitution(&lead, used, redex);
         }
         self.more(found, &found.matches.len().into());

@@ -16,10 +16,10 @@ mod text;
 mod tree;
 
 pub use self::brief::{Brief, Subject, brief};
-pub use self::chart::heights;
+pub use self::chart::{heights, range};
 pub use self::diagnostic::Diagnostic;
 pub use self::history::action;
 pub use self::json::{Object, failure_object, write_json};
-pub use self::productions::{Piece, Productions};
-pub use self::style::{Look, Style, columns, plural, wrap};
+pub use self::productions::Productions;
+pub use self::style::{Look, Style, clip, columns, plural};
 pub use self::text::{check, write_text};

@@ -25,6 +25,15 @@ pub enum Piece<'a> {
 impl Productions {
     /// Unnamed terms become `A1`, `A2`, … and contexts `C1`, `C2`, …, passing over names in use.
     pub fn of(session: &mut Session, roots: &[Id]) -> Self {
+        Self::labelled(session, roots, |_| true)
+    }
+
+    /// The same, with only such labels as are `allowed`.
+    pub fn labelled(
+        session: &mut Session,
+        roots: &[Id],
+        allowed: impl Fn(&String) -> bool,
+    ) -> Self {
         let mut order = session.grammar.reachable(roots);
         order.extend(roots.contains(&Id::HOLE).then_some(Id::HOLE));
         let (state, mut numbers) = (&session.state, [0; 2]);
@@ -34,9 +43,12 @@ impl Productions {
                 numbers[kind] += 1;
                 format!("{}{}", ["A", "C"][kind], numbers[kind])
             });
-            let is_free =
-                |name: &String| state.names.meaning(name).is_none() && state.signature.lookup(name).is_none();
-            let own = state.names.label(id).map(|name| quote(name).into());
+            let is_free = |name: &String| {
+                state.names.meaning(name).is_none()
+                    && state.signature.lookup(name).is_none()
+                    && allowed(name)
+            };
+            let own = state.names.label(id).map(|name| quote(name).into()).filter(&allowed);
             (id, own.or_else(|| fresh.find(is_free)).unwrap_or_default())
         });
         Self { labels: labels.collect(), order }
@@ -50,7 +62,9 @@ impl Productions {
         };
         match session.grammar.production(id) {
             Production::Hole => vec![part(Id::HOLE)],
-            Production::Plug(context, Term(below)) => vec![part(context.0), text("("), part(below), text(")")],
+            Production::Plug(context, Term(below)) => {
+                vec![part(context.0), text("("), part(below), text(")")]
+            }
             Production::Compose(upper, lower) => vec![part(upper.0), text(" "), part(lower.0)],
             Production::Node(symbol, arguments) | Production::Letter(symbol, arguments) => {
                 let mut pieces = vec![Piece::Text(symbol_name(&session.state, symbol))];
@@ -81,13 +95,15 @@ impl Page<'_> {
         let widest = widths.filter(|&width| width <= 16).max().unwrap_or(0);
         for &id in listed {
             let paint = |id, label: &str| {
-                let style = if self.session.grammar.is_context(id) { Style::Name } else { Style::Strong };
+                let style =
+                    if self.session.grammar.is_context(id) { Style::Name } else { Style::Strong };
                 self.look.paint(style, label)
             };
-            let right = productions.right_side(self.session, id).into_iter().map(|piece| match piece {
-                Piece::Nonterminal(id, label) => paint(id, label),
-                Piece::Text(text) => text,
-            });
+            let right =
+                productions.right_side(self.session, id).into_iter().map(|piece| match piece {
+                    Piece::Nonterminal(id, label) => paint(id, label),
+                    Piece::Text(text) => text,
+                });
             let left = paint(id, &pad(&productions.labels[&id], widest));
             self.line(format!("{indent}{left} → {}", right.collect::<String>()));
         }

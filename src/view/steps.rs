@@ -22,9 +22,16 @@ impl Page<'_> {
         let (taken, is_long) = (&steps.taken, steps.taken.len() > WHOLE_RUN);
         if is_long {
             taken[..ENDS].iter().for_each(|step| self.step(step));
-            self.line(self.faint(format!("⋮  {}", plural(amount(&(&steps.count - 2 * ENDS)), "more step"))));
+            self.line(
+                self.faint(format!(
+                    "⋮  {}",
+                    plural(amount(&(&steps.count - 2 * ENDS)), "more step")
+                )),
+            );
         }
-        taken[if is_long { taken.len() - ENDS } else { 0 }..].iter().for_each(|step| self.step(step));
+        taken[if is_long { taken.len() - ENDS } else { 0 }..]
+            .iter()
+            .for_each(|step| self.step(step));
         if taken.len() > 1 {
             let mut summary = exactly(&steps.count, "step");
             if steps.kind != StepKind::Single {
@@ -33,10 +40,16 @@ impl Page<'_> {
             let summary = self.look.paint(Style::Strong, summary);
             self.line(format!("{summary} from state {}", steps.from));
             let history = &self.session.state.history;
-            self.sizes(history.states[history.current].term, Some(history.states[steps.from].term.0));
+            self.sizes(
+                history.states[history.current].term,
+                Some(history.states[steps.from].term.0),
+            );
         }
         if let Some(period) = &steps.period {
-            let text = format!("loop: the derivation returns to the same term after {}", plural(amount(period), "step"));
+            let text = format!(
+                "loop: the derivation returns to the same term after {}",
+                plural(amount(period), "step")
+            );
             self.line(self.look.paint(Style::Warning, text));
         }
         match &steps.end {
@@ -45,7 +58,10 @@ impl Page<'_> {
             }
             Some(End::Normal) => self.line("the term is normal: no rule applies"),
             Some(End::NotByRule(rule)) => {
-                self.line(format!("the term is normal for rule {}; other rules apply", quote(rule)));
+                self.line(format!(
+                    "the term is normal for rule {}; other rules apply",
+                    quote(rule)
+                ));
             }
             Some(End::NotAtPosition) => self.line("no redex is left at that position"),
             None if taken.is_empty() => self.line("0 steps"),
@@ -58,7 +74,8 @@ impl Page<'_> {
         let (state, rule) = (step.state.to_string(), quote(&contraction.rule));
         let place = format!(" at {}", position_text(&contraction.position));
         let used = state.len() + 2 + columns(&rule) + columns(&place);
-        let lead = [self.look.paint(Style::Strong, state), self.look.paint(Style::Rule, rule)].join("  ");
+        let lead =
+            [self.look.paint(Style::Strong, state), self.look.paint(Style::Rule, rule)].join("  ");
         self.with_substitution(&(lead + &place), used, &step.redex);
         if contraction.kind != StepKind::Single {
             let label = if contraction.kind == StepKind::All { "all" } else { "parallel" };
@@ -66,10 +83,12 @@ impl Page<'_> {
         }
         // Without colour, the redex and its contractum stand on a line of their own.
         if self.look.colour {
-            let before = brief(self.session, Subject::Around(step.before, &contraction.index), room);
+            let before =
+                brief(self.session, Subject::Around(step.before, &contraction.index), room);
             self.field("from", before.paint(self.look, Style::Redex));
         } else if !contraction.index.is_zero() {
-            let (grammar, value) = (&mut self.session.grammar, |variable| step.redex.value(variable));
+            let (grammar, value) =
+                (&mut self.session.grammar, |variable| step.redex.value(variable));
             let contractum = grammar.substitute(step.right.0, Marks::VARIABLE, value);
             let redex = grammar.subterm(step.before, &contraction.index);
             let redex = self.brief(redex, room / 2 - 2);
@@ -89,15 +108,21 @@ impl Page<'_> {
         if steps.is_zero() {
             self.heading("the term is normal: 0 steps");
         } else {
-            self.heading(format!("normal form after {}", exactly(steps, &format!("{} step", strategy.name()))));
+            self.heading(format!(
+                "normal form after {}",
+                exactly(steps, &format!("{} step", strategy.name()))
+            ));
         }
         if !leapt.is_zero() {
             let others = steps - leapt;
-            self.field("leapt", match &others {
-                none if none.is_zero() => "all of them".into(),
-                few if few < leapt => format!("all but {}", amount(few)),
-                _ => format!("{} of them", amount(leapt)),
-            });
+            self.field(
+                "leapt",
+                match &others {
+                    none if none.is_zero() => "all of them".into(),
+                    few if few < leapt => format!("all but {}", amount(few)),
+                    _ => format!("{} of them", amount(leapt)),
+                },
+            );
         }
         self.current(Some(from));
     }
@@ -136,9 +161,14 @@ impl Page<'_> {
                 false => format!("not found within that depth, among {seen}"),
             });
         };
-        let Some(last) = derivation.last() else { return self.line("found: the current term matches") };
+        let Some(last) = derivation.last() else {
+            return self.line("found: the current term matches");
+        };
         let steps = plural(amount(&search.steps(&self.session.state.history)), "step");
-        self.line(format!("{}, among {seen}", self.look.paint(Style::Strong, format!("found after {steps}"))));
+        self.line(format!(
+            "{}, among {seen}",
+            self.look.paint(Style::Strong, format!("found after {steps}"))
+        ));
         for (number, &state) in derivation.iter().enumerate() {
             if number >= LISTED_STATES && number + LISTED_STATES < derivation.len() {
                 if number == LISTED_STATES {
@@ -147,8 +177,13 @@ impl Page<'_> {
                 continue;
             }
             let stage = self.session.state.history.states[state].clone();
-            let lead = format!("   {state:>0$}  {1:<20}  ", last.to_string().len(), clip(&action(&stage.origin, 20), 20));
-            let term = self.brief(stage.term, self.look.width.saturating_sub(columns(&lead)).max(12));
+            let lead = format!(
+                "   {state:>0$}  {1:<20}  ",
+                last.to_string().len(),
+                clip(&action(&stage.origin, 20), 20)
+            );
+            let term =
+                self.brief(stage.term, self.look.width.saturating_sub(columns(&lead)).max(12));
             self.line(lead + &term);
         }
         self.line(self.faint(format!("   `goto {last}` goes there")));

@@ -70,7 +70,7 @@ pub(super) fn pad(text: &str, width: usize) -> String {
 }
 
 /// `text`, cut to end in `…` if it is wider than `width`.
-pub(super) fn clip(text: &str, width: usize) -> String {
+pub fn clip(text: &str, width: usize) -> String {
     if columns(text) <= width {
         return text.into();
     }

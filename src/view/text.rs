@@ -12,7 +12,7 @@ use crate::rewrite::{Leaping, Rule};
 use crate::session::{Note, Outcome, Session};
 use crate::stg::{Id, Report};
 use crate::submatch::Class;
-use crate::syntax::{Error, Spelling, Writer, quote, rough_number, short_number};
+use crate::syntax::{Error, Spelling, Writer, quote, rough_number, rule_parts, short_number};
 
 /// The columns before a field's value.
 pub(super) const FIELD: usize = 12;
@@ -39,7 +39,9 @@ pub fn check(session: &mut Session, outcome: &Outcome) -> Result<(), Error> {
             });
             let message = match equal {
                 true => format!("expected different terms, but both are\n{left}"),
-                false => format!("expected equal terms, but they differ\nleft:  {left}\nright: {right}"),
+                false => {
+                    format!("expected equal terms, but they differ\nleft:  {left}\nright: {right}")
+                }
             };
             Err(Error::at(span, message))
         }
@@ -53,8 +55,8 @@ pub fn write_text(
     look: Look,
     output: &mut dyn Write,
 ) -> io::Result<()> {
-    if let Outcome::Print(id) = outcome {
-        Writer::new(&session.state.signature, Spelling::Tight).write(&mut session.grammar, *id, output)?;
+    if let Outcome::Print { id, quoted } = *outcome {
+        printer(session, quoted, |name| name.into()).write(&mut session.grammar, id, output)?;
         return output.write_all(b"\n");
     }
     let mut page = Page { session, look, text: String::new() };
@@ -63,10 +65,21 @@ pub fn write_text(
     output.write_all(page.text.as_bytes())
 }
 
+/// The writer of `print`, whose names pass through `escape`.
+pub(super) fn printer(session: &Session, quoted: bool, escape: fn(&str) -> String) -> Writer {
+    let signature = &session.state.signature;
+    Writer::with_names(signature, Spelling::Tight, |symbol| match signature.name(symbol) {
+        name if quoted => escape(&quote(name)),
+        name => escape(name),
+    })
+}
+
 /// A number exactly, if that is short, and else roughly.
 pub(super) fn amount(number: &UBig) -> String {
     match short_number(number) {
-        exact if exact.contains('^') && exact.len() <= 24 && *number > UBig::from(u32::MAX) => exact,
+        exact if exact.contains('^') && exact.len() <= 24 && *number > UBig::from(u32::MAX) => {
+            exact
+        }
         _ => rough_number(number),
     }
 }
@@ -136,7 +149,8 @@ impl Page<'_> {
     pub fn current(&mut self, from: Option<usize>) {
         let history = &self.session.state.history;
         let term = history.states[history.current].term;
-        let before = from.filter(|&from| from != history.current).map(|from| history.states[from].term.0);
+        let before =
+            from.filter(|&from| from != history.current).map(|from| history.states[from].term.0);
         let text = self.brief(term, self.room());
         self.field("term", text);
         self.sizes(term, before);
@@ -144,11 +158,14 @@ impl Page<'_> {
 
     fn outcome(&mut self, outcome: &Outcome) {
         match outcome {
-            Outcome::Variables(_) | Outcome::Print(_) | Outcome::Unexpected { .. } => {}
+            Outcome::Variables(_) | Outcome::Print { .. } | Outcome::Unexpected { .. } => {}
             Outcome::Named(name, id) => {
                 let kind = if self.session.grammar.is_context(*id) { "context" } else { "term" };
                 let nodes = plural(amount(&self.session.grammar.size(*id)), "node");
-                self.line(format!("{}: a {kind} of {nodes}", self.look.paint(Style::Name, quote(name))));
+                self.line(format!(
+                    "{}: a {kind} of {nodes}",
+                    self.look.paint(Style::Name, quote(name))
+                ));
             }
             Outcome::Rule(number) => self.rule(&self.session.state.rules.all()[*number].clone(), 0),
             Outcome::Rules => self.rules(),
@@ -192,7 +209,7 @@ impl Page<'_> {
     }
 
     fn notes(&mut self) {
-        let notes = self.session.notes().iter().map(|note| match note {
+        let notes = self.session.notes.iter().map(|note| match note {
             Note::Remark(text) => (Style::Faint, format!("note: {text}")),
             Note::Warning(text) => (Style::Warning, format!("warning: {text}")),
         });
@@ -206,15 +223,19 @@ impl Page<'_> {
     /// A line that starts with the number of the current state.
     pub fn heading(&mut self, text: impl AsRef<str>) {
         let state = self.session.state.history.current;
-        self.line(format!("{}  {}", self.look.paint(Style::Strong, state.to_string()), text.as_ref()));
+        self.line(format!(
+            "{}  {}",
+            self.look.paint(Style::Strong, state.to_string()),
+            text.as_ref()
+        ));
     }
 
     fn size(&mut self, id: Id) {
         let Report { nodes, productions, depth } = self.session.report(id);
         let (exact, rough) = (short_number(&nodes), rough_number(&nodes));
         self.field("nodes", if rough.contains('e') { format!("{exact} ≈ {rough}") } else { rough });
-        let [productions, stored] =
-            [productions, self.session.stored()].map(|count| plural(rough_number(&count.into()), "production"));
+        let [productions, stored] = [productions, self.session.stored()]
+            .map(|count| plural(rough_number(&count.into()), "production"));
         self.field("grammar", format!("{productions}, depth {depth}"));
         self.field("stored", format!("{stored} in the session"));
     }
@@ -243,16 +264,9 @@ impl Page<'_> {
         let name = pad(&format!("{}:", clip(&quote(&rule.name), 32)), name_width + 1);
         let class = Class::of(&mut self.session.grammar, rule.left).name();
         let room = self.look.width.saturating_sub(columns(&name) + 5).max(20);
-        let (left, right) = (self.brief(rule.left, room), self.brief(rule.right, room));
         let (name, indent) = (self.look.paint(Style::Rule, &name), " ".repeat(columns(&name)));
-        let mut lines = vec![left];
-        let mut parts = vec![format!("-> {right}")];
-        for (number, condition) in rule.conditions.iter().enumerate() {
-            let [left, right] = [condition.left, condition.right].map(|side| self.brief(side, room / 2));
-            let (word, sign) = (if number == 0 { "if " } else { "" }, if condition.equal { "=" } else { "!=" });
-            let comma = if number + 1 < rule.conditions.len() { "," } else { "" };
-            parts.push(format!("{word}{left} {sign} {right}{comma}"));
-        }
+        let (parts, mut lines) =
+            (rule_parts(rule, |term| self.brief(term, room)), Vec::<String>::new());
         let remark = format!("  # {class}");
         for part in parts.into_iter().chain([remark.clone()]) {
             match lines.last_mut().filter(|line| columns(line) + columns(&part) < room + 4) {
@@ -261,14 +275,17 @@ impl Page<'_> {
             }
         }
         for (number, line) in lines.iter().enumerate() {
-            let line = line.strip_suffix(&remark).map_or(line.clone(), |rest| format!("{rest}{}", self.faint(&remark)));
+            let line = line
+                .strip_suffix(&remark)
+                .map_or(line.clone(), |rest| format!("{rest}{}", self.faint(&remark)));
             self.line(format!("{} {line}", if number == 0 { &name } else { &indent }));
         }
     }
 
     fn grammar(&mut self, id: Id) {
         let productions = Productions::of(self.session, &[id]);
-        let listed: Vec<_> = productions.order.iter().rev().take(LISTED_PRODUCTIONS).copied().collect();
+        let listed: Vec<_> =
+            productions.order.iter().rev().take(LISTED_PRODUCTIONS).copied().collect();
         self.productions(&productions, &listed, "");
         if let more @ 1.. = productions.order.len() - listed.len() {
             self.line(format!("… and {more} more; `export FILE.stg` writes them all"));

@@ -29,7 +29,8 @@ impl Page<'_> {
         let grammar = &mut self.session.grammar;
         let gap = grammar.constant(Symbol::GAP);
         let term = if grammar.is_context(id) { grammar.plug(Context(id), gap) } else { Term(id) };
-        let (mut nodes, mut seen) = (vec![Node { term, shape: Shape::Closed }], FxHashMap::default());
+        let (mut nodes, mut seen) =
+            (vec![Node { term, shape: Shape::Closed }], FxHashMap::default());
         let mut place = 0;
         while let Some(&Node { term, .. }) = nodes.get(place) {
             let first = *seen.entry(self.session.grammar.fingerprint(term)).or_insert(place);
@@ -69,21 +70,37 @@ impl Page<'_> {
         (symbol_name(&self.session.state, grammar.head(node)), grammar.arguments(node).to_vec())
     }
 
-    fn branch(&mut self, nodes: &[Node], repeated: &[usize], place: usize, lead: &str, indent: &str) {
+    fn branch(
+        &mut self,
+        nodes: &[Node],
+        repeated: &[usize],
+        place: usize,
+        lead: &str,
+        indent: &str,
+    ) {
         let room = self.look.width.saturating_sub(columns(lead) + 5).max(8);
-        let tag = |place| repeated.binary_search(&place).ok().map(|number| format!("#{}", number + 1));
+        let tag =
+            |place| repeated.binary_search(&place).ok().map(|number| format!("#{}", number + 1));
         let (label, children) = match &nodes[place].shape {
             Shape::Closed => (self.brief(nodes[place].term, room), &[][..]),
             Shape::Open(label, children) => (clip(label, room), &children[..]),
-            Shape::Repeat(first) => {
-                (self.look.paint(Style::Name, format!("= {}", tag(*first).unwrap_or_default())), &[][..])
-            }
+            Shape::Repeat(first) => (
+                self.look.paint(Style::Name, format!("= {}", tag(*first).unwrap_or_default())),
+                &[][..],
+            ),
         };
         let tag = self.look.paint(Style::Name, tag(place).unwrap_or_default());
         self.line(format!("{}{label}  {tag}", self.faint(lead)));
         for (number, &child) in children.iter().enumerate() {
-            let (fork, rail) = if number + 1 < children.len() { ("├─ ", "│  ") } else { ("└─ ", "   ") };
-            self.branch(nodes, repeated, child, &format!("{indent}{fork}"), &format!("{indent}{rail}"));
+            let (fork, rail) =
+                if number + 1 < children.len() { ("├─ ", "│  ") } else { ("└─ ", "   ") };
+            self.branch(
+                nodes,
+                repeated,
+                child,
+                &format!("{indent}{fork}"),
+                &format!("{indent}{rail}"),
+            );
         }
     }
 }

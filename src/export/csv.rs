@@ -1,0 +1,67 @@
+//! The derivation tree as a table: a row for each state.
+
+use crate::session::{Origin, Session};
+use crate::stg::Position;
+use crate::syntax::{StepKind, position_text, quote};
+use crate::view::{Subject, brief};
+
+const COLUMNS: [&str; 12] = [
+    "state",
+    "parent",
+    "command",
+    "steps",
+    "rule",
+    "position",
+    "index",
+    "redexes",
+    "nodes",
+    "productions",
+    "depth",
+    "term",
+];
+const TERM_ROOM: usize = 200;
+
+/// A spreadsheet would take some terms for formulas. In parentheses they are text, and the same terms.
+fn as_text(text: &str) -> String {
+    if text.starts_with(['=', '+', '-', '@', '|', '%']) { format!("({text})") } else { text.into() }
+}
+
+pub fn table(session: &mut Session) -> Result<String, Box<dyn std::error::Error>> {
+    let mut table = ::csv::Writer::from_writer(Vec::new());
+    table.write_record(COLUMNS)?;
+    for (state, stage) in session.state.history.states.clone().into_iter().enumerate() {
+        let mut step: [String; 4] = Default::default();
+        let command = match &stage.origin {
+            Origin::Start => "term".into(),
+            Origin::Compress => "compress".into(),
+            Origin::Normalize { strategy, .. } => format!("normalize {}", strategy.name()),
+            Origin::Steps { last, .. } => {
+                let path = matches!(last.position, Position::Path(_))
+                    .then(|| position_text(&last.position));
+                step = [
+                    as_text(&quote(&last.rule)),
+                    path.unwrap_or_default(),
+                    last.index.to_string(),
+                    last.redexes.to_string(),
+                ];
+                String::from(match last.kind {
+                    StepKind::Single => "step",
+                    StepKind::Parallel => "step parallel",
+                    StepKind::All => "step all",
+                })
+            }
+        };
+        let parent = stage.parent.map(|parent| parent.to_string()).unwrap_or_default();
+        let report = session.report(stage.term);
+        let term = as_text(&brief(session, Subject::Whole(stage.term.0), TERM_ROOM).text);
+        let start = [state.to_string(), parent, command, stage.origin.steps().to_string()];
+        let end = [
+            report.nodes.to_string(),
+            report.productions.to_string(),
+            report.depth.to_string(),
+            term,
+        ];
+        table.write_record([start, step, end].concat())?;
+    }
+    Ok(String::from_utf8(table.into_inner()?)?)
+}

@@ -1,0 +1,83 @@
+//! The current branch of the derivation, as one page that needs no other file.
+
+use dashu_int::UBig;
+use quick_xml::escape::escape;
+
+use super::diagram::Diagram;
+use super::frames::{Frame, frames, rule_lines};
+use super::svg::svg;
+use crate::session::Session;
+use crate::syntax::rough_number;
+use crate::view::{Brief, heights, plural, range};
+
+/// The boxes of all pictures together, and the bounds for each.
+const ALL_BOXES: usize = 4000;
+const BOXES: (usize, usize) = (6, 48);
+/// The area of a plot, in its own units.
+const PLOT: (f64, f64) = (480.0, 70.0);
+
+fn term(brief: &Brief, class: &str) -> String {
+    match brief.parts().map(escape) {
+        [before, focus, after] if focus.is_empty() => format!("<code>{before}{after}</code>"),
+        [before, focus, after] => {
+            format!("<code>{before}<mark class=\"{class}\">{focus}</mark>{after}</code>")
+        }
+    }
+}
+
+fn section(frame: &Frame) -> String {
+    let Frame { state, action, arrived, leaving, report } = frame;
+    let next =
+        leaving.as_ref().map(|leaving| format!("<dt>next redex<dd>{}", term(leaving, "redex")));
+    format!(
+        "<section class=\"frame\"><h2>State {state}: <code>{}</code></h2><dl><dt>term<dd>{}{}\
+         <dt>nodes<dd>{}<dt>grammar<dd>{}, depth {}</dl></section>",
+        escape(action),
+        term(arrived, "contractum"),
+        next.unwrap_or_default(),
+        rough_number(&report.nodes),
+        plural(report.productions, "production"),
+        report.depth
+    )
+}
+
+fn plot(name: &str, values: &[UBig]) -> String {
+    let (heights, is_logarithmic) = heights(values);
+    let points = heights.iter().enumerate().map(|(place, height)| {
+        (place as f64 * PLOT.0 / (values.len() - 1).max(1) as f64, (1.0 - height) * PLOT.1)
+    });
+    let line: Vec<_> = points.clone().map(|(x, y)| format!("{x:.1},{y:.1}")).collect();
+    let dots: String =
+        points.map(|(x, y)| format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\"/>")).collect();
+    format!(
+        "<figure class=\"plot\"><figcaption>{name}{}: {}</figcaption><svg viewBox=\"-8 -8 {} {}\">\
+         <polyline points=\"{}\"/>{dots}</svg></figure>",
+        if is_logarithmic { " (logarithmic)" } else { "" },
+        range(values),
+        PLOT.0 + 16.0,
+        PLOT.1 + 16.0,
+        line.join(" ")
+    )
+}
+
+pub fn page(session: &mut Session) -> String {
+    let frames = frames(session, &session.state.history.branch());
+    let boxes = (ALL_BOXES / frames.len()).clamp(BOXES.0, BOXES.1);
+    let picture = |frame: &Frame| {
+        format!("<div class=\"picture\">{}</div>", svg(&Diagram::of(session, frame.state, boxes)))
+    };
+    let pictures: Vec<_> = frames.iter().map(picture).collect();
+    let sizes =
+        frames.iter().map(|frame| (frame.report.productions.into(), frame.report.nodes.clone()));
+    let (productions, nodes): (Vec<_>, Vec<_>) = sizes.unzip();
+    format!(
+        include_str!("page/page.html"),
+        style = include_str!("page/style.css"),
+        script = include_str!("page/script.js"),
+        last = frames.len() - 1,
+        frames = frames.iter().map(section).collect::<Vec<_>>().join("\n"),
+        plots = plot("Productions", &productions) + &plot("Nodes", &nodes),
+        rules = escape(rule_lines(session).join("\n")),
+        pictures = pictures.join("\n"),
+    )
+}

@@ -1,0 +1,141 @@
+//! The derivation to the current state, as a document that needs only LaTeX's required packages.
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::frames::{frames, rule_lines};
+use crate::session::Session;
+use crate::syntax::rough_number;
+
+const PREAMBLE: &str = r"\documentclass{article}
+\usepackage{array,color,longtable}
+\addtolength{\textwidth}{4cm}\addtolength{\hoffset}{-2cm}
+\definecolor{redex}{rgb}{0.75,0.1,0.1}
+\newcolumntype{T}[1]{>{\ttfamily\raggedright\arraybackslash}p{#1\textwidth}}
+\begin{document}
+";
+const GREEK: [&str; 25] = [
+    "alpha",
+    "beta",
+    "gamma",
+    "delta",
+    "varepsilon",
+    "zeta",
+    "eta",
+    "theta",
+    "iota",
+    "kappa",
+    "lambda",
+    "mu",
+    "nu",
+    "xi",
+    "mathit{o}",
+    "pi",
+    "rho",
+    "varsigma",
+    "sigma",
+    "tau",
+    "upsilon",
+    "varphi",
+    "chi",
+    "psi",
+    "omega",
+];
+/// A line may break after this many characters of a long name or number.
+const UNBROKEN: usize = 12;
+
+fn math(character: char) -> Option<&'static str> {
+    Some(match character {
+        'α'..='ω' => GREEK[character as usize - 'α' as usize],
+        '…' => "ldots",
+        '≈' => "approx",
+        '×' => "times",
+        '·' => "cdot",
+        '∘' => "circ",
+        '→' => "to",
+        '¬' => "neg",
+        '∧' => "wedge",
+        '∨' => "vee",
+        '⊕' => "oplus",
+        '⊤' => "top",
+        '⊥' => "bot",
+        '≤' => "leq",
+        _ => return None,
+    })
+}
+
+fn accented(character: char) -> Option<String> {
+    let [letter, mark] = character.nfd().collect::<Vec<_>>()[..] else { return None };
+    let marks = [
+        ('\u{300}', '`'),
+        ('\u{301}', '\''),
+        ('\u{302}', '^'),
+        ('\u{303}', '~'),
+        ('\u{308}', '"'),
+        ('\u{30C}', 'v'),
+        ('\u{327}', 'c'),
+    ];
+    let (_, accent) =
+        marks.into_iter().find(|known| known.0 == mark && letter.is_ascii_alphabetic())?;
+    Some(format!("\\{accent}{{{letter}}}"))
+}
+
+/// Text for a typewriter font, which has each ASCII character at its own code. A character that
+/// the standard fonts lack is written as its code point.
+fn escape(text: &str) -> String {
+    let (mut escaped, mut unbroken) = (String::new(), 0);
+    for character in text.chars() {
+        match character {
+            _ if character.is_ascii_alphanumeric() || " (),.:+-=/".contains(character) => {
+                escaped.push(character)
+            }
+            _ if character.is_ascii() => {
+                escaped += &format!("\\symbol{{{}}}", u32::from(character))
+            }
+            _ => {
+                let spelled = math(character)
+                    .map(|name| format!("$\\{name}$"))
+                    .or_else(|| accented(character));
+                escaped += &spelled.unwrap_or_else(|| format!("<U+{:04X}>", u32::from(character)));
+            }
+        }
+        unbroken = if character == ' ' { 0 } else { unbroken + 1 };
+        if unbroken >= UNBROKEN || character == '(' && unbroken >= UNBROKEN / 2 {
+            escaped += "\\allowbreak{}";
+            unbroken = 0;
+        }
+    }
+    escaped
+}
+
+pub fn document(session: &mut Session) -> String {
+    let mut lines = vec![PREAMBLE.to_owned()];
+    let rules = rule_lines(session);
+    if !rules.is_empty() {
+        lines.push("\\section*{Rules}\n\\begin{flushleft}\\ttfamily".into());
+        lines.extend(rules.iter().map(|rule| escape(rule) + "\\par"));
+        lines.push("\\end{flushleft}\n".into());
+    }
+    lines.push(
+        "\\section*{Derivation}\n\
+         The \\textcolor{redex}{redex} of each step is in colour; $|G|$ counts productions.\n\
+         \\begin{longtable}{@{}rT{0.2}T{0.45}rr@{}}\n\
+         state & \\textrm{by} & \\textrm{term} & nodes & $|G|$ \\\\ \\hline \\endhead"
+            .into(),
+    );
+    for frame in frames(session, &session.state.history.path()) {
+        let term = match frame.leaving.map(|term| term.parts().map(escape)) {
+            Some([before, redex, after]) => {
+                format!("{before}\\textcolor{{redex}}{{{redex}}}{after}")
+            }
+            None => escape(&frame.arrived.text),
+        };
+        let nodes = match rough_number(&frame.report.nodes) {
+            nodes if nodes.contains('e') => format!("${}}}$", nodes.replace('e', " \\cdot 10^{")),
+            nodes => nodes,
+        };
+        let (state, action, productions) =
+            (frame.state, escape(&frame.action), frame.report.productions);
+        lines.push(format!("{state} & {action} & {term} & {nodes} & {productions} \\\\"));
+    }
+    lines.join("\n") + "\n\\end{longtable}\n\\end{document}\n"
+}

@@ -1,0 +1,89 @@
+//! The present state as a script: each shared production as a `let`, then the rules and the term.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::rewrite::{Leaping, Rule, Strategy};
+use crate::session::{FORMAT, HEADER, Meaning, Session};
+use crate::stg::{Grammar, Id};
+use crate::syntax::{Spelling, Writer, quote};
+use crate::view::Productions;
+
+/// A term production is written inside its users while that takes no more symbols than this; or,
+/// if it has only one user, than `LONG_TEXT`.
+const SHORT_TEXT: usize = 6;
+const LONG_TEXT: usize = 60;
+
+/// The productions that get a line of their own, besides the named ones.
+fn separate(grammar: &Grammar, order: &[Id], named: &FxHashSet<Id>) -> FxHashSet<Id> {
+    let mut uses = FxHashMap::<Id, usize>::default();
+    order
+        .iter()
+        .flat_map(|&id| grammar.children(id))
+        .for_each(|id| *uses.entry(id).or_default() += 1);
+    let (mut lengths, mut separate) = (FxHashMap::default(), FxHashSet::default());
+    for &id in order {
+        let length =
+            1 + grammar.children(id).map(|child| lengths.get(&child).unwrap_or(&1)).sum::<usize>();
+        let limit =
+            if uses.get(&id).is_some_and(|&uses| uses > 1) { SHORT_TEXT } else { LONG_TEXT };
+        if named.contains(&id) || grammar.is_context(id) || length > limit {
+            separate.insert(id);
+        } else {
+            lengths.insert(id, length);
+        }
+    }
+    separate
+}
+
+pub fn script(session: &mut Session) -> String {
+    let state = &session.state;
+    let values = state.names.all().into_iter().filter_map(|(name, meaning)| match meaning {
+        Meaning::Value(id) => Some((name.to_owned(), id)),
+        Meaning::Variable(_) => None,
+    });
+    let values: Vec<_> = values.collect();
+    let sides = state.rules.all().iter().flat_map(Rule::terms).chain(state.history.term());
+    let roots: Vec<_> = values.iter().map(|value| value.1).chain(sides.map(Id::from)).collect();
+    let mut lines = vec![format!("{HEADER}{FORMAT}"), "reset".into()];
+    lines.extend(session.symbol_parts(0).iter().map(|part| format!("system ({part})")));
+    // Variables and names that hide a symbol or each other get their meanings at the end.
+    let mut writer = Writer::new(&state.signature, Spelling::Spaced);
+    writer.separate_variables(&state.signature, |name| quote(name).into());
+    let variables: Vec<_> =
+        state.signature.variables().map(|variable| writer.name(variable).to_owned()).collect();
+    let mut taken: FxHashSet<_> = variables.iter().cloned().collect();
+    taken.extend(state.signature.functions().map(|symbol| writer.name(symbol).to_owned()));
+    lines.extend(variables.chunks(16).map(|names| format!("vars {}", names.join(" "))));
+    let Productions { order, labels } =
+        Productions::labelled(session, &roots, |label| !taken.contains(label));
+    let Session { grammar, state, .. } = session;
+    let separate = separate(grammar, &order, &values.iter().map(|value| value.1).collect());
+    writer.labels =
+        labels.into_iter().filter(|(id, _)| separate.contains(id) && *id != Id::HOLE).collect();
+    for id in &order {
+        lines.extend(
+            writer
+                .labels
+                .get(id)
+                .map(|label| format!("let {label} = {}", writer.text(grammar, *id))),
+        );
+    }
+    lines.extend(
+        state.rules.all().iter().map(|rule| format!("rule {}", writer.rule(grammar, rule))),
+    );
+    let mut mention =
+        |id: Id| writer.labels.get(&id).cloned().unwrap_or_else(|| writer.text(grammar, id));
+    lines.extend(state.history.term().map(|term| format!("term {}", mention(term.0))));
+    for (name, id) in &values {
+        let (name, value) = (quote(name), mention(*id));
+        lines.extend((name != value).then(|| format!("let {name} = {value}")));
+    }
+    for (name, meaning) in state.names.all() {
+        if matches!(meaning, Meaning::Variable(variable) if writer.name(variable) != quote(name)) {
+            lines.push(format!("vars {}", quote(name)));
+        }
+    }
+    lines.extend((state.strategy == Strategy::Outermost).then(|| "strategy outermost".into()));
+    lines.extend((state.leaping == Leaping::Off).then(|| "set leap off".into()));
+    lines.join("\n") + "\n"
+}

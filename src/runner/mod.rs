@@ -1,0 +1,188 @@
+//! Runs scripts in a session, and carries out the commands that read or write files.
+
+mod console;
+mod demos;
+mod files;
+mod recovery;
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+pub use self::console::{Console, Heading, Narration};
+pub use self::demos::DEMOS;
+pub use self::recovery::Recovery;
+use crate::session::{FORMAT, Outcome, Session, format_of};
+use crate::syntax::{self, Command, Error, Request, Statement, command_word, statements};
+use crate::view::{self, Diagnostic};
+
+/// Why a script does not go on.
+pub enum Halt {
+    /// A command failed, and the console has been told.
+    Failed,
+    Quit,
+    /// The console cannot be written to.
+    Output(io::Error),
+}
+
+pub type Flow = Result<(), Halt>;
+
+/// Where a command comes from.
+#[derive(Clone, Copy, Default)]
+pub struct Source<'a> {
+    /// What errors call it. The prompt has no name.
+    pub name: Option<&'a str>,
+    /// The folder that its paths are relative to, if not the working one.
+    pub folder: Option<&'a Path>,
+}
+
+pub struct Runner<C> {
+    pub session: Session,
+    pub console: C,
+    /// Whether a script goes on after a failed command. One that `load` runs never does.
+    pub keep_going: bool,
+    /// Whether any command has failed.
+    pub failed: bool,
+    /// Where prompts keep their unsaved work.
+    pub recovery_folder: Option<PathBuf>,
+    /// The scripts that are running, outermost first.
+    loading: Vec<PathBuf>,
+    /// Set while a command runs others whose outcomes are of no interest.
+    muted: bool,
+}
+
+/// A command, and where it stands.
+#[derive(Clone, Copy)]
+struct Site<'a> {
+    statement: &'a Statement,
+    source: Source<'a>,
+}
+
+/// A command that the command line implies.
+fn implied(word: &str) -> Statement {
+    Statement { text: word.into(), line: 1, column: 1 }
+}
+
+impl Site<'_> {
+    fn heading(&self) -> Heading<'_> {
+        Heading { command: command_word(&self.statement.text), line: self.statement.line }
+    }
+}
+
+impl<C: Console> Runner<C> {
+    pub fn new(session: Session, console: C) -> Self {
+        Self {
+            session,
+            console,
+            keep_going: false,
+            failed: false,
+            recovery_folder: None,
+            loading: Vec::new(),
+            muted: false,
+        }
+    }
+
+    /// Runs the commands of a text. With `keep_going`, a failure is only remembered.
+    pub fn script(&mut self, text: &str, source: Source) -> Flow {
+        self.check_format(text, source)?;
+        statements(text).try_for_each(|statement| self.statement(&statement, source))
+    }
+
+    /// Refuses a script that a later release has saved.
+    pub fn check_format(&mut self, text: &str, source: Source) -> Flow {
+        let first = text.lines().next().unwrap_or_default();
+        let Some(format) = format_of(first).filter(|&format| format > FORMAT) else {
+            return Ok(());
+        };
+        let message = format!(
+            "this script has format {format}, and this stgsh reads up to format {FORMAT}; upgrade it"
+        );
+        self.refuse(format!(
+            "{}{message}",
+            source.name.map_or(String::new(), |name| format!("{name}: "))
+        ))
+    }
+
+    /// Reports that a script cannot be run at all.
+    pub fn refuse(&mut self, message: String) -> Flow {
+        self.fail(
+            Site { statement: &implied("load"), source: Source::default() },
+            &Error::at(&(0..0), message),
+        )
+    }
+
+    /// Runs one command. With `keep_going`, a failure is only remembered.
+    pub fn statement(&mut self, statement: &Statement, source: Source) -> Flow {
+        let site = Site { statement, source };
+        self.console.begin(site.heading());
+        let flow = match syntax::parse(&statement.text) {
+            Ok(Command::Request(request)) => self.request(site, &request),
+            Ok(command) => self.attempt(site, |session| session.execute(&command, &statement.text)),
+            Err(error) => self.fail(site, &error),
+        };
+        self.tolerate(flow)
+    }
+
+    fn tolerate(&self, flow: Flow) -> Flow {
+        match flow {
+            Err(Halt::Failed) if self.keep_going => Ok(()),
+            flow => flow,
+        }
+    }
+
+    fn request(&mut self, site: Site, request: &Request) -> Flow {
+        match request {
+            Request::Load(file) => self.load(site, file),
+            Request::Import(file) => self.import(site, file),
+            Request::Save(file) => self.save(site, file),
+            Request::Export(file) => self.export(site, file),
+            Request::Demo(name) => self.demo(site, name.as_ref()),
+            Request::Recover => self.recover(site),
+            Request::Quit => self.say(site, String::new()).and(Err(Halt::Quit)),
+        }
+    }
+
+    /// Does a command's work within the budget, and tells the console what came of it.
+    fn attempt(
+        &mut self,
+        site: Site,
+        work: impl FnOnce(&mut Session) -> Result<Outcome, Error>,
+    ) -> Flow {
+        let (console, muted) = (&mut self.console, self.muted);
+        let shown = self.session.attempt(|session| {
+            let outcome = work(session)?;
+            view::check(session, &outcome)?;
+            Ok(if muted { Ok(()) } else { console.outcome(site.heading(), session, &outcome) })
+        });
+        match shown {
+            Ok(written) => written.map_err(Halt::Output),
+            Err(error) => self.fail(site, &error),
+        }
+    }
+
+    fn say(&mut self, site: Site, text: String) -> Flow {
+        self.attempt(site, |_| Ok(Outcome::Said(text)))
+    }
+
+    fn fail(&mut self, site: Site, error: &Error) -> Flow {
+        self.failed = true;
+        let diagnostic = Diagnostic::new(error, site.statement, site.source.name);
+        self.console.failure(site.heading(), &diagnostic).map_err(Halt::Output)?;
+        Err(Halt::Failed)
+    }
+
+    /// Runs `work` so that its first failure ends it.
+    fn strictly(&mut self, work: impl FnOnce(&mut Self) -> Flow) -> Flow {
+        let keep_going = std::mem::take(&mut self.keep_going);
+        let flow = work(self);
+        self.keep_going = keep_going;
+        flow
+    }
+
+    /// Runs a script whole or not at all.
+    fn atomically(&mut self, text: &str, source: Source) -> Flow {
+        self.session.checkpoint();
+        let flow = self.strictly(|runner| runner.script(text, source));
+        self.session.release(matches!(flow, Err(Halt::Failed)));
+        flow
+    }
+}

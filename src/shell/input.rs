@@ -1,0 +1,56 @@
+//! The script on standard input. Each command runs as soon as its line is there, so that another
+//! program can hold a conversation with stgsh.
+
+use std::io::{self, BufRead, Read};
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::WAITING;
+use super::terminal::Terminal;
+use crate::formats::{LARGEST_FILE, decode, too_large};
+use crate::runner::{Flow, Runner, Source};
+use crate::syntax::Splitter;
+
+const SOURCE: Source = Source { name: Some("<stdin>"), folder: None };
+
+/// Typed or pasted text, cleaned as that of a file is.
+pub fn pasted(text: &str) -> String {
+    decode(text.as_bytes()).map_or_else(|_| text.into(), |decoded| decoded.text)
+}
+
+/// The next line; or all the rest if it is UTF-16, whose lines do not end at a byte.
+fn read(input: &mut impl BufRead) -> io::Result<Option<String>> {
+    let (mut bytes, mut input) = (Vec::new(), input.take(LARGEST_FILE + 1));
+    input.read_until(b'\n', &mut bytes)?;
+    if bytes.starts_with(b"\xFF\xFE") || bytes.starts_with(b"\xFE\xFF") || bytes.contains(&0) {
+        input.read_to_end(&mut bytes)?;
+    }
+    match bytes.len() as u64 {
+        0 => Ok(None),
+        ..=LARGEST_FILE => {
+            decode(&bytes).map(|decoded| Some(decoded.text)).map_err(io::Error::other)
+        }
+        _ => Err(too_large()),
+    }
+}
+
+pub fn run(runner: &mut Runner<Terminal>) -> Flow {
+    let (mut splitter, mut is_first) = (Splitter::default(), true);
+    loop {
+        WAITING.store(true, Relaxed);
+        let text = read(&mut io::stdin().lock());
+        WAITING.store(false, Relaxed);
+        let text = match text {
+            Ok(Some(text)) => text,
+            Ok(None) => {
+                return splitter.finish().map_or(Ok(()), |last| runner.statement(&last, SOURCE));
+            }
+            Err(error) => return runner.refuse(format!("cannot read standard input: {error}")),
+        };
+        if std::mem::take(&mut is_first) {
+            runner.check_format(&text, SOURCE)?;
+        }
+        for statement in text.lines().flat_map(|line| splitter.feed(line)) {
+            runner.statement(&statement, SOURCE)?;
+        }
+    }
+}

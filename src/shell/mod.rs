@@ -1,0 +1,74 @@
+//! The program: its command line, its prompt, and all that touches the terminal.
+
+mod arguments;
+mod complete;
+mod highlight;
+mod input;
+mod progress;
+mod prompt;
+mod terminal;
+
+use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use self::arguments::{Arguments, Job};
+use self::terminal::Terminal;
+use crate::runner::{Flow, Halt, Runner, Source};
+use crate::session::Session;
+use crate::stg::Monitor;
+
+/// Set while a script is awaited on standard input, when Ctrl-C has no command to stop.
+static WAITING: AtomicBool = AtomicBool::new(false);
+/// The exit code of a program that SIGINT ends.
+const INTERRUPTED: i32 = 130;
+
+/// Runs the `stgsh` program with the process's arguments.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::read();
+    let monitor = Arc::<Monitor>::default();
+    let shared = monitor.clone();
+    // Without a handler, Ctrl-C still ends the program.
+    _ = ctrlc::set_handler(move || match WAITING.load(Relaxed) {
+        true => std::process::exit(INTERRUPTED),
+        false => shared.interrupt.store(true, Relaxed),
+    });
+    let terminal = Terminal::new(arguments.mode(), monitor.clone());
+    let mut runner = Runner::new(Session::new(arguments.limits(), monitor), terminal);
+    runner.keep_going = arguments.keep_going;
+    runner.recovery_folder = prompt::data_folder().map(|folder| folder.join("recovery"));
+    let flow = run(&mut runner, &arguments);
+    let failed = runner.failed;
+    // The system takes back the memory faster than the allocator would.
+    std::mem::forget(runner);
+    match flow {
+        Err(Halt::Output(error)) => {
+            if error.kind() != ErrorKind::BrokenPipe {
+                _ = writeln!(io::stderr(), "error: cannot write the output: {error}");
+            }
+            ExitCode::FAILURE
+        }
+        _ => ExitCode::from(u8::from(failed)),
+    }
+}
+
+fn run(runner: &mut Runner<Terminal>, arguments: &Arguments) -> Flow {
+    let flow = arguments.jobs.iter().try_for_each(|job| match job {
+        Job::File(path) if path.as_os_str() == "-" => input::run(runner),
+        Job::File(path) => runner.file(path),
+        Job::Commands(text) => {
+            runner.script(&input::pasted(text), Source { name: Some("-e"), folder: None })
+        }
+    });
+    match flow {
+        Ok(()) | Err(Halt::Failed) if arguments.interactive || arguments.jobs.is_empty() => {
+            if io::stdin().is_terminal() {
+                prompt::run(runner)
+            } else {
+                input::run(runner)
+            }
+        }
+        flow => flow,
+    }
+}
