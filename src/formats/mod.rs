@@ -13,8 +13,8 @@ use std::path::Path;
 
 use dashu_int::UBig;
 
-pub use self::builder::System;
 use self::builder::Builder;
+pub use self::builder::System;
 pub use self::decode::{LARGEST_FILE, Text, decode, read_text, too_large};
 use crate::rewrite::Rule;
 use crate::stg::{Grammar, Marks, Signature, Symbol, Term};

@@ -1,21 +1,43 @@
 //! Normalizing a compressed term: each production once, and a context around a normal form.
 
+use rustc_hash::FxHashMap;
+
 use super::machine::{Frame, GiveUp, Next, Normalizer};
 use super::steps::Steps;
 use crate::stg::{Context, Id, Marks, Production, Symbol, Term};
 
+/// Productions, each with its normal form and the steps to it.
+pub(super) type Results = FxHashMap<Id, (Id, Steps)>;
+
 impl Normalizer {
+    /// Where the result for a production is kept. That a term with an opaque constant is normal may
+    /// be known only of the call at hand, so such results last no longer than their scope.
+    pub(super) fn results_for(&mut self, id: Id) -> &mut Results {
+        match self.scopes.last_mut() {
+            Some(scope) if self.grammar.marks(id).meets(Marks::OPAQUE) => scope,
+            _ => &mut self.evaluated,
+        }
+    }
+
+    /// Gives the evaluation that comes next a scope of its own.
+    pub(super) fn open_scope(&mut self) {
+        if self.ledger.proving {
+            self.scopes.push(Results::default());
+            self.frames.push(Frame::Scope);
+        }
+    }
+
     pub(super) fn mark_normal(&mut self, id: Id) {
-        self.evaluated.insert(id, (id, Steps::default()));
+        self.results_for(id).insert(id, (id, Steps::default()));
     }
 
     #[inline(never)]
     pub(super) fn evaluate(&mut self, id: Id) -> Next {
         if id == Id::HOLE || self.grammar.head(id).is_blocked() {
             return Next::Return(Term(id));
-        } else if let Some((result, steps)) = self.evaluated.get(&id) {
-            self.steps.add(steps);
-            return Next::Return(Term(*result));
+        } else if let Some((result, steps)) = self.results_for(id).get(&id).cloned() {
+            self.steps.add(&steps);
+            return Next::Return(Term(result));
         }
         self.values.push(Term(id));
         self.frames.push(Frame::Record);
@@ -98,7 +120,7 @@ impl Normalizer {
         Ok(self.wrap_halves(context, below))
     }
 
-    fn wrap_halves(&mut self, context: Context, below: Term) -> Next {
+    pub(super) fn wrap_halves(&mut self, context: Context, below: Term) -> Next {
         let (upper, lower) = self.grammar.halves(context).unwrap_or((Context::HOLE, context));
         self.values.push(Term(upper.0));
         self.frames.push(Frame::Wrap);
@@ -108,6 +130,10 @@ impl Normalizer {
     /// Whether a context has more letters than one match can see.
     pub(super) fn is_long(&mut self, context: Context) -> bool {
         self.grammar.short_length(context) > self.calls.lookahead + 1
+    }
+
+    pub(super) fn starts_inert(&self, context: Context) -> bool {
+        !self.calls.is_defined(self.grammar.head(self.grammar.end_letters(context, 1, false)[0]))
     }
 
     /// Whether no letter on the spine has a defined symbol.

@@ -62,15 +62,24 @@ impl Normalizer {
             return Ok(None);
         }
         let start = self.grammar.ticks();
-        let mut driver =
-            places.iter().find_map(|&place| self.driver(place, self.values[base + place]));
+        // A proof keeps to its driver. Outside one, the next is tried when a leap has failed.
+        let kept = self
+            .lemmas
+            .driving
+            .iter()
+            .rfind(|driving| driving.0 == symbol)
+            .map(|driving| driving.1);
+        let turn = self.ledger.turn(symbol) % places.len();
+        let order = places[turn..].iter().chain(&places[..turn]).copied();
+        let mut driver = order
+            .clone()
+            .filter(|&place| kept.is_none_or(|kept| kept == place))
+            .find_map(|place| self.driver(place, self.values[base + place]));
         if !self.ledger.proving && (driver.is_some() || self.ledger.wants_plain(symbol)) {
             let least =
                 if driver.is_some() || self.ledger.leaping.is_eager() { 0 } else { LEAST_PLAIN };
-            let mut places = places
-                .iter()
-                .copied()
-                .filter(|&place| driver.as_ref().is_none_or(|driver| driver.place == place));
+            let mut places =
+                order.filter(|&place| driver.as_ref().is_none_or(|driver| driver.place == place));
             driver = places.find_map(|place| {
                 let (context, below) = self.whole_spine(self.values[base + place]);
                 let worthwhile =
@@ -89,7 +98,10 @@ impl Normalizer {
         let Some(driver) = driver else { return Ok(None) };
         let arguments = self.values[base..].to_vec();
         let instance = self.attempt(symbol, start, driver.context, |this| {
-            this.call_lemma(symbol, &arguments, &driver, &places)
+            this.lemmas.driving.push((symbol, driver.place));
+            let instance = this.call_lemma(symbol, &arguments, &driver);
+            this.lemmas.driving.pop();
+            instance
         })?;
         Ok(instance.map(|instance| {
             self.values.truncate(base);
@@ -154,6 +166,7 @@ impl Normalizer {
         self.values.truncate(values);
         self.frames.truncate(frames);
         self.counts.truncate(counts);
+        self.scopes.clear();
         (self.steps, self.conditions, self.alarm) = before;
         let spared = found
             .as_ref()
@@ -180,7 +193,7 @@ impl Normalizer {
                 });
             }
             let node = self.grammar.expose(term);
-            let (letter, below) = self.step_down(node, &[Marks::COMPRESSED, Marks::OPAQUE])?;
+            let (letter, below) = self.step_down(node, &[Marks::OPAQUE, Marks::COMPRESSED])?;
             letters.push(letter);
             term = below;
         }
@@ -192,7 +205,6 @@ impl Normalizer {
         symbol: Symbol,
         arguments: &[Term],
         driver: &Driver,
-        consumed: &[usize],
     ) -> Result<Option<Instance>, GiveUp> {
         let mut views = vec![View::Nothing; arguments.len()];
         let mut parts: Vec<Part> =
@@ -210,13 +222,17 @@ impl Normalizer {
             let constant = self.grammar.constant(Symbol::opaque(tail));
             let [goal, split] =
                 [general[driver.place], self.split(driver.context, constant)].map(|argument| {
-                    general[driver.place] = driver
-                        .letters
-                        .iter()
-                        .rfold(argument, |below, &letter| self.grammar.node_of(letter, below));
-                    self.grammar.node(symbol, &general)
+                    let letters = driver.letters.iter();
+                    letters.rfold(argument, |below, &letter| self.grammar.node_of(letter, below))
                 });
-            let Some(lemma) = self.lemma(goal, split, Marks::opaque(tail))? else {
+            general[driver.place] = goal;
+            let goal = self.grammar.node(symbol, &general);
+            general[driver.place] = split;
+            let start = |this: &mut Self| {
+                this.values.extend(&general);
+                Next::Call { symbol, base: this.values.len() - general.len() }
+            };
+            let Some(lemma) = self.lemma(goal, Marks::opaque(tail), start)? else {
                 return Ok(None);
             };
             let marks = self.grammar.marks(lemma.result);
@@ -229,7 +245,7 @@ impl Normalizer {
             };
             views[place] = match views[place] {
                 View::Nothing => View::Glimpse,
-                View::Glimpse if consumed.contains(&place) => View::Lockstep,
+                View::Glimpse => View::Lockstep,
                 View::Lockstep => View::Faster,
                 _ => View::Everything,
             };
@@ -241,7 +257,7 @@ impl Normalizer {
 
     fn context_lemma(&mut self, context: Context, below: Term) -> Result<Option<Instance>, GiveUp> {
         let last = self.grammar.head(self.grammar.end_letters(context, 1, true)[0]);
-        let mut view = View::Nothing;
+        let (context, mut view) = (self.canonical(context), View::Nothing);
         loop {
             let Some(part) = self.view(below, view, context) else {
                 view = if view == View::Glimpse { View::Everything } else { View::Spine };
@@ -251,10 +267,10 @@ impl Normalizer {
             else {
                 return Ok(None);
             };
-            let (goal, split) =
-                (self.grammar.plug(context, general[0]), self.split(context, general[0]));
+            let goal = self.grammar.plug(context, general[0]);
+            let start = |this: &mut Self| this.wrap_halves(context, general[0]);
             let tail = hidden[0].map_or(Marks::NONE, |binding| Marks::opaque(binding.0));
-            let Some(lemma) = self.lemma(goal, split, tail)? else { return Ok(None) };
+            let Some(lemma) = self.lemma(goal, tail, start)? else { return Ok(None) };
             let marks = self.grammar.marks(lemma.result);
             let blocked = hidden[0].is_some_and(|binding| self.hides_needed(marks, binding));
             if !blocked || view == View::Spine && lemma.steps.roughly() > 0 {

@@ -28,6 +28,8 @@ struct Account {
     wakes: u64,
     /// Attempts that were given up; each doubles the fuel.
     failures: u32,
+    /// Attempts that were given up, however cheap.
+    turn: usize,
     /// Whether the last leap paid, so that plain arguments are compressed at once.
     paying: bool,
 }
@@ -87,6 +89,11 @@ impl Ledger {
         sampled || self.account(symbol).paying
     }
 
+    /// Which of a symbol's arguments is to be tried as the driver first.
+    pub fn turn(&mut self, symbol: Symbol) -> usize {
+        self.account(symbol).turn
+    }
+
     /// Rests a symbol that can never leap.
     pub fn close(&mut self, symbol: Symbol) {
         self.account(symbol).wakes = u64::MAX;
@@ -104,6 +111,7 @@ impl Ledger {
         let account = self.account(symbol);
         let gain = spared.unwrap_or(0) / 2;
         account.failures += u32::from(spared.is_none() && cost >= LEAST_FUEL);
+        account.turn += usize::from(spared.is_none());
         account.paying = gain > cost || account.paying && cost < LEAST_FUEL;
         account.losses = (account.losses + cost).saturating_sub(gain);
         if account.losses > ALLOWANCE + now / ALLOWED_SHARE && !eager {
@@ -112,6 +120,7 @@ impl Ledger {
             *account = Account {
                 wakes: now + rest * account.losses,
                 failures: account.failures,
+                turn: account.turn,
                 ..Account::default()
             };
         }

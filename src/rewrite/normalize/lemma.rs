@@ -27,24 +27,29 @@ pub(super) struct Lemmas {
     spines: FxHashMap<Term, (Context, Term)>,
     /// Last letters of contexts that let all of a term's spine pass through them.
     pub transparent: FxHashSet<Symbol>,
+    /// The functions whose lemmas are being proved, each with the argument that drives it.
+    pub driving: Vec<(Symbol, usize)>,
 }
 
 impl Normalizer {
-    /// The lemma for `goal`, proved by evaluating `split`, which has the same value. `tail` marks the
-    /// opaque constant below the spine that is consumed.
+    /// The lemma for `goal`, which holds wherever its arguments are normal. `start` begins the proof.
+    /// `tail` marks the opaque constant below the spine that is consumed.
     pub(super) fn lemma(
         &mut self,
         goal: Term,
-        split: Term,
         tail: Marks,
+        start: impl FnOnce(&mut Self) -> Next,
     ) -> Result<Option<Lemma>, GiveUp> {
         if let Some(known) = self.lemmas.proved.get(&goal) {
             return Ok(known.clone());
         }
         self.lemmas.proved.insert(goal, None);
-        let lemma = self.run_counted(Next::Evaluate(split.0));
-        let lemma =
-            lemma.and_then(|(result, steps)| Ok(Lemma { result: self.fold(result, tail)?, steps }));
+        let lemma = self.run_counted(start);
+        let lemma = lemma.and_then(|(result, steps)| {
+            let result = self.fold(result, tail)?;
+            let regrouped = self.grammar.plugged(goal).and_then(|_| self.regroup(result));
+            Ok(Lemma { result: regrouped.unwrap_or(result), steps })
+        });
         match &lemma {
             Ok(lemma) => self.lemmas.proved.insert(goal, Some(lemma.clone())),
             Err(GiveUp) => self.lemmas.proved.remove(&goal),
@@ -69,23 +74,80 @@ impl Normalizer {
             };
             if self.grammar.marks(piece).meets(tail) {
                 return Err(GiveUp);
+            } else if self.waits_beside(term, below) {
+                term = self.fold_arguments(term, tail)?;
+                break;
             }
             pieces.push(piece);
             term = below;
         }
         if self.grammar.head(term).is_blocked() {
-            let call = self.grammar.arguments(term)[0];
-            let mut arguments = self.grammar.arguments(call).to_vec();
-            for argument in &mut arguments {
-                if !self.grammar.is_context(argument.0) {
-                    *argument = grow_stack(|| self.fold(*argument, tail))?;
-                }
-            }
-            let call = self.grammar.node(self.grammar.head(call), &arguments);
+            let call = self.fold_arguments(self.grammar.arguments(term)[0], tail)?;
             term = self.grammar.with_argument(term, 0, call);
         }
         let context = self.grammar.compose_all(pieces);
         Ok(self.grammar.plug(context, term))
+    }
+
+    /// Whether a term is a call that waits for another argument than `below`.
+    fn waits_beside(&self, term: Term, below: Term) -> bool {
+        let is_unfinished = |term| self.grammar.marks(term).meets(Marks::BLOCKED);
+        self.calls.is_defined(self.grammar.head(term))
+            && is_unfinished(term)
+            && !is_unfinished(below)
+    }
+
+    fn fold_arguments(&mut self, call: Term, tail: Marks) -> Result<Term, GiveUp> {
+        let mut arguments = self.grammar.arguments(call).to_vec();
+        for argument in &mut arguments {
+            if !self.grammar.is_context(argument.0) {
+                *argument = grow_stack(|| self.fold(*argument, tail))?;
+            }
+        }
+        Ok(self.grammar.node(self.grammar.head(call), &arguments))
+    }
+
+    /// A folded result `C(X)` whose last letters are blocked by `X`, as its inert top around one
+    /// blocked context. A context that lets a spine pass through it so comes out as it went in, and
+    /// what is known of it serves again.
+    fn regroup(&mut self, result: Term) -> Option<Term> {
+        let (mut pieces, mut term, mut wrapper) = (Vec::new(), result, None);
+        while self.grammar.marks(term).meets(Marks::OPAQUE) && !self.grammar.head(term).is_opaque()
+        {
+            if self.grammar.head(term).is_blocked() {
+                wrapper = Some(self.grammar.head(term));
+                term = self.grammar.arguments(term)[0];
+                continue;
+            }
+            let blocker = wrapper.map_or(Marks::BLOCKED, |wrapper| Marks::opaque(wrapper.number()));
+            let (piece, below) = self.step_down(term, &[blocker])?;
+            (!self.grammar.marks(piece).meets(Marks::BLOCKED)).then(|| pieces.push(piece))?;
+            term = below;
+        }
+        let wrapper = wrapper
+            .filter(|wrapper| self.grammar.head(term) == Symbol::opaque(wrapper.number()))?;
+        let whole = self.grammar.compose_all(pieces);
+        let (mut top, mut rest, mut below) = (Vec::new(), whole, Vec::new());
+        while let Some((upper, lower)) = self.grammar.halves(rest)
+            && self.starts_inert(rest)
+        {
+            let passes = self.is_inert(upper);
+            if passes {
+                top.push(upper)
+            } else {
+                below.push(lower)
+            }
+            rest = if passes { lower } else { upper };
+        }
+        below.push(rest);
+        below.reverse();
+        let [top, stuck] = [top, below].map(|pieces| {
+            let context = self.grammar.compose_all(pieces);
+            self.canonical(context)
+        });
+        let stuck = self.grammar.plug(stuck, term);
+        let stuck = self.grammar.node(wrapper, &[stuck]);
+        Some(self.grammar.plug(top, stuck))
     }
 
     /// The top of a term as a context, and what lies below. At a node, the way leads to the argument

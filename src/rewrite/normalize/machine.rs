@@ -1,10 +1,10 @@
 //! The machine that runs compiled rules. Its stacks are vectors, so term depth is no limit.
 
 use dashu_int::UBig;
-use rustc_hash::FxHashMap;
 
 use super::calls::Calls;
 use super::compile::{Address, Code, Instruction, Source, Span};
+use super::evaluate::Results;
 use super::ledger::Ledger;
 use super::lemma::Lemmas;
 use super::memo::{Credit, Key, Memo};
@@ -53,6 +53,8 @@ pub(super) enum Frame {
     },
     /// The result is that of the production in the top value.
     Record,
+    /// The last scope ends.
+    Scope,
     /// Wrap the context in the top value around the result.
     Wrap,
     /// The result is that of the call that is watched for a loop, if this is its number.
@@ -96,7 +98,8 @@ pub struct Normalizer {
     pub(super) conditions: usize,
     pub(super) memo: Memo,
     /// The results of [`Next::Evaluate`].
-    pub(super) evaluated: FxHashMap<Id, (Id, Steps)>,
+    pub(super) evaluated: Results,
+    pub(super) scopes: Vec<Results>,
     /// The left sides, for contexts and for deep rules.
     left_sides: Option<Index>,
     pub(super) lemmas: Lemmas,
@@ -130,7 +133,8 @@ impl Normalizer {
             steps: Steps::default(),
             conditions: 0,
             memo: Memo::new(),
-            evaluated: FxHashMap::default(),
+            evaluated: Results::default(),
+            scopes: Vec::new(),
             left_sides: None,
             lemmas: Lemmas::default(),
             ledger,
@@ -159,11 +163,12 @@ impl Normalizer {
     fn evaluate_from(&mut self, source: &mut Grammar, term: Term) -> Term {
         let term = self.grammar.copy_from(source, term.0, &mut self.copies);
         self.ledger.notice(self.grammar.marks(term));
+        self.frames.push(Frame::Stop);
         self.run(Next::Evaluate(term)).unwrap_or_else(|GiveUp| unreachable!("only a leap gives up"))
     }
 
+    /// Runs until a result reaches the last [`Frame::Stop`].
     pub(super) fn run(&mut self, mut next: Next) -> Result<Term, GiveUp> {
-        self.frames.push(Frame::Stop);
         loop {
             next = match next {
                 Next::Call { symbol, base } => self.call(symbol, base)?,
@@ -205,8 +210,9 @@ impl Normalizer {
             Frame::Record => {
                 let (id, steps) = (self.pop().0, self.end_count());
                 self.steps.add(&steps);
-                self.evaluated.insert(id, (result.0, steps));
+                self.results_for(id).insert(id, (result.0, steps));
             }
+            Frame::Scope => drop(self.scopes.pop()),
             Frame::Wrap => return Next::Wrap(Context(self.pop().0), result),
             Frame::Watch(number) if number == self.watch.number => self.watch.call = None,
             Frame::Watch(_) | Frame::Stop => {}
@@ -452,6 +458,7 @@ impl Normalizer {
     fn instantiate(&mut self, part: usize, operands: Span, base: usize) -> Next {
         let start = self.push_operands(operands, base);
         let bindings = self.values.split_off(start);
+        self.open_scope();
         bindings.iter().for_each(|&value| self.mark_normal(value.0));
         let (term, variables) = &self.code.parts[part];
         Next::Evaluate(self.grammar.substitute(

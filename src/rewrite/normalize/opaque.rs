@@ -4,7 +4,7 @@
 //! over a blocked call, so none is ever copied or dropped. Hence if `t` evaluates to `u` in `n` steps,
 //! every instance of `t` has the normal form of the same instance of `u`, and takes `n` steps more.
 
-use super::machine::{GiveUp, Next, Normalizer};
+use super::machine::{Frame, GiveUp, Next, Normalizer};
 use super::steps::Steps;
 use crate::stg::{Context, Id, Images, Marks, Symbol, Term, grow_stack};
 
@@ -60,8 +60,13 @@ impl Normalizer {
     }
 
     /// Runs the machine on its own count of steps.
-    pub(super) fn run_counted(&mut self, next: Next) -> Result<(Term, Steps), GiveUp> {
+    pub(super) fn run_counted(
+        &mut self,
+        start: impl FnOnce(&mut Self) -> Next,
+    ) -> Result<(Term, Steps), GiveUp> {
         self.begin_count();
+        self.frames.push(Frame::Stop);
+        let next = start(self);
         let result = grow_stack(|| self.run(next))?;
         Ok((result, self.end_count()))
     }
@@ -77,7 +82,8 @@ impl Normalizer {
             .fold(Marks::NONE, |marks, binding| marks | Marks::opaque(binding.0));
         let order =
             self.grammar.postorder(&[result.0], |grammar, id| !grammar.marks(id).meets(touched));
-        let images = self.bind(&order, bindings, |_| true);
+        let images = self.bind(&order, bindings);
+        self.open_scope();
         let mut normal = vec![result.0];
         for id in order.into_iter().filter(|&id| self.grammar.marks(id).meets(Marks::BLOCKED)) {
             // A blocked call is not normal, though its arguments are.
@@ -93,21 +99,16 @@ impl Normalizer {
         images.of(result.0)
     }
 
-    /// The images of productions, given children first, under the bindings. A blocked call loses its
-    /// wrapper if `unblocks` says so of the constant that blocks it.
-    fn bind(
-        &mut self,
-        order: &[Id],
-        bindings: &[Binding],
-        unblocks: impl Fn(usize) -> bool,
-    ) -> Images {
+    /// The images of productions, given children first, under the bindings. A blocked call among them
+    /// loses its wrapper: either it can go on, or an argument now shows that it is unfinished.
+    fn bind(&mut self, order: &[Id], bindings: &[Binding]) -> Images {
         let mut images = Images::default();
         for &(opaque, value) in bindings {
             images.insert(self.grammar.constant(Symbol::opaque(opaque)).0, value.0);
         }
         for &id in order {
             let head = self.grammar.head(id);
-            if head.is_blocked() && unblocks(head.number()) {
+            if head.is_blocked() {
                 images.insert(id, images.of(self.grammar.arguments(id)[0].0));
             } else if !head.is_opaque() {
                 let image = self.grammar.image(id, &images);
@@ -159,7 +160,7 @@ impl Normalizer {
     /// Evaluates `whole` as if its unfinished parts were finished. That is sound if the result holds
     /// each of them exactly once: their steps are then still counted once.
     fn run_ahead(&mut self, whole: Term, next: Next, bindings: &[Binding]) -> Result<Next, GiveUp> {
-        let (result, steps) = self.run_counted(next)?;
+        let (result, steps) = self.run_counted(|_| next)?;
         let marks =
             bindings.iter().fold(Marks::NONE, |marks, binding| marks | Marks::opaque(binding.0));
         let counts = self.grammar.occurrences(result, marks);
@@ -169,7 +170,7 @@ impl Normalizer {
         self.steps.add(&steps);
         let order =
             self.grammar.postorder(&[result.0], |grammar, id| !grammar.marks(id).meets(marks));
-        let images = self.bind(&order, bindings, |opaque| marks.meets(Marks::opaque(opaque)));
+        let images = self.bind(&order, bindings);
         Ok(Next::Return(Term(images.of(result.0))))
     }
 
@@ -198,7 +199,9 @@ impl Normalizer {
             if self.is_inert(piece) && !self.grammar.marks(piece).meets(Marks::BLOCKED) {
                 pieces.push(piece);
                 term = below;
-            } else if let Some((upper, lower)) = self.grammar.halves(piece) {
+            } else if let Some((upper, lower)) = self.grammar.halves(piece)
+                && self.starts_inert(piece)
+            {
                 let rest = self.grammar.plug(lower, below);
                 term = self.grammar.plug(upper, rest);
             } else {
