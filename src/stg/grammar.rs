@@ -198,6 +198,13 @@ impl Grammar {
         self.cells[id.into().index()].children(&self.pool)
     }
 
+    /// A term's symbol and arguments, unless it is a context around another.
+    #[inline]
+    pub fn as_node(&self, term: Term) -> Option<(Symbol, &[Term])> {
+        let cell = &self.cells[term.0.index()];
+        (cell.head != Symbol::APPLY).then(|| (cell.head, cell.children(&self.pool)))
+    }
+
     /// The nonterminals on the right side, with the hole of a letter.
     pub fn children(&self, id: Id) -> impl DoubleEndedIterator<Item = Id> + ExactSizeIterator {
         self.arguments(id).iter().map(|child| child.0)

@@ -18,6 +18,9 @@ use crate::submatch::{Check, Pattern};
 pub(super) type Register = u32;
 pub(super) type Address = u32;
 
+/// The entry of a function that has not been called yet. No code is at this address.
+pub(super) const UNCOMPILED: Address = 0;
+
 /// A stretch of [`Code::operands`] or [`Code::cases`].
 #[derive(Clone, Copy)]
 pub(super) struct Span {
@@ -126,6 +129,8 @@ pub(super) struct Code {
     /// The terms of `Instantiate`, each with its variables.
     pub parts: Vec<(Term, Vec<Symbol>)>,
     waiting: FxHashMap<Address, State>,
+    /// The case that leads to each waiting node. It is pointed past the jump to the node's code.
+    referrers: FxHashMap<Address, u32>,
     patterns: FxHashMap<usize, Rc<Pattern>>,
 }
 
@@ -139,6 +144,7 @@ pub(super) struct Source<'a> {
 impl Code {
     /// The address of a function's tree.
     pub fn entry(&mut self, source: &mut Source, symbol: Symbol, arity: usize) -> Address {
+        self.instructions.resize(self.instructions.len().max(1), Instruction::Uncompiled);
         let mut state = State { registers: arity as u32, ..State::default() };
         for &rule in source.calls.rules_of(symbol) {
             let pattern = self
@@ -167,7 +173,11 @@ impl Code {
             Some(Some(&(_, register))) => self.switch(source, state, register),
             Some(None) => {
                 let block = self.apply(source, state);
-                Instruction::Jump(Span::append(&mut self.instructions, block).start)
+                let start = Span::append(&mut self.instructions, block).start;
+                if let Some(case) = self.referrers.remove(&address) {
+                    self.cases[case as usize].1 = start;
+                }
+                Instruction::Jump(start)
             }
         };
     }
@@ -204,6 +214,7 @@ impl Code {
         branches.sort_by_key(|branch| branch.0);
         let cases: Vec<_> =
             branches.into_iter().map(|(symbol, branch)| (symbol, self.postpone(branch))).collect();
+        self.referrers.extend(cases.iter().map(|case| case.1).zip(self.cases.len() as u32..));
         Instruction::Switch {
             register,
             cases: Span::append(&mut self.cases, cases),

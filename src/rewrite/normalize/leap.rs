@@ -6,6 +6,7 @@
 
 use dashu_int::UBig;
 
+use super::ledger::{Attempt, Occasion};
 use super::lemma::Lemma;
 use super::machine::{GiveUp, Next, Normalizer};
 use super::opaque::Binding;
@@ -42,8 +43,9 @@ struct Driver {
     below: Term,
 }
 
-/// A plain spine shorter than this is left to single steps.
-const LEAST_PLAIN: usize = 32;
+/// A plain spine is compressed if it has this many letters, among which this few differ.
+const PROBED: usize = 64;
+const FEW_LETTERS: usize = 8;
 
 /// A lemma that applies, and the terms for its opaque constants.
 type Instance = (Lemma, Vec<Binding>);
@@ -55,13 +57,13 @@ impl Normalizer {
         &mut self,
         symbol: Symbol,
         base: usize,
+        memo_fails: bool,
     ) -> Result<Option<Next>, GiveUp> {
         let places = self.calls.drivers(&mut self.grammar, &self.rules, symbol);
         if places.is_empty() {
             self.ledger.close(symbol);
             return Ok(None);
         }
-        let start = self.grammar.ticks();
         // A proof keeps to its driver. Outside one, the next is tried when a leap has failed.
         let kept = self
             .lemmas
@@ -69,35 +71,33 @@ impl Normalizer {
             .iter()
             .rfind(|driving| driving.0 == symbol)
             .map(|driving| driving.1);
-        let turn = self.ledger.turn(symbol) % places.len();
+        let (start, turn) = (self.grammar.ticks(), self.ledger.turn(symbol) % places.len());
         let order = places[turn..].iter().chain(&places[..turn]).copied();
-        let mut driver = order
-            .clone()
-            .filter(|&place| kept.is_none_or(|kept| kept == place))
-            .find_map(|place| self.driver(place, self.values[base + place]));
-        if !self.ledger.proving && (driver.is_some() || self.ledger.wants_plain(symbol)) {
-            let least =
-                if driver.is_some() || self.ledger.leaping.is_eager() { 0 } else { LEAST_PLAIN };
-            let mut places =
-                order.filter(|&place| driver.as_ref().is_none_or(|driver| driver.place == place));
-            driver = places.find_map(|place| {
-                let (context, below) = self.whole_spine(self.values[base + place]);
-                let worthwhile =
-                    self.is_long(context) && self.grammar.short_length(context) >= least;
-                worthwhile.then_some(Driver { place, letters: Vec::new(), context, below })
-            });
-            if driver.is_none() {
-                self.ledger.book(
-                    symbol,
-                    self.grammar.ticks(),
-                    self.grammar.ticks() - start,
-                    Some(0),
-                );
-            }
-        }
-        let Some(driver) = driver else { return Ok(None) };
+        let mut order = order.filter(|&place| kept.is_none_or(|kept| kept == place));
+        let found = order.clone().find_map(|place| self.driver(place, self.values[base + place]));
+        let occasion = match found {
+            Some(_) => Occasion::Context,
+            None if self.ledger.proving => return Ok(None),
+            None if self.ledger.is_paying(symbol) => Occasion::Habit,
+            None if self.ledger.draw_sample(memo_fails) => Occasion::Sample,
+            None => return Ok(None),
+        };
+        let driver = match found {
+            Some(driver) if self.ledger.proving => Some(driver),
+            Some(driver) => self.whole_driver(driver.place, base).or(Some(driver)),
+            None => order.find_map(|place| {
+                self.looks_repetitive(self.values[base + place])
+                    .then(|| self.whole_driver(place, base))?
+            }),
+        };
+        let preparation = self.grammar.ticks() - start;
+        let Some(driver) = driver else {
+            let (now, spared) = (self.grammar.ticks(), Some(0));
+            self.ledger.book(symbol, now, Attempt { occasion, preparation, proof: 0, spared });
+            return Ok(None);
+        };
         let arguments = self.values[base..].to_vec();
-        let instance = self.attempt(symbol, start, driver.context, |this| {
+        let instance = self.attempt(symbol, (occasion, preparation), driver.context, |this| {
             this.lemmas.driving.push((symbol, driver.place));
             let instance = this.call_lemma(symbol, &arguments, &driver);
             this.lemmas.driving.pop();
@@ -109,18 +109,37 @@ impl Normalizer {
         }))
     }
 
+    /// An argument's whole spine as the driver, if it is long.
+    fn whole_driver(&mut self, place: usize, base: usize) -> Option<Driver> {
+        let (context, below) = self.whole_spine(self.values[base + place]);
+        self.is_long(context).then_some(Driver { place, letters: Vec::new(), context, below })
+    }
+
+    /// Whether a plain spine is long and starts with few different letters.
+    fn looks_repetitive(&mut self, mut term: Term) -> bool {
+        let mut letters = Vec::new();
+        let long = (0..PROBED).all(|_| {
+            let Some((letter, below)) = self.step_down(term, &[]) else { return false };
+            term = below;
+            letters.extend((!letters.contains(&letter)).then_some(letter));
+            letters.len() <= FEW_LETTERS
+        });
+        long || self.ledger.leaping.is_eager()
+    }
+
     /// Tries to leap over a context with normal side terms, around a normal term.
     pub(super) fn leap_context(
         &mut self,
         context: Context,
         below: Term,
     ) -> Result<Option<Next>, GiveUp> {
-        let start = self.grammar.ticks();
-        if !self.ledger.alert(Symbol::GAP, start) {
+        if !self.ledger.alert(Symbol::GAP, self.grammar.ticks()) {
             return Ok(None);
         }
         let Some((lemma, bindings)) =
-            self.attempt(Symbol::GAP, start, context, |this| this.context_lemma(context, below))?
+            self.attempt(Symbol::GAP, (Occasion::Context, 0), context, |this| {
+                this.context_lemma(context, below)
+            })?
         else {
             return Ok(None);
         };
@@ -148,7 +167,7 @@ impl Normalizer {
     fn attempt(
         &mut self,
         symbol: Symbol,
-        start: u64,
+        (occasion, preparation): (Occasion, u64),
         driver: Context,
         search: impl FnOnce(&mut Self) -> Result<Option<Instance>, GiveUp>,
     ) -> Result<Option<Instance>, GiveUp> {
@@ -158,8 +177,8 @@ impl Normalizer {
         let letters = self.grammar.short_length(driver) as u64;
         let (values, frames, counts) = (self.values.len(), self.frames.len(), self.counts.len());
         let before = (self.steps.clone(), self.conditions, self.alarm);
-        self.ledger.notice(Marks::COMPRESSED);
-        self.alarm = self.grammar.ticks() + self.ledger.fuel(symbol, letters);
+        let start = self.grammar.ticks();
+        self.alarm = start + self.ledger.fuel(symbol, occasion, letters);
         self.ledger.proving = true;
         let found = search(self);
         self.ledger.proving = false;
@@ -172,8 +191,10 @@ impl Normalizer {
             .as_ref()
             .ok()
             .map(|found| found.as_ref().map_or(0, |found| found.0.steps.roughly().min(letters)));
-        self.ledger.book(symbol, self.grammar.ticks(), self.grammar.ticks() - start, spared);
-        Ok(found.unwrap_or(None))
+        let (now, proof) = (self.grammar.ticks(), self.grammar.ticks() - start);
+        let worthwhile =
+            self.ledger.book(symbol, now, Attempt { occasion, preparation, proof, spared });
+        Ok(found.unwrap_or(None).filter(|_| worthwhile))
     }
 
     /// The long context that the next match could look into, if this argument has one.

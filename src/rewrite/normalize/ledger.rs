@@ -16,10 +16,33 @@ const ALLOWED_SHARE: u64 = 128;
 const REST: u64 = 64;
 const LEAST_FUEL: u64 = 20_000;
 const MOST_FUEL: u64 = 30_000_000;
-/// No plain term is looked at before a run has taken this long.
-const FIRST_SAMPLE: u64 = 1 << 14;
+/// No plain term is looked at before a run has taken this long, and such looks take no more than
+/// this share of it.
+const FIRST_SAMPLE: u64 = 1 << 18;
+const SAMPLED_SHARE: u64 = 256;
+const SAMPLE_FUEL: u64 = 2_000;
 /// Calls that each round of housekeeping offers for a look at their plain arguments.
 const SAMPLES: u32 = 4;
+
+/// Why a leap is tried.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Occasion {
+    /// The work holds a long context.
+    Context,
+    /// The arguments are plain, but the function's last leap paid.
+    Habit,
+    /// The arguments are plain, and are looked at on speculation.
+    Sample,
+}
+
+pub(super) struct Attempt {
+    pub occasion: Occasion,
+    /// Ticks that went to finding the driver, and to the lemma.
+    pub preparation: u64,
+    pub proof: u64,
+    /// Single steps that it spares; absent if it was given up.
+    pub spared: Option<u64>,
+}
 
 #[derive(Clone, Default)]
 struct Account {
@@ -30,6 +53,8 @@ struct Account {
     failures: u32,
     /// Attempts that were given up, however cheap.
     turn: usize,
+    /// The gain that the next investment must exceed.
+    record: u64,
     /// Whether the last leap paid, so that plain arguments are compressed at once.
     paying: bool,
 }
@@ -42,6 +67,8 @@ pub(super) struct Ledger {
     /// Whether any context exists, or some call is to be sampled.
     contexts: bool,
     samples: u32,
+    /// What samples have cost, less what leaps have gained since.
+    speculated: u64,
     accounts: Vec<Account>,
 }
 
@@ -54,6 +81,7 @@ impl Ledger {
             leapt: Steps::default(),
             contexts: false,
             samples: 0,
+            speculated: 0,
             accounts,
         }
     }
@@ -64,9 +92,9 @@ impl Ledger {
     }
 
     pub fn take_sample(&mut self, now: u64) {
-        if self.leaping.is_eager() || self.leaping == Leaping::On && now > FIRST_SAMPLE {
-            self.samples = SAMPLES;
-        }
+        let is_due =
+            self.leaping == Leaping::On && now > FIRST_SAMPLE.max(self.speculated * SAMPLED_SHARE);
+        self.samples = if is_due || self.leaping.is_eager() { SAMPLES } else { 0 };
     }
 
     /// Contexts have the last account, under a symbol that is not defined.
@@ -79,14 +107,18 @@ impl Ledger {
     /// Whether a leap may be tried for this symbol.
     #[inline]
     pub fn alert(&mut self, symbol: Symbol, now: u64) -> bool {
-        (self.contexts || self.samples > 0) && (self.proving || self.account(symbol).wakes <= now)
+        self.proving || (self.contexts || self.samples > 0) && self.account(symbol).wakes <= now
     }
 
     /// Whether this call's arguments should be compressed, to find repetition in them.
-    pub fn wants_plain(&mut self, symbol: Symbol) -> bool {
-        let sampled = self.samples > 0;
-        self.samples -= u32::from(sampled);
-        sampled || self.account(symbol).paying
+    pub fn draw_sample(&mut self, memo_fails: bool) -> bool {
+        let drawn = self.samples > 0;
+        self.samples -= u32::from(drawn);
+        drawn && (memo_fails || self.leaping.is_eager())
+    }
+
+    pub fn is_paying(&mut self, symbol: Symbol) -> bool {
+        self.account(symbol).paying
     }
 
     /// Which of a symbol's arguments is to be tried as the driver first.
@@ -100,29 +132,47 @@ impl Ledger {
     }
 
     /// Single steps would cost a tick for each letter at least, so a long spine is worth more fuel.
-    pub fn fuel(&mut self, symbol: Symbol, letters: u64) -> u64 {
-        (LEAST_FUEL + letters.saturating_mul(4).min(MOST_FUEL))
-            << self.account(symbol).failures.min(16)
+    pub fn fuel(&mut self, symbol: Symbol, occasion: Occasion, letters: u64) -> u64 {
+        let least = if occasion == Occasion::Sample && !self.leaping.is_eager() {
+            SAMPLE_FUEL
+        } else {
+            LEAST_FUEL
+        };
+        (least + letters.saturating_mul(4).min(MOST_FUEL)) << self.account(symbol).failures.min(16)
     }
 
-    /// Books an attempt. `spared` is absent if it was given up.
-    pub fn book(&mut self, symbol: Symbol, now: u64, cost: u64, spared: Option<u64>) {
-        let eager = self.leaping.is_eager();
+    /// Books an attempt, and says whether its leap is to be taken. A sample's is only if it pays:
+    /// among plain terms, contexts hide from the memo that two calls are equal.
+    pub fn book(&mut self, symbol: Symbol, now: u64, attempt: Attempt) -> bool {
+        let Attempt { occasion, preparation, proof, spared } = attempt;
+        let (eager, gain) = (self.leaping.is_eager(), spared.unwrap_or(0) / 2);
         let account = self.account(symbol);
-        let gain = spared.unwrap_or(0) / 2;
+        // Compressing a spine that is much longer than any before is an investment: terms are
+        // growing fast, and all such spines together cost a few times the last.
+        let is_investment = gain > proof && gain > account.record;
+        if is_investment {
+            account.record = gain.saturating_add(gain / 4);
+        }
+        let cost = proof + if is_investment { 0 } else { preparation };
         account.failures += u32::from(spared.is_none() && cost >= LEAST_FUEL);
         account.turn += usize::from(spared.is_none());
+        if occasion == Occasion::Sample {
+            let pays = gain > proof;
+            account.paying = pays;
+            self.speculated += cost;
+            self.contexts |= pays || eager;
+            self.samples *= u32::from(self.speculated * SAMPLED_SHARE < now);
+            return pays || eager;
+        }
         account.paying = gain > cost || account.paying && cost < LEAST_FUEL;
         account.losses = (account.losses + cost).saturating_sub(gain);
         if account.losses > ALLOWANCE + now / ALLOWED_SHARE && !eager {
             // Where the fuel was at its most, single steps are unlikely to finish either.
             let rest = if cost >= MOST_FUEL { 1 } else { REST };
-            *account = Account {
-                wakes: now + rest * account.losses,
-                failures: account.failures,
-                turn: account.turn,
-                ..Account::default()
-            };
+            account.wakes = now + rest * std::mem::take(&mut account.losses);
+            account.paying = false;
         }
+        self.speculated = self.speculated.saturating_sub(gain.saturating_sub(cost));
+        true
     }
 }

@@ -3,7 +3,7 @@
 use dashu_int::UBig;
 
 use super::calls::Calls;
-use super::compile::{Address, Code, Instruction, Source, Span};
+use super::compile::{Address, Code, Instruction, Source, Span, UNCOMPILED};
 use super::evaluate::Results;
 use super::ledger::Ledger;
 use super::lemma::Lemmas;
@@ -66,7 +66,9 @@ pub(super) struct GiveUp;
 
 #[derive(Clone, Default)]
 struct Function {
-    entry: Option<Address>,
+    entry: Address,
+    /// Calls that may still go straight to the code.
+    passes: u32,
     arity: usize,
     credit: Credit,
 }
@@ -82,6 +84,8 @@ struct Watch {
 
 /// Ticks between two rounds of housekeeping.
 const ROUND: u64 = 1 << 13;
+/// While a function goes without the memo, only one call in this many and one is looked at.
+const PASSES: u32 = 60;
 const LEAST_GARBAGE: usize = 1 << 19;
 
 pub struct Normalizer {
@@ -284,22 +288,40 @@ impl Normalizer {
             self.start_watch(symbol, base);
         }
         if self.ledger.alert(symbol, self.grammar.ticks())
-            && let Some(next) = self.leap_call(symbol, base)?
+            && let Some(next) =
+                self.leap_call(symbol, base, self.functions[number].credit.is_failing())?
         {
             return Ok(next);
         }
-        let address =
-            self.functions[number].entry.unwrap_or_else(|| self.compile_entry(symbol, arity));
-        Ok(Next::Run { address, symbol, base })
+        if self.functions[number].entry == UNCOMPILED {
+            self.compile_entry(symbol, arity);
+        }
+        if !self.ledger.proving && !self.ledger.is_paying(symbol) {
+            let function = &mut self.functions[number];
+            function.passes += function.credit.pause_for(PASSES);
+        }
+        Ok(Next::Run { address: self.functions[number].entry, symbol, base })
+    }
+
+    /// Where a call starts, if it may pass by the memo, the leaps and the watch for loops.
+    #[inline(always)]
+    fn pass(&mut self, symbol: Symbol) -> Option<Address> {
+        let function = &mut self.functions[symbol.code() as usize];
+        if function.passes == 0 || self.ledger.proving {
+            return None;
+        }
+        function.passes -= 1;
+        self.grammar.tick();
+        Some(function.entry)
     }
 
     #[cold]
-    fn compile_entry(&mut self, symbol: Symbol, arity: usize) -> Address {
+    fn compile_entry(&mut self, symbol: Symbol, arity: usize) {
         let mut source =
             Source { grammar: &mut self.grammar, rules: &self.rules, calls: &self.calls };
         let function = &mut self.functions[symbol.code() as usize];
         function.arity = arity;
-        *function.entry.insert(self.code.entry(&mut source, symbol, arity))
+        function.entry = self.code.entry(&mut source, symbol, arity);
     }
 
     #[cold]
@@ -313,11 +335,38 @@ impl Normalizer {
 
     #[inline(always)]
     fn push_operands(&mut self, operands: Span, base: usize) -> usize {
-        let start = self.values.len();
-        for &register in operands.of(&self.code.operands) {
-            self.values.push(self.values[base + register as usize]);
+        let (start, value) =
+            (self.values.len(), |register: u32| self.values[base + register as usize]);
+        match *operands.of(&self.code.operands) {
+            [a] => self.values.push(value(a)),
+            [a, b] => self.values.extend([value(a), value(b)]),
+            [a, b, c] => self.values.extend([value(a), value(b), value(c)]),
+            ref registers => {
+                for &register in registers {
+                    self.values.push(self.values[base + register as usize]);
+                }
+            }
         }
         start
+    }
+
+    /// Leaves the operands in place of the registers from `base` on.
+    #[inline(always)]
+    fn replace_registers(&mut self, operands: Span, base: usize) {
+        fn replace<const N: usize>(values: &mut Vec<Term>, base: usize, registers: [u32; N]) {
+            let operands = registers.map(|register| values[base + register as usize]);
+            values.truncate(base);
+            values.extend(operands);
+        }
+        match *operands.of(&self.code.operands) {
+            [a] => replace(&mut self.values, base, [a]),
+            [a, b] => replace(&mut self.values, base, [a, b]),
+            [a, b, c] => replace(&mut self.values, base, [a, b, c]),
+            _ => {
+                let start = self.push_operands(operands, base);
+                self.values.drain(base..start);
+            }
+        }
     }
 
     /// Arranges for the code to go on at `address` with the result of what comes next.
@@ -331,15 +380,24 @@ impl Normalizer {
         }
     }
 
-    #[inline(always)]
-    fn execute(&mut self, mut address: Address, symbol: Symbol, base: usize) -> Next {
+    #[inline(never)]
+    fn execute(&mut self, mut address: Address, mut symbol: Symbol, mut base: usize) -> Next {
         loop {
             let instruction = self.code.instructions[address as usize];
             address += 1;
             match instruction {
                 Instruction::Switch { register, cases, otherwise } => {
-                    let node = self.grammar.expose(self.values[base + register as usize]);
-                    let (head, cases) = (self.grammar.head(node), cases.of(&self.code.cases));
+                    let value = self.values[base + register as usize];
+                    let (head, arguments) = match self.grammar.as_node(value) {
+                        Some(node) => node,
+                        None => {
+                            // The next call may leap over this context.
+                            self.functions[symbol.code() as usize].passes = 0;
+                            let node = self.grammar.expose(value);
+                            (self.grammar.head(node), self.grammar.arguments(node))
+                        }
+                    };
+                    let cases = cases.of(&self.code.cases);
                     let case = if cases.len() <= 8 {
                         cases.iter().find(|case| case.0 == head)
                     } else {
@@ -350,10 +408,12 @@ impl Normalizer {
                     };
                     if let Some(case) = case {
                         address = case.1;
-                        self.grammar
-                            .arguments(node)
-                            .iter()
-                            .for_each(|&argument| self.values.push(argument));
+                        match *arguments {
+                            [] => {}
+                            [a] => self.values.push(a),
+                            [a, b] => self.values.extend([a, b]),
+                            _ => self.values.extend_from_slice(arguments),
+                        }
                     } else if head.is_opaque() {
                         return self.finish(symbol, base, Some(head.number()));
                     } else {
@@ -390,22 +450,29 @@ impl Normalizer {
                 }
                 Instruction::Call { symbol: callee, operands, weight } => {
                     self.suspend(address, symbol, base, weight);
-                    return Next::Call { symbol: callee, base: self.push_operands(operands, base) };
+                    (symbol, base) = (callee, self.push_operands(operands, base));
+                    let Some(entry) = self.pass(symbol) else { return Next::Call { symbol, base } };
+                    address = entry;
                 }
-                Instruction::TailCall { symbol, operands } => {
+                Instruction::TailCall { symbol: callee, operands } => {
                     self.fire();
-                    let start = self.push_operands(operands, base);
-                    let arity = self.values.len() - start;
-                    (0..arity)
-                        .for_each(|place| self.values[base + place] = self.values[start + place]);
-                    self.values.truncate(base + arity);
-                    return Next::Call { symbol, base };
+                    self.replace_registers(operands, base);
+                    symbol = callee;
+                    let Some(entry) = self.pass(symbol) else { return Next::Call { symbol, base } };
+                    address = entry;
                 }
                 Instruction::Return(register) => {
                     self.fire();
                     let result = self.values[base + register as usize];
                     self.values.truncate(base);
-                    return Next::Return(result);
+                    let Some(&Frame::Code { address: next, symbol: caller, base: start }) =
+                        self.frames.last()
+                    else {
+                        return Next::Return(result);
+                    };
+                    self.frames.pop();
+                    self.values.push(result);
+                    (address, symbol, base) = (next, caller, start as usize);
                 }
                 Instruction::Irreducible => return self.finish(symbol, base, None),
                 Instruction::Instantiate { part, operands, weight } => {

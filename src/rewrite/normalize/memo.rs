@@ -122,6 +122,8 @@ pub(super) struct Credit {
     /// Calls still to be made without the memo.
     pause: u32,
     next_pause: u32,
+    /// Misses since the last hit.
+    streak: u32,
 }
 
 const FIRST_POINTS: u32 = 1 << 14;
@@ -131,10 +133,11 @@ const MOST_POINTS: u32 = 1 << 20;
 const HIT_COST: u64 = 2;
 /// Steps that a miss costs.
 const MISS_COST: u32 = 4;
+const LONG_STREAK: u32 = 128;
 
 impl Default for Credit {
     fn default() -> Self {
-        Self { points: FIRST_POINTS, pause: 0, next_pause: FRESH_POINTS }
+        Self { points: FIRST_POINTS, pause: 0, next_pause: FRESH_POINTS, streak: 0 }
     }
 }
 
@@ -147,8 +150,21 @@ impl Credit {
         !paused
     }
 
+    /// Takes up to `calls` calls of the present pause in advance.
+    pub fn pause_for(&mut self, calls: u32) -> u32 {
+        let granted = calls.min(self.pause);
+        self.pause -= granted;
+        granted
+    }
+
+    /// Whether long recursions go unaided. Where the memo cuts them short, no leap would be quicker.
+    pub fn is_failing(&self) -> bool {
+        self.pause > 0 || self.streak >= LONG_STREAK
+    }
+
     #[inline]
     pub fn hit(&mut self, saved: u64) {
+        self.streak = 0;
         if saved < HIT_COST {
             return self.spend(1);
         }
@@ -160,6 +176,7 @@ impl Credit {
 
     #[inline]
     pub fn miss(&mut self) {
+        self.streak = self.streak.saturating_add(1);
         self.spend(MISS_COST);
     }
 
