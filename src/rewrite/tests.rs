@@ -385,6 +385,5 @@ fn steps_anywhere_keep_the_grammar_small_and_shallow() {
         let redex = rewriter.redex_at(grammar, term, random.rng.u64(..).into()).expect("a redex");
         term = rewriter.step(grammar, &redex);
     }
-    let report = grammar.report(term);
-    assert!(report.productions < 100_000 && report.depth < 200, "{report:?}");
+    assert!(grammar.reachable(&[term.0]).len() < 100_000 && grammar.measure(term).depth < 200);
 }

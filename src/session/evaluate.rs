@@ -11,12 +11,16 @@ use crate::syntax::{Error, Expression, ITERATION_BITS, Span, Spanned, Token, pos
 
 /// A chain of up to this many contexts is composed as written; a longer one is kept shallow.
 const SHORT_CHAIN: usize = 4;
+/// Likewise for letters that are typed one inside the other.
+const SHORT_NEST: usize = 8;
 
 pub(super) struct Evaluator<'a> {
     grammar: &'a mut Grammar,
     signature: &'a mut Signature,
     names: &'a Names,
     history: &'a History,
+    /// The context that the last letter has made.
+    typed: Context,
 }
 
 /// What a name means depends on what follows it.
@@ -42,6 +46,7 @@ impl Session {
             signature: &mut self.state.signature,
             names: local.unwrap_or(&self.state.names),
             history: &self.state.history,
+            typed: Context::HOLE,
         }
     }
 
@@ -256,6 +261,20 @@ impl Evaluator<'_> {
             }
         }
         let node = self.grammar.node(symbol, &terms).0;
-        Ok(inner.map_or(node, |inner| self.grammar.apply(Context(node), inner)))
+        Ok(inner.map_or(node, |inner| self.surround(Context(node), Context(inner)).0))
+    }
+
+    /// A letter around a context. While a long context is typed out, stretches of equal length are
+    /// paired as a binary counter carries, which keeps it shallow.
+    fn surround(&mut self, mut upper: Context, mut lower: Context) -> Context {
+        if lower == self.typed && self.grammar.short_length(lower) > SHORT_NEST {
+            while let Some((first, rest)) = self.grammar.halves(lower)
+                && self.grammar.short_length(first) == self.grammar.short_length(upper)
+            {
+                (upper, lower) = (self.grammar.compose(upper, first), rest);
+            }
+        }
+        self.typed = self.grammar.compose(upper, lower);
+        self.typed
     }
 }

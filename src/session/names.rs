@@ -31,6 +31,10 @@ impl Names {
         self.labels.get(&id.into()).map(|name| &**name)
     }
 
+    pub fn has_labels(&self) -> bool {
+        !self.labels.is_empty()
+    }
+
     pub fn count(&self) -> usize {
         self.meanings.len()
     }

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use dashu_int::UBig;
 
-use super::history::{Contraction, History};
+use super::history::History;
 use super::state::Last;
 use crate::rewrite::Strategy;
-use crate::stg::{Id, Position, Symbol, Term};
+use crate::stg::{Id, Symbol, Term};
 use crate::submatch::{Class, Family, Trace};
 use crate::syntax::{Name, Span, StepKind};
 
@@ -90,10 +90,11 @@ pub enum Note {
 
 #[derive(Clone)]
 pub struct Match {
+    /// The term that holds it.
+    pub target: Term,
     pub pattern: Term,
     pub rule: Option<Arc<str>>,
     pub index: UBig,
-    pub position: Position,
     pub substitution: Vec<(Symbol, Term)>,
 }
 
@@ -118,9 +119,9 @@ pub struct Taken {
     pub state: usize,
     /// Its number in the run, from 1.
     pub number: UBig,
-    pub before: Term,
     pub after: Term,
-    pub contraction: Contraction,
+    /// How many redexes it has contracted, and the one that was chosen.
+    pub redexes: UBig,
     pub redex: Match,
     /// The rule's right side.
     pub right: Term,

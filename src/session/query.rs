@@ -27,22 +27,17 @@ fn limit_of(limit: Option<&UBig>) -> usize {
 fn match_of(grammar: &mut Grammar, pattern: &Pattern, term: Term, index: UBig) -> Option<Match> {
     let subterm = grammar.subterm(term, &index);
     let substitution = pattern.substitution(&pattern.bindings(grammar, subterm)?);
-    let position = grammar.position_of(term, &index);
-    Some(Match { pattern: pattern.term, rule: None, index, position, substitution })
+    Some(Match { target: term, pattern: pattern.term, rule: None, index, substitution })
 }
 
-pub(super) fn redex_of(
-    grammar: &mut Grammar,
-    rewriter: &Rewriter,
-    term: Term,
-    redex: &Redex,
-) -> Match {
+pub(super) fn redex_of(rewriter: &Rewriter, target: Term, redex: &Redex) -> Match {
     let rule = rewriter.rule(redex);
     Match {
+        target,
         pattern: rule.left,
         rule: Some(rule.name.clone()),
         index: redex.index.clone(),
-        position: grammar.position_of(term, &redex.index),
+
         substitution: rewriter.substitution(redex),
     }
 }
@@ -104,7 +99,7 @@ impl Session {
         };
         Ok(Outcome::Matched(self.with_rewriter(Some(rule), |Self { grammar, .. }, rewriter| {
             let redex = rewriter.redex_at(grammar, term, index)?;
-            Some(redex_of(grammar, rewriter, term, &redex))
+            Some(redex_of(rewriter, term, &redex))
         })))
     }
 
@@ -139,7 +134,7 @@ impl Session {
             {
                 let here = rewriter.redexes_at(grammar, term, &index);
                 let here = here.iter().take(limit - matches.len());
-                matches.extend(here.map(|redex| redex_of(grammar, rewriter, term, redex)));
+                matches.extend(here.map(|redex| redex_of(rewriter, term, redex)));
             }
             Found { count, class: None, matches, families: Vec::new() }
         });

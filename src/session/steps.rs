@@ -18,6 +18,8 @@ const WHOLE_RUN: usize = 1024;
 /// A longer one keeps this many at each end, and up to `SAMPLES` evenly spaced ones between.
 const ENDS: usize = 16;
 const SAMPLES: usize = 48;
+/// And only one of its terms in this many is compared with an earlier one.
+const WATCHED: usize = 16;
 
 /// The steps taken so far.
 pub(super) struct Run {
@@ -32,6 +34,7 @@ pub(super) struct Run {
     stride: usize,
     /// An earlier term with the counts at its time, moved at each power of two (Brent's method).
     landmark: Option<(Fingerprint, UBig, UBig)>,
+    is_looping: bool,
     period: Option<UBig>,
 }
 
@@ -47,6 +50,7 @@ impl Run {
             passed: 0,
             stride: 1,
             landmark: None,
+            is_looping: false,
             period: None,
         }
     }
@@ -56,22 +60,14 @@ impl Run {
         grammar.budget.count_steps(1);
         self.count += 1u8;
         self.redexes += &step.redexes;
-        let (rule, found) = (rewriter.rule(redex), redex_of(grammar, rewriter, self.term, redex));
-        let contraction = Contraction {
-            kind: self.kind,
-            rule: rule.name.clone(),
-            index: found.index.clone(),
-            position: found.position.clone(),
-            redexes: step.redexes,
-        };
         self.recent.push_back(Taken {
             state: 0,
             number: self.count.clone(),
-            before: std::mem::replace(&mut self.term, step.term),
+
             after: step.term,
-            contraction,
-            redex: found,
-            right: rule.right,
+            redexes: step.redexes,
+            redex: redex_of(rewriter, std::mem::replace(&mut self.term, step.term), redex),
+            right: rewriter.rule(redex).right,
         });
         if self.recent.len() > ENDS {
             self.thin();
@@ -92,8 +88,17 @@ impl Run {
     /// Notices a return to an earlier term, and then passes over whole rounds of the loop. What a
     /// parallel step does depends on the grammar too, so its rounds may differ.
     fn watch_for_loop(&mut self, grammar: &mut Grammar, wanted: &UBig) {
+        let is_sparse = self.passed > WHOLE_RUN && !self.is_looping;
+        if is_sparse && !self.passed.is_multiple_of(WATCHED) {
+            return;
+        }
         let value = grammar.fingerprint(self.term);
         match &self.landmark {
+            // That may have been several rounds. The next return tells the period.
+            Some((earlier, ..)) if *earlier == value && is_sparse => {
+                self.is_looping = true;
+                self.landmark = Some((value, self.count.clone(), self.redexes.clone()));
+            }
             Some((earlier, count, redexes)) if *earlier == value => {
                 let (period, redexes) = (&self.count - count, &self.redexes - redexes);
                 let left = wanted - &self.count;
@@ -113,7 +118,7 @@ impl Run {
         visit(&mut self.term.0);
         for taken in self.samples.iter_mut().map(|sample| &mut sample.1).chain(&mut self.recent) {
             let values = taken.redex.substitution.iter_mut().map(|binding| &mut binding.1);
-            let terms = [&mut taken.before, &mut taken.after, &mut taken.right];
+            let terms = [&mut taken.redex.target, &mut taken.after, &mut taken.right];
             values
                 .chain(terms)
                 .chain([&mut taken.redex.pattern])
@@ -234,7 +239,7 @@ impl Session {
         if let Some(last) = taken.last() {
             self.state.history.current = last.state;
             let (pattern, state) = (Some(last.redex.pattern), Some(last.state));
-            self.state.last = Some(Last { term: last.before, pattern, state });
+            self.state.last = Some(Last { term: last.redex.target, pattern, state });
             period = period.or_else(|| self.short_loop(&taken)).or_else(|| self.return_to(&equal));
         }
         self.state.steps = Some(count.clone());
@@ -269,8 +274,14 @@ impl Session {
         let mut taken: Vec<_> = samples.chain(run.recent).collect();
         let (mut parent, mut number) = (self.state.history.current, UBig::ZERO);
         for step in &mut taken {
-            let origin =
-                Origin::Steps { count: &step.number - number, last: step.contraction.clone() };
+            let last = Contraction {
+                kind: run.kind,
+                rule: step.redex.rule.clone().unwrap_or_default(),
+                index: step.redex.index.clone(),
+                position: self.grammar.position_of(step.redex.target, &step.redex.index),
+                redexes: step.redexes.clone(),
+            };
+            let origin = Origin::Steps { count: &step.number - number, last };
             self.hold(step.after);
             step.state = self.state.history.add(parent, step.after, origin);
             (parent, number) = (step.state, step.number.clone());

@@ -7,8 +7,9 @@ use super::state::{State, Visit};
 use crate::rewrite::Rewriter;
 use crate::stg::{Id, Pins, Report};
 
-/// Garbage that is tolerated however little is alive. A collection ends the rewriters' tables.
-const SLACK: usize = 1 << 18;
+/// Garbage that is tolerated however little is alive. A collection ends the rewriters' tables, but
+/// with more than this they outgrow the processor's caches.
+const SLACK: usize = 1 << 14;
 
 #[derive(Default)]
 pub(super) struct Store {

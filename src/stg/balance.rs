@@ -169,12 +169,19 @@ impl Grammar {
         })
     }
 
-    /// The whole term as one context around a constant.
-    pub fn spine(&mut self, mut term: Term) -> (Context, Term) {
+    /// A term's heavy path as one context, down to a constant or to a subterm at which `stop` holds.
+    pub fn heavy_path(
+        &mut self,
+        mut term: Term,
+        stop: impl Fn(&Self, Term) -> bool,
+    ) -> (Context, Term) {
         let mut pieces = Vec::new();
         while let Some((piece, below)) = self.heavy_step(term) {
             pieces.push(piece);
             term = below;
+            if stop(self, term) {
+                break;
+            }
         }
         (self.concatenate(pieces), term)
     }

@@ -78,13 +78,6 @@ impl Grammar {
         usize::try_from(&self.measure(context).length).unwrap_or(usize::MAX)
     }
 
-    pub fn report(&mut self, id: impl Into<Id>) -> Report {
-        let id = id.into();
-        let productions = self.reachable(&[id]).len().max(1);
-        let measure = self.measure(id);
-        Report { nodes: measure.size.clone(), productions, depth: measure.depth }
-    }
-
     /// The largest argument of a measured node; the last, if several are.
     pub fn heavy_direction(&self, node: Term) -> Option<usize> {
         let arguments = self.arguments(node);

@@ -77,10 +77,6 @@ impl Symbol {
         self.kind() == VARIABLE
     }
 
-    pub const fn is_slot(self) -> bool {
-        self.kind() == SLOT
-    }
-
     pub const fn is_opaque(self) -> bool {
         self.kind() == OPAQUE
     }

@@ -48,7 +48,7 @@ fn equality_is_that_of_values() {
             grammar.context_to(a, &i).0,
             grammar.context_to(a, &(&j % grammar.known(a).size.clone())).0,
         ];
-        let (spine, leaf) = grammar.spine(a);
+        let (spine, leaf) = grammar.heavy_path(a, |_, _| false);
         for [a, b] in [terms, contexts, [a.0, grammar.plug(spine, leaf).0]] {
             let same = Tree::of(grammar, a) == Tree::of(grammar, b);
             assert_eq!(grammar.equal(a, b), same);
@@ -135,7 +135,7 @@ fn compress_keeps_the_value_and_never_grows() {
         let grammar = &mut random.grammar;
         let compressed = grammar.compress(term);
         assert_eq!(Tree::of(grammar, compressed), Tree::of(grammar, term));
-        saved += grammar.report(term).productions - grammar.report(compressed).productions;
+        saved += grammar.reachable(&[term.0]).len() - grammar.reachable(&[compressed.0]).len();
     });
     assert!(saved > 1000);
 }
@@ -151,7 +151,7 @@ fn compress_finds_the_grammar_of_a_fibonacci_word() {
     let term = word[..120_000].iter().rfold(end, |term, &symbol| grammar.node(symbol, &[term]));
     let compressed = grammar.compress(term);
     assert!(grammar.equal(term, compressed));
-    assert!(grammar.report(compressed).productions <= 100);
+    assert!(grammar.reachable(&[compressed.0]).len() <= 100);
 }
 
 #[test]
@@ -159,7 +159,7 @@ fn a_collection_keeps_what_is_reached_and_nothing_else() {
     for_seeds(300, |random| {
         let (kept, dropped) = (random.term(), random.term());
         let grammar = &mut random.grammar;
-        let (tree, productions) = (Tree::of(grammar, kept), grammar.report(kept).productions);
+        let (tree, productions) = (Tree::of(grammar, kept), grammar.reachable(&[kept.0]).len());
         let mut pins = Pins::default();
         [kept, dropped].iter().for_each(|term| pins.pin(grammar, term.0));
         pins.unpin(grammar, dropped.0);

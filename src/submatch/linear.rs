@@ -137,7 +137,7 @@ impl Linear {
                 }));
                 match whole {
                     Some((path, run)) if self.paths[path].repeated => {
-                        drop(doubtful.insert(run.last()))
+                        doubtful.insert(run.last());
                     }
                     Some((path, run)) => {
                         self.admit(grammar, search, pattern, &mut found, target, (path, run))

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use dashu_int::UBig;
 
-use super::power::{Power, heavy_path, leading_power};
+use super::power::{Power, Powers};
 use super::style::{Look, Style, clip, columns};
 use crate::session::{Session, State};
 use crate::stg::{Context, Grammar, Id, Symbol, Term};
@@ -75,6 +75,7 @@ struct Sketch<'a> {
     /// The production that is being written. Its own name would say nothing.
     root: Id,
     items: Vec<Item>,
+    powers: Powers,
 }
 
 /// The name of a measured production, unless it is so small that its value says more.
@@ -84,17 +85,25 @@ fn telling_name<'a>(grammar: &Grammar, state: &'a State, id: Id) -> Option<&'a s
 
 /// The subject in at most `room` columns.
 pub fn brief(session: &mut Session, subject: Subject, room: usize) -> Brief {
-    let (grammar, state, mut text) = (&mut session.grammar, &session.state, Brief::default());
+    exactly_brief(session, subject, room)
+        .unwrap_or_else(|| sketch(session, subject, room, Means::Rounding))
+}
+
+/// The same, if that is possible with nothing left out.
+pub(super) fn exactly_brief(session: &mut Session, subject: Subject, room: usize) -> Option<Brief> {
+    let has_names = session.state.names.has_labels();
+    let means = [Means::Powers].into_iter().chain(has_names.then_some(Means::Names));
+    means.map(|means| sketch(session, subject, room, means)).find(|brief| brief.exact)
+}
+
+fn sketch(session: &mut Session, subject: Subject, room: usize, means: Means) -> Brief {
     let root = match subject {
         Subject::Whole(id) => id,
         Subject::Around(term, _) => term.0,
     };
-    for means in [Means::Powers, Means::Names, Means::Rounding] {
-        if !text.exact && (means != Means::Names || state.names.count() > 0) {
-            text = Sketch { grammar, state, means, room, root, items: Vec::new() }.draw(subject);
-        }
-    }
-    text
+    let (grammar, state) = (&mut session.grammar, &session.state);
+    Sketch { grammar, state, means, room, root, items: Vec::new(), powers: Powers::default() }
+        .draw(subject)
 }
 
 pub(super) fn symbol_name(state: &State, symbol: Symbol) -> String {
@@ -131,6 +140,9 @@ impl Sketch<'_> {
             if columns(&self.text(top).text) > self.room {
                 self.items[place] = closed;
                 self.items.truncate(known);
+                if self.means != Means::Rounding {
+                    break;
+                }
             } else {
                 // Arguments beyond the room can never be seen.
                 queue.extend((known..self.items.len()).take(self.room));
@@ -182,7 +194,7 @@ impl Sketch<'_> {
             None => {
                 let (state, by_name) = (self.state, self.means >= Means::Names);
                 self.grammar.measure(term);
-                heavy_path(self.grammar, term, |grammar, term| {
+                self.grammar.heavy_path(term, |grammar, term| {
                     let is_named = |id| telling_name(grammar, state, id).is_some();
                     let context = grammar.plugged(term).map(|plug| plug.0.0);
                     by_name && (is_named(term.0) || context.is_some_and(is_named))
@@ -200,7 +212,7 @@ impl Sketch<'_> {
         if let Some(name) = self.name(context) {
             return Item::Call(name, vec![below]);
         }
-        let power = leading_power(self.grammar, context);
+        let power = self.powers.leading(self.grammar, context);
         let halves = self.grammar.halves(context);
         if let Some((upper, lower)) = halves
             && power.as_ref().is_none_or(|power| power.rest != Context::HOLE)

@@ -10,7 +10,7 @@ use super::text::{FIELD, Page, amount, exactly};
 use crate::session::{Explanation, Matching, Origin};
 use crate::stg::{Id, Term};
 use crate::submatch::{Class, Trace};
-use crate::syntax::{StepKind, position_text};
+use crate::syntax::StepKind;
 
 /// Added or dropped productions that are listed: the lowest few, and the highest.
 const LISTED: usize = 4;
@@ -97,8 +97,8 @@ impl Page<'_> {
         self.field("matches", exactly(count, "position"));
         for (found, family) in families.iter().take(if in_full { usize::MAX } else { 1 }) {
             let text = match family {
-                Some(family) => family_text(found, family),
-                None => format!("at {}", position_text(&found.position)),
+                Some(family) => family_text(&self.position(found), family),
+                None => format!("at {}", self.position(found)),
             };
             if in_full || family.is_some() && text.len() <= self.room() {
                 self.prose("", &text);

@@ -4,9 +4,10 @@ use std::io::{self, Write};
 
 use serde_json::{Map, Value, json};
 
-use super::brief::{Subject, brief};
+use super::brief::{Subject, brief, exactly_brief};
 use super::diagnostic::Diagnostic;
 use super::history::action;
+use super::matches::position;
 use super::productions::Productions;
 use super::style::Look;
 use super::text::{LISTED_PRODUCTIONS, SHOWN, printer, settings, write_text};
@@ -21,7 +22,7 @@ pub type Object = Map<String, Value>;
 /// A binding of up to this many nodes is written out as `print` would.
 const PLAIN_NODES: u8 = 200;
 /// The columns that a larger one may take with powers and names.
-const BINDING_ROOM: usize = 1000;
+const BINDING_ROOM: usize = 400;
 
 fn merge(object: &mut Object, more: Value) {
     if let Value::Object(more) = more {
@@ -189,7 +190,7 @@ impl Fields<'_> {
         if let Some(class) = found.class {
             let families = found.families.iter().filter_map(|(first, family)| {
                 let (period, count) = family.as_ref().map(|family| (&family.period, &family.count))?;
-                let (index, position) = (first.index.to_string(), position_text(&first.position));
+                let (index, position) = (first.index.to_string(), position(self.session, first));
                 Some(json!({"index": index, "position": position, "period": period.to_string(), "count": count.to_string()}))
             });
             object["class"] = class.name().into();
@@ -202,7 +203,7 @@ impl Fields<'_> {
     fn occurrence(&mut self, found: &Match, whole: &str) -> Value {
         let mut object = json!({
             "index": found.index.to_string(),
-            "position": position_text(&found.position),
+            "position": position(self.session, found),
             "substitution": self.substitution(found, whole),
         });
         if let Some(rule) = &found.rule {
@@ -229,8 +230,7 @@ impl Fields<'_> {
                 self.writer.get_or_insert_with(|| Writer::new(&state.signature, Spelling::Tight));
             return Some(writer.text(grammar, term));
         }
-        let text = brief(self.session, Subject::Whole(term.0), BINDING_ROOM);
-        text.exact.then_some(text.text)
+        exactly_brief(self.session, Subject::Whole(term.0), BINDING_ROOM).map(|brief| brief.text)
     }
 
     /// Where the target has the first occurrence of a variable's value.

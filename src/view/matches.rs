@@ -4,14 +4,22 @@ use dashu_int::UBig;
 
 use super::style::{Style, columns, pad, plural};
 use super::text::{Page, amount, exactly};
-use crate::session::{Found, Match};
+use crate::session::{Found, Match, Session};
 use crate::submatch::Family;
 use crate::syntax::{position_text, quote, short_number};
 
 /// Bindings that share a line.
 const SHOWN_BINDINGS: usize = 6;
 
+pub(super) fn position(session: &mut Session, found: &Match) -> String {
+    position_text(&session.grammar.position_of(found.target, &found.index))
+}
+
 impl Page<'_> {
+    pub fn position(&mut self, found: &Match) -> String {
+        position(self.session, found)
+    }
+
     /// A substitution in about `room` columns.
     pub fn substitution(&mut self, found: &Match, room: usize) -> String {
         let (mut parts, mut room) = (Vec::new(), room);
@@ -43,7 +51,7 @@ impl Page<'_> {
 
     pub fn matched(&mut self, found: Option<&Match>) {
         let Some(found) = found else { return self.line("no match") };
-        let lead = format!("match at {}", position_text(&found.position));
+        let lead = format!("match at {}", self.position(found));
         self.with_substitution(&lead, columns(&lead), found);
     }
 
@@ -65,15 +73,16 @@ impl Page<'_> {
 
     /// Lists matches, and gives the number of those that the lines stand for.
     fn families(&mut self, families: &[(Match, Option<Family>)]) -> UBig {
-        let positions = families.iter().map(|(found, _)| columns(&position_text(&found.position)));
+        let positions = families.iter().map(|(found, _)| columns(&self.position(found)));
         let widest = positions.filter(|&width| width <= 32).max().unwrap_or(0);
         let mut listed = UBig::ZERO;
         for (found, family) in families {
             listed += family.as_ref().map_or(UBig::ONE, |family| family.count.clone());
             if let Some(family) = family {
-                self.line(format!("   {}", family_text(found, family)));
+                let text = family_text(&self.position(found), family);
+                self.line(format!("   {text}"));
             } else {
-                let lead = format!("   at {}", pad(&position_text(&found.position), widest));
+                let lead = format!("   at {}", pad(&self.position(found), widest));
                 self.with_substitution(&lead, columns(&lead), found);
             }
         }
@@ -97,9 +106,7 @@ impl Page<'_> {
         let leads: Vec<_> = found
             .matches
             .iter()
-            .map(|redex| {
-                (quote(redex.rule.as_deref().unwrap_or_default()), position_text(&redex.position))
-            })
+            .map(|redex| (quote(redex.rule.as_deref().unwrap_or_default()), self.position(redex)))
             .collect();
         let widths = leads.iter().map(|(rule, position)| columns(rule) + columns(position));
         let widest = widths.filter(|&width| width <= 36).max().unwrap_or(0);
@@ -117,11 +124,11 @@ impl Page<'_> {
 }
 
 /// Evenly spaced matches: their start, period and count.
-pub(super) fn family_text(first: &Match, family: &Family) -> String {
+pub(super) fn family_text(start: &str, family: &Family) -> String {
     let period = match &family.period {
         period if period.is_one() => "level".into(),
         period => plural(short_number(period), "level"),
     };
-    let start = position_text(&first.position);
+
     format!("at {start} and down its spine every {period}, {} in all", short_number(&family.count))
 }

@@ -3,13 +3,15 @@
 use dashu_int::UBig;
 use rustc_hash::FxHashSet;
 
-use crate::stg::{Context, Grammar, Periods, Term};
+use crate::stg::{Context, Grammar, Periods};
 
 /// Units of up to this many letters are all tried.
 const SHORT_UNIT: usize = 16;
 /// Longer ones are looked for among this many productions, and this many are tried.
-const SURVEYED: usize = 4096;
+const SURVEYED: usize = 1536;
 const LONG_UNITS: usize = 6;
+/// A text gives up on long units after this many looks that found none.
+const FRUITLESS_SURVEYS: usize = 6;
 
 pub struct Power {
     pub unit: Context,
@@ -18,30 +20,55 @@ pub struct Power {
     pub rest: Context,
 }
 
-/// The power that covers most of the start of a context, if one is worth writing.
-pub fn leading_power(grammar: &mut Grammar, context: Context) -> Option<Power> {
-    let balanced = grammar.balance(context);
-    let (length, mut periods) = (grammar.length(balanced), Periods::default());
-    let mut best: Option<(Context, UBig, UBig)> = None;
-    for search in [short_units, long_units] {
-        if best.as_ref().is_some_and(|best| &best.2 << 1 > length) {
-            break;
+/// Finds the powers of one text.
+#[derive(Default)]
+pub struct Powers {
+    periods: Periods,
+    fruitless_surveys: usize,
+}
+
+impl Powers {
+    /// The power that covers most of the start of a context, if one is worth writing.
+    pub fn leading(&mut self, grammar: &mut Grammar, context: Context) -> Option<Power> {
+        let balanced = grammar.balance(context);
+        let units = short_units(grammar, balanced);
+        let mut best = self.widest(grammar, balanced, units);
+        if self.fruitless_surveys < FRUITLESS_SURVEYS
+            && best.as_ref().is_none_or(|best| &best.0 << 1 <= grammar.length(balanced))
+        {
+            let units = long_units(grammar, context, balanced);
+            self.fruitless_surveys += usize::from(units.is_empty());
+            let long = self.widest(grammar, balanced, units);
+            best = best
+                .into_iter()
+                .chain(long)
+                .reduce(|short, long| if long.0 > short.0 { long } else { short });
         }
-        for unit in search(grammar, context, balanced) {
-            let step = grammar.length(unit);
-            let count = periods.extent(grammar, balanced, unit) / &step;
-            let covered = &count * step;
-            if best.as_ref().is_none_or(|best| covered > best.2) {
-                best = Some((unit, count, covered));
-            }
-        }
+        let (covered, unit) = best?;
+        Some(Power {
+            unit,
+            count: &covered / grammar.length(unit),
+            rest: grammar.suffix(balanced, &covered),
+        })
     }
-    let (unit, count, covered) = best?;
-    Some(Power { unit, count, rest: grammar.suffix(balanced, &covered) })
+
+    /// The first of the units whose whole repeats cover most letters, with that number.
+    fn widest(
+        &mut self,
+        grammar: &mut Grammar,
+        context: Context,
+        units: Vec<Context>,
+    ) -> Option<(UBig, Context)> {
+        let covered = units.into_iter().rev().map(|unit| {
+            let extent = self.periods.extent(grammar, context, unit);
+            (&extent - &extent % grammar.length(unit), unit)
+        });
+        covered.max_by(|a, b| a.0.cmp(&b.0))
+    }
 }
 
 /// The short units that start the context three times; a single letter, four times.
-fn short_units(grammar: &mut Grammar, _: Context, balanced: Context) -> Vec<Context> {
+fn short_units(grammar: &mut Grammar, balanced: Context) -> Vec<Context> {
     let letters = grammar.end_letters(balanced, 3 * SHORT_UNIT, false);
     let words: Vec<_> = letters.iter().map(|&letter| grammar.word(letter)).collect();
     let repeats = |step: usize, count: usize| {
@@ -83,21 +110,4 @@ fn long_units(grammar: &mut Grammar, context: Context, balanced: Context) -> Vec
         }
     }
     units
-}
-
-/// The heavy path of a term as one context, down to a constant or to a term at which `stop` holds.
-pub fn heavy_path(
-    grammar: &mut Grammar,
-    mut term: Term,
-    stop: impl Fn(&Grammar, Term) -> bool,
-) -> (Context, Term) {
-    let mut pieces = Vec::new();
-    while let Some((piece, below)) = grammar.heavy_step(term) {
-        pieces.push(piece);
-        term = below;
-        if stop(grammar, term) {
-            break;
-        }
-    }
-    (if let [only] = pieces[..] { only } else { grammar.concatenate(pieces) }, term)
 }

@@ -9,7 +9,7 @@ use super::text::{Page, amount, exactly};
 use crate::rewrite::Strategy;
 use crate::session::{Direction, End, Search, Steps, Taken};
 use crate::stg::Marks;
-use crate::syntax::{StepKind, position_text, quote, rough_number};
+use crate::syntax::{StepKind, quote, rough_number};
 
 /// A run of more steps than this shows only `ENDS` at each end.
 const WHOLE_RUN: usize = 6;
@@ -21,7 +21,7 @@ impl Page<'_> {
     pub fn steps(&mut self, steps: &Steps) {
         let (taken, is_long) = (&steps.taken, steps.taken.len() > WHOLE_RUN);
         if is_long {
-            taken[..ENDS].iter().for_each(|step| self.step(step));
+            taken[..ENDS].iter().for_each(|step| self.step(step, steps.kind));
             self.line(
                 self.faint(format!(
                     "⋮  {}",
@@ -31,7 +31,7 @@ impl Page<'_> {
         }
         taken[if is_long { taken.len() - ENDS } else { 0 }..]
             .iter()
-            .for_each(|step| self.step(step));
+            .for_each(|step| self.step(step, steps.kind));
         if taken.len() > 1 {
             let mut summary = exactly(&steps.count, "step");
             if steps.kind != StepKind::Single {
@@ -69,39 +69,40 @@ impl Page<'_> {
         }
     }
 
-    fn step(&mut self, step: &Taken) {
-        let (contraction, room) = (&step.contraction, self.room());
-        let (state, rule) = (step.state.to_string(), quote(&contraction.rule));
-        let place = format!(" at {}", position_text(&contraction.position));
+    fn step(&mut self, step: &Taken, kind: StepKind) {
+        let (redex, room) = (&step.redex, self.room());
+        let (state, rule) =
+            (step.state.to_string(), quote(redex.rule.as_deref().unwrap_or_default()));
+        let place = format!(" at {}", self.position(redex));
         let used = state.len() + 2 + columns(&rule) + columns(&place);
         let lead =
             [self.look.paint(Style::Strong, state), self.look.paint(Style::Rule, rule)].join("  ");
         self.with_substitution(&(lead + &place), used, &step.redex);
-        if contraction.kind != StepKind::Single {
-            let label = if contraction.kind == StepKind::All { "all" } else { "parallel" };
-            self.field(label, format!("{} at once", exactly(&contraction.redexes, "redex")));
+        if kind != StepKind::Single {
+            let label = if kind == StepKind::All { "all" } else { "parallel" };
+            self.field(label, format!("{} at once", exactly(&step.redexes, "redex")));
         }
         // Without colour, the redex and its contractum stand on a line of their own.
         if self.look.colour {
             let before =
-                brief(self.session, Subject::Around(step.before, &contraction.index), room);
+                brief(self.session, Subject::Around(step.redex.target, &step.redex.index), room);
             self.field("from", before.paint(self.look, Style::Redex));
-        } else if !contraction.index.is_zero() {
+        } else if !step.redex.index.is_zero() {
             let (grammar, value) =
                 (&mut self.session.grammar, |variable| step.redex.value(variable));
             let contractum = grammar.substitute(step.right.0, Marks::VARIABLE, value);
-            let redex = grammar.subterm(step.before, &contraction.index);
+            let redex = grammar.subterm(step.redex.target, &step.redex.index);
             let redex = self.brief(redex, room / 2 - 2);
             let contractum = self.brief(contractum, room - columns(&redex) - 4);
             self.field("redex", format!("{redex} -> {contractum}"));
         }
-        let subject = match contraction.redexes.is_one() && self.look.colour {
-            true => Subject::Around(step.after, &contraction.index),
+        let subject = match step.redexes.is_one() && self.look.colour {
+            true => Subject::Around(step.after, &step.redex.index),
             false => Subject::Whole(step.after.0),
         };
         let after = brief(self.session, subject, room);
         self.field("term", after.paint(self.look, Style::Contractum));
-        self.sizes(step.after, Some(step.before.0));
+        self.sizes(step.after, Some(step.redex.target.0));
     }
 
     pub fn normalized(&mut self, from: usize, strategy: Strategy, steps: &UBig, leapt: &UBig) {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::brief::{exponent, symbol_name};
-use super::power::{Power, heavy_path, leading_power};
+use super::power::{Power, Powers};
 use super::style::{Style, clip, columns};
 use super::text::Page;
 use crate::stg::{Context, Id, Symbol, Term};
@@ -58,9 +58,9 @@ impl Page<'_> {
     /// The label of a term's top line, and the terms below it.
     fn top(&mut self, term: Term) -> (String, Vec<Term>) {
         let grammar = &mut self.session.grammar;
-        let (spine, leaf) = heavy_path(grammar, term, |_, _| false);
+        let (spine, leaf) = grammar.heavy_path(term, |_, _| false);
         if spine != Context::HOLE
-            && let Some(Power { unit, count, rest }) = leading_power(grammar, spine)
+            && let Some(Power { unit, count, rest }) = Powers::default().leading(grammar, spine)
         {
             let (below, unit) = (grammar.plug(rest, leaf), self.brief(unit, self.look.width / 2));
             let unit = unit.strip_suffix("(_)").filter(|name| !name.contains('(')).unwrap_or(&unit);
