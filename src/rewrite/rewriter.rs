@@ -188,11 +188,25 @@ impl Rewriter {
 
     /// A single-position step. It adds O(log n) productions besides the right side's.
     pub fn step(&mut self, grammar: &mut Grammar, redex: &Redex) -> Term {
+        self.step_by(grammar, redex, Grammar::splice)
+    }
+
+    /// The same step, in a run whose next redex is likely to lie next to this one.
+    pub fn step_nearby(&mut self, grammar: &mut Grammar, redex: &Redex) -> Term {
+        self.step_by(grammar, redex, Grammar::splice_nearby)
+    }
+
+    fn step_by(
+        &mut self,
+        grammar: &mut Grammar,
+        redex: &Redex,
+        splice: fn(&mut Grammar, Context, &UBig, &UBig, Context) -> Context,
+    ) -> Term {
         if let Site::Spine { context, below, depth, .. } = &redex.place.site
             && let Some(Stretch { letters, contractum: Some(contractum) }) =
                 self.stretch(grammar, redex)
         {
-            let context = grammar.splice(*context, depth, &letters, contractum);
+            let context = splice(grammar, *context, depth, &letters, contractum);
             let plug = grammar.plug(context, *below);
             return grammar.replace_site(&redex.place, plug);
         }

@@ -150,7 +150,10 @@ fn single_steps_and_the_list_of_redexes() {
             else {
                 return;
             };
+            let nearby = rewriter.step_nearby(grammar, &redex);
             term = rewriter.step(grammar, &redex);
+            assert_eq!(Tree::of(grammar, nearby), Tree::of(grammar, term));
+            term = if steps % 2 == 0 { nearby } else { term };
             assert_eq!(Tree::of(grammar, term), tree.replace(&tree.path(index), contractum));
             steps += 1;
             if random.small_size(term) > 2000 {

@@ -147,6 +147,7 @@ fn advance(
         None => rewriter.first_redex(grammar, run.term, strategy)?,
     };
     let step = match run.kind {
+        StepKind::Single if run.passed > WHOLE_RUN => single(rewriter.step_nearby(grammar, &redex)),
         StepKind::Single => single(rewriter.step(grammar, &redex)),
         StepKind::Parallel => rewriter.step_parallel(grammar, run.term, &redex),
         StepKind::All => rewriter.step_all(grammar, run.term, strategy),

@@ -154,6 +154,40 @@ impl Grammar {
         self.balance(spliced)
     }
 
+    /// As [`splice`](Self::splice), for a run of changes that each lie next to the last. `middle`
+    /// stays near the top, between two lists of ever larger trees, so the next change adds O(1)
+    /// productions, amortized. The price is up to twice the depth.
+    pub fn splice_nearby(
+        &mut self,
+        context: Context,
+        depth: &UBig,
+        count: &UBig,
+        middle: Context,
+    ) -> Context {
+        let context = self.balance(context);
+        let (above, below) =
+            (self.pieces(context, depth, true), self.pieces(context, &(depth + count), false));
+        let above = above.into_iter().fold(Context::HOLE, |mut list, mut piece| {
+            while let Some((rest, last)) = self.halves(list)
+                && self.levels(last) <= self.levels(piece)
+            {
+                (list, piece) = (rest, self.join_by_levels(last, piece));
+            }
+            self.compose(list, piece)
+        });
+        let below = below.into_iter().fold(Context::HOLE, |mut list, mut piece| {
+            while let Some((first, rest)) = self.halves(list)
+                && self.levels(first) <= self.levels(piece)
+            {
+                (list, piece) = (rest, self.join_by_levels(piece, first));
+            }
+            self.compose(piece, list)
+        });
+        let start = self.compose(above, middle);
+        let spliced = self.compose(start, below);
+        self.balance(spliced)
+    }
+
     fn balanced_prefix(&mut self, context: Context, count: &UBig) -> Context {
         let pieces = self.pieces(context, count, true);
         pieces.into_iter().rfold(Context::HOLE, |rest, piece| self.join_by_levels(piece, rest))

@@ -11,7 +11,7 @@ const SHORT_UNIT: usize = 16;
 const SURVEYED: usize = 1536;
 const LONG_UNITS: usize = 6;
 /// A text gives up on long units after this many looks that found none.
-const FRUITLESS_SURVEYS: usize = 6;
+const FRUITLESS_SURVEYS: usize = 3;
 
 pub struct Power {
     pub unit: Context,
