@@ -26,7 +26,7 @@ fn as_text(text: &str) -> String {
     if text.starts_with(['=', '+', '-', '@', '|', '%']) { format!("({text})") } else { text.into() }
 }
 
-pub fn table(session: &mut Session) -> Result<String, Box<dyn std::error::Error>> {
+pub fn table(session: &mut Session) -> anyhow::Result<String> {
     let mut table = ::csv::Writer::from_writer(Vec::new());
     table.write_record(COLUMNS)?;
     for (state, stage) in session.state.history.states.clone().into_iter().enumerate() {

@@ -9,29 +9,29 @@ mod latex;
 mod script;
 mod svg;
 
+use anyhow::{Error, Result, bail};
+
 use self::diagram::Diagram;
 use crate::formats::Export;
 use crate::session::Session;
 
-pub const EXTENSIONS: [&str; 9] =
-    ["stg", "ari", "trs", "maude", "dot", "svg", "html", "tex", "csv"];
+const EXTENSIONS: [&str; 9] = ["stg", "ari", "trs", "maude", "dot", "svg", "html", "tex", "csv"];
 
 /// Boxes in a picture of a grammar. More cannot be read.
 const DRAWN_PRODUCTIONS: usize = 120;
 
 /// The file that has this extension, and what it holds.
-pub fn export(session: &mut Session, extension: &str) -> Result<(String, &'static str), String> {
-    let current = |session: &Session| {
-        session.current().map(|_| session.state.history.current).map_err(|error| error.message)
-    };
+pub fn export(session: &mut Session, extension: &str) -> Result<(String, &'static str)> {
+    let current = |session: &Session| session.current().map(|_| session.state.history.current);
     match extension {
         "stg" => Ok((script::script(session), "the grammar, rules and term")),
         "ari" | "trs" | "maude" => {
             let Session { grammar, state, .. } = session;
-            let rules = Export::new(grammar, &state.signature, state.rules.all())?;
+            let rules =
+                Export::new(grammar, &state.signature, state.rules.all()).map_err(Error::msg)?;
             let text = match extension {
-                "ari" => rules.ari()?,
-                "trs" => rules.trs()?,
+                "ari" => rules.ari().map_err(Error::msg)?,
+                "trs" => rules.trs().map_err(Error::msg)?,
                 _ => rules.maude(),
             };
             Ok((text, "the rules"))
@@ -48,10 +48,10 @@ pub fn export(session: &mut Session, extension: &str) -> Result<(String, &'stati
             let text = match extension {
                 "html" => html::page(session),
                 "tex" => latex::document(session),
-                _ => csv::table(session).map_err(|error| error.to_string())?,
+                _ => csv::table(session)?,
             };
             Ok((text, "the derivation"))
         }
-        _ => Err(format!("the extension says what to write: one of .{}", EXTENSIONS.join(", ."))),
+        _ => bail!("the extension says what to write: one of .{}", EXTENSIONS.join(", .")),
     }
 }

@@ -36,7 +36,7 @@ pub fn read_text(path: &Path) -> Result<Text, String> {
 /// Decodes by the byte-order mark or an XML declaration, else as UTF-8, else as Windows-1252. Lines
 /// end in `\n`.
 pub fn decode(bytes: &[u8]) -> Result<Text, String> {
-    let (encoding, start) = Encoding::for_bom(bytes).unwrap_or_else(|| match bytes {
+    let (encoding, start) = Encoding::for_bom(bytes).unwrap_or(match bytes {
         [1..=255, 0, ..] => (UTF_16LE, 0),
         [0, 1..=255, ..] => (UTF_16BE, 0),
         _ => (UTF_8, 0),

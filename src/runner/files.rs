@@ -4,6 +4,8 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use anyhow::ensure;
+
 use super::{Console, Flow, Halt, Runner, Site, Source, implied};
 use crate::export::export;
 use crate::formats::{Format, Text, extension, read_text};
@@ -67,7 +69,7 @@ impl<C: Console> Runner<C> {
         let path = resolve(site, file);
         let text = match self.read_script(&path) {
             Ok(text) => text,
-            Err(message) => return self.fail(site, &Error::at(&file.span, message)),
+            Err(cause) => return self.fail(site, &Error::at(&file.span, cause.to_string())),
         };
         match self.within(&path, |runner, source| runner.atomically(&text.text, source)) {
             Ok(()) => self.attempt(site, |session| {
@@ -82,25 +84,20 @@ impl<C: Console> Runner<C> {
         }
     }
 
-    fn read_script(&self, path: &Path) -> Result<Text, String> {
-        if fs::canonicalize(path).is_ok_and(|path| self.loading.contains(&path)) {
-            return Err(format!(
-                "{} loads itself, so its nesting would have no end",
-                path.display()
-            ));
-        }
-        if self.loading.len() >= DEEPEST_LOAD {
-            return Err(format!(
-                "the nesting of `load` is deeper than the limit of {DEEPEST_LOAD}"
-            ));
-        }
-        let text = read_text(path)?;
-        match Format::of(path, &text.text) {
-            Some(_) => {
-                Err(format!("{} is a rewrite system, not a script; use `import`", path.display()))
-            }
-            None => Ok(text),
-        }
+    fn read_script(&self, path: &Path) -> anyhow::Result<Text> {
+        let (name, is_running) =
+            (path.display(), fs::canonicalize(path).is_ok_and(|path| self.loading.contains(&path)));
+        ensure!(!is_running, "{name} loads itself, so its nesting would have no end");
+        ensure!(
+            self.loading.len() < DEEPEST_LOAD,
+            "the nesting of `load` is deeper than the limit of {DEEPEST_LOAD}"
+        );
+        let text = read_text(path).map_err(anyhow::Error::msg)?;
+        ensure!(
+            Format::of(path, &text.text).is_none(),
+            "{name} is a rewrite system, not a script; use `import`"
+        );
+        Ok(text)
     }
 
     /// Runs `work` as the script at `path`.
@@ -138,7 +135,8 @@ impl<C: Console> Runner<C> {
         let path = resolve(site, file);
         self.attempt(site, |session| {
             let exported = export(session, &extension(&path));
-            let (text, content) = exported.map_err(|message| Error::at(&file.span, message))?;
+            let (text, content) =
+                exported.map_err(|cause| Error::at(&file.span, cause.to_string()))?;
             write(&path, file, &text, content)
         })
     }

@@ -26,7 +26,7 @@ fn read(input: &mut impl BufRead) -> io::Result<Option<String>> {
     }
     match bytes.len() as u64 {
         0 => Ok(None),
-        ..=LARGEST_FILE => {
+        1..=LARGEST_FILE => {
             decode(&bytes).map(|decoded| Some(decoded.text)).map_err(io::Error::other)
         }
         _ => Err(too_large()),

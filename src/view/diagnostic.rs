@@ -30,7 +30,8 @@ fn harmless(character: char) -> char {
 impl Diagnostic {
     pub fn new(error: &Error, statement: &Statement, source: Option<&str>) -> Self {
         let text = &statement.text;
-        let span = error.span.clone().unwrap_or(0..text.len());
+        // What was just typed need not be shown again, unless a part of it is at fault.
+        let span = error.span.clone().unwrap_or(0..if source.is_some() { text.len() } else { 0 });
         let start = text.floor_char_boundary(span.start);
         let end = text.floor_char_boundary(span.end).max(start);
         let (line, column) = statement.place(start);

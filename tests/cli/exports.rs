@@ -1,0 +1,121 @@
+//! Exports: their content, and that names stay text in them.
+
+use crate::support::Folder;
+
+const AWKWARD: &str = "vars x; rule |<i>|: f(x) -> |<b>&|(x, |a_%|); rule |=1+1| -> +(é, |\"\\|)
+    let C = f(_); term |=1+1|; term C^4(|=1+1|); step 2; undo; step parallel outermost\n";
+
+fn exported(extension: &str) -> String {
+    let folder = Folder::new();
+    folder.text(&format!("{AWKWARD}export out.{extension}"));
+    folder.read(&format!("out.{extension}"))
+}
+
+#[test]
+fn svg_is_well_formed_and_marks_contexts_and_new_productions() {
+    let svg = exported("svg");
+    let mut reader = quick_xml::Reader::from_str(&svg);
+    while reader.read_event().unwrap() != quick_xml::events::Event::Eof {}
+    assert!(svg.contains("|&lt;b&gt;&amp;|([·], ") && !svg.contains("<b>"));
+    assert_eq!(svg.matches("rx=\"12\"").count(), 1 + 3, "the legend and three contexts");
+    assert_eq!(
+        svg.matches("stroke-width=\"2.5\"").count(),
+        1 + 5,
+        "the legend and five new productions"
+    );
+}
+
+#[test]
+fn dot_has_each_production_with_its_label_escaped() {
+    let dot = exported("dot");
+    assert_eq!(dot.matches("[label=").count(), 8);
+    assert!(dot.contains("|<b>&amp;|") && dot.contains(r#"|\"\\|"#), "{dot}");
+}
+
+#[test]
+fn html_is_self_contained() {
+    let html = exported("html");
+    assert_eq!(
+        (html.matches("class=\"frame\"").count(), html.matches("class=\"picture\"").count()),
+        (3, 3)
+    );
+    assert!(html.contains("<mark class=\"redex\">|=1+1|</mark>"));
+    assert!(
+        !["<b>", "<i>", "src=", "@import", "href=\"http"]
+            .iter()
+            .any(|foreign| html.contains(foreign))
+    );
+}
+
+#[test]
+fn latex_spells_special_characters() {
+    let latex = exported("tex").replace("\\allowbreak{}", "");
+    assert!(latex.is_ascii() && !latex.contains(['%', '_']), "{latex}");
+    assert!(latex.contains(r"a\symbol{95}\symbol{37}") && latex.contains(r"\'{e}"));
+}
+
+#[test]
+fn csv_has_every_state_and_no_formula() {
+    let folder = Folder::new();
+    folder.text("rule -: |=1+1| -> +(a, b); rule +(a, b) -> @; term |=1+1|; step 2; goto 0; step; export out.csv");
+    let rows: Vec<_> = csv::Reader::from_path(folder.path("out.csv"))
+        .unwrap()
+        .into_records()
+        .map(Result::unwrap)
+        .collect();
+    assert_eq!(rows.iter().map(|row| &row[1]).collect::<Vec<_>>(), ["", "0", "1", "0"]);
+    assert!(rows.iter().flatten().all(|cell| !cell.starts_with(['=', '+', '-', '@'])));
+    folder.text(&format!("expect {} == +(a, b)", &rows[1][11]));
+}
+
+#[test]
+fn rules_import_again() {
+    for (extension, rules) in
+        [("ari", AWKWARD), ("trs", "vars x y; rule +(x, s^3(y)) -> a if x = y")]
+    {
+        let folder = Folder::new();
+        let sides = |script: String| {
+            let rules = folder.last(&script)["rules"].take();
+            rules
+                .as_array()
+                .unwrap()
+                .iter()
+                .map(|rule| ["left", "right", "conditions"].map(|key| rule[key].clone()))
+                .collect::<Vec<_>>()
+        };
+        assert_eq!(
+            sides(format!("{rules}\nexport r.{extension}; rules")),
+            sides(format!("import r.{extension}; rules"))
+        );
+    }
+}
+
+#[test]
+fn maude_gets_equations_with_names_that_it_can_read() {
+    let maude = exported("maude");
+    let code: Vec<_> = maude.lines().map(|line| line.split("---").next().unwrap().trim()).collect();
+    assert_eq!(code.iter().filter(|line| line.starts_with("eq ")).count(), 2);
+    assert!(!code.concat().contains(['_', '"', 'é']), "{maude}");
+}
+
+#[test]
+fn a_script_holds_the_present_state_even_where_names_hide_symbols() {
+    let folder = Folder::new();
+    let state = "vars y; rule r: g(y, x) -> f^(2^70)(y); term g(g(a, x), x); step; vars x; let a = h(a, x); let A1 = _; strategy outermost\n";
+    let probe = "print a; print A1(x); size; step; show; match f(x)";
+    let without_session = |ran: crate::support::Ran| {
+        let objects = ran.objects().into_iter().rev().take(6);
+        objects
+            .map(|object| {
+                ["term", "nodes", "productions", "index", "matched"].map(|key| object[key].clone())
+            })
+            .collect::<Vec<_>>()
+    };
+    let own = without_session(
+        folder.run(&["--json"], format!("{state}export now.stg\n{probe}")).passed(),
+    );
+    assert_eq!(
+        without_session(folder.run(&["--json"], format!("load now.stg\n{probe}")).passed()),
+        own
+    );
+}

@@ -1,0 +1,81 @@
+//! Refusals past the limits, and large input below them.
+
+use std::io::Read;
+use std::process::Stdio;
+
+use crate::support::{Folder, last};
+
+#[test]
+fn past_a_limit_the_refusal_names_it() {
+    let folder = Folder::new();
+    folder.write("self.stg", "load self.stg");
+    for level in 0..70 {
+        folder.write(&format!("{level}.stg"), format!("load {}.stg", level + 1));
+    }
+    std::fs::File::create(folder.path("huge.ari")).unwrap().set_len(300 << 20).unwrap();
+    for (script, cause) in [
+        ("term f^(9^9^9^9)(a)", "too large"),
+        ("term f^(2^100000)(a)", "limit"),
+        ("term (f^(2^60000))^(2^60000)(a)", "limit"),
+        ("term f^(1 - 2)(a)", "negative"),
+        ("print f^(2^80)(a)", "10^8"),
+        ("print f^(10^8 - 1)(a)", "10^8"),
+        ("import huge.ari", "256 MiB"),
+        ("rule f^(2^40)(a) -> a; export r.ari", "unfold"),
+        ("load self.stg", "loads itself"),
+        ("load 0.stg", "limit of 64"),
+    ] {
+        let ran = folder.run(&["-q"], script);
+        assert!(ran.code == 1 && ran.err.contains(cause), "{script}: {ran:?}");
+    }
+}
+
+#[test]
+fn a_term_nested_a_million_deep_is_read_rewritten_and_printed() {
+    let nested = |leaf| format!("{}{leaf}{}", "f(".repeat(1_000_000), ")".repeat(1_000_000));
+    let script =
+        format!("rule a -> b; rule b -> c; term {}; step; print; normalize; print", nested("a"));
+    assert!(
+        Folder::new().run(&["-q"], script).passed().out
+            == format!("{}\n{}\n", nested("b"), nested("c"))
+    );
+}
+
+#[test]
+fn a_long_context_that_is_typed_out_stays_shallow() {
+    let size = last(&format!("size {}_{}", "f(a, g(".repeat(50_000), "))".repeat(50_000)));
+    assert!(size["nodes"] == "150000" && size["depth"].as_u64().unwrap() < 50, "{size}");
+}
+
+#[test]
+fn a_hundred_thousand_names() {
+    let lets: String = (1..=100_000).map(|n| format!("let T{n} = f(T{})\n", n - 1)).collect();
+    assert_eq!(
+        Folder::new()
+            .run(&["-q"], format!("{lets}expect T100000 == f^100000(T0); print T2"))
+            .passed()
+            .out,
+        "f(f(T0))\n"
+    );
+}
+
+#[test]
+fn a_closed_pipe_ends_the_program_in_silence() {
+    let folder = Folder::new();
+    let mut command = folder.command();
+    command.args(["-e", "print f^(10^7)(a)"]).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), output.stderr), (Some(1), Vec::new()));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_full_disk_is_an_error() {
+    let folder = Folder::new();
+    let full = std::fs::File::options().write(true).open("/dev/full").unwrap();
+    let output = folder.command().args(["-e", "print a"]).stdout(full).output().unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert!(String::from_utf8_lossy(&output.stderr).starts_with("error: cannot write"));
+}

@@ -1,0 +1,23 @@
+//! The scripts in `tests/scripts`, which check themselves with `expect`.
+
+use crate::support::{Folder, project_files};
+
+fn pass(folder: &str) {
+    for script in project_files(folder, "stg") {
+        // The budget only keeps a fault from running for ever.
+        let ran = Folder::new()
+            .run(&["--json", "--timeout", "120", script.to_str().unwrap()], "")
+            .passed();
+        assert!(ran.objects().iter().any(|object| object["command"] == "expect"), "{script:?}");
+    }
+}
+
+#[test]
+fn normal_forms_exponentially_many_steps_away() {
+    pass("tests/scripts/leaps");
+}
+
+#[test]
+fn huge_patterns_and_terms() {
+    pass("tests/scripts/patterns");
+}

@@ -1,0 +1,140 @@
+//! Tests over public rewrite systems, in the folder that `STGSH_CORPUS` names. It holds `rec/`,
+//! `rec.tsv` with the SHA-256 of each spec's output, and `tpdb/`.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+use anyhow::{Context, Result, ensure};
+use libtest_mimic::{Arguments, Trial};
+use sha2::{Digest, Sha256};
+use stgsh::Session;
+
+fn files(folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut all = Vec::new();
+    for entry in fs::read_dir(folder)? {
+        let path = entry?.path();
+        all.extend(if path.is_dir() { files(&path)? } else { vec![path] });
+    }
+    Ok(all)
+}
+
+fn importing(path: &Path) -> Result<Session, stgsh::Error> {
+    let mut session = Session::new();
+    session.run(&format!("import \"{}\"", path.display())).map(|_| session)
+}
+
+fn rules(session: &mut Session) -> Result<String> {
+    session.run("rules")?[0].get("rules").context("no rules")
+}
+
+/// The specs that take Maude under a second, or the others.
+fn normal_forms(corpus: &Path, heavy: bool) -> Result<()> {
+    let mut checked = 0;
+    for line in fs::read_to_string(corpus.join("rec.tsv"))?.lines().skip(1) {
+        let [spec, seconds, _, _, wanted] = line.split('\t').collect::<Vec<_>>()[..] else {
+            continue;
+        };
+        if heavy == (seconds.parse::<f64>()? >= 1.0) {
+            let path = corpus.join(format!("rec/{spec}.rec"));
+            let output =
+                Command::new(env!("CARGO_BIN_EXE_stgsh")).arg("--quiet").arg(path).output()?;
+            let hash: String =
+                Sha256::digest(&output.stdout).iter().map(|byte| format!("{byte:02x}")).collect();
+            ensure!(output.status.success() && hash.starts_with(wanted), "{spec} differs");
+            checked += 1;
+        }
+    }
+    ensure!(checked > 0, "rec.tsv lists no spec");
+    Ok(())
+}
+
+/// Each file imports or is refused by name; and gives the rules of its twin, and of its exports.
+fn termination_problems(corpus: &Path) -> Result<()> {
+    let (scratch, mut twins) = (tempfile::tempdir()?, 0);
+    for path in files(&corpus.join("tpdb"))? {
+        if path.extension().is_none_or(|extension| extension != "ari") {
+            continue;
+        }
+        let mut session = match importing(&path) {
+            Err(error) if error.message().ends_with("not supported") => continue,
+            imported => imported?,
+        };
+        let (own, mut others) = (rules(&mut session)?, Vec::new());
+        others.extend(Some(path.with_extension("xml")).filter(|twin| twin.exists()));
+        twins += others.len();
+        for copy in ["copy.ari", "copy.trs"].map(|name| scratch.path().join(name)) {
+            match session.run(&format!("export \"{}\"", copy.display())) {
+                Err(error) if error.message().contains("cannot spell") => {}
+                exported => others.push(exported.map(|_| copy)?),
+            }
+        }
+        for other in others {
+            ensure!(
+                rules(&mut importing(&other)?)? == own,
+                "{} differs from {}",
+                other.display(),
+                path.display()
+            );
+        }
+    }
+    ensure!(twins > 0, "no file has a twin");
+    Ok(())
+}
+
+fn differentiation(corpus: &Path) -> Result<()> {
+    let mut session = importing(&corpus.join("tpdb/TRS_Standard/Der95/11.ari"))?;
+    let scratch = tempfile::tempdir()?;
+    let saved = scratch.path().join("work.stg").display().to_string();
+    session.run(&format!(
+        "vars u v; term D(+(t, _)^(2^60)(constant)); find +(u, v); expect matches (2^60)
+         step 3; undo; normalize; expect $ == +(1, _)^(2^60)(0); save \"{saved}\""
+    ))?;
+    let mut replay = Session::new();
+    replay.run(&format!("load \"{saved}\""))?;
+    ensure!(
+        replay.run("history")?[0].json() == session.run("history")?[0].json(),
+        "the replay differs"
+    );
+    Ok(())
+}
+
+fn factorial(corpus: &Path) -> Result<()> {
+    let factorial = (1..=100).map(|factor| factor.to_string()).collect::<Vec<_>>().join(" * ");
+    let script = format!("term fact(s^100(d0)); normalize; expect nodes ({factorial} + 1)");
+    importing(&corpus.join("rec/factorial.rec"))?.run(&script)?;
+    Ok(())
+}
+
+fn compression(corpus: &Path) -> Result<()> {
+    for (spec, most) in [("factorial9", 40), ("hanoi16", 1000)] {
+        let mut session = importing(&corpus.join(format!("rec/{spec}.rec")))?;
+        let replies = session.run("term eval1; normalize; compress; expect $ == $1")?;
+        let productions: usize = replies[2].get("productions").context("no report")?.parse()?;
+        ensure!(productions <= most, "{spec} has {productions} productions");
+    }
+    Ok(())
+}
+
+type Test = fn(&Path) -> Result<()>;
+
+fn main() {
+    let tests: [(&str, Test); 6] = [
+        ("heavy_rec_specs_give_their_normal_forms", |corpus| normal_forms(corpus, true)),
+        ("light_rec_specs_give_their_normal_forms", |corpus| normal_forms(corpus, false)),
+        ("termination_problems_import_like_their_twins_and_exports", termination_problems),
+        ("a_huge_sum_is_differentiated_and_replayed", differentiation),
+        ("the_factorial_of_100_is_leapt_to", factorial),
+        ("normal_forms_compress", compression),
+    ];
+    let corpus = env::var_os("STGSH_CORPUS").filter(|folder| !folder.is_empty()).map(PathBuf::from);
+    let trials = tests.map(|(name, test)| {
+        let folder = corpus.clone();
+        let run = move || {
+            Ok(test(&folder.ok_or("STGSH_CORPUS is not set")?)
+                .map_err(|error| format!("{error:#}"))?)
+        };
+        Trial::test(name, run).with_ignored_flag(corpus.is_none())
+    });
+    libtest_mimic::run(&Arguments::from_args(), trials.into()).exit();
+}
