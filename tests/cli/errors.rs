@@ -82,7 +82,7 @@ fn a_failed_load_is_undone() {
 
 #[test]
 fn a_budget_stops_a_command_and_changes_nothing() {
-    let endless = "vars x; rule f(x) -> f(p(x, f(a))); rule a -> s(a); term f(b)\n";
+    let endless = "vars x; rule f(x) -> f(p(x, b)); term f(b)\n";
     for (budget, cause) in [(["--timeout", "0.2"], "time"), (["--memory", "60M"], "memory")] {
         for command in ["normalize", "normalize outermost", "search c"] {
             let ran = Folder::new()

@@ -57,7 +57,7 @@ fn latex_spells_special_characters() {
 #[test]
 fn csv_has_every_state_and_no_formula() {
     let folder = Folder::new();
-    folder.text("rule -: |=1+1| -> +(a, b); rule +(a, b) -> @; term |=1+1|; step 2; goto 0; step; export out.csv");
+    folder.text("rule - : |=1+1| -> +(a, b); rule +(a, b) -> @; term |=1+1|; step 2; goto 0; step; export out.csv");
     let rows: Vec<_> = csv::Reader::from_path(folder.path("out.csv"))
         .unwrap()
         .into_records()
@@ -101,7 +101,7 @@ fn maude_gets_equations_with_names_that_it_can_read() {
 #[test]
 fn a_script_holds_the_present_state_even_where_names_hide_symbols() {
     let folder = Folder::new();
-    let state = "vars y; rule r: g(y, x) -> f^(2^70)(y); term g(g(a, x), x); step; vars x; let a = h(a, x); let A1 = _; strategy outermost\n";
+    let state = "vars y; rule r: g(y, x) -> f^(2^70)(y); term g(g(a, x), x); step; vars x; let a = h(a, y); let A1 = _; strategy outermost\n";
     let probe = "print a; print A1(x); size; step; show; match f(x)";
     let without_session = |ran: crate::support::Ran| {
         let objects = ran.objects().into_iter().rev().take(6);
