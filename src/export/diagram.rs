@@ -14,6 +14,7 @@ pub struct Diagram {
 }
 
 pub struct Production {
+    pub id: Id,
     pub text: String,
     pub is_context: bool,
     /// Whether the step to this state added it.
@@ -59,6 +60,7 @@ impl Diagram {
             let (text, is_context) =
                 (productions.text(session, id), session.grammar.is_context(id));
             boxes.push(Production {
+                id,
                 text,
                 is_context,
                 is_new: old.as_ref().is_some_and(|old| !old.contains(&id)),

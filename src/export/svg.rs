@@ -78,7 +78,11 @@ fn place(diagram: &Diagram, labels: &[String]) -> Placement {
         graph.add_node(Element::create(shape, StyleAttr::simple(), TopToBottom, size))
     });
     let nodes: Vec<_> = nodes.collect();
-    for (production, &node) in diagram.boxes.iter().zip(&nodes) {
+    // The crate's tests for cycles walk every path. With parents first, there is none to walk.
+    graph.dag.set_validate(false);
+    let mut parents: Vec<_> = diagram.boxes.iter().zip(&nodes).collect();
+    parents.sort_by_key(|parent| std::cmp::Reverse(parent.0.id));
+    for (production, &node) in parents {
         production
             .uses
             .iter()

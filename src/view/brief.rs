@@ -121,18 +121,20 @@ pub(super) fn exponent(count: &UBig, room: usize) -> String {
 
 impl Sketch<'_> {
     fn draw(mut self, subject: Subject) -> Brief {
+        let mut queue = VecDeque::new();
         let top = match subject {
             Subject::Whole(id) if self.grammar.is_context(id) => self.context(Context(id)),
             Subject::Whole(id) => self.add(Item::Closed(Term(id))),
             Subject::Around(term, index) => {
                 let subterm = self.grammar.subterm(term, index);
                 let subterm = self.add(Item::Closed(subterm));
+                queue.push_back(subterm);
                 let (focus, above) =
                     (self.add(Item::Focus(subterm)), self.grammar.context_to(term, index));
                 self.letters(above, focus)
             }
         };
-        let mut queue: VecDeque<_> = (0..self.items.len()).collect();
+        queue.push_back(top);
         while let Some(place) = queue.pop_front() {
             let known = self.items.len();
             let Some(opened) = self.open(place) else { continue };
@@ -144,8 +146,12 @@ impl Sketch<'_> {
                     break;
                 }
             } else {
-                // Arguments beyond the room can never be seen.
-                queue.extend((known..self.items.len()).take(self.room));
+                // Only what has come into view is opened, so the room bounds the work.
+                match &self.items[place] {
+                    Item::Call(_, arguments) => queue.extend(arguments.iter().take(self.room)),
+                    Item::Power { unit, below, .. } => queue.extend([unit, below]),
+                    _ => {}
+                }
             }
         }
         self.text(top)

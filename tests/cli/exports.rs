@@ -26,6 +26,13 @@ fn svg_is_well_formed_and_marks_contexts_and_new_productions() {
 }
 
 #[test]
+fn a_grammar_with_exponentially_many_paths_is_drawn() {
+    let (folder, words) = (Folder::new(), "let T = A . B; let B = B . A; let A = T\n".repeat(100));
+    folder.text(&format!("let A = a(_); let B = b(_)\n{words}term A(e); export out.svg"));
+    assert!(folder.read("out.svg").contains("… and 83 more productions"));
+}
+
+#[test]
 fn dot_has_each_production_with_its_label_escaped() {
     let dot = exported("dot");
     assert_eq!(dot.matches("[label=").count(), 8);
