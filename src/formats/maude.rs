@@ -57,13 +57,8 @@ impl Export<'_> {
         let truth = if unequal { "  protecting TRUTH .\n" } else { "" };
         let mut text =
             format!("set include BOOL off .\nfmod STGSH is\n{truth}  sort U .\n{declarations}");
-        let mut pair = |left: Term, sign: &str, right: Term| {
-            format!(
-                "{} {sign} {}",
-                writer.text(self.grammar, left),
-                writer.text(self.grammar, right)
-            )
-        };
+        let mut pair =
+            |left: Term, sign: &str, right: Term| writer.pair(self.grammar, left, sign, right);
         for rule in self.rules {
             let conditions = rule.conditions.iter();
             let conditions: Vec<_> = conditions

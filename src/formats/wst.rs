@@ -188,13 +188,8 @@ impl Export<'_> {
             self.variables().into_iter().map(|variable| format!(" {}", writer.name(variable))),
         );
         text += ")\n(RULES\n";
-        let mut pair = |left: Term, sign: &str, right: Term| {
-            format!(
-                "{} {sign} {}",
-                writer.text(self.grammar, left),
-                writer.text(self.grammar, right)
-            )
-        };
+        let mut pair =
+            |left: Term, sign: &str, right: Term| writer.pair(self.grammar, left, sign, right);
         for rule in self.rules {
             let conditions: Vec<_> = rule
                 .conditions

@@ -15,8 +15,20 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { timeout: None, memory: 4 << 30 }
+        // A refused allocation ends the process, so the budget must run out well before a cap does.
+        let below_cap = address_space_cap().map_or(u64::MAX, |cap| cap / 3 * 2);
+        Self { timeout: None, memory: below_cap.min(4 << 30) }
     }
+}
+
+#[cfg(unix)]
+fn address_space_cap() -> Option<u64> {
+    rustix::process::getrlimit(rustix::process::Resource::As).current
+}
+
+#[cfg(not(unix))]
+fn address_space_cap() -> Option<u64> {
+    None
 }
 
 pub fn parse_seconds(text: &str) -> Result<Duration, String> {

@@ -3,7 +3,7 @@
 use dashu_int::UBig;
 
 use super::*;
-use crate::stg::{Grammar, Marks, Symbol, Term};
+use crate::stg::{Context, Grammar, Marks, Symbol, Term};
 use crate::testing::{Random, Tree, for_seeds};
 
 /// Compares all answers of an index with the plain tree's, and returns the number of matches.
@@ -126,4 +126,18 @@ fn variables_in_a_target_are_constants() {
         let index = Index::of(&mut random.grammar, anything);
         assert_eq!(check(random, index, target), random.small_size(target));
     });
+}
+
+#[test]
+fn overlaps_along_a_period_merge_into_few_runs() {
+    let grammar = &mut Grammar::default();
+    let letter = Context(grammar.node(Symbol::function(0), &[Term::HOLE]).0);
+    let [pattern, target] =
+        [(300u16, Symbol::variable(0)), (1000, Symbol::function(1))].map(|(length, leaf)| {
+            let (context, leaf) = (grammar.power(letter, &length.into()), grammar.constant(leaf));
+            grammar.plug(context, leaf)
+        });
+    let mut index = deep(grammar, pattern);
+    assert_eq!(index.count(grammar, target), 701u16.into());
+    assert!(index.trace().widest <= 2, "{:?}", index.trace());
 }

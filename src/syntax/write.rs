@@ -94,6 +94,11 @@ impl Writer {
         String::from_utf8(bytes).expect("names are text")
     }
 
+    /// Two terms with a sign between them.
+    pub fn pair(&self, grammar: &mut Grammar, left: Term, sign: &str, right: Term) -> String {
+        format!("{} {sign} {}", self.text(grammar, left), self.text(grammar, right))
+    }
+
     /// A rule in the command language, without the word `rule`.
     pub fn rule(&self, grammar: &mut Grammar, rule: &Rule) -> String {
         let text = |term: Term| {

@@ -1,16 +1,16 @@
-//! The machine that runs compiled rules. Its stacks are vectors, so term depth is no limit.
+//! The machine's calls, frames and housekeeping. Its stacks are vectors, so term depth is no limit.
 
 use dashu_int::UBig;
 
 use super::calls::Calls;
-use super::compile::{Address, Code, Instruction, Source, Span, UNCOMPILED};
+use super::compile::{Address, Code, Source, UNCOMPILED};
 use super::evaluate::Results;
 use super::ledger::Ledger;
 use super::lemma::Lemmas;
 use super::memo::{Credit, Key, Memo};
 use super::steps::Steps;
 use super::{Leaping, Normalized};
-use crate::rewrite::rule::{Rule, lookup, workspace};
+use crate::rewrite::rule::{Rule, workspace};
 use crate::stg::{Context, Grammar, Id, Images, Marks, Stop, Symbol, Term};
 use crate::submatch::{Index, Pattern};
 
@@ -65,11 +65,11 @@ pub(super) enum Frame {
 pub(super) struct GiveUp;
 
 #[derive(Clone, Default)]
-struct Function {
-    entry: Address,
+pub(super) struct Function {
+    pub(super) entry: Address,
     /// Calls that may still go straight to the code.
-    passes: u32,
-    arity: usize,
+    pub(super) passes: u32,
+    pub(super) arity: usize,
     credit: Credit,
 }
 
@@ -92,8 +92,8 @@ pub struct Normalizer {
     pub(super) grammar: Grammar,
     pub(super) rules: Vec<Rule>,
     pub(super) calls: Calls,
-    code: Code,
-    functions: Vec<Function>,
+    pub(super) code: Code,
+    pub(super) functions: Vec<Function>,
     pub(super) values: Vec<Term>,
     pub(super) frames: Vec<Frame>,
     pub(super) counts: Vec<Steps>,
@@ -114,7 +114,7 @@ pub struct Normalizer {
     pub(super) alarm: u64,
     /// Productions that may be allocated before the next collection.
     room: usize,
-    fired: u64,
+    pub(super) fired: u64,
 }
 
 impl Normalizer {
@@ -303,18 +303,6 @@ impl Normalizer {
         Ok(Next::Run { address: self.functions[number].entry, symbol, base })
     }
 
-    /// Where a call starts, if it may pass by the memo, the leaps and the watch for loops.
-    #[inline(always)]
-    fn pass(&mut self, symbol: Symbol) -> Option<Address> {
-        let function = &mut self.functions[symbol.code() as usize];
-        if function.passes == 0 || self.ledger.proving {
-            return None;
-        }
-        function.passes -= 1;
-        self.grammar.tick();
-        Some(function.entry)
-    }
-
     #[cold]
     fn compile_entry(&mut self, symbol: Symbol, arity: usize) {
         let mut source =
@@ -333,222 +321,7 @@ impl Normalizer {
         }
     }
 
-    #[inline(always)]
-    fn push_operands(&mut self, operands: Span, base: usize) -> usize {
-        let (start, value) =
-            (self.values.len(), |register: u32| self.values[base + register as usize]);
-        match *operands.of(&self.code.operands) {
-            [a] => self.values.push(value(a)),
-            [a, b] => self.values.extend([value(a), value(b)]),
-            [a, b, c] => self.values.extend([value(a), value(b), value(c)]),
-            ref registers => {
-                for &register in registers {
-                    self.values.push(self.values[base + register as usize]);
-                }
-            }
-        }
-        start
-    }
-
-    /// Leaves the operands in place of the registers from `base` on.
-    #[inline(always)]
-    fn replace_registers(&mut self, operands: Span, base: usize) {
-        fn replace<const N: usize>(values: &mut Vec<Term>, base: usize, registers: [u32; N]) {
-            let operands = registers.map(|register| values[base + register as usize]);
-            values.truncate(base);
-            values.extend(operands);
-        }
-        match *operands.of(&self.code.operands) {
-            [a] => replace(&mut self.values, base, [a]),
-            [a, b] => replace(&mut self.values, base, [a, b]),
-            [a, b, c] => replace(&mut self.values, base, [a, b, c]),
-            _ => {
-                let start = self.push_operands(operands, base);
-                self.values.drain(base..start);
-            }
-        }
-    }
-
-    /// Arranges for the code to go on at `address` with the result of what comes next.
-    #[inline(always)]
-    fn suspend(&mut self, address: Address, symbol: Symbol, base: usize, weight: u32) {
-        self.frames.push(Frame::Code { address, symbol, base: base as u32 });
-        if weight != 1 {
-            self.conditions += usize::from(weight == 0);
-            self.frames.push(Frame::Weigh(weight));
-            self.begin_count();
-        }
-    }
-
-    #[inline(never)]
-    fn execute(&mut self, mut address: Address, mut symbol: Symbol, mut base: usize) -> Next {
-        loop {
-            let instruction = self.code.instructions[address as usize];
-            address += 1;
-            match instruction {
-                Instruction::Switch { register, cases, otherwise } => {
-                    let value = self.values[base + register as usize];
-                    let (head, arguments) = match self.grammar.as_node(value) {
-                        Some(node) => node,
-                        None => {
-                            // The next call may leap over this context.
-                            self.functions[symbol.code() as usize].passes = 0;
-                            let node = self.grammar.expose(value);
-                            (self.grammar.head(node), self.grammar.arguments(node))
-                        }
-                    };
-                    let cases = cases.of(&self.code.cases);
-                    let case = if cases.len() <= 8 {
-                        cases.iter().find(|case| case.0 == head)
-                    } else {
-                        cases
-                            .binary_search_by_key(&head, |case| case.0)
-                            .ok()
-                            .map(|place| &cases[place])
-                    };
-                    if let Some(case) = case {
-                        address = case.1;
-                        match *arguments {
-                            [] => {}
-                            [a] => self.values.push(a),
-                            [a, b] => self.values.extend([a, b]),
-                            _ => self.values.extend_from_slice(arguments),
-                        }
-                    } else if head.is_opaque() {
-                        return self.finish(symbol, base, Some(head.number()));
-                    } else {
-                        address = otherwise;
-                    }
-                }
-                Instruction::Jump(target) => address = target,
-                Instruction::Require { left, right, equal, otherwise } => {
-                    match self.compare(
-                        self.values[base + left as usize],
-                        self.values[base + right as usize],
-                    ) {
-                        Ok(same) if same == equal => {}
-                        Ok(_) => address = otherwise,
-                        Err(opaque) => return self.finish(symbol, base, Some(opaque)),
-                    }
-                }
-                Instruction::Constant(term) => self.values.push(term),
-                Instruction::Build { symbol, operands } => {
-                    let value = |register: u32| self.values[base + register as usize];
-                    let node = match *operands.of(&self.code.operands) {
-                        [a] => self.grammar.node(symbol, &[value(a)]),
-                        [a, b] => self.grammar.node(symbol, &[value(a), value(b)]),
-                        _ => {
-                            let start = self.push_operands(operands, base);
-                            self.build(symbol, start)
-                        }
-                    };
-                    self.values.push(node);
-                }
-                Instruction::Plug { context, register } => {
-                    let term = self.grammar.plug(context, self.values[base + register as usize]);
-                    self.values.push(term);
-                }
-                Instruction::Call { symbol: callee, operands, weight } => {
-                    self.suspend(address, symbol, base, weight);
-                    (symbol, base) = (callee, self.push_operands(operands, base));
-                    let Some(entry) = self.pass(symbol) else { return Next::Call { symbol, base } };
-                    address = entry;
-                }
-                Instruction::TailCall { symbol: callee, operands } => {
-                    self.fire();
-                    self.replace_registers(operands, base);
-                    symbol = callee;
-                    let Some(entry) = self.pass(symbol) else { return Next::Call { symbol, base } };
-                    address = entry;
-                }
-                Instruction::Return(register) => {
-                    self.fire();
-                    let result = self.values[base + register as usize];
-                    self.values.truncate(base);
-                    let Some(&Frame::Code { address: next, symbol: caller, base: start }) =
-                        self.frames.last()
-                    else {
-                        return Next::Return(result);
-                    };
-                    self.frames.pop();
-                    self.values.push(result);
-                    (address, symbol, base) = (next, caller, start as usize);
-                }
-                Instruction::Irreducible => return self.finish(symbol, base, None),
-                Instruction::Instantiate { part, operands, weight } => {
-                    self.suspend(address, symbol, base, weight);
-                    return self.instantiate(part as usize, operands, base);
-                }
-                Instruction::MatchDeep { rule, otherwise } => {
-                    match self.match_deep(rule as usize, symbol, base) {
-                        Ok(true) => {}
-                        Ok(false) => address = otherwise,
-                        Err(opaque) => return self.finish(symbol, base, Some(opaque)),
-                    }
-                }
-                Instruction::Uncompiled => {
-                    address -= 1;
-                    let mut source = Source {
-                        grammar: &mut self.grammar,
-                        rules: &self.rules,
-                        calls: &self.calls,
-                    };
-                    self.code.compile(&mut source, address);
-                }
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn fire(&mut self) {
-        self.steps.increment();
-        self.fired += 1;
-    }
-
-    /// A node over the values from `base` on, which it consumes.
-    pub(super) fn build(&mut self, symbol: Symbol, base: usize) -> Term {
-        let node = self.grammar.node(symbol, &self.values[base..]);
-        self.values.truncate(base);
-        node
-    }
-
-    /// Ends a call with no rule applied: it is normal, or it is blocked by an opaque constant.
-    fn finish(&mut self, symbol: Symbol, base: usize, blocked: Option<usize>) -> Next {
-        self.values.truncate(base + self.functions[symbol.code() as usize].arity);
-        let call = self.build(symbol, base);
-        Next::Return(
-            blocked.map_or(call, |opaque| self.grammar.node(Symbol::blocked(opaque), &[call])),
-        )
-    }
-
-    #[inline(never)]
-    fn instantiate(&mut self, part: usize, operands: Span, base: usize) -> Next {
-        let start = self.push_operands(operands, base);
-        let bindings = self.values.split_off(start);
-        self.open_scope();
-        bindings.iter().for_each(|&value| self.mark_normal(value.0));
-        let (term, variables) = &self.code.parts[part];
-        Next::Evaluate(self.grammar.substitute(
-            term.0,
-            Marks::VARIABLE,
-            lookup(variables, &bindings),
-        ))
-    }
-
-    /// Pushes the bindings of a deep left side if it matches. Any opaque constant blocks it.
-    #[inline(never)]
-    fn match_deep(&mut self, rule: usize, symbol: Symbol, base: usize) -> Result<bool, usize> {
-        let arity = self.functions[symbol.code() as usize].arity;
-        let call = self.grammar.node(symbol, &self.values[base..base + arity]);
-        if let Some(opaque) = self.grammar.marks(call).opaques().next() {
-            return Err(opaque);
-        }
-        let (grammar, left_sides) = self.left_sides();
-        let bindings = left_sides.pattern(rule).bindings(grammar, call);
-        Ok(bindings.map(|bindings| self.values.extend(bindings)).is_some())
-    }
-
-    fn left_sides(&mut self) -> (&mut Grammar, &mut Index) {
+    pub(super) fn left_sides(&mut self) -> (&mut Grammar, &mut Index) {
         let index = self.left_sides.get_or_insert_with(|| {
             let patterns =
                 self.rules.iter().map(|rule| Pattern::new(&mut self.grammar, rule.left)).collect();

@@ -1,13 +1,14 @@
 //! Innermost normalization.
 //!
 //! Rules are compiled to decision trees and build instructions (`compile`), which one machine runs
-//! on explicit stacks (`machine`, `evaluate`) with a memo of calls (`memo`). The same machine, run
+//! on explicit stacks (`machine`, `execute`, `evaluate`) with a memo of calls (`memo`). The same machine, run
 //! on terms with opaque parts, proves the lemmas that let it take a whole context at once (`leap`,
 //! `lemma`); `ledger` decides when that is worth trying.
 
 mod calls;
 mod compile;
 mod evaluate;
+mod execute;
 mod leap;
 mod ledger;
 mod lemma;
