@@ -261,9 +261,23 @@ impl Normalizer {
                 .iter()
                 .position(|hidden| hidden.is_some_and(|binding| self.hides_needed(marks, binding)));
             let progress = lemma.steps.roughly() > 0;
-            let Some(place) = blocking.filter(|_| !marks.meets(Marks::blocked(tail))) else {
+            let unread = blocking.filter(|_| !marks.meets(Marks::blocked(tail)));
+            let unread = unread.map(|place| (place, self.unread_letters(lemma.result, tail)));
+            let Some((place, unread)) =
+                unread.filter(|unread| !progress || unread.1 > self.calls.lookahead.into())
+            else {
                 return Ok(progress.then(|| (lemma, hidden.into_iter().flatten().collect())));
             };
+            // Steps that leave the driver whole are driven by the other argument.
+            if progress
+                && views[place] == View::Glimpse
+                && unread >= self.grammar.length(driver.context)
+                && self
+                    .driver(place, arguments[place])
+                    .is_some_and(|other| self.grammar.short_length(other.context) > PROBED)
+            {
+                return Err(GiveUp);
+            }
             views[place] = match views[place] {
                 View::Nothing => View::Glimpse,
                 View::Glimpse => View::Lockstep,
@@ -274,6 +288,19 @@ impl Normalizer {
                 .view(arguments[place], views[place], driver.context)
                 .unwrap_or(Part::Kept(arguments[place]));
         }
+    }
+
+    /// The letters that stand between the opaque constant `tail` and the last call above it.
+    fn unread_letters(&mut self, mut term: Term, tail: usize) -> UBig {
+        let (tail, mut unread) = (Marks::opaque(tail), UBig::ZERO);
+        while self.grammar.marks(term).meets(tail)
+            && let Some((piece, below)) = self.step_down(term, &[tail])
+        {
+            let is_call = self.grammar.plugged(term).is_none() && !self.is_inert(piece);
+            unread = if is_call { UBig::ZERO } else { unread + self.grammar.length(piece) };
+            term = below;
+        }
+        unread
     }
 
     fn context_lemma(&mut self, context: Context, below: Term) -> Result<Option<Instance>, GiveUp> {
