@@ -3,8 +3,9 @@
 use dashu_int::UBig;
 
 use super::history::Origin;
+use super::run::Run;
 use super::state::Last;
-use super::steps::{Run, single};
+use super::steps::single;
 use super::{Outcome, Search, Session};
 use crate::rewrite::{self, Normalized, Strategy};
 use crate::stg::Term;
@@ -74,7 +75,7 @@ impl Session {
             });
         let derivation = run.map(|run| {
             self.commit();
-            self.graft(run).iter().map(|taken| taken.state).collect()
+            self.graft(self.state.history.current, run).iter().map(|taken| taken.state).collect()
         });
         Ok(Outcome::Searched(Search { derivation, states, exhausted }))
     }

@@ -21,6 +21,17 @@ pub struct Contraction {
     pub redexes: UBig,
 }
 
+/// How a run chooses its steps.
+#[derive(Clone)]
+pub(super) struct Plan {
+    pub kind: StepKind,
+    pub strategy: Strategy,
+    /// The one rule that it may apply, by its number in this version of the rules.
+    pub only: Option<usize>,
+    pub version: usize,
+    pub at: Option<Position>,
+}
+
 /// How a state came from its parent.
 #[derive(Clone)]
 pub enum Origin {
@@ -63,6 +74,8 @@ pub struct Stage {
     pub parent: Option<usize>,
     /// The child that was last visited.
     pub next: Option<usize>,
+    /// If states are left out before this one, how to make them again.
+    pub(super) plan: Option<Plan>,
 }
 
 /// States are numbered from 0 as they arise.
@@ -77,7 +90,7 @@ pub struct History {
 
 impl History {
     pub(super) fn starting_at(term: Term) -> Self {
-        let start = Stage { term, origin: Origin::Start, parent: None, next: None };
+        let start = Stage { term, origin: Origin::Start, parent: None, next: None, plan: None };
         Self { states: vec![start], ..Self::default() }
     }
 
@@ -108,8 +121,17 @@ impl History {
 
     pub(super) fn add(&mut self, parent: usize, term: Term, origin: Origin) -> usize {
         self.states[parent].next = Some(self.states.len());
-        self.states.push(Stage { term, origin, parent: Some(parent), next: None });
+        self.states.push(Stage { term, origin, parent: Some(parent), next: None, plan: None });
         self.states.len() - 1
+    }
+
+    /// Makes `parent`, which lies `steps` into the gap before `state`, the parent of that.
+    pub(super) fn narrow_gap(&mut self, state: usize, parent: usize, steps: &UBig) {
+        self.states[parent].next = Some(state);
+        self.states[state].parent = Some(parent);
+        if let Origin::Steps { count, .. } = &mut self.states[state].origin {
+            *count -= steps;
+        }
     }
 
     /// Makes a state current, and the way to it the one that `redo` takes.

@@ -10,6 +10,7 @@ mod names;
 mod outcome;
 mod query;
 mod rules;
+mod run;
 mod settings;
 mod state;
 mod steps;

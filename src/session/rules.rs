@@ -13,6 +13,8 @@ use crate::syntax::{Error, Name};
 pub struct Rules {
     list: Rc<Vec<Rule>>,
     numbers: FxHashMap<Arc<str>, usize>,
+    /// Counts the changes.
+    pub(super) version: usize,
 }
 
 impl Rules {
@@ -38,6 +40,7 @@ impl Rules {
     /// Adds a rule, under a fresh name if its own is empty. Gives its number, and the rule that
     /// had its name.
     pub(super) fn add(&mut self, mut rule: Rule) -> (usize, Option<Rule>) {
+        self.version += 1;
         let mut candidate = self.list.len();
         while rule.name.is_empty() {
             candidate += 1;
@@ -57,6 +60,7 @@ impl Rules {
 
     pub(super) fn remove(&mut self, number: usize) -> Rule {
         let rule = Rc::make_mut(&mut self.list).remove(number);
+        self.version += 1;
         self.numbers.remove(&rule.name);
         self.numbers.values_mut().filter(|later| **later > number).for_each(|later| *later -= 1);
         rule

@@ -1,131 +1,15 @@
-//! Runs of steps, and which of their states the history keeps.
-
-use std::collections::VecDeque;
+//! `step` and `pick`.
 
 use dashu_int::UBig;
 
 use super::evaluate::index_in;
-use super::history::{Contraction, Origin};
-use super::query::redex_of;
-use super::state::{Last, Visit};
+use super::history::{Contraction, Origin, Plan};
+use super::run::Run;
+use super::state::Last;
 use super::{End, Note, Outcome, Session, Steps, Taken};
-use crate::rewrite::{Redex, Rewriter, Step, Strategy};
-use crate::stg::{Fingerprint, Grammar, Position, Term};
+use crate::rewrite::{Rewriter, Step};
+use crate::stg::{Grammar, Term};
 use crate::syntax::{Error, Spanned, StepKind, StepOptions, position_text, short_number};
-
-/// A run of up to this many steps keeps every state.
-const WHOLE_RUN: usize = 1024;
-/// A longer one keeps this many at each end, and up to `SAMPLES` evenly spaced ones between.
-const ENDS: usize = 16;
-const SAMPLES: usize = 48;
-/// And only one of its terms in this many is compared with an earlier one.
-const WATCHED: usize = 16;
-
-/// The steps taken so far.
-pub(super) struct Run {
-    kind: StepKind,
-    term: Term,
-    count: UBig,
-    redexes: UBig,
-    /// The steps before the last `ENDS` that are kept, each with how many were taken before it.
-    samples: Vec<(usize, Taken)>,
-    recent: VecDeque<Taken>,
-    passed: usize,
-    stride: usize,
-    /// An earlier term with the counts at its time, moved at each power of two (Brent's method).
-    landmark: Option<(Fingerprint, UBig, UBig)>,
-    is_looping: bool,
-    period: Option<UBig>,
-}
-
-impl Run {
-    pub fn new(term: Term, kind: StepKind) -> Self {
-        Self {
-            kind,
-            term,
-            count: UBig::ZERO,
-            redexes: UBig::ZERO,
-            samples: Vec::new(),
-            recent: VecDeque::new(),
-            passed: 0,
-            stride: 1,
-            landmark: None,
-            is_looping: false,
-            period: None,
-        }
-    }
-
-    /// Records that `redex` led to `step`.
-    pub fn push(&mut self, grammar: &mut Grammar, rewriter: &Rewriter, redex: &Redex, step: Step) {
-        grammar.budget.count_steps(1);
-        self.count += 1u8;
-        self.redexes += &step.redexes;
-        self.recent.push_back(Taken {
-            state: 0,
-            number: self.count.clone(),
-
-            after: step.term,
-            redexes: step.redexes,
-            redex: redex_of(rewriter, std::mem::replace(&mut self.term, step.term), redex),
-            right: rewriter.rule(redex).right,
-        });
-        if self.recent.len() > ENDS {
-            self.thin();
-        }
-    }
-
-    fn thin(&mut self) {
-        let is_kept = |serial: usize, stride| serial < ENDS || (serial + 1).is_multiple_of(stride);
-        let oldest = self.recent.pop_front().filter(|_| is_kept(self.passed, self.stride));
-        self.samples.extend(oldest.map(|taken| (self.passed, taken)));
-        self.passed += 1;
-        while self.passed + ENDS > WHOLE_RUN && self.samples.len() > ENDS + SAMPLES {
-            self.stride *= 2;
-            self.samples.retain(|sample| is_kept(sample.0, self.stride));
-        }
-    }
-
-    /// Notices a return to an earlier term, and then passes over whole rounds of the loop. What a
-    /// parallel step does depends on the grammar too, so its rounds may differ.
-    fn watch_for_loop(&mut self, grammar: &mut Grammar, wanted: &UBig) {
-        let is_sparse = self.passed > WHOLE_RUN && !self.is_looping;
-        if is_sparse && !self.passed.is_multiple_of(WATCHED) {
-            return;
-        }
-        let value = grammar.fingerprint(self.term);
-        match &self.landmark {
-            // That may have been several rounds. The next return tells the period.
-            Some((earlier, ..)) if *earlier == value && is_sparse => {
-                self.is_looping = true;
-                self.landmark = Some((value, self.count.clone(), self.redexes.clone()));
-            }
-            Some((earlier, count, redexes)) if *earlier == value => {
-                let (period, redexes) = (&self.count - count, &self.redexes - redexes);
-                let left = wanted - &self.count;
-                if self.kind != StepKind::Parallel && left > UBig::from(WHOLE_RUN) {
-                    let rounds = (left - ENDS) / &period;
-                    self.count += &rounds * &period;
-                    self.redexes += rounds * redexes;
-                }
-                self.period = Some(period);
-            }
-            Some((_, count, _)) if self.count < count * 2u8 => {}
-            _ => self.landmark = Some((value, self.count.clone(), self.redexes.clone())),
-        }
-    }
-
-    fn visit(&mut self, visit: &mut Visit) {
-        visit(&mut self.term.0);
-        for taken in self.samples.iter_mut().map(|sample| &mut sample.1).chain(&mut self.recent) {
-            let values = taken.redex.substitution.iter_mut().map(|binding| &mut binding.1);
-            let terms = [&mut taken.redex.target, &mut taken.after, &mut taken.right];
-            values
-                .chain(terms)
-                .chain([&mut taken.redex.pattern])
-                .for_each(|term| visit(&mut term.0));
-        }
-    }
-}
 
 pub(super) fn single(term: Term) -> Step {
     Step { term, redexes: UBig::ONE }
@@ -136,50 +20,59 @@ fn advance(
     grammar: &mut Grammar,
     rewriter: &mut Rewriter,
     run: &mut Run,
-    strategy: Strategy,
-    at: Option<&Position>,
+    plan: &Plan,
 ) -> Option<()> {
-    let redex = match at {
+    let redex = match &plan.at {
         Some(position) => {
             let index = grammar.index_of(run.term, position)?;
             rewriter.redex_at(grammar, run.term, index)?
         }
-        None => rewriter.first_redex(grammar, run.term, strategy)?,
+        None => rewriter.first_redex(grammar, run.term, plan.strategy)?,
     };
-    let step = match run.kind {
-        StepKind::Single if run.passed > WHOLE_RUN => single(rewriter.step_nearby(grammar, &redex)),
+    let step = match plan.kind {
+        StepKind::Single if run.is_long() => single(rewriter.step_nearby(grammar, &redex)),
         StepKind::Single => single(rewriter.step(grammar, &redex)),
         StepKind::Parallel => rewriter.step_parallel(grammar, run.term, &redex),
-        StepKind::All => rewriter.step_all(grammar, run.term, strategy),
+        StepKind::All => rewriter.step_all(grammar, run.term, plan.strategy),
     };
     run.push(grammar, rewriter, &redex, step);
     Some(())
 }
 
 impl Session {
-    pub(super) fn step(&mut self, options: &StepOptions) -> Result<Outcome, Error> {
-        let mut run = Run::new(self.current()?, options.kind.unwrap_or_default());
-        let only = options.by.as_ref().map(|name| self.state.rules.resolve(name)).transpose()?;
-        let wanted = options.count.clone().unwrap_or(UBig::ONE);
-        let strategy = options.strategy.unwrap_or(self.state.strategy);
-        if let Some(at) = &options.at {
-            index_in(&mut self.grammar, run.term, &at.value, &at.span)?;
-        }
-        let at = options.at.as_ref().map(|at| &at.value);
-        while run.count < wanted {
+    /// Takes up to `wanted` steps. A collection on the way may move every id outside the session.
+    pub(super) fn run(&mut self, start: Term, plan: &Plan, wanted: &UBig) -> Run {
+        let mut run = Run::new(start, plan.kind);
+        while run.count < *wanted {
             if self.is_crowded() {
                 self.collect(&mut |visit| run.visit(visit));
             }
-            let advanced = self.with_rewriter(only, |Self { grammar, .. }, rewriter| {
-                advance(grammar, rewriter, &mut run, strategy, at)
+            let advanced = self.with_rewriter(plan.only, |Self { grammar, .. }, rewriter| {
+                advance(grammar, rewriter, &mut run, plan)
             });
             if advanced.is_none() {
                 break;
             }
-            if run.period.is_none() {
-                run.watch_for_loop(&mut self.grammar, &wanted);
-            }
+            run.watch_for_loop(&mut self.grammar, wanted);
         }
+        run.plan = Some(plan.clone());
+        run
+    }
+
+    pub(super) fn step(&mut self, options: &StepOptions) -> Result<Outcome, Error> {
+        let (start, wanted) = (self.current()?, options.count.clone().unwrap_or(UBig::ONE));
+        let only = options.by.as_ref().map(|name| self.state.rules.resolve(name)).transpose()?;
+        if let Some(at) = &options.at {
+            index_in(&mut self.grammar, start, &at.value, &at.span)?;
+        }
+        let plan = Plan {
+            kind: options.kind.unwrap_or_default(),
+            strategy: options.strategy.unwrap_or(self.state.strategy),
+            only,
+            version: self.state.rules.version,
+            at: options.at.as_ref().map(|at| at.value.clone()),
+        };
+        let run = self.run(start, &plan, &wanted);
         let is_short = run.count < wanted;
         let end = match (&options.at, only) {
             (Some(at), _) if is_short && run.count.is_zero() => {
@@ -236,7 +129,7 @@ impl Session {
         let mut period = run.period.take();
         self.grammar.measure(run.term);
         self.commit();
-        let taken = self.graft(run);
+        let taken = self.graft(from, run);
         if let Some(last) = taken.last() {
             self.state.history.current = last.state;
             let (pattern, state) = (Some(last.redex.pattern), Some(last.state));
@@ -269,11 +162,9 @@ impl Session {
         None
     }
 
-    /// Adds a run's states as a branch from the current one.
-    pub(super) fn graft(&mut self, run: Run) -> Vec<Taken> {
-        let samples = run.samples.into_iter().map(|sample| sample.1);
-        let mut taken: Vec<_> = samples.chain(run.recent).collect();
-        let (mut parent, mut number) = (self.state.history.current, UBig::ZERO);
+    /// Adds a run's states as a branch from `parent`.
+    pub(super) fn graft(&mut self, mut parent: usize, mut run: Run) -> Vec<Taken> {
+        let (mut taken, mut number) = (run.take_kept(), UBig::ZERO);
         for step in &mut taken {
             let last = Contraction {
                 kind: run.kind,
@@ -282,9 +173,11 @@ impl Session {
                 position: self.grammar.position_of(step.redex.target, &step.redex.index),
                 redexes: step.redexes.clone(),
             };
-            let origin = Origin::Steps { count: &step.number - number, last };
+            let count = &step.number - number;
+            let plan = run.plan.as_ref().filter(|_| !count.is_one()).cloned();
             self.hold(step.after);
-            step.state = self.state.history.add(parent, step.after, origin);
+            step.state = self.state.history.add(parent, step.after, Origin::Steps { count, last });
+            self.state.history.states[step.state].plan = plan;
             (parent, number) = (step.state, step.number.clone());
         }
         taken

@@ -12,24 +12,42 @@ impl Session {
         direction: Direction,
     ) -> Result<Outcome, Error> {
         self.current()?;
-        self.commit();
-        let (history, wanted) = (&mut self.state.history, count.cloned().unwrap_or(UBig::ONE));
-        let (from, mut moved) = (history.current, UBig::ZERO);
+        let (history, wanted) = (&self.state.history, count.cloned().unwrap_or(UBig::ONE));
+        let (from, mut state, mut moved) = (history.current, history.current, UBig::ZERO);
+        // The lower end of the last edge that was crossed.
+        let mut child = from;
         while moved < wanted {
-            let here = &history.states[history.current];
-            let Some(next) = (if direction == Direction::Back { here.parent } else { here.next })
-            else {
-                break;
-            };
-            // Of two neighbours, the later one tells how it came from the other.
-            moved += history.states[next.max(history.current)].origin.weight();
-            history.current = next;
+            let (here, is_back) = (&history.states[state], direction == Direction::Back);
+            let Some(next) = (if is_back { here.parent } else { here.next }) else { break };
+            (child, state) = (if is_back { state } else { next }, next);
+            moved += history.states[child].origin.weight();
         }
         if moved > wanted {
-            let text = "a long run keeps only some of its states; `step` reaches the others";
-            self.notes.push(Note::Remark(text.into()));
+            let (excess, gap) = (&moved - &wanted, history.states[child].origin.weight());
+            let steps = if direction == Direction::Back { excess } else { gap - excess };
+            if let Some(exact) = self.enter_gap(child, &steps) {
+                (state, moved) = (exact, wanted);
+            } else {
+                let text = "that state of a long run was not kept, and cannot be made again";
+                self.notes.push(Note::Remark(text.into()));
+            }
         }
+        self.commit();
+        self.state.history.current = state;
         Ok(Outcome::Moved { from, direction: Some(direction), moved })
+    }
+
+    /// Makes again the state that lies `steps` into the gap before `child`, if the rules are still
+    /// those of its run.
+    fn enter_gap(&mut self, child: usize, steps: &UBig) -> Option<usize> {
+        let stage = &self.state.history.states[child];
+        let plan = stage.plan.clone().filter(|plan| plan.version == self.state.rules.version)?;
+        let parent = stage.parent?;
+        let run = self.run(self.state.history.states[parent].term, &plan, steps);
+        self.commit();
+        let state = self.graft(parent, run).last()?.state;
+        self.state.history.narrow_gap(child, state, steps);
+        Some(state)
     }
 
     pub(super) fn goto(&mut self, number: &Spanned<UBig>) -> Result<Outcome, Error> {

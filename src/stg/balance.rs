@@ -209,14 +209,22 @@ impl Grammar {
         mut term: Term,
         stop: impl Fn(&Self, Term) -> bool,
     ) -> (Context, Term) {
-        let mut pieces = Vec::new();
+        let mut runs: Vec<(Context, usize)> = Vec::new();
         while let Some((piece, below)) = self.heavy_step(term) {
-            pieces.push(piece);
+            match runs.last_mut() {
+                Some((last, count)) if *last == piece => *count += 1,
+                _ => runs.push((piece, 1)),
+            }
             term = below;
             if stop(self, term) {
                 break;
             }
         }
+        let pieces =
+            runs.into_iter().map(
+                |(piece, count)| if count == 1 { piece } else { self.power(piece, &count.into()) },
+            );
+        let pieces = pieces.collect();
         (self.concatenate(pieces), term)
     }
 

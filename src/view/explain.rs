@@ -38,7 +38,15 @@ fn method(class: Class) -> &'static str {
 
 fn overlaps(trace: &Trace) -> Vec<String> {
     let counts = [
-        (trace.entries, "table row", format!(" of at most {}", plural(trace.widest, "run"))),
+        (
+            trace.entries,
+            "table row",
+            if trace.widest == 0 {
+                ", one for each context".into()
+            } else {
+                format!(" of at most {}", plural(trace.widest, "run"))
+            },
+        ),
         (trace.continued, "run", " followed into the term below".into()),
         (trace.cuts, "non-compatible overlap", String::new()),
         (trace.tested, "start", " tested singly".into()),

@@ -37,10 +37,14 @@ fn layout(history: &History) -> Vec<(usize, String)> {
     let count = history.states.len();
     let (mut children, mut sizes) = (vec![Vec::new(); count], vec![1; count]);
     for (state, stage) in history.states.iter().enumerate().rev() {
-        if let Some(parent) = stage.parent {
-            children[parent].push(state);
-            sizes[parent] += sizes[state];
-        }
+        stage.parent.into_iter().for_each(|parent| children[parent].push(state));
+    }
+    let mut downwards = vec![0];
+    for place in 0..count {
+        downwards.extend_from_slice(&children[downwards[place]]);
+    }
+    for &state in downwards.iter().rev() {
+        sizes[state] += children[state].iter().map(|&child| sizes[child]).sum::<usize>();
     }
     let (mut lines, mut stack) = (Vec::new(), vec![(0, 0, false)]);
     while let Some((state, level, forks)) = stack.pop() {

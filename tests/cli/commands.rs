@@ -160,6 +160,20 @@ fn a_long_run_shows_its_ends_and_keeps_few_states() {
 }
 
 #[test]
+fn undo_and_redo_are_exact_inside_a_long_run() {
+    let at = |steps: u32| format!("expect $ == f^(2^100 - {steps})(g(_, b)^{steps}(a))");
+    let run = format!(
+        "{CHAIN}step 5000; undo 1234; {}; undo; {}; redo 700; {}; redo 9999; {}",
+        at(3766),
+        at(3765),
+        at(4465),
+        at(5000)
+    );
+    has(&last(&format!("{run}; history; undo 5000")), json!({"state": 0}));
+    assert!(text(&format!("{run}; rule b -> c; undo 3000")).contains("not kept"));
+}
+
+#[test]
 fn what_nothing_reaches_is_not_stored() {
     has(&last("let T = f^(2^90)(a); term g(T); let T = a; term T"), json!({"stored": 1}));
 }
