@@ -239,7 +239,10 @@ impl<'a> Reader<'a> {
         let found_text = if rest.is_empty() {
             "the command ends".into()
         } else {
-            format!("found `{}`", found.escape_debug())
+            format!(
+                "found `{}`",
+                found.escape_debug().to_string().replace("\\\"", "\"").replace("\\'", "'")
+            )
         };
         let wanted = match expected.split_last() {
             None => "something else".into(),
@@ -476,7 +479,7 @@ fn describe(rule: Rule) -> Option<&'static str> {
         Rule::name | Rule::variables | Rule::definition | Rule::text => "a name",
         Rule::count | Rule::number | Rule::digits => "a number",
         Rule::position | Rule::root | Rule::direction => "a position",
-        Rule::path | Rule::quoted_path => "a file name",
+        Rule::file | Rule::path | Rule::quoted_path => "a file name",
         Rule::value => "a value",
         Rule::operator => "an operator",
         Rule::close | Rule::outer_close => "`)`",

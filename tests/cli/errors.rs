@@ -37,6 +37,7 @@ fn errors_name_the_place_and_the_cause_and_change_nothing() {
         ("help stpe", 6, "did you mean `step`"),
         ("set memory lots", 12, "500M"),
         ("demo tuor", 6, "did you mean `tour`"),
+        ("load", 5, "a file name"),
         ("load missing.stg", 6, "missing.stg"),
         ("export picture.png", 8, ".svg"),
         ("save nowhere/work.stg", 6, "cannot write"),
