@@ -5,7 +5,8 @@ use crate::stg::{Grammar, Relocation, Symbol, Term, hash_call};
 
 const WIDTH: usize = 4;
 const LEAST_SLOTS: usize = 1 << 8;
-const MOST_SLOTS: usize = 1 << 21;
+/// A larger memo loses more to the processor's caches than it gains in hits.
+const MOST_SLOTS: usize = 1 << 19;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Key {
