@@ -16,7 +16,10 @@ use crate::view::plural;
 const DEEPEST_LOAD: usize = 64;
 
 fn resolve(site: Site, file: &Name) -> PathBuf {
-    match (file.value.strip_prefix("~/").zip(dirs::home_dir()), site.source.folder) {
+    match (
+        file.value.strip_prefix("~/").and_then(|rest| Some((rest, dirs::home_dir()?))),
+        site.source.folder,
+    ) {
         (Some((rest, home)), _) => home.join(rest),
         (None, Some(folder)) => folder.join(&file.value),
         (None, None) => file.value.as_str().into(),

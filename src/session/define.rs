@@ -17,6 +17,13 @@ const LISTED_SYMBOLS: usize = 8;
 /// A new symbol is compared with the known names only while these are no more than this.
 const COMPARED_NAMES: usize = 300;
 
+/// Where a name first stands in the texts.
+fn first_use(name: &str, texts: &[&Expression]) -> Option<Span> {
+    let mut tokens = texts.iter().flat_map(|text| &text.value);
+    let token = tokens.find(|token| matches!(&token.value, Token::Name(used) if used == name));
+    token.map(|token| token.span.clone())
+}
+
 impl Session {
     pub(super) fn declare(&mut self, names: &[Name]) -> Outcome {
         self.commit();
@@ -75,13 +82,9 @@ impl Session {
     /// Warns where a rule or pattern has `x`, `y` or `z` as a constant.
     pub(super) fn warn_of_constants(&mut self, texts: &[&Expression]) {
         let (names, signature) = (&self.state.names, &self.state.signature);
-        let used = |name: &str| {
-            let mut tokens = texts.iter().flat_map(|text| &text.value);
-            tokens.any(|token| matches!(&token.value, Token::Name(used) if used == name))
-        };
         let constants = ["x", "y", "z"].into_iter().filter(|name| {
             let is_constant = signature.lookup(name).is_some_and(|name| signature.arity(name) == 0);
-            is_constant && names.meaning(name).is_none() && used(name)
+            is_constant && names.meaning(name).is_none() && first_use(name, texts).is_some()
         });
         let constants: Vec<_> = constants.collect();
         if !constants.is_empty() {
@@ -119,12 +122,8 @@ impl Session {
 
     /// Where a variable stands, or, if it is inside a name's value, all the texts.
     fn span_of(&self, variable: Symbol, texts: &[&Expression]) -> Span {
-        let name = self.state.signature.name(variable);
-        let mut tokens = texts.iter().flat_map(|text| &text.value);
-        let token = tokens.find(|token| matches!(&token.value, Token::Name(used) if used == name));
-        token.map_or(texts[0].span.start..texts[texts.len() - 1].span.end, |token| {
-            token.span.clone()
-        })
+        let own = first_use(self.state.signature.name(variable), texts);
+        own.unwrap_or(texts[0].span.start..texts[texts.len() - 1].span.end)
     }
 
     fn describe(&self, flaw: Flaw) -> String {

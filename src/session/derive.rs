@@ -36,13 +36,13 @@ impl Session {
     pub(super) fn compress(&mut self) -> Result<Outcome, Error> {
         let start = self.current()?;
         let term = self.grammar.compress(start);
-        self.grammar.measure(term);
+        let [before, after] = [start, term].map(|term| self.report(term).productions);
         self.commit();
         let from = self.state.history.current;
         if term != start {
             self.derive(term, Origin::Compress);
         }
-        Ok(Outcome::Compressed { from })
+        Ok(Outcome::Compressed { from, before, saved: before - after })
     }
 
     /// Goes on to a new state.

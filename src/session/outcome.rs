@@ -41,8 +41,11 @@ pub enum Outcome {
         steps: UBig,
         leapt: UBig,
     },
+    /// The state `from` had `before` productions.
     Compressed {
         from: usize,
+        before: usize,
+        saved: usize,
     },
     Searched(Search),
     /// `moved` steps were undone or redone, or, with no direction, a state was gone to.

@@ -37,7 +37,6 @@ pub(super) fn redex_of(rewriter: &Rewriter, target: Term, redex: &Redex) -> Matc
         pattern: rule.left,
         rule: Some(rule.name.clone()),
         index: redex.index.clone(),
-
         substitution: rewriter.substitution(redex),
     }
 }

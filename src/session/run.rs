@@ -64,7 +64,6 @@ impl Run {
         self.recent.push_back(Taken {
             state: 0,
             number: self.count.clone(),
-
             after: step.term,
             redexes: step.redexes,
             redex: redex_of(rewriter, std::mem::replace(&mut self.term, step.term), redex),

@@ -1,7 +1,5 @@
 //! Which productions the session holds: their count, and the collection of the others.
 
-use std::rc::Rc;
-
 use super::Session;
 use super::state::{State, Visit};
 use crate::rewrite::Rewriter;
@@ -92,8 +90,7 @@ impl Session {
         work: impl FnOnce(&mut Self, &mut Rewriter) -> T,
     ) -> T {
         let mut rewriter = self.rewriters.remove(&only).unwrap_or_else(|| {
-            let rules: &Rc<_> = self.state.rules.shared();
-            Rewriter::new(&mut self.grammar, rules, only, self.state.leaping)
+            Rewriter::new(&mut self.grammar, self.state.rules.shared(), only, self.state.leaping)
         });
         let result = work(self, &mut rewriter);
         self.rewriters.insert(only, rewriter);

@@ -98,12 +98,7 @@ impl Fields<'_> {
             Outcome::Normalized { steps, leapt, .. } => {
                 json!({"steps": steps.to_string(), "leapt": leapt.to_string()})
             }
-            Outcome::Compressed { from } => {
-                let terms =
-                    [*from, state.history.current].map(|number| state.history.states[number].term);
-                let [before, after] = terms.map(|term| self.session.report(term).productions);
-                json!({"saved": before - after})
-            }
+            Outcome::Compressed { saved, .. } => json!({"saved": saved}),
             Outcome::Searched(search) => {
                 let goal = search
                     .derivation

@@ -1,6 +1,7 @@
 //! What `match`, `find` and `redexes` have found.
 
 use dashu_int::UBig;
+use textwrap::core::display_width;
 
 use super::style::{Style, columns, pad, plural};
 use super::text::{Page, amount, exactly};
@@ -35,14 +36,11 @@ impl Page<'_> {
         parts.join(", ")
     }
 
-    /// A line that starts with `lead`, which takes `used` columns, and goes on with a substitution;
-    /// or two lines, if the first is too full.
-    pub fn with_substitution(&mut self, lead: &str, used: usize, found: &Match) {
+    /// A line that starts with `lead` and goes on with a substitution; or two lines, if the first
+    /// is too full.
+    pub fn with_substitution(&mut self, lead: &str, found: &Match) {
         let whole = self.substitution(found, self.room());
-        let markup = self.look.paint(Style::Variable, "x").len() - 1;
-        let needed =
-            columns(&whole).saturating_sub(markup * found.substitution.len().min(SHOWN_BINDINGS));
-        if whole.is_empty() || used + 3 + needed <= self.look.width {
+        if whole.is_empty() || display_width(lead) + 3 + display_width(&whole) <= self.look.width {
             return self.line(format!("{lead}   {whole}"));
         }
         self.line(lead);
@@ -52,7 +50,7 @@ impl Page<'_> {
     pub fn matched(&mut self, found: Option<&Match>) {
         let Some(found) = found else { return self.line("no match") };
         let lead = format!("match at {}", self.position(found));
-        self.with_substitution(&lead, columns(&lead), found);
+        self.with_substitution(&lead, found);
     }
 
     pub fn found(&mut self, found: &Found) {
@@ -73,17 +71,17 @@ impl Page<'_> {
 
     /// Lists matches, and gives the number of those that the lines stand for.
     fn families(&mut self, families: &[(Match, Option<Family>)]) -> UBig {
-        let positions = families.iter().map(|(found, _)| columns(&self.position(found)));
-        let widest = positions.filter(|&width| width <= 32).max().unwrap_or(0);
+        let positions: Vec<_> = families.iter().map(|(found, _)| self.position(found)).collect();
+        let widths = positions.iter().map(|position| columns(position));
+        let widest = widths.filter(|&width| width <= 32).max().unwrap_or(0);
         let mut listed = UBig::ZERO;
-        for (found, family) in families {
+        for ((found, family), position) in families.iter().zip(&positions) {
             listed += family.as_ref().map_or(UBig::ONE, |family| family.count.clone());
             if let Some(family) = family {
-                let text = family_text(&self.position(found), family);
-                self.line(format!("   {text}"));
+                self.line(format!("   {}", family_text(position, family)));
             } else {
-                let lead = format!("   at {}", pad(&self.position(found), widest));
-                self.with_substitution(&lead, columns(&lead), found);
+                let lead = format!("   at {}", pad(position, widest));
+                self.with_substitution(&lead, found);
             }
         }
         listed
@@ -112,12 +110,11 @@ impl Page<'_> {
         let widest = widths.filter(|&width| width <= 36).max().unwrap_or(0);
         for ((number, redex), (rule, position)) in (1..).zip(&found.matches).zip(&leads) {
             let position = pad(position, widest.saturating_sub(columns(rule)));
-            let used = digits + 9 + columns(rule) + columns(&position);
             let lead = format!(
                 "   {number:>digits$}  {} at {position}",
                 self.look.paint(Style::Rule, rule)
             );
-            self.with_substitution(&lead, used, redex);
+            self.with_substitution(&lead, redex);
         }
         self.more(found, &found.matches.len().into());
     }
@@ -129,6 +126,5 @@ pub(super) fn family_text(start: &str, family: &Family) -> String {
         period if period.is_one() => "level".into(),
         period => plural(short_number(period), "level"),
     };
-
     format!("at {start} and down its spine every {period}, {} in all", short_number(&family.count))
 }

@@ -74,10 +74,9 @@ impl Page<'_> {
         let (state, rule) =
             (step.state.to_string(), quote(redex.rule.as_deref().unwrap_or_default()));
         let place = format!(" at {}", self.position(redex));
-        let used = state.len() + 2 + columns(&rule) + columns(&place);
         let lead =
             [self.look.paint(Style::Strong, state), self.look.paint(Style::Rule, rule)].join("  ");
-        self.with_substitution(&(lead + &place), used, &step.redex);
+        self.with_substitution(&(lead + &place), redex);
         if kind != StepKind::Single {
             let label = if kind == StepKind::All { "all" } else { "parallel" };
             self.field(label, format!("{} at once", exactly(&step.redexes, "redex")));
@@ -128,11 +127,8 @@ impl Page<'_> {
         self.current(Some(from));
     }
 
-    pub fn compressed(&mut self, from: usize) {
-        let history = &self.session.state.history;
-        let terms = [from, history.current].map(|state| history.states[state].term);
-        let [before, after] = terms.map(|term| self.session.report(term).productions);
-        self.heading(match before - after {
+    pub fn compressed(&mut self, from: usize, before: usize, saved: usize) {
+        self.heading(match saved {
             0 => "compress found no smaller grammar".into(),
             saved => {
                 let [count, of] = [saved, before].map(|count| rough_number(&count.into()));

@@ -183,7 +183,7 @@ impl Page<'_> {
             Outcome::Normalized { from, strategy, steps, leapt } => {
                 self.normalized(*from, *strategy, steps, leapt);
             }
-            Outcome::Compressed { from } => self.compressed(*from),
+            Outcome::Compressed { from, before, saved } => self.compressed(*from, *before, *saved),
             Outcome::Searched(search) => self.searched(search),
             Outcome::Moved { from, direction, moved } => self.moved(*from, *direction, moved),
             Outcome::History { all } => self.history(*all),
