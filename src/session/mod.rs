@@ -19,6 +19,7 @@ mod travel;
 
 use std::sync::Arc;
 
+use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
 pub use self::history::{History, Origin};
@@ -26,6 +27,7 @@ pub use self::journal::{FORMAT, HEADER, format_of};
 pub use self::names::Meaning;
 pub use self::outcome::*;
 pub use self::settings::{Limits, parse_memory, parse_seconds};
+use self::state::Last;
 pub use self::state::State;
 use self::store::Store;
 use crate::rewrite::Rewriter;
@@ -47,6 +49,9 @@ pub struct Session {
     pub notes: Vec<Note>,
     /// Whether the running command has begun to change the state.
     committed: bool,
+    /// The count and subject of the running search. Listing its matches can still be stopped, so
+    /// they join the state only when the command has ended.
+    answer: Option<(UBig, Option<Last>)>,
 }
 
 impl Session {
@@ -73,6 +78,9 @@ impl Session {
         })
         .unwrap_or_else(|stop| Err(stop.into()));
         self.grammar.budget = Budget::default();
+        if let Some((count, last)) = self.answer.take().filter(|_| result.is_ok()) {
+            (self.state.matches, self.state.last) = (Some(count), last);
+        }
         match &result {
             _ if self.committed => {}
             Ok(_) => self.record_symbols(symbols),
@@ -169,4 +177,26 @@ impl Session {
 
 fn no_term() -> Error {
     Error::new("there is no current term yet; set one with `term T`")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::syntax::parse;
+
+    #[test]
+    fn a_search_that_is_stopped_while_it_is_listed_changes_nothing() {
+        let mut session = Session::default();
+        for text in ["term f(a, a)", "find a"] {
+            session.attempt(|session| session.execute(&parse(text)?, text)).unwrap();
+        }
+        let pattern = |session: &Session| session.state.last.as_ref().and_then(|last| last.pattern);
+        let (before, text) = (pattern(&session), "find fresh");
+        let stopped = session.attempt::<()>(|session| {
+            session.execute(&parse(text)?, text)?;
+            Stop::Interrupted.raise()
+        });
+        assert!(stopped.is_err() && before.is_some());
+        assert_eq!((pattern(&session), session.state.matches), (before, Some(2u8.into())));
+    }
 }

@@ -142,8 +142,8 @@ impl Session {
     }
 
     fn remember(&mut self, found: Found, term: Term, pattern: Option<Term>) -> Outcome {
-        self.state.matches = Some(found.count.clone());
-        self.state.last = pattern.map(|_| Last { term, pattern, state: None });
+        let last = pattern.map(|_| Last { term, pattern, state: None });
+        self.answer = Some((found.count.clone(), last));
         Outcome::Found(found)
     }
 
