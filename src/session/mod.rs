@@ -1,21 +1,18 @@
 //! A session: names, rules and a derivation over one grammar. It turns a command into an
 //! [`Outcome`], and neither prints nor touches a file.
 
-mod define;
-mod derive;
-mod evaluate;
+mod commands;
+mod expression;
+mod hints;
 mod history;
 mod journal;
+mod limits;
 mod names;
 mod outcome;
-mod query;
 mod rules;
 mod run;
-mod settings;
 mod state;
-mod steps;
 mod store;
-mod travel;
 
 use std::sync::Arc;
 
@@ -24,9 +21,9 @@ use rustc_hash::FxHashMap;
 
 pub use self::history::{History, Origin};
 pub use self::journal::{FORMAT, HEADER, format_of};
+pub use self::limits::{Limits, parse_memory, parse_seconds};
 pub use self::names::Meaning;
 pub use self::outcome::*;
-pub use self::settings::{Limits, parse_memory, parse_seconds};
 use self::state::Last;
 pub use self::state::State;
 use self::store::Store;
@@ -108,44 +105,6 @@ impl Session {
         Ok(outcome)
     }
 
-    fn dispatch(&mut self, command: &Command) -> Result<Outcome, Error> {
-        match command {
-            Command::Vars(names) => Ok(self.declare(names)),
-            Command::Let(name, value) => self.define(name, value),
-            Command::Rule(rule) => self.add_rule(rule),
-            Command::Drop(name) => self.drop_rule(name),
-            Command::System(parts) => self.add_system(parts),
-            Command::Term(term) => self.start(term),
-            Command::Match(pattern, at) => self.match_at(pattern, at.as_ref()),
-            Command::Find(pattern, limit) => self.find(pattern, limit.as_ref()),
-            Command::Redexes(limit) => self.redexes(limit.as_ref()),
-            Command::Equal(left, right) => {
-                self.compare(left, right).map(|(equal, _)| Outcome::Equal(equal))
-            }
-            Command::Expect(expectation) => self.expect(expectation),
-            Command::Step(options) => self.step(options),
-            Command::Pick(number) => self.pick(number),
-            Command::Normalize(strategy) => self.normalize(*strategy),
-            Command::Search(goal, depth) => self.search(goal, depth.as_ref()),
-            Command::Compress => self.compress(),
-            Command::Undo(count) => self.travel(count.as_ref(), Direction::Back),
-            Command::Redo(count) => self.travel(count.as_ref(), Direction::Forward),
-            Command::Goto(state) => self.goto(state),
-            Command::History { all } => self.current().map(|_| Outcome::History { all: *all }),
-            Command::Size(term) => self.value_or_current(term.as_ref()).map(Outcome::Size),
-            Command::Show { term, at, tree } => self.show(term.as_ref(), at.as_ref(), *tree),
-            Command::Print(term) => self.print(term.as_ref(), true),
-            Command::Grammar(term) => self.value_or_current(term.as_ref()).map(Outcome::Grammar),
-            Command::Rules => Ok(Outcome::Rules),
-            Command::Explain => self.explain(),
-            Command::Help(topic) => Ok(Outcome::Help(topic.clone())),
-            Command::Strategy(strategy) => Ok(self.choose_strategy(*strategy)),
-            Command::Set(setting) => self.set(setting.as_ref()),
-            Command::Reset => Ok(self.reset()),
-            Command::Request(_) => Err(Error::new("this command needs a script runner")),
-        }
-    }
-
     /// The point after which a command neither fails nor stops, and so may change the state.
     fn commit(&mut self) {
         self.grammar.budget = Budget::default();
@@ -166,12 +125,6 @@ impl Session {
         if let Some(state) = self.checkpoints.pop().filter(|_| restore) {
             self.replace_state(state);
         }
-    }
-
-    fn reset(&mut self) -> Outcome {
-        self.commit();
-        self.replace_state(State::default());
-        Outcome::Reset
     }
 }
 

@@ -6,7 +6,7 @@ use dashu_int::UBig;
 
 use super::history::History;
 use super::state::Last;
-use crate::rewrite::Strategy;
+use crate::rewrite::{Redex, Rewriter, Strategy};
 use crate::stg::{Id, Symbol, Term};
 use crate::submatch::{Class, Family, Trace};
 use crate::syntax::{Name, Span, StepKind};
@@ -104,6 +104,17 @@ pub struct Match {
 impl Match {
     pub fn value(&self, variable: Symbol) -> Option<Term> {
         self.substitution.iter().find(|binding| binding.0 == variable).map(|binding| binding.1)
+    }
+}
+
+pub(super) fn redex_of(rewriter: &Rewriter, target: Term, redex: &Redex) -> Match {
+    let rule = rewriter.rule(redex);
+    Match {
+        target,
+        pattern: rule.left,
+        rule: Some(rule.name.clone()),
+        index: redex.index.clone(),
+        substitution: rewriter.substitution(redex),
     }
 }
 

@@ -4,10 +4,10 @@ use std::collections::VecDeque;
 
 use dashu_int::UBig;
 
-use super::Taken;
-use super::history::Plan;
-use super::query::redex_of;
+use super::history::{Contraction, Origin, Plan};
+use super::outcome::redex_of;
 use super::state::Visit;
+use super::{Session, Taken};
 use crate::rewrite::{Redex, Rewriter, Step};
 use crate::stg::{Fingerprint, Grammar, Term};
 use crate::syntax::StepKind;
@@ -133,5 +133,75 @@ impl Run {
                 .chain([&mut taken.redex.pattern])
                 .for_each(|term| visit(&mut term.0));
         }
+    }
+}
+
+pub(super) fn single(term: Term) -> Step {
+    Step { term, redexes: UBig::ONE }
+}
+
+/// Takes one step of a run, if there is a redex to take.
+fn advance(
+    grammar: &mut Grammar,
+    rewriter: &mut Rewriter,
+    run: &mut Run,
+    plan: &Plan,
+) -> Option<()> {
+    let redex = match &plan.at {
+        Some(position) => {
+            let index = grammar.index_of(run.term, position)?;
+            rewriter.redex_at(grammar, run.term, index)?
+        }
+        None => rewriter.first_redex(grammar, run.term, plan.strategy)?,
+    };
+    let step = match plan.kind {
+        StepKind::Single if run.is_long() => single(rewriter.step_nearby(grammar, &redex)),
+        StepKind::Single => single(rewriter.step(grammar, &redex)),
+        StepKind::Parallel => rewriter.step_parallel(grammar, run.term, &redex),
+        StepKind::All => rewriter.step_all(grammar, run.term, plan.strategy),
+    };
+    run.push(grammar, rewriter, &redex, step);
+    Some(())
+}
+
+impl Session {
+    /// Takes up to `wanted` steps. A collection on the way may move every id outside the session.
+    pub(super) fn run(&mut self, start: Term, plan: &Plan, wanted: &UBig) -> Run {
+        let mut run = Run::new(start, plan.kind);
+        while run.count < *wanted {
+            if self.is_crowded() {
+                self.collect(&mut |visit| run.visit(visit));
+            }
+            let advanced = self.with_rewriter(plan.only, |Self { grammar, .. }, rewriter| {
+                advance(grammar, rewriter, &mut run, plan)
+            });
+            if advanced.is_none() {
+                break;
+            }
+            run.watch_for_loop(&mut self.grammar, wanted);
+        }
+        run.plan = Some(plan.clone());
+        run
+    }
+
+    /// Adds a run's states as a branch from `parent`.
+    pub(super) fn graft(&mut self, mut parent: usize, mut run: Run) -> Vec<Taken> {
+        let (mut taken, mut number) = (run.take_kept(), UBig::ZERO);
+        for step in &mut taken {
+            let last = Contraction {
+                kind: run.kind,
+                rule: step.redex.rule.clone().unwrap_or_default(),
+                index: step.redex.index.clone(),
+                position: self.grammar.position_of(step.redex.target, &step.redex.index),
+                redexes: step.redexes.clone(),
+            };
+            let count = &step.number - number;
+            let plan = run.plan.as_ref().filter(|_| !count.is_one()).cloned();
+            self.hold(step.after);
+            step.state = self.state.history.add(parent, step.after, Origin::Steps { count, last });
+            self.state.history.states[step.state].plan = plan;
+            (parent, number) = (step.state, step.number.clone());
+        }
+        taken
     }
 }

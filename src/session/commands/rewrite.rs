@@ -1,64 +1,19 @@
-//! `step` and `pick`.
+//! The commands that rewrite.
 
 use dashu_int::UBig;
 
-use super::evaluate::index_in;
-use super::history::{Contraction, Origin, Plan};
-use super::run::Run;
-use super::state::Last;
-use super::{End, Note, Outcome, Session, Steps, Taken};
-use crate::rewrite::{Rewriter, Step};
-use crate::stg::{Grammar, Term};
-use crate::syntax::{Error, Spanned, StepKind, StepOptions, position_text, short_number};
-
-pub(super) fn single(term: Term) -> Step {
-    Step { term, redexes: UBig::ONE }
-}
-
-/// Takes one step of a run, if there is a redex to take.
-fn advance(
-    grammar: &mut Grammar,
-    rewriter: &mut Rewriter,
-    run: &mut Run,
-    plan: &Plan,
-) -> Option<()> {
-    let redex = match &plan.at {
-        Some(position) => {
-            let index = grammar.index_of(run.term, position)?;
-            rewriter.redex_at(grammar, run.term, index)?
-        }
-        None => rewriter.first_redex(grammar, run.term, plan.strategy)?,
-    };
-    let step = match plan.kind {
-        StepKind::Single if run.is_long() => single(rewriter.step_nearby(grammar, &redex)),
-        StepKind::Single => single(rewriter.step(grammar, &redex)),
-        StepKind::Parallel => rewriter.step_parallel(grammar, run.term, &redex),
-        StepKind::All => rewriter.step_all(grammar, run.term, plan.strategy),
-    };
-    run.push(grammar, rewriter, &redex, step);
-    Some(())
-}
+use crate::rewrite::{self, Normalized, Strategy};
+use crate::session::expression::index_in;
+use crate::session::history::{Origin, Plan};
+use crate::session::run::{Run, single};
+use crate::session::state::Last;
+use crate::session::{End, Note, Outcome, Search, Session, Steps, Taken};
+use crate::stg::Term;
+use crate::syntax::{
+    Error, Expression, Spanned, StepKind, StepOptions, position_text, short_number,
+};
 
 impl Session {
-    /// Takes up to `wanted` steps. A collection on the way may move every id outside the session.
-    pub(super) fn run(&mut self, start: Term, plan: &Plan, wanted: &UBig) -> Run {
-        let mut run = Run::new(start, plan.kind);
-        while run.count < *wanted {
-            if self.is_crowded() {
-                self.collect(&mut |visit| run.visit(visit));
-            }
-            let advanced = self.with_rewriter(plan.only, |Self { grammar, .. }, rewriter| {
-                advance(grammar, rewriter, &mut run, plan)
-            });
-            if advanced.is_none() {
-                break;
-            }
-            run.watch_for_loop(&mut self.grammar, wanted);
-        }
-        run.plan = Some(plan.clone());
-        run
-    }
-
     pub(super) fn step(&mut self, options: &StepOptions) -> Result<Outcome, Error> {
         let (start, wanted) = (self.current()?, options.count.clone().unwrap_or(UBig::ONE));
         let only = options.by.as_ref().map(|name| self.state.rules.resolve(name)).transpose()?;
@@ -162,24 +117,79 @@ impl Session {
         None
     }
 
-    /// Adds a run's states as a branch from `parent`.
-    pub(super) fn graft(&mut self, mut parent: usize, mut run: Run) -> Vec<Taken> {
-        let (mut taken, mut number) = (run.take_kept(), UBig::ZERO);
-        for step in &mut taken {
-            let last = Contraction {
-                kind: run.kind,
-                rule: step.redex.rule.clone().unwrap_or_default(),
-                index: step.redex.index.clone(),
-                position: self.grammar.position_of(step.redex.target, &step.redex.index),
-                redexes: step.redexes.clone(),
-            };
-            let count = &step.number - number;
-            let plan = run.plan.as_ref().filter(|_| !count.is_one()).cloned();
-            self.hold(step.after);
-            step.state = self.state.history.add(parent, step.after, Origin::Steps { count, last });
-            self.state.history.states[step.state].plan = plan;
-            (parent, number) = (step.state, step.number.clone());
+    pub(super) fn normalize(&mut self, strategy: Option<Strategy>) -> Result<Outcome, Error> {
+        let (start, strategy) = (self.current()?, strategy.unwrap_or(self.state.strategy));
+        let engine = match strategy {
+            Strategy::Innermost => rewrite::innermost,
+            Strategy::Outermost => rewrite::outermost,
+        };
+        let Normalized { term, steps, leapt } =
+            engine(&mut self.grammar, self.state.rules.all(), start, self.state.leaping);
+        self.grammar.measure(term);
+        self.commit();
+        let from = self.state.history.current;
+        if !steps.is_zero() {
+            self.derive(
+                term,
+                Origin::Normalize { strategy, steps: steps.clone(), leapt: leapt.clone() },
+            );
         }
-        taken
+        self.state.steps = Some(steps.clone());
+        Ok(Outcome::Normalized { from, strategy, steps, leapt })
+    }
+
+    pub(super) fn compress(&mut self) -> Result<Outcome, Error> {
+        let start = self.current()?;
+        let term = self.grammar.compress(start);
+        let [before, after] = [start, term].map(|term| self.report(term).productions);
+        self.commit();
+        let from = self.state.history.current;
+        if term != start {
+            self.derive(term, Origin::Compress);
+        }
+        Ok(Outcome::Compressed { from, before, saved: before - after })
+    }
+
+    /// Goes on to a new state.
+    fn derive(&mut self, term: Term, origin: Origin) {
+        self.hold(term);
+        let history = &mut self.state.history;
+        let before = history.states[history.current].term;
+        history.current = history.add(history.current, term, origin);
+        self.state.last = Some(Last { term: before, pattern: None, state: Some(history.current) });
+    }
+
+    pub(super) fn search(
+        &mut self,
+        goal: &Expression,
+        depth: Option<&UBig>,
+    ) -> Result<Outcome, Error> {
+        let (start, goal) = (self.current()?, self.pattern(goal)?);
+        let depth = depth.and_then(|depth| depth.try_into().ok()).unwrap_or(u64::MAX);
+        let (run, states, exhausted) =
+            self.with_rewriter(None, |Self { grammar, .. }, rewriter| {
+                let reach = rewrite::reach(grammar, rewriter, start, &goal, depth);
+                let run = reach.derivation.map(|derivation| {
+                    let mut run = Run::new(start, StepKind::Single);
+                    for (redex, term) in derivation {
+                        run.push(grammar, rewriter, &redex, single(term));
+                    }
+                    run
+                });
+                (run, reach.states, reach.exhausted)
+            });
+        let derivation = run.map(|run| {
+            self.commit();
+            self.graft(self.state.history.current, run).iter().map(|taken| taken.state).collect()
+        });
+        Ok(Outcome::Searched(Search { derivation, states, exhausted }))
+    }
+
+    pub(super) fn choose_strategy(&mut self, strategy: Option<Strategy>) -> Outcome {
+        if let Some(strategy) = strategy {
+            self.commit();
+            self.state.strategy = strategy;
+        }
+        Outcome::Strategy
     }
 }

@@ -1,28 +1,12 @@
 //! Commands that define: variables, names, rules, whole systems, and the current term.
 
-use std::path::Path;
-
-use super::history::History;
-use super::names::{Meaning, Names};
-use super::{Note, Outcome, Session};
-use crate::formats::{self, Format};
 use crate::rewrite::{Condition, Flaw, Rule};
+use crate::session::hints::first_use;
+use crate::session::history::History;
+use crate::session::names::{Meaning, Names};
+use crate::session::{Note, Outcome, Session};
 use crate::stg::{Id, Symbol};
-use crate::syntax::{
-    Error, Expression, Name, Part, RuleText, Span, Spelling, Token, Writer, nearest, quote,
-};
-
-/// New symbols are listed up to this number.
-const LISTED_SYMBOLS: usize = 8;
-/// A new symbol is compared with the known names only while these are no more than this.
-const COMPARED_NAMES: usize = 300;
-
-/// Where a name first stands in the texts.
-fn first_use(name: &str, texts: &[&Expression]) -> Option<Span> {
-    let mut tokens = texts.iter().flat_map(|text| &text.value);
-    let token = tokens.find(|token| matches!(&token.value, Token::Name(used) if used == name));
-    token.map(|token| token.span.clone())
-}
+use crate::syntax::{Error, Expression, Name, Part, RuleText, Span};
 
 impl Session {
     pub(super) fn declare(&mut self, names: &[Name]) -> Outcome {
@@ -79,24 +63,6 @@ impl Session {
         Ok(Outcome::Rule(self.insert_rule(rule)))
     }
 
-    /// Warns where a rule or pattern has `x`, `y` or `z` as a constant.
-    pub(super) fn warn_of_constants(&mut self, texts: &[&Expression]) {
-        let (names, signature) = (&self.state.names, &self.state.signature);
-        let constants = ["x", "y", "z"].into_iter().filter(|name| {
-            let is_constant = signature.lookup(name).is_some_and(|name| signature.arity(name) == 0);
-            is_constant && names.meaning(name).is_none() && first_use(name, texts).is_some()
-        });
-        let constants: Vec<_> = constants.collect();
-        if !constants.is_empty() {
-            let what = if constants.len() == 1 { "is a constant" } else { "are constants" };
-            self.notes.push(Note::Warning(format!(
-                "`{}` {what} here; for variables, first say `vars {}`",
-                constants.join("`, `"),
-                constants.join(" ")
-            )));
-        }
-    }
-
     fn rule(&mut self, text: &RuleText, local: Option<&Names>) -> Result<Rule, Error> {
         let mut evaluator = self.evaluator(local);
         let (left, right) = (evaluator.term(&text.left)?, evaluator.term(&text.right)?);
@@ -126,7 +92,7 @@ impl Session {
         own.unwrap_or(texts[0].span.start..texts[texts.len() - 1].span.end)
     }
 
-    fn describe(&self, flaw: Flaw) -> String {
+    pub(super) fn describe(&self, flaw: Flaw) -> String {
         let name = |variable| self.state.signature.name(variable);
         match flaw {
             Flaw::VariableLeft => "the left side is a variable".into(),
@@ -183,67 +149,15 @@ impl Session {
         Ok(self.adopt(rules, &values, 0))
     }
 
-    fn adopt(&mut self, rules: Vec<Rule>, values: &[(String, Id)], skipped: usize) -> Outcome {
+    pub(super) fn adopt(
+        &mut self,
+        rules: Vec<Rule>,
+        values: &[(String, Id)],
+        skipped: usize,
+    ) -> Outcome {
         let outcome = Outcome::Imported { rules: rules.len(), skipped, terms: values.len() };
         rules.into_iter().for_each(|rule| _ = self.insert_rule(rule));
         values.iter().for_each(|(name, id)| self.bind(name, Meaning::Value(*id)));
         outcome
-    }
-
-    /// Adds the rewrite system that a file holds, inside an [`attempt`](Self::attempt).
-    pub fn import(&mut self, path: &Path, text: &str, format: Format) -> Result<Outcome, String> {
-        let (known, first) = (self.state.signature.functions().len(), self.state.rules.all().len());
-        let system =
-            formats::read(&mut self.grammar, &mut self.state.signature, path, text, format)?;
-        self.commit();
-        self.notes.extend(system.notes.into_iter().map(Note::Remark));
-        let writer = Writer::new(&self.state.signature, Spelling::Spaced);
-        for (number, rule, flaw) in &system.skipped {
-            let [left, right] =
-                [rule.left, rule.right].map(|side| writer.text(&mut self.grammar, side));
-            let cause = self.describe(*flaw);
-            let text = format!("skipped rule {number} of the file, {left} -> {right}: {cause}");
-            self.notes.push(Note::Warning(text));
-        }
-        let named = (1..).zip(system.terms).map(|(number, term)| (format!("eval{number}"), term.0));
-        let values: Vec<_> = named.collect();
-        let outcome = self.adopt(system.rules, &values, system.skipped.len());
-        let source = path.file_name().unwrap_or_default().to_string_lossy();
-        self.record_system(&source, known, first, &values);
-        Ok(outcome)
-    }
-
-    /// Notes the function symbols after the first `known`, and those that look like slips.
-    pub(super) fn note_symbols(&mut self, known: usize) {
-        let (signature, names) = (&self.state.signature, &self.state.names);
-        let count = signature.functions().len().saturating_sub(known);
-        if count == 0 {
-            return;
-        }
-        let new = (known..known + count.min(LISTED_SYMBOLS)).map(Symbol::function);
-        let spell =
-            |symbol| format!("{}/{}", quote(signature.name(symbol)), signature.arity(symbol));
-        let mut text = new.clone().map(spell).collect::<Vec<_>>().join(", ");
-        if count > LISTED_SYMBOLS {
-            text += &format!(" and {} more", count - LISTED_SYMBOLS);
-        }
-        let noun = if count == 1 { "symbol" } else { "symbols" };
-        self.notes.insert(0, Note::Remark(format!("new {noun} {text}")));
-        let rules = self.state.rules.all();
-        if known + names.count() + rules.len() > COMPARED_NAMES {
-            return;
-        }
-        let mut candidates: Vec<_> = names.all().into_iter().map(|name| name.0).collect();
-        candidates.extend(signature.functions().take(known).map(|symbol| signature.name(symbol)));
-        candidates.extend(rules.iter().map(|rule| &*rule.name));
-        for name in new.map(|symbol| signature.name(symbol)) {
-            // Short names and numbered ones are near each other by design.
-            let stem =
-                |name: &str| name.trim_end_matches(|end: char| !end.is_alphabetic()).to_owned();
-            let unlike = candidates.iter().copied().filter(|other| stem(other) != stem(name));
-            if let Some(meant) = nearest(name, unlike).filter(|_| stem(name).chars().count() >= 3) {
-                self.notes.push(Note::Remark(format!("`{name}` is new; did you mean `{meant}`?")));
-            }
-        }
     }
 }

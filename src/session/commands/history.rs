@@ -1,8 +1,8 @@
-//! Moving in the derivation tree.
+//! The commands that move in the derivation tree.
 
 use dashu_int::UBig;
 
-use super::{Direction, Note, Outcome, Session};
+use crate::session::{Direction, Note, Outcome, Session};
 use crate::syntax::{Error, Spanned};
 
 impl Session {

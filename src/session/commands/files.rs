@@ -1,0 +1,32 @@
+//! `import`. The runner has the other commands of this group, as they touch files.
+
+use std::path::Path;
+
+use crate::formats::{self, Format};
+use crate::session::{Note, Outcome, Session};
+use crate::syntax::{Spelling, Writer};
+
+impl Session {
+    /// Adds the rewrite system that a file holds, inside an [`attempt`](Self::attempt).
+    pub fn import(&mut self, path: &Path, text: &str, format: Format) -> Result<Outcome, String> {
+        let (known, first) = (self.state.signature.functions().len(), self.state.rules.all().len());
+        let system =
+            formats::read(&mut self.grammar, &mut self.state.signature, path, text, format)?;
+        self.commit();
+        self.notes.extend(system.notes.into_iter().map(Note::Remark));
+        let writer = Writer::new(&self.state.signature, Spelling::Spaced);
+        for (number, rule, flaw) in &system.skipped {
+            let [left, right] =
+                [rule.left, rule.right].map(|side| writer.text(&mut self.grammar, side));
+            let cause = self.describe(*flaw);
+            let text = format!("skipped rule {number} of the file, {left} -> {right}: {cause}");
+            self.notes.push(Note::Warning(text));
+        }
+        let named = (1..).zip(system.terms).map(|(number, term)| (format!("eval{number}"), term.0));
+        let values: Vec<_> = named.collect();
+        let outcome = self.adopt(system.rules, &values, system.skipped.len());
+        let source = path.file_name().unwrap_or_default().to_string_lossy();
+        self.record_system(&source, known, first, &values);
+        Ok(outcome)
+    }
+}

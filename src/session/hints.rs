@@ -1,0 +1,71 @@
+//! Notes on what a command may not have meant.
+
+use super::{Note, Session};
+use crate::stg::Symbol;
+use crate::syntax::{Expression, Span, Token, nearest, quote};
+
+/// New symbols are listed up to this number.
+const LISTED_SYMBOLS: usize = 8;
+/// A new symbol is compared with the known names only while these are no more than this.
+const COMPARED_NAMES: usize = 300;
+
+/// Where a name first stands in the texts.
+pub(super) fn first_use(name: &str, texts: &[&Expression]) -> Option<Span> {
+    let mut tokens = texts.iter().flat_map(|text| &text.value);
+    let token = tokens.find(|token| matches!(&token.value, Token::Name(used) if used == name));
+    token.map(|token| token.span.clone())
+}
+
+impl Session {
+    /// Warns where a rule or pattern has `x`, `y` or `z` as a constant.
+    pub(super) fn warn_of_constants(&mut self, texts: &[&Expression]) {
+        let (names, signature) = (&self.state.names, &self.state.signature);
+        let constants = ["x", "y", "z"].into_iter().filter(|name| {
+            let is_constant = signature.lookup(name).is_some_and(|name| signature.arity(name) == 0);
+            is_constant && names.meaning(name).is_none() && first_use(name, texts).is_some()
+        });
+        let constants: Vec<_> = constants.collect();
+        if !constants.is_empty() {
+            let what = if constants.len() == 1 { "is a constant" } else { "are constants" };
+            self.notes.push(Note::Warning(format!(
+                "`{}` {what} here; for variables, first say `vars {}`",
+                constants.join("`, `"),
+                constants.join(" ")
+            )));
+        }
+    }
+
+    /// Notes the function symbols after the first `known`, and those that look like slips.
+    pub(super) fn note_symbols(&mut self, known: usize) {
+        let (signature, names) = (&self.state.signature, &self.state.names);
+        let count = signature.functions().len().saturating_sub(known);
+        if count == 0 {
+            return;
+        }
+        let new = (known..known + count.min(LISTED_SYMBOLS)).map(Symbol::function);
+        let spell =
+            |symbol| format!("{}/{}", quote(signature.name(symbol)), signature.arity(symbol));
+        let mut text = new.clone().map(spell).collect::<Vec<_>>().join(", ");
+        if count > LISTED_SYMBOLS {
+            text += &format!(" and {} more", count - LISTED_SYMBOLS);
+        }
+        let noun = if count == 1 { "symbol" } else { "symbols" };
+        self.notes.insert(0, Note::Remark(format!("new {noun} {text}")));
+        let rules = self.state.rules.all();
+        if known + names.count() + rules.len() > COMPARED_NAMES {
+            return;
+        }
+        let mut candidates: Vec<_> = names.all().into_iter().map(|name| name.0).collect();
+        candidates.extend(signature.functions().take(known).map(|symbol| signature.name(symbol)));
+        candidates.extend(rules.iter().map(|rule| &*rule.name));
+        for name in new.map(|symbol| signature.name(symbol)) {
+            // Short names and numbered ones are near each other by design.
+            let stem =
+                |name: &str| name.trim_end_matches(|end: char| !end.is_alphabetic()).to_owned();
+            let unlike = candidates.iter().copied().filter(|other| stem(other) != stem(name));
+            if let Some(meant) = nearest(name, unlike).filter(|_| stem(name).chars().count() >= 3) {
+                self.notes.push(Note::Remark(format!("`{name}` is new; did you mean `{meant}`?")));
+            }
+        }
+    }
+}
