@@ -14,8 +14,7 @@ impl Rewriter {
     pub fn step_all(&mut self, grammar: &mut Grammar, term: Term, strategy: Strategy) -> Step {
         let rules = &self.rules;
         rewrite_all(grammar, &mut self.matches, term, strategy, |grammar, matches, redex| {
-            let (rule, bindings) =
-                matches.match_root(grammar, redex, 0).expect("the term is a redex");
+            let (rule, bindings) = matches.match_root(grammar, redex).expect("the term is a redex");
             let substitution = super::rule::lookup(&matches.pattern(rule).variables, &bindings);
             Term(grammar.substitute_shallow(rules[rule].right.0, substitution))
         })
@@ -42,7 +41,7 @@ pub(super) fn rewrite_all(
     while let Some(task) = stack.pop() {
         grammar.tick();
         let (id, image, count) = match task {
-            Task::Enter(id) if images.has(id) || !matches.any(grammar, id) => continue,
+            Task::Enter(id) if images.has(id) || !matches.may_hold(grammar, id) => continue,
             Task::Enter(id) => {
                 if let Some((above, redex)) = own_redex(grammar, matches, id, strategy) {
                     stack.extend([Task::Contract(id, above, redex), Task::Enter(above.0)]);
@@ -78,22 +77,19 @@ fn own_redex(
 ) -> Option<(Context, Term)> {
     let term = Some(Term(id)).filter(|_| !grammar.is_context(id))?;
     let Some((context, below)) = grammar.plugged(term) else {
-        let chosen = match strategy {
+        let may_be_chosen = match strategy {
             Strategy::Innermost => {
                 !grammar.arguments(term).to_vec().iter().any(|&part| matches.any(grammar, part))
             }
-            Strategy::Outermost => matches.match_root(grammar, term, 0).is_some(),
+            Strategy::Outermost => true,
         };
-        return chosen.then_some((Context::HOLE, term));
+        return (may_be_chosen && matches.match_root(grammar, term).is_some())
+            .then_some((Context::HOLE, term));
     };
     let depth = match strategy {
-        Strategy::Innermost if matches.any(grammar, below) => return None,
-        Strategy::Innermost => matches.last_start(grammar, term)?,
+        Strategy::Innermost => matches.innermost_start(grammar, term)?,
         Strategy::Outermost => matches.next_start(grammar, term, &UBig::ZERO)?,
     };
     let rest = grammar.suffix(context, &depth);
-    if strategy == Strategy::Innermost && matches.any(grammar, rest) {
-        return None;
-    }
     Some((grammar.prefix(context, &depth), grammar.plug(rest, below)))
 }

@@ -1,6 +1,7 @@
 //! Rules, and the steps and strategies that apply them to compressed terms (Section 5).
 
 mod all;
+mod conditions;
 mod normalize;
 mod outermost;
 mod parallel;

@@ -12,7 +12,8 @@ use rustc_hash::FxHashMap;
 use super::normalize::{Leaping, Normalized};
 use super::rewriter::{Rewriter, Strategy};
 use super::rule::{Rule, lookup, workspace};
-use crate::stg::{Grammar, Images, Marks, Stop, Symbol, Term};
+use crate::stg::{Grammar, Images, Marks, Symbol, Term};
+use crate::submatch::Loop;
 
 /// A context of up to this many letters is read as plain nodes.
 const SHORT: usize = 64;
@@ -36,6 +37,8 @@ struct Frame {
     steps: UBig,
     /// Arguments before this one are normal.
     argument: usize,
+    /// Where its part of `changed` starts.
+    floor: usize,
     /// Brent's cycle test: an earlier value of `term`, and the changes since the frame began.
     earlier: Term,
     changes: u64,
@@ -49,9 +52,17 @@ struct Outermost {
     sights: FxHashMap<Symbol, u64>,
     memo: FxHashMap<(Term, u64), Progress>,
     frames: Vec<Frame>,
+    /// New arguments, with their places, that the frames' terms do not have yet. A node is built
+    /// again only when it is looked at, so a wide one is not copied for each argument.
+    changed: Vec<(usize, Term)>,
 }
 
-pub fn outermost(source: &mut Grammar, rules: &[Rule], term: Term, leaping: Leaping) -> Normalized {
+pub fn outermost(
+    source: &mut Grammar,
+    rules: &[Rule],
+    term: Term,
+    leaping: Leaping,
+) -> Result<Normalized, Loop> {
     let mut copies = Images::default();
     let (mut grammar, rules) = workspace(source, rules, &mut copies);
     let term = Term(grammar.copy_from(source, term.0, &mut copies));
@@ -76,27 +87,30 @@ pub fn outermost(source: &mut Grammar, rules: &[Rule], term: Term, leaping: Leap
         sights,
         memo: FxHashMap::default(),
         frames: Vec::new(),
+        changed: Vec::new(),
     };
-    let Progress { term, steps, .. } = machine.run(term);
+    let Progress { term, steps, .. } = machine.run(term)?;
+    source.charge(machine.grammar.ticks());
     let term = Term(source.copy_from(&mut machine.grammar, term.0, &mut Images::default()));
-    Normalized { term, steps, leapt: UBig::ZERO }
+    Ok(Normalized { term, steps, leapt: UBig::ZERO })
 }
 
 impl Outermost {
-    fn run(&mut self, term: Term) -> Progress {
+    fn run(&mut self, term: Term) -> Result<Progress, Loop> {
         let mut limit = 2 * self.grammar.allocated() + LEAST_GARBAGE;
         let mut done = self.enter(term, 0);
         loop {
             self.grammar.tick();
+            self.rewriter.matches.check()?;
             done = match done {
-                Some(progress) if self.frames.is_empty() => return progress,
-                Some(progress) => self.resume(progress),
+                Some(progress) if self.frames.is_empty() => return Ok(progress),
+                Some(progress) => self.resume(progress)?,
                 None => {
                     if self.grammar.allocated() > limit {
                         self.collect();
                         limit = 2 * self.grammar.allocated() + self.frames.len() + LEAST_GARBAGE;
                     }
-                    self.advance()
+                    self.advance()?
                 }
             };
         }
@@ -115,6 +129,7 @@ impl Outermost {
                 term,
                 steps: UBig::ZERO,
                 argument: 0,
+                floor: self.changed.len(),
                 earlier: term,
                 changes: 0,
             });
@@ -130,10 +145,10 @@ impl Outermost {
     }
 
     /// Takes the top frame's next step, which may be at its root.
-    fn advance(&mut self) -> Option<Progress> {
+    fn advance(&mut self) -> Result<Option<Progress>, Loop> {
         let (term, grammar) = (self.frame().term, &mut self.grammar);
         let (term, depth) = if let Some((rule, bindings)) =
-            self.rewriter.matches.match_root(grammar, term, 0)
+            self.rewriter.matches.match_root(grammar, term)
         {
             let substitution = lookup(&self.rewriter.matches.pattern(rule).variables, &bindings);
             (Term(grammar.substitute(self.rules[rule].right.0, Marks::VARIABLE, substitution)), 0)
@@ -142,12 +157,12 @@ impl Outermost {
             .is_none_or(|(context, _)| grammar.short_length(context) <= SHORT)
         {
             self.frame().term = self.grammar.expose(term);
-            return self.descend();
+            return Ok(self.descend());
         } else if let Some(redex) = self.rewriter.first_redex(grammar, term, Strategy::Outermost) {
             let depth = u64::try_from(grammar.depth_of(&redex.place)).unwrap_or(UNLIMITED);
             (self.rewriter.step(grammar, &redex), depth)
         } else {
-            return self.leave(None);
+            return Ok(self.leave(None));
         };
         self.grammar.budget.count_steps(1);
         let frame = self.frame();
@@ -160,6 +175,7 @@ impl Outermost {
     fn descend(&mut self) -> Option<Progress> {
         let &mut Frame { term, sight, argument, .. } = self.frame();
         let Some(&argument) = self.grammar.arguments(term).get(argument) else {
+            self.rebuild();
             return self.leave(None);
         };
         let own = self.sights.get(&self.grammar.head(term)).copied().unwrap_or(0);
@@ -169,41 +185,47 @@ impl Outermost {
         )
     }
 
-    fn resume(&mut self, progress: Progress) -> Option<Progress> {
-        let &mut Frame { term, argument, .. } = self.frame();
-        let term = if progress.steps.is_zero() {
-            term
-        } else {
-            self.grammar.with_argument(term, argument, progress.term)
-        };
-        let frame = self.frame();
-        frame.term = term;
-        frame.steps += progress.steps;
+    fn resume(&mut self, progress: Progress) -> Result<Option<Progress>, Loop> {
+        let argument = self.frame().argument;
+        self.changed.extend((!progress.steps.is_zero()).then_some((argument, progress.term)));
+        self.frame().steps += progress.steps;
         let Some(depth) = progress.seen else {
-            frame.argument += 1;
-            return self.descend();
+            self.frame().argument += 1;
+            return Ok(self.descend());
         };
+        self.rebuild();
         self.changed(depth.saturating_add(1))
     }
 
+    /// Gives the top frame's term its new arguments.
+    fn rebuild(&mut self) {
+        let &mut Frame { term, floor, .. } = self.frame();
+        if self.changed.len() > floor {
+            let mut arguments = self.grammar.arguments(term).to_vec();
+            self.changed.drain(floor..).for_each(|(place, new)| arguments[place] = new);
+            self.frame().term = self.grammar.node(self.grammar.head(term), &arguments);
+        }
+    }
+
     /// Ends the top frame if a step at this depth is within its sight.
-    fn changed(&mut self, depth: u64) -> Option<Progress> {
+    fn changed(&mut self, depth: u64) -> Result<Option<Progress>, Loop> {
         let &mut Frame { term, sight, earlier, .. } = self.frame();
         if depth < sight || sight == UNLIMITED {
-            return self.leave(Some(depth));
+            return Ok(self.leave(Some(depth)));
         } else if self.grammar.equal(term, earlier) {
-            Stop::Loop.raise();
+            return Err(Loop);
         }
         let frame = self.frame();
         frame.changes += 1;
         if frame.changes.is_power_of_two() {
             frame.earlier = term;
         }
-        None
+        Ok(None)
     }
 
     fn collect(&mut self) {
         let held = self.frames.iter().flat_map(|frame| [frame.start, frame.term, frame.earlier]);
+        let held = held.chain(self.changed.iter().map(|changed| changed.1));
         let moves = self
             .grammar
             .collect(held.chain(self.rules.iter().flat_map(Rule::terms)).map(|term| term.0));
@@ -212,6 +234,7 @@ impl Outermost {
                 term.0 = moves.of(term.0);
             }
         }
+        self.changed.iter_mut().for_each(|changed| changed.1.0 = moves.of(changed.1.0));
         let kept = self.memo.drain().filter_map(|((start, sight), progress)| {
             Some((
                 (moves.survivor(start)?, sight),

@@ -35,7 +35,10 @@ pub fn reach(
     let mut seen = FxHashSet::from_iter([grammar.fingerprint(start)]);
     let mut found = goal.bindings(grammar, start).is_some();
     let mut next = 0;
-    'search: while !found && states.get(next).is_some_and(|state| state.depth < depth) {
+    'search: while !found
+        && rewriter.matches.check().is_ok()
+        && states.get(next).is_some_and(|state| state.depth < depth)
+    {
         let (term, depth) = (states[next].term, states[next].depth + 1);
         let mut cursor = Cursor::new(term);
         while let Some(index) = cursor.next(grammar, &mut rewriter.matches) {
@@ -47,7 +50,7 @@ pub fn reach(
                 if seen.insert(grammar.fingerprint(term)) {
                     states.push(State { term, depth, origin: Some((next, redex.index, choice)) });
                     found = goal.bindings(grammar, term).is_some();
-                    if found {
+                    if found || rewriter.matches.check().is_err() {
                         break 'search;
                     }
                 }
@@ -55,7 +58,7 @@ pub fn reach(
         }
         next += 1;
     }
-    let derivation = found.then(|| {
+    let derivation = (found && rewriter.matches.check().is_ok()).then(|| {
         let (mut steps, mut state) = (Vec::new(), &states[states.len() - 1]);
         while let Some((before, index, choice)) = &state.origin {
             let redex =

@@ -5,10 +5,11 @@ use std::rc::Rc;
 use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
-use super::normalize::{Leaping, Normalizer};
+use super::conditions::Conditions;
+use super::normalize::Leaping;
 use super::rule::{Rule, lookup};
 use crate::stg::{Context, Grammar, Marks, Place, Site, Symbol, Term};
-use crate::submatch::{Cursor, Guard, Index, Pattern};
+use crate::submatch::{Cursor, Index, Order, Pattern};
 
 /// Which redex comes first: the leftmost of the innermost, or of the outermost.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
@@ -59,38 +60,9 @@ type Surroundings = Option<(Context, Option<Context>)>;
 
 /// Applies some of a system's rules. Its tables hold ids, so a collection ends its life.
 pub struct Rewriter {
-    pub(super) rules: Vec<Rule>,
+    pub(super) rules: Rc<Vec<Rule>>,
     pub matches: Index,
     surroundings: FxHashMap<(usize, Symbol), Surroundings>,
-}
-
-/// Decides conditions by normalizing their sides.
-struct Conditions {
-    system: Rc<Vec<Rule>>,
-    chosen: Vec<Rule>,
-    leaping: Leaping,
-    normalizer: Option<Normalizer>,
-}
-
-impl Guard for Conditions {
-    fn holds(
-        &mut self,
-        grammar: &mut Grammar,
-        rule: usize,
-        variables: &[Symbol],
-        bindings: &[Term],
-    ) -> bool {
-        let normalizer = self
-            .normalizer
-            .get_or_insert_with(|| Normalizer::new(grammar, &self.system, self.leaping));
-        self.chosen[rule].conditions.iter().all(|condition| {
-            let sides = [condition.left, condition.right];
-            let sides = sides.map(|side| {
-                Term(grammar.substitute(side.0, Marks::VARIABLE, lookup(variables, bindings)))
-            });
-            normalizer.joinable(grammar, sides) == condition.equal
-        })
-    }
 }
 
 impl Rewriter {
@@ -111,7 +83,7 @@ impl Rewriter {
         leaping: Leaping,
         pattern: fn(&mut Grammar, Term) -> Pattern,
     ) -> Self {
-        let rules = only.map_or_else(|| system.to_vec(), |rule| vec![system[rule].clone()]);
+        let rules = only.map_or_else(|| system.clone(), |rule| vec![system[rule].clone()].into());
         let patterns = rules.iter().map(|rule| {
             let mut pattern = pattern(grammar, rule.left);
             pattern.guarded =
@@ -119,8 +91,7 @@ impl Rewriter {
             pattern
         });
         let patterns = patterns.collect();
-        let guard =
-            Conditions { system: system.clone(), chosen: rules.clone(), leaping, normalizer: None };
+        let guard = Conditions::new(system.clone(), rules.clone(), leaping);
         let matches = Index::new(grammar, patterns, Some(Box::new(guard)));
         Self { rules, matches, surroundings: FxHashMap::default() }
     }
@@ -139,10 +110,8 @@ impl Rewriter {
         term: Term,
         strategy: Strategy,
     ) -> Option<Redex> {
-        let index = match strategy {
-            Strategy::Innermost => self.matches.innermost(grammar, term),
-            Strategy::Outermost => Cursor::new(term).next(grammar, &mut self.matches),
-        };
+        let order = Order { outermost: strategy == Strategy::Outermost, rightmost: false };
+        let index = self.matches.first(grammar, term, order);
         self.redex_at(grammar, term, index?)
     }
 
@@ -150,7 +119,7 @@ impl Rewriter {
     pub fn redex_at(&mut self, grammar: &mut Grammar, term: Term, index: UBig) -> Option<Redex> {
         let place = grammar.locate(term, &index);
         let subterm = grammar.subterm_at(&place.site);
-        let (number, bindings) = self.matches.match_root(grammar, subterm, 0)?;
+        let (number, bindings) = self.matches.match_root(grammar, subterm)?;
         Some(Redex { number, index, place, subterm, bindings })
     }
 

@@ -10,7 +10,7 @@ use super::state::Visit;
 use super::{Session, Taken};
 use crate::rewrite::{Redex, Rewriter, Step};
 use crate::stg::{Fingerprint, Grammar, Term};
-use crate::syntax::StepKind;
+use crate::syntax::{Error, StepKind};
 
 /// A run of up to this many steps keeps every state.
 const WHOLE_RUN: usize = 1024;
@@ -166,7 +166,7 @@ fn advance(
 
 impl Session {
     /// Takes up to `wanted` steps. A collection on the way may move every id outside the session.
-    pub(super) fn run(&mut self, start: Term, plan: &Plan, wanted: &UBig) -> Run {
+    pub(super) fn run(&mut self, start: Term, plan: &Plan, wanted: &UBig) -> Result<Run, Error> {
         let mut run = Run::new(start, plan.kind);
         while run.count < *wanted {
             if self.is_crowded() {
@@ -174,14 +174,14 @@ impl Session {
             }
             let advanced = self.with_rewriter(plan.only, |Self { grammar, .. }, rewriter| {
                 advance(grammar, rewriter, &mut run, plan)
-            });
+            })?;
             if advanced.is_none() {
                 break;
             }
             run.watch_for_loop(&mut self.grammar, wanted);
         }
         run.plan = Some(plan.clone());
-        run
+        Ok(run)
     }
 
     /// Adds a run's states as a branch from `parent`.

@@ -4,6 +4,7 @@ use super::Session;
 use super::state::{State, Visit};
 use crate::rewrite::Rewriter;
 use crate::stg::{Id, Pins, Report};
+use crate::syntax::Error;
 
 /// Garbage that is tolerated however little is alive. A collection ends the rewriters' tables, but
 /// with more than this they outgrow the processor's caches.
@@ -82,18 +83,19 @@ impl Session {
         self.state.visit_stored(&mut |id| self.store.stored.pin(&self.grammar, *id));
     }
 
-    /// Lends `work` the rewriter of all rules or of one. If `work` is stopped, the rewriter and
-    /// its half-built tables go with it.
+    /// Lends `work` the rewriter of all rules or of one. If `work` is stopped, or a condition
+    /// loops, the rewriter and its half-built tables go with it.
     pub(super) fn with_rewriter<T>(
         &mut self,
         only: Option<usize>,
         work: impl FnOnce(&mut Self, &mut Rewriter) -> T,
-    ) -> T {
+    ) -> Result<T, Error> {
         let mut rewriter = self.rewriters.remove(&only).unwrap_or_else(|| {
             Rewriter::new(&mut self.grammar, self.state.rules.shared(), only, self.state.leaping)
         });
         let result = work(self, &mut rewriter);
+        rewriter.matches.check()?;
         self.rewriters.insert(only, rewriter);
-        result
+        Ok(result)
     }
 }

@@ -21,8 +21,6 @@ pub enum Stop {
     Memory(u64),
     #[error("the grammar has reached its limit of 2^32 productions")]
     Full,
-    #[error("the derivation is a loop: it returns to a term that it is still rewriting")]
-    Loop,
 }
 
 impl Stop {

@@ -97,6 +97,7 @@ pub struct Grammar {
     visited: Vec<u32>,
     walks: u32,
     ticks: u64,
+    charged: u64,
     pub budget: Budget,
 }
 
@@ -120,6 +121,7 @@ impl Default for Grammar {
             visited: Vec::new(),
             walks: 0,
             ticks: 0,
+            charged: 0,
             budget: Budget::default(),
         }
     }
@@ -174,7 +176,12 @@ impl Grammar {
 
     /// Work done so far: a clock that reads the same on every run.
     pub fn ticks(&self) -> u64 {
-        self.ticks
+        self.ticks + self.charged
+    }
+
+    /// Counts work that was done in another grammar.
+    pub fn charge(&mut self, ticks: u64) {
+        self.charged += ticks;
     }
 
     #[inline]

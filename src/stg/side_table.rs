@@ -31,7 +31,9 @@ impl<T> SideTable<T> {
     }
 
     pub fn insert(&mut self, id: Id, value: T) {
-        if self.places.len() <= id.index() {
+        if let place @ 1.. = self.place(id) {
+            return self.values[place] = value;
+        } else if self.places.len() <= id.index() {
             self.places.resize(id.index() + 256, 0);
         }
         self.places[id.index()] = self.values.len() as u32;

@@ -2,9 +2,9 @@
 
 use super::general::General;
 use super::linear::Linear;
-use super::pattern::Class;
+use super::pattern::{Class, Numbered};
 use super::root::Template;
-use super::search::{Found, Numbered, Search};
+use super::search::{Found, Search};
 use super::starts::Run;
 use crate::stg::{Context, Grammar, Marks, Term};
 

@@ -104,9 +104,9 @@ impl Cursor {
         if self.skip.is_zero() {
             return match task {
                 Task::Whole(term, _) => !matches.any(grammar, *term),
-                Task::Up(context, _) => !matches.any_beside(grammar, context.0).right,
+                Task::Up(context, _) => !matches.any_beside(grammar, *context, true),
                 Task::Down { context, plug, depth, .. } => {
-                    !matches.any_beside(grammar, context.0).left
+                    !matches.any_beside(grammar, *context, false)
                         && !self.starts_within(grammar, matches, *plug, depth, *context)
                 }
             };
@@ -167,7 +167,7 @@ impl Cursor {
             self.push(grammar, grammar.arguments(term), &index + 1u8);
             self.last = None;
             let here = if self.skip.is_zero() {
-                usize::from(matches.match_root(grammar, term, 0).is_some())
+                usize::from(matches.match_root(grammar, term).is_some())
             } else {
                 matches.matches_at_root(grammar, term).len()
             };

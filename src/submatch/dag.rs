@@ -5,16 +5,21 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-
+use super::net::Net;
 use super::pattern::Pattern;
 use super::program::Fit;
 use super::search::{Found, Pinned, Search};
 use super::starts::Run;
 use crate::stg::{Context, Grammar, SideTable, Symbol, Term};
 
-/// A start that the hole cuts short: its letters down to the hole, and the pattern.
-type CutShort = (usize, usize);
+/// A start that the hole cuts short.
+#[derive(Clone, Copy)]
+struct CutShort {
+    /// Its letters down to the hole.
+    back: usize,
+    /// The greatest height of a pattern that may yet match there.
+    height: usize,
+}
 
 #[derive(Clone, Default)]
 struct Entry {
@@ -26,38 +31,13 @@ struct Entry {
 }
 
 pub(super) struct Dag {
-    by_root: FxHashMap<Symbol, Vec<usize>>,
-    /// Patterns that are a variable, and match everywhere.
-    anywhere: Vec<usize>,
+    pub net: Net,
     table: SideTable<Entry>,
 }
 
 impl Dag {
     pub fn new(grammar: &mut Grammar, patterns: &[Pattern]) -> Self {
-        let mut dag = Self {
-            by_root: FxHashMap::default(),
-            anywhere: Vec::new(),
-            table: SideTable::new(Entry::default()),
-        };
-        for (number, pattern) in
-            patterns.iter().enumerate().filter(|(_, pattern)| pattern.program.is_some())
-        {
-            let root = grammar.expose(pattern.term);
-            match grammar.head(root) {
-                symbol if symbol.is_variable() => dag.anywhere.push(number),
-                symbol => dag.by_root.entry(symbol).or_default().push(number),
-            }
-        }
-        dag
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.by_root.is_empty() && self.anywhere.is_empty()
-    }
-
-    /// The patterns that may match a term with this root symbol.
-    pub fn candidates(&self, symbol: Symbol) -> impl Iterator<Item = usize> {
-        self.by_root.get(&symbol).into_iter().flatten().chain(&self.anywhere).copied()
+        Self { net: Net::new(grammar, patterns), table: SideTable::new(Entry::default()) }
     }
 
     pub fn starts(
@@ -83,25 +63,49 @@ impl Dag {
             tests.push((pinned.pattern, grammar.subterm_on_spine(context, &depth, below), depth));
         }
         let cut_short = entry.cut_short.as_deref().unwrap_or_default();
-        let windows = windows(grammar, context, cut_short, below);
-        tests.extend(
-            cut_short.iter().map(|&(back, number)| (number, windows[back], &length - back)),
-        );
+        self.retry(grammar, patterns, (context, cut_short), below, |_, number, back, window| {
+            tests.push((number, window, &length - back));
+        });
         let mut found = entry.whole;
         for (number, term, depth) in tests {
             search.trace.tested += 1;
             if let Some(bindings) = patterns[number].bindings(grammar, term) {
-                search.admit(
-                    grammar,
-                    &mut found,
-                    (number, &patterns[number]),
-                    Run::single(depth),
-                    &bindings,
-                    None,
-                );
+                let pattern = (number, &patterns[number]);
+                search.admit(grammar, &mut found, pattern, Run::single(depth), &bindings, None);
             }
         }
         found
+    }
+
+    /// Tries the starts that the end of `context` cut short, with `rest` in its hole. `fits` gets
+    /// each pattern whose symbols fit only now, with the start and its term. Gives the starts that
+    /// are still cut short.
+    fn retry(
+        &self,
+        grammar: &mut Grammar,
+        patterns: &[Pattern],
+        (context, starts): (Context, &[CutShort]),
+        rest: Term,
+        mut fits: impl FnMut(&mut Grammar, usize, usize, Term),
+    ) -> Vec<CutShort> {
+        let letters =
+            grammar.end_letters(context, starts.first().map_or(0, |start| start.back), true);
+        let (after, mut before, mut survivors) =
+            (windows(grammar, &letters, rest), None, Vec::new());
+        for &CutShort { back, .. } in starts {
+            let candidates = self.net.candidates(grammar, after[back]);
+            survivors.extend(candidates.cut_short.map(|height| CutShort { back, height }));
+            for number in candidates.patterns {
+                let before = before.get_or_insert_with(|| {
+                    let gap = grammar.constant(Symbol::GAP);
+                    windows(grammar, &letters, gap)
+                });
+                if let Fit::CutShort = fit(grammar, &patterns[number], before[back]) {
+                    fits(grammar, number, back, after[back]);
+                }
+            }
+        }
+        survivors
     }
 
     fn entry(
@@ -112,65 +116,62 @@ impl Dag {
         context: Context,
     ) -> Entry {
         let (upper, lower) = grammar.halves(context).unwrap_or((context, Context::HOLE));
-        let fresh;
-        let above = if upper == context {
-            let starts = self.candidates(grammar.head(context)).map(|number| (1, number));
-            fresh = Entry { cut_short: Some(starts.collect()), ..Entry::default() };
-            &fresh
-        } else {
-            self.table.get(upper.0)
-        };
-        let below = self.table.get(lower.0);
+        let (above, below) = (
+            self.table.get(if upper == context { lower } else { upper }.0),
+            self.table.get(lower.0),
+        );
         let (mut whole, mut cut_short) = (above.whole, below.cut_short.clone());
         let mut pinned = Pinned::inherited(grammar, &above.pinned, (lower, &below.pinned));
         let seam = grammar.length(upper);
+        let mut admit = |grammar: &mut Grammar, number: usize, back: usize, window| {
+            let (pattern, depth) = (&patterns[number], &seam - back);
+            match fit(grammar, pattern, window) {
+                Fit::Clash | Fit::CutShort => {}
+                Fit::Pinned(size) => {
+                    pinned.extend(Pinned::new(grammar, number, context, &depth, size))
+                }
+                Fit::Match(bindings) => search.admit(
+                    grammar,
+                    &mut whole,
+                    (number, pattern),
+                    Run::single(depth),
+                    &bindings,
+                    None,
+                ),
+            }
+        };
+        let mut survivors = Vec::new();
         if let Some(starts) = above.cut_short.as_deref() {
-            let program = |number: usize| {
-                patterns[number].program.as_ref().expect("a DAG pattern has a program")
-            };
-            let reach = starts
-                .iter()
-                .map(|&(back, number)| program(number).height + 1 - back)
-                .max()
-                .unwrap_or(0);
+            let reach = starts.iter().map(|start| start.height + 1 - start.back).max().unwrap_or(0);
             let letters = grammar.end_letters(lower, reach, false);
             let gap = grammar.constant(Symbol::GAP);
             let rest = letters.iter().rfold(gap, |rest, &letter| grammar.node_of(letter, rest));
-            let windows = windows(grammar, upper, starts, rest);
-            let mut survivors = Vec::new();
-            for &(back, number) in starts {
-                match program(number).run(grammar, windows[back]) {
-                    Fit::Clash => {}
-                    Fit::CutShort => survivors.push((back + letters.len(), number)),
-                    Fit::Pinned(size) => {
-                        pinned.extend(Pinned::new(grammar, number, context, &(&seam - back), size))
-                    }
-                    Fit::Match(bindings) => {
-                        search.admit(
-                            grammar,
-                            &mut whole,
-                            (number, &patterns[number]),
-                            Run::single(&seam - back),
-                            &bindings,
-                            None,
-                        );
-                    }
-                }
-            }
-            if !survivors.is_empty() {
-                survivors.extend(cut_short.as_deref().unwrap_or_default());
-                search.trace.widest = search.trace.widest.max(survivors.len());
-                cut_short = Some(survivors.into());
-            }
+            survivors = self.retry(grammar, patterns, (upper, starts), rest, admit);
+            survivors.iter_mut().for_each(|start| start.back += letters.len());
+        } else if upper == context && self.net.may_start(grammar.head(context)) {
+            let gap = grammar.constant(Symbol::GAP);
+            let window = grammar.node_of(context, gap);
+            let candidates = self.net.candidates(grammar, window);
+            candidates.patterns.into_iter().for_each(|number| admit(grammar, number, 1, window));
+            survivors.extend(candidates.cut_short.map(|height| CutShort { back: 1, height }));
+        }
+        if !survivors.is_empty() {
+            survivors.extend(cut_short.as_deref().unwrap_or_default());
+            search.trace.widest = search.trace.widest.max(survivors.len());
+            cut_short = Some(survivors.into());
         }
         Entry { whole: search.union(whole, below.whole, &seam), cut_short, pinned }
     }
 }
 
-/// The last 0, 1, 2, … letters of `context` around `rest`, as far up as `starts` go.
-fn windows(grammar: &mut Grammar, context: Context, starts: &[CutShort], rest: Term) -> Vec<Term> {
+fn fit(grammar: &mut Grammar, pattern: &Pattern, window: Term) -> Fit {
+    pattern.program.as_ref().expect("a DAG pattern has a program").run(grammar, window)
+}
+
+/// `rest`, and around it one letter after another.
+fn windows(grammar: &mut Grammar, letters: &[Context], rest: Term) -> Vec<Term> {
     let mut windows = vec![rest];
-    for letter in grammar.end_letters(context, starts.first().map_or(0, |start| start.0), true) {
+    for &letter in letters {
         windows.push(grammar.node_of(letter, windows[windows.len() - 1]));
     }
     windows

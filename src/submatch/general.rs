@@ -10,9 +10,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::compressed::Compressed;
 use super::linear::Linear;
-use super::pattern::Pattern;
+use super::pattern::{Numbered, Pattern};
 use super::root::Template;
-use super::search::{Found, Numbered, Search};
+use super::search::{Found, Search};
 use crate::stg::{Context, Fingerprint, Grammar, Marks, Symbol, Term, grow_stack};
 
 pub(super) struct General {

@@ -9,8 +9,9 @@ use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
 use super::path::Path;
+use super::pattern::Numbered;
 use super::root::Template;
-use super::search::{Found, Numbered, Pinned, Search};
+use super::search::{Found, Pinned, Search};
 use super::starts::Run;
 use super::table::{Extension, Overlap, few_starts};
 use crate::stg::{Context, Grammar, Marks, Symbol, Term};

@@ -7,21 +7,28 @@
 mod compressed;
 mod cursor;
 mod dag;
+mod first;
 mod general;
+mod guard;
 mod index;
 mod linear;
+mod net;
 mod path;
 mod pattern;
 mod program;
+mod questions;
 mod root;
 mod search;
+mod spine;
 mod starts;
 mod table;
 #[cfg(test)]
 mod tests;
 
 pub use cursor::{Cursor, Family};
+pub use first::Order;
+pub use guard::{Guard, Loop, Survey};
 pub use index::Index;
 pub use pattern::{Class, Pattern};
 pub use program::Check;
-pub use search::{Guard, Trace};
+pub use search::Trace;

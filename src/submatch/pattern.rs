@@ -73,6 +73,9 @@ pub struct Pattern {
     template: OnceCell<Template>,
 }
 
+/// A pattern and its number in the index.
+pub(super) type Numbered<'a> = (usize, &'a Pattern);
+
 impl Pattern {
     pub fn new(grammar: &mut Grammar, term: Term) -> Self {
         let mut pattern = Self::deep(grammar, term);

@@ -1,26 +1,18 @@
-//! What the searches of all classes share: the arena for their results, and the guard.
+//! What the searches of all classes share: the arenas for their results.
 
 use dashu_int::UBig;
 
-use super::pattern::Pattern;
+use super::pattern::Numbered;
+use super::questions::{Questions, Waiting};
 use super::starts::{Run, Sets, Starts};
-use crate::stg::{Context, Grammar, Marks, Periods, Symbol, Term};
-
-/// Decides whether a match of a guarded pattern counts.
-pub trait Guard {
-    fn holds(
-        &mut self,
-        grammar: &mut Grammar,
-        pattern: usize,
-        variables: &[Symbol],
-        bindings: &[Term],
-    ) -> bool;
-}
+use crate::stg::{Context, Grammar, Marks, Periods, Term};
 
 /// The matches on one spine.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Found {
     pub certain: Starts,
+    /// Matches whose guard is not yet asked.
+    pub waiting: Waiting,
     /// Matches whose guard reads the term below, and so must be asked at each one.
     pub possible: Starts,
 }
@@ -95,28 +87,11 @@ pub struct Trace {
 pub(super) struct Search {
     pub sets: Sets,
     pub periods: Periods,
-    pub guard: Option<Box<dyn Guard>>,
+    pub questions: Questions,
     pub trace: Trace,
 }
 
-/// A pattern and its number in the index.
-pub(super) type Numbered<'a> = (usize, &'a Pattern);
-
 impl Search {
-    pub fn holds(
-        &mut self,
-        grammar: &mut Grammar,
-        (number, pattern): Numbered,
-        bindings: &[Term],
-    ) -> bool {
-        match &mut self.guard {
-            Some(guard) if pattern.guarded.is_some() => {
-                guard.holds(grammar, number, &pattern.variables, bindings)
-            }
-            _ => true,
-        }
-    }
-
     /// Adds a run of matches that share these bindings, except for the variable `varying` and any
     /// that holds the gap.
     pub fn admit(
@@ -135,9 +110,11 @@ impl Search {
             .any(|variable| pattern.1.guard_reads(variable) && open(variable))
         {
             &mut found.possible
-        } else if self.holds(grammar, pattern, bindings) {
+        } else if pattern.1.guarded.is_none() {
             &mut found.certain
         } else {
+            let question = self.questions.question(run, pattern.0, bindings);
+            found.waiting = self.questions.union(found.waiting, question, &UBig::ZERO);
             return;
         };
         let run = self.sets.run(run);
@@ -147,6 +124,7 @@ impl Search {
     pub fn union(&mut self, upper: Found, lower: Found, shift: &UBig) -> Found {
         Found {
             certain: self.sets.union(upper.certain, lower.certain, shift),
+            waiting: self.questions.union(upper.waiting, lower.waiting, shift),
             possible: self.sets.union(upper.possible, lower.possible, shift),
         }
     }

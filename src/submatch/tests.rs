@@ -13,7 +13,22 @@ fn check(random: &mut Random, mut index: Index, target: Term) -> usize {
     let subterms = tree.subterms();
     let expected: Vec<usize> =
         (0..tree.size).filter(|&node| pattern.matches(subterms[node]).is_some()).collect();
-    assert_eq!(index.innermost(grammar, target), tree.innermost(&expected).map(UBig::from));
+    assert_eq!(
+        index.first(grammar, target, Order::default()),
+        tree.innermost(&expected).map(UBig::from)
+    );
+    let end = |node: &&usize| **node + subterms[**node].size;
+    let outermost = expected
+        .iter()
+        .filter(|node| expected.iter().all(|other| other >= *node || end(&other) <= **node));
+    for (order, wanted) in [
+        ((true, false), expected.first()),
+        ((false, true), expected.last()),
+        ((true, true), outermost.max()),
+    ] {
+        let order = Order { outermost: order.0, rightmost: order.1 };
+        assert_eq!(index.first(grammar, target, order), wanted.map(|&node| node.into()));
+    }
     assert_eq!(index.count(grammar, target), expected.len().into());
     let mut cursor = Cursor::new(target);
     let found: Vec<_> = std::iter::from_fn(|| cursor.next(grammar, &mut index)).collect();
@@ -26,7 +41,7 @@ fn check(random: &mut Random, mut index: Index, target: Term) -> usize {
     cursor.skip = skip.into();
     assert_eq!(cursor.next(grammar, &mut index), Some(expected[skip].into()));
     let subterm = grammar.subterm(target, &expected[skip].into());
-    let (_, bindings) = index.match_root(grammar, subterm, 0).expect("the position matches");
+    let (_, bindings) = index.match_root(grammar, subterm).expect("the position matches");
     let substitution = index
         .pattern(0)
         .substitution(&bindings)

@@ -1,6 +1,7 @@
 //! Why a command failed, and where.
 
 use crate::stg::Stop;
+use crate::submatch::Loop;
 
 /// Bytes of a command's text.
 pub type Span = std::ops::Range<usize>;
@@ -40,6 +41,12 @@ impl Error {
 impl From<Stop> for Error {
     fn from(stop: Stop) -> Self {
         Self { stop: Some(stop.clone()), ..Self::new(format!("{stop}; nothing has changed")) }
+    }
+}
+
+impl From<Loop> for Error {
+    fn from(failure: Loop) -> Self {
+        Self::new(format!("{failure}; nothing has changed"))
     }
 }
 

@@ -21,3 +21,12 @@ fn normal_forms_exponentially_many_steps_away() {
 fn huge_patterns_and_terms() {
     pass("tests/scripts/patterns");
 }
+
+#[test]
+fn a_step_asks_only_the_conditions_that_it_needs() {
+    pass("tests/scripts/conditions");
+    let looping = "vars x; rule g(x) -> a if loop = a; rule loop -> loop; term g^(2^40)(b)";
+    for command in ["step", "step all", "redexes", "search a", "normalize outermost", "pick 1"] {
+        Folder::new().refuses(&format!("{looping}; {command}"), "is a loop");
+    }
+}

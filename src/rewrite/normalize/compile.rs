@@ -184,7 +184,7 @@ impl Code {
 
     fn switch(&mut self, source: &mut Source, mut state: State, register: Register) -> Instruction {
         let rows = std::mem::take(&mut state.rows);
-        let mut branches: Vec<(Symbol, State)> = Vec::new();
+        let (mut branches, mut places) = (Vec::<(Symbol, State)>::new(), FxHashMap::default());
         for mut row in rows {
             source.grammar.tick();
             let Some(place) = row.pending.iter().position(|pending| pending.1 == register) else {
@@ -200,15 +200,14 @@ impl Code {
             };
             row.passed.push((test, register));
             let arity = row.expand(pattern, test, state.registers);
-            let branch =
-                branches.iter().position(|branch| branch.0 == symbol).unwrap_or_else(|| {
-                    let mut branch = State { registers: state.registers + arity, ..state.clone() };
-                    branch
-                        .normal
-                        .insert((symbol, (state.registers..branch.registers).collect()), register);
-                    branches.push((symbol, branch));
-                    branches.len() - 1
-                });
+            let branch = *places.entry(symbol).or_insert_with(|| {
+                let mut branch = State { registers: state.registers + arity, ..state.clone() };
+                branch
+                    .normal
+                    .insert((symbol, (state.registers..branch.registers).collect()), register);
+                branches.push((symbol, branch));
+                branches.len() - 1
+            });
             branches[branch].1.rows.push(row);
         }
         branches.sort_by_key(|branch| branch.0);

@@ -11,8 +11,8 @@ use super::memo::{Credit, Key, Memo};
 use super::steps::Steps;
 use super::{Leaping, Normalized};
 use crate::rewrite::rule::{Rule, workspace};
-use crate::stg::{Context, Grammar, Id, Images, Marks, Stop, Symbol, Term};
-use crate::submatch::{Index, Pattern};
+use crate::stg::{Context, Grammar, Id, Images, Marks, Symbol, Term};
+use crate::submatch::{Index, Loop, Pattern};
 
 /// What the machine does next.
 #[derive(Clone, Copy)]
@@ -61,7 +61,7 @@ pub(super) enum Frame {
     Watch(u32),
 }
 
-/// An attempt at a leap has cost too much, or led nowhere.
+/// A run or an attempt at a leap has cost too much, or leads nowhere.
 pub(super) struct GiveUp;
 
 #[derive(Clone, Default)]
@@ -115,6 +115,8 @@ pub struct Normalizer {
     /// Productions that may be allocated before the next collection.
     room: usize,
     pub(super) fired: u64,
+    /// The tick at which the run is given up.
+    deadline: u64,
 }
 
 impl Normalizer {
@@ -146,29 +148,62 @@ impl Normalizer {
             watch: Watch::default(),
             alarm: 0,
             fired: 0,
+            deadline: u64::MAX,
         }
     }
 
-    pub fn normalize(mut self, source: &mut Grammar, term: Term) -> Normalized {
-        let result = self.evaluate_from(source, term);
+    pub fn normalize(mut self, source: &mut Grammar, term: Term) -> Result<Normalized, Loop> {
+        let result = self.evaluate_from(source, term.0).map_err(|GiveUp| Loop)?;
         let term = Term(source.copy_from(&mut self.grammar, result.0, &mut Images::default()));
-        Normalized { term, steps: self.steps.exact(), leapt: self.ledger.leapt.exact() }
+        Ok(Normalized { term, steps: self.steps.exact(), leapt: self.ledger.leapt.exact() })
     }
 
     /// Whether two terms have the same normal form.
-    pub fn joinable(&mut self, source: &mut Grammar, [left, right]: [Term; 2]) -> bool {
-        self.grammar.budget = source.budget.clone();
-        let left = self.evaluate_from(source, left);
+    pub fn joinable(
+        &mut self,
+        source: &mut Grammar,
+        [left, right]: [Term; 2],
+    ) -> Result<bool, Loop> {
+        let left = self.evaluate_from(source, left.0).map_err(|GiveUp| Loop)?;
         self.values.push(left);
-        let right = self.evaluate_from(source, right);
-        self.values.pop().is_some_and(|left| self.grammar.equal(left, right))
+        let right = self.evaluate_from(source, right.0).map_err(|GiveUp| Loop)?;
+        Ok(self.values.pop().is_some_and(|left| self.grammar.equal(left, right)))
     }
 
-    fn evaluate_from(&mut self, source: &mut Grammar, term: Term) -> Term {
-        let term = self.grammar.copy_from(source, term.0, &mut self.copies);
-        self.ledger.notice(self.grammar.marks(term));
+    /// The steps that normalize a term or a context's side terms, if they are found with this fuel.
+    pub fn steps_within(&mut self, source: &mut Grammar, id: Id, fuel: u64) -> Option<UBig> {
+        (self.deadline, self.steps) = (self.grammar.ticks() + fuel, Steps::default());
+        let result = self.evaluate_from(source, id);
+        self.deadline = u64::MAX;
+        result.ok().map(|_| self.steps.exact())
+    }
+
+    /// Whether no left side has a defined symbol below its root.
+    pub fn has_constructor_patterns(&mut self) -> bool {
+        let roots: Vec<_> =
+            self.rules.iter().map(|rule| self.grammar.expose(rule.left).0).collect();
+        let below: Vec<_> =
+            roots.into_iter().flat_map(|root| self.grammar.children(root)).collect();
+        self.grammar
+            .reachable(&below)
+            .into_iter()
+            .all(|id| !self.calls.is_defined(self.grammar.head(id)))
+    }
+
+    /// Gives up at a loop, or at the deadline.
+    fn evaluate_from(&mut self, source: &mut Grammar, id: Id) -> Result<Term, GiveUp> {
+        let start = self.grammar.ticks();
+        self.grammar.budget = source.budget.clone();
+        let id = self.grammar.copy_from(source, id, &mut self.copies);
+        self.ledger.notice(self.grammar.marks(id));
         self.frames.push(Frame::Stop);
-        self.run(Next::Evaluate(term)).unwrap_or_else(|GiveUp| unreachable!("only a leap gives up"))
+        let result = self.run(Next::Evaluate(id));
+        source.charge(self.grammar.ticks() - start);
+        if result.is_err() {
+            (self.values, self.frames, self.counts, self.conditions) = Default::default();
+            self.watch.call = None;
+        }
+        result
     }
 
     /// Runs until a result reaches the last [`Frame::Stop`].
@@ -273,7 +308,7 @@ impl Normalizer {
             .as_ref()
             .is_some_and(|call| call.0 == symbol && call.1.iter().eq(&self.values[base..]))
         {
-            Stop::Loop.raise();
+            return Err(GiveUp);
         }
         let (number, arity) = (symbol.code() as usize, self.values.len() - base);
         if self.functions[number].credit.allows() {
@@ -345,7 +380,7 @@ impl Normalizer {
 
     #[cold]
     fn keep_house(&mut self) -> Result<(), GiveUp> {
-        if self.ledger.proving {
+        if self.ledger.proving || self.grammar.ticks() > self.deadline {
             return Err(GiveUp);
         }
         let now = self.grammar.ticks();

@@ -22,6 +22,7 @@ use dashu_int::UBig;
 pub(super) use self::machine::Normalizer;
 use super::rule::Rule;
 use crate::stg::{Grammar, Term};
+use crate::submatch::Loop;
 
 /// When to take whole contexts at once.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
@@ -53,6 +54,6 @@ pub fn innermost(
     rules: &[Rule],
     term: Term,
     leaping: Leaping,
-) -> Normalized {
+) -> Result<Normalized, Loop> {
     Normalizer::new(grammar, rules, leaping).normalize(grammar, term)
 }

@@ -25,7 +25,7 @@ impl Session {
         if moved > wanted {
             let (excess, gap) = (&moved - &wanted, history.states[child].origin.weight());
             let steps = if direction == Direction::Back { excess } else { gap - excess };
-            if let Some(exact) = self.enter_gap(child, &steps) {
+            if let Some(exact) = self.enter_gap(child, &steps)? {
                 (state, moved) = (exact, wanted);
             } else {
                 let text = "that state of a long run was not kept, and cannot be made again";
@@ -39,15 +39,14 @@ impl Session {
 
     /// Makes again the state that lies `steps` into the gap before `child`, if the rules are still
     /// those of its run.
-    fn enter_gap(&mut self, child: usize, steps: &UBig) -> Option<usize> {
+    fn enter_gap(&mut self, child: usize, steps: &UBig) -> Result<Option<usize>, Error> {
         let stage = &self.state.history.states[child];
-        let plan = stage.plan.clone().filter(|plan| plan.version == self.state.rules.version)?;
-        let parent = stage.parent?;
-        let run = self.run(self.state.history.states[parent].term, &plan, steps);
+        let plan = stage.plan.clone().filter(|plan| plan.version == self.state.rules.version);
+        let Some((plan, parent)) = plan.zip(stage.parent) else { return Ok(None) };
+        let run = self.run(self.state.history.states[parent].term, &plan, steps)?;
         self.commit();
-        let state = self.graft(parent, run).last()?.state;
-        self.state.history.narrow_gap(child, state, steps);
-        Some(state)
+        let state = self.graft(parent, run).last().map(|taken| taken.state);
+        Ok(state.inspect(|&state| self.state.history.narrow_gap(child, state, steps)))
     }
 
     pub(super) fn goto(&mut self, number: &Spanned<UBig>) -> Result<Outcome, Error> {

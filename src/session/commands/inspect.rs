@@ -53,7 +53,7 @@ impl Session {
             let rule = &rewriter.rule(&redex).name;
             let position = position_text(&grammar.position_of(term, &redex.index));
             Err(Error::new(format!("expected a normal form, but `{rule}` applies at {position}")))
-        })
+        })?
     }
 
     pub(super) fn show(

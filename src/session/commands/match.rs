@@ -82,7 +82,7 @@ impl Session {
         Ok(Outcome::Matched(self.with_rewriter(Some(rule), |Self { grammar, .. }, rewriter| {
             let redex = rewriter.redex_at(grammar, term, index)?;
             Some(redex_of(rewriter, term, &redex))
-        })))
+        })?))
     }
 
     pub(super) fn find(
@@ -95,7 +95,7 @@ impl Session {
             Some(rule) => self.with_rewriter(Some(rule), |Self { grammar, .. }, rewriter| {
                 let index = &mut rewriter.matches;
                 (index.pattern(0).term, search(grammar, index, term, limit))
-            }),
+            })?,
             None => {
                 let pattern = self.pattern(text)?;
                 let (grammar, pattern_term) = (&mut self.grammar, pattern.term);
@@ -119,7 +119,7 @@ impl Session {
                 matches.extend(here.map(|redex| redex_of(rewriter, term, redex)));
             }
             Found { count, class: None, matches, families: Vec::new() }
-        });
+        })?;
         let pattern = found.matches.first().map(|first| first.pattern);
         Ok(self.remember(found, term, pattern))
     }

@@ -27,7 +27,7 @@ impl Session {
             version: self.state.rules.version,
             at: options.at.as_ref().map(|at| at.value.clone()),
         };
-        let run = self.run(start, &plan, &wanted);
+        let run = self.run(start, &plan, &wanted)?;
         let is_short = run.count < wanted;
         let end = match (&options.at, only) {
             (Some(at), _) if is_short && run.count.is_zero() => {
@@ -49,10 +49,12 @@ impl Session {
         Ok(self.finish_run(run, end))
     }
 
+    /// Whether no rule applies. The step was not about these redexes, so it does not fail with them.
     fn is_normal(&mut self, term: Term) -> bool {
-        !self.with_rewriter(None, |Self { grammar, .. }, rewriter| {
+        let has_redex = self.with_rewriter(None, |Self { grammar, .. }, rewriter| {
             rewriter.matches.any(grammar, term)
-        })
+        });
+        has_redex.is_ok_and(|has_redex| !has_redex)
     }
 
     pub(super) fn pick(&mut self, number: &Spanned<UBig>) -> Result<Outcome, Error> {
@@ -72,7 +74,7 @@ impl Session {
             let step = single(rewriter.step(grammar, &redex));
             run.push(grammar, rewriter, &redex, step);
             Ok(())
-        })?;
+        })??;
         Ok(self.finish_run(run, None))
     }
 
@@ -124,7 +126,7 @@ impl Session {
             Strategy::Outermost => rewrite::outermost,
         };
         let Normalized { term, steps, leapt } =
-            engine(&mut self.grammar, self.state.rules.all(), start, self.state.leaping);
+            engine(&mut self.grammar, self.state.rules.all(), start, self.state.leaping)?;
         self.grammar.measure(term);
         self.commit();
         let from = self.state.history.current;
@@ -177,7 +179,7 @@ impl Session {
                     run
                 });
                 (run, reach.states, reach.exhausted)
-            });
+            })?;
         let derivation = run.map(|run| {
             self.commit();
             self.graft(self.state.history.current, run).iter().map(|taken| taken.state).collect()

@@ -1,0 +1,61 @@
+//! The conditions of rules, as matching sees them.
+
+use super::pattern::Numbered;
+use crate::stg::{Context, Grammar, Symbol, Term};
+
+/// A derivation that returns to a term that it is still rewriting.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("the derivation is a loop: it returns to a term that it is still rewriting")]
+pub struct Loop;
+
+/// What a guard can tell of all the starts on a stretch of a spine at once.
+pub enum Survey {
+    /// None is a match.
+    Clear,
+    /// None is a match, but for those that may see the term below the stretch.
+    ClearAbove,
+    /// A shorter stretch may be clear.
+    Unclear,
+    /// It would cost more than asking at each start.
+    TooCostly,
+}
+
+/// Decides whether a match of a guarded pattern counts.
+pub trait Guard {
+    fn holds(
+        &mut self,
+        grammar: &mut Grammar,
+        pattern: usize,
+        variables: &[Symbol],
+        bindings: &[Term],
+    ) -> Result<bool, Loop>;
+
+    fn survey(&mut self, grammar: &mut Grammar, stretch: Context, below: Term) -> Survey;
+}
+
+/// A guard, if there is one, and the loop that one of its questions has run into. From then on
+/// every match is admitted, so that searches end at once; their answers mean nothing.
+#[derive(Default)]
+pub(super) struct Judge {
+    pub guard: Option<Box<dyn Guard>>,
+    pub failure: Option<Loop>,
+}
+
+impl Judge {
+    pub fn holds(
+        &mut self,
+        grammar: &mut Grammar,
+        (number, pattern): Numbered,
+        bindings: &[Term],
+    ) -> bool {
+        let Some(guard) =
+            self.guard.as_mut().filter(|_| pattern.guarded.is_some() && self.failure.is_none())
+        else {
+            return true;
+        };
+        guard.holds(grammar, number, &pattern.variables, bindings).unwrap_or_else(|failure| {
+            self.failure = Some(failure);
+            true
+        })
+    }
+}
