@@ -18,7 +18,7 @@
 //! ```
 //!
 //! A timeout or the memory budget stops a command by unwinding, so with `panic = "abort"` it ends
-//! the process instead.
+//! the process instead. All other failures, a looping derivation among them, are ordinary errors.
 
 #![warn(missing_docs)]
 

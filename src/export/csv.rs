@@ -29,7 +29,9 @@ fn as_text(text: &str) -> String {
 pub fn table(session: &mut Session) -> anyhow::Result<String> {
     let mut table = ::csv::Writer::from_writer(Vec::new());
     table.write_record(COLUMNS)?;
-    for (state, stage) in session.state.history.states.clone().into_iter().enumerate() {
+    for state in 0..session.state.history.states.len() {
+        session.tidy();
+        let stage = session.state.history.states[state].clone();
         let mut step: [String; 4] = Default::default();
         let command = match &stage.origin {
             Origin::Start => "term".into(),

@@ -6,6 +6,10 @@ use crate::session::Session;
 use crate::stg::Id;
 use crate::view::Productions;
 
+/// A grammar of up to this size has the labels that `grammar` gives it. In a larger one only what
+/// is drawn gets a label, so that a picture's cost does not grow with the rest.
+const LABELLED_WHOLE: usize = 512;
+
 pub struct Diagram {
     /// From the root down, breadth-first.
     pub boxes: Vec<Production>,
@@ -41,32 +45,35 @@ impl Diagram {
         let stage = &session.state.history.states[state];
         let (root, parent) =
             (stage.term.0, stage.parent.map(|parent| session.state.history.states[parent].term.0));
-        let old = parent.map(|parent| FxHashSet::from_iter(session.grammar.reachable(&[parent])));
-        let productions = Productions::of(session, &[root]);
-        let (mut ids, mut numbers) = (vec![root], FxHashMap::from_iter([(root, 0)]));
-        let mut boxes = Vec::new();
-        while let Some(&id) = ids.get(boxes.len()) {
+        let total = session.report(root).productions;
+        let mut ids = vec![root];
+        let (mut numbers, mut arrows) = (FxHashMap::from_iter([(root, 0)]), Vec::new());
+        while let Some(&id) = ids.get(arrows.len()) {
             session.grammar.tick();
-            let mut uses = Vec::new();
+            let (mut uses, mut seen) = (Vec::new(), FxHashSet::default());
             for child in session.grammar.children(id).filter(|&child| child != Id::HOLE) {
                 if !numbers.contains_key(&child) && ids.len() < limit {
                     numbers.insert(child, ids.len());
                     ids.push(child);
                 }
-                uses.extend(numbers.get(&child));
+                uses.extend(numbers.get(&child).filter(|&&number| seen.insert(number)));
             }
-            let mut seen = FxHashSet::default();
-            uses.retain(|&number| seen.insert(number));
-            let (text, is_context) =
-                (productions.text(session, id), session.grammar.is_context(id));
-            boxes.push(Production {
-                id,
-                text,
-                is_context,
-                is_new: old.as_ref().is_some_and(|old| !old.contains(&id)),
-                uses,
-            });
+            arrows.push(uses);
         }
-        Self { omitted: productions.order.len() - boxes.len(), boxes }
+        let productions = if total <= LABELLED_WHOLE {
+            Productions::of(session, &[root])
+        } else {
+            Productions::around(session, &ids)
+        };
+        let has_parent = parent.map(|parent| session.report(parent)).is_some();
+        let boxes = ids.into_iter().zip(arrows).map(|(id, uses)| Production {
+            id,
+            text: productions.text(session, id),
+            is_context: session.grammar.is_context(id),
+            is_new: has_parent && !session.was_reported(id),
+            uses,
+        });
+        let boxes: Vec<_> = boxes.collect();
+        Self { omitted: total - boxes.len(), boxes }
     }
 }

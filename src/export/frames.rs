@@ -20,28 +20,26 @@ pub struct Frame {
     pub report: Report,
 }
 
-pub fn frames(session: &mut Session, states: &[usize]) -> Vec<Frame> {
-    let stages: Vec<_> =
-        states.iter().map(|&state| session.state.history.states[state].clone()).collect();
-    let contraction = |place: usize| match &stages.get(place)?.origin {
-        Origin::Steps { count, last } if count.is_one() => Some(last),
+/// The frame of the state at `place` among `states`. Garbage may be collected.
+pub fn frame(session: &mut Session, states: &[usize], place: usize) -> Frame {
+    session.tidy();
+    let stage = |place: usize| states.get(place).map(|&state| &session.state.history.states[state]);
+    let [arrival, departure] = [place, place + 1].map(|place| match &stage(place)?.origin {
+        Origin::Steps { count, last } if count.is_one() => Some(last.clone()),
         _ => None,
-    };
-    let frame = |(place, &state): (usize, &usize)| {
-        let term = stages[place].term;
-        let single = contraction(place).filter(|step| step.redexes.is_one());
-        let subject =
-            single.map_or(Subject::Whole(term.0), |step| Subject::Around(term, &step.index));
-        Frame {
-            state,
-            action: action(&stages[place].origin, TERM_ROOM),
-            arrived: brief(session, subject, TERM_ROOM),
-            leaving: contraction(place + 1)
-                .map(|step| brief(session, Subject::Around(term, &step.index), TERM_ROOM)),
-            report: session.report(term),
-        }
-    };
-    states.iter().enumerate().map(frame).collect()
+    });
+    let (state, single) = (states[place], arrival.filter(|step| step.redexes.is_one()));
+    let term = session.state.history.states[state].term;
+    let subject =
+        single.as_ref().map_or(Subject::Whole(term.0), |step| Subject::Around(term, &step.index));
+    Frame {
+        state,
+        action: action(&session.state.history.states[state].origin, TERM_ROOM),
+        arrived: brief(session, subject, TERM_ROOM),
+        leaving: departure
+            .map(|step| brief(session, Subject::Around(term, &step.index), TERM_ROOM)),
+        report: session.report(term),
+    }
 }
 
 /// The rules, one a line; if they are too many, the first of them and a count of the rest.

@@ -4,7 +4,7 @@ use dashu_int::UBig;
 use quick_xml::escape::escape;
 
 use super::diagram::Diagram;
-use super::frames::{Frame, frames, rule_lines};
+use super::frames::{Frame, frame, rule_lines};
 use super::svg::svg;
 use crate::session::Session;
 use crate::syntax::rough_number;
@@ -61,23 +61,30 @@ fn plot(name: &str, values: &[UBig]) -> String {
 }
 
 pub fn page(session: &mut Session) -> String {
-    let frames = frames(session, &session.state.history.branch());
-    let boxes = (ALL_BOXES / frames.len()).clamp(BOXES.0, BOXES.1);
-    let picture = |frame: &Frame| {
-        format!("<div class=\"picture\">{}</div>", svg(&Diagram::of(session, frame.state, boxes)))
-    };
-    let pictures: Vec<_> = frames.iter().map(picture).collect();
-    let sizes =
-        frames.iter().map(|frame| (frame.report.productions.into(), frame.report.nodes.clone()));
-    let (productions, nodes): (Vec<_>, Vec<_>) = sizes.unzip();
+    let states = session.state.history.branch();
+    let boxes = (ALL_BOXES / states.len()).clamp(BOXES.0, BOXES.1);
+    let (mut sections, mut pictures, mut productions, mut nodes) =
+        (String::new(), String::new(), Vec::new(), Vec::new());
+    for (place, &state) in states.iter().enumerate() {
+        let frame = frame(session, &states, place);
+        sections.extend([&section(&frame), "\n"]);
+        pictures.extend([
+            "<div class=\"picture\">",
+            &svg(&Diagram::of(session, state, boxes)),
+            "</div>\n",
+        ]);
+        productions.push(frame.report.productions.into());
+        nodes.push(frame.report.nodes);
+    }
+    session.grammar.budget.claim(2 * (sections.len() + pictures.len()));
     format!(
         include_str!("page/page.html"),
         style = include_str!("page/style.css"),
         script = include_str!("page/script.js"),
-        last = frames.len() - 1,
-        frames = frames.iter().map(section).collect::<Vec<_>>().join("\n"),
+        last = states.len() - 1,
+        frames = sections,
         plots = plot("Productions", &productions) + &plot("Nodes", &nodes),
         rules = escape(rule_lines(session).join("\n")),
-        pictures = pictures.join("\n"),
+        pictures = pictures,
     )
 }

@@ -2,7 +2,7 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::frames::{frames, rule_lines};
+use super::frames::{frame, rule_lines};
 use crate::session::Session;
 use crate::syntax::rough_number;
 
@@ -122,7 +122,9 @@ pub fn document(session: &mut Session) -> String {
          state & \\textrm{by} & \\textrm{term} & nodes & $|G|$ \\\\ \\hline \\endhead"
             .into(),
     );
-    for frame in frames(session, &session.state.history.path()) {
+    let states = session.state.history.path();
+    for place in 0..states.len() {
+        let frame = frame(session, &states, place);
         let term = match frame.leaving.map(|term| term.parts().map(escape)) {
             Some([before, redex, after]) => {
                 format!("{before}\\textcolor{{redex}}{{{redex}}}{after}")
@@ -137,5 +139,6 @@ pub fn document(session: &mut Session) -> String {
             (frame.state, escape(&frame.action), frame.report.productions);
         lines.push(format!("{state} & {action} & {term} & {nodes} & {productions} \\\\"));
     }
+    session.grammar.budget.claim(lines.iter().map(String::len).sum());
     lines.join("\n") + "\n\\end{longtable}\n\\end{document}\n"
 }

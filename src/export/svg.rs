@@ -16,6 +16,7 @@ const CHARACTER: f64 = 7.9;
 const BOX_HEIGHT: f64 = 26.0;
 const MARGIN: f64 = 14.0;
 const LEGEND: Point = Point { x: 370.0, y: 58.0 };
+const MOST_CROSSED_ROWS: usize = 150;
 const LONGEST_LABEL: usize = 60;
 /// The crate leaves wide gaps between boxes. It is given larger boxes, and its result is shrunk.
 const SHRINK: f64 = 0.55;
@@ -70,6 +71,18 @@ fn box_size(label: &str) -> Point {
     Point::new(columns(label) as f64 * CHARACTER + 18.0, BOX_HEIGHT)
 }
 
+/// The rows that the arrows span, all together, if each box lies as high as it can.
+fn crossed_rows(diagram: &Diagram) -> usize {
+    let mut order: Vec<_> = diagram.boxes.iter().enumerate().collect();
+    order.sort_by_key(|parent| std::cmp::Reverse(parent.1.id));
+    let arrows = order
+        .iter()
+        .flat_map(|&(from, production)| production.uses.iter().map(move |&to| (from, to)));
+    let mut rows = vec![0; order.len()];
+    arrows.clone().for_each(|(from, to)| rows[to] = rows[to].max(rows[from] + 1));
+    arrows.map(|(from, to)| rows[to] - rows[from]).sum()
+}
+
 fn place(diagram: &Diagram, labels: &[String]) -> Placement {
     let mut graph = VisualGraph::new(TopToBottom);
     let nodes = labels.iter().enumerate().map(|(number, label)| {
@@ -89,7 +102,9 @@ fn place(diagram: &Diagram, labels: &[String]) -> Placement {
             .for_each(|&used| graph.add_edge(Arrow::simple(""), node, nodes[used]));
     }
     let mut placement = Placement::default();
-    graph.do_it(false, false, false, &mut placement);
+    // Untangling takes time cubic in the arrows, counted once for each row that they cross.
+    let is_tangled = crossed_rows(diagram) > MOST_CROSSED_ROWS;
+    graph.do_it(false, is_tangled, false, &mut placement);
     placement
 }
 

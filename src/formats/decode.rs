@@ -2,16 +2,18 @@
 
 use std::borrow::Cow;
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use unicode_normalization::UnicodeNormalization;
 
-pub const LARGEST_FILE: u64 = 256 << 20;
+use crate::stg::Budget;
 
-pub fn too_large() -> std::io::Error {
-    std::io::Error::other(format!("it is larger than the limit of {} MiB", LARGEST_FILE >> 20))
+const LARGEST_FILE: u64 = 256 << 20;
+
+fn too_large() -> io::Error {
+    io::Error::other(format!("it is larger than the limit of {} MiB", LARGEST_FILE >> 20))
 }
 
 pub struct Text {
@@ -20,15 +22,40 @@ pub struct Text {
     pub note: Option<String>,
 }
 
-pub fn read_text(path: &Path) -> Result<Text, String> {
-    let read = || {
-        let (file, mut bytes) = (File::open(path)?, Vec::new());
-        if file.metadata()?.len() > LARGEST_FILE
-            || file.take(LARGEST_FILE + 1).read_to_end(&mut bytes)? as u64 > LARGEST_FILE
-        {
+/// Reading a text and decoding it takes up to this many times its length.
+const DECODING_COST: usize = 3;
+
+/// Reads on to the end, or through the byte `until`, as far as the limit and the budget allow.
+pub fn read_within(
+    input: &mut impl BufRead,
+    until: Option<u8>,
+    bytes: &mut Vec<u8>,
+    budget: &Budget,
+) -> io::Result<()> {
+    loop {
+        let mut part = input.by_ref().take(1 << 20);
+        let length = match until {
+            Some(byte) => part.read_until(byte, bytes)?,
+            None => part.read_to_end(bytes)?,
+        };
+        if bytes.len() as u64 > LARGEST_FILE {
             return Err(too_large());
         }
-        decode(&bytes).map_err(std::io::Error::other)
+        budget.room_for((DECODING_COST - 1) * bytes.len()).map_err(io::Error::other)?;
+        if length == 0 || until.is_some() && bytes.last() == until.as_ref() {
+            return Ok(());
+        }
+    }
+}
+
+pub fn read_text(path: &Path, budget: &Budget) -> Result<Text, String> {
+    let read = || {
+        let (file, mut bytes) = (File::open(path)?, Vec::new());
+        if file.metadata()?.len() > LARGEST_FILE {
+            return Err(too_large());
+        }
+        read_within(&mut BufReader::new(file), None, &mut bytes, budget)?;
+        decode(&bytes).map_err(io::Error::other)
     };
     read().map_err(|error| format!("cannot read {}: {error}", path.display()))
 }
@@ -58,7 +85,10 @@ pub fn decode(bytes: &[u8]) -> Result<Text, String> {
     if text.contains('\0') {
         return Err("it is binary or UTF-32, not text in UTF-8, UTF-16 or Windows-1252".into());
     }
-    let mut text = text.trim_end_matches('\u{1A}').replace("\r\n", "\n").replace('\r', "\n");
+    let mut text = text.trim_end_matches('\u{1A}').replace("\r\n", "\n");
+    if text.contains('\r') {
+        text = text.replace('\r', "\n");
+    }
     if !text.is_ascii() {
         for (typeset, typed) in [
             ('ﬀ', "ff"),

@@ -15,7 +15,7 @@ use dashu_int::UBig;
 
 use self::builder::Builder;
 pub use self::builder::System;
-pub use self::decode::{LARGEST_FILE, Text, decode, read_text, too_large};
+pub use self::decode::{Text, decode, read_text, read_within};
 use crate::rewrite::Rule;
 use crate::stg::{Grammar, Marks, Signature, Symbol, Term};
 

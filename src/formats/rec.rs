@@ -96,7 +96,8 @@ impl Reader<'_, '_> {
         if !self.included.insert(path.to_owned()) {
             return Ok(());
         }
-        let file = read_text(path).map_err(|message| Fault::at(offset, message))?;
+        let file = read_text(path, &self.builder.grammar.budget)
+            .map_err(|message| Fault::at(offset, message))?;
         self.builder.system.notes.extend(file.note);
         let text = plain(&file.text);
         grow_stack(|| self.spec(path, &text, false))

@@ -13,6 +13,6 @@ mod tests;
 
 pub use normalize::{Leaping, Normalized, innermost};
 pub use outermost::outermost;
-pub use reach::reach;
+pub use reach::{Reach, reach};
 pub use rewriter::{Redex, Rewriter, Step, Strategy};
 pub use rule::{Condition, Flaw, Rule};

@@ -140,6 +140,9 @@ impl Outermost {
     fn leave(&mut self, seen: Option<u64>) -> Option<Progress> {
         let Frame { start, sight, term, steps, .. } = self.frames.pop()?;
         let progress = Progress { term, steps, seen };
+        self.grammar
+            .budget
+            .claim_entry::<((Term, u64), Progress)>(self.memo.len(), self.memo.capacity());
         self.memo.insert((start, sight), progress.clone());
         Some(progress)
     }

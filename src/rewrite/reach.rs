@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::rewriter::{Redex, Rewriter};
-use crate::stg::{Grammar, Term};
+use crate::stg::{Fingerprint, Grammar, Term};
 use crate::submatch::{Cursor, Pattern};
 use dashu_int::UBig;
 
@@ -47,6 +47,7 @@ pub fn reach(
             {
                 let term = rewriter.step(grammar, &redex);
                 grammar.budget.count_steps(1);
+                grammar.budget.claim_entry::<Fingerprint>(seen.len(), seen.capacity());
                 if seen.insert(grammar.fingerprint(term)) {
                     states.push(State { term, depth, origin: Some((next, redex.index, choice)) });
                     found = goal.bindings(grammar, term).is_some();

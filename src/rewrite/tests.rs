@@ -194,7 +194,6 @@ fn deep_conditional_rules_find_the_same_redexes() {
     assert!(found > 300);
 }
 
-
 /// The numbers of redex contractions by which `before` can become `after`, no redex being contracted
 /// twice: the parallel reductions of the textbooks.
 fn contractions(

@@ -1,15 +1,15 @@
 //! `load`, `import`, `save` and `export`, and the files that the command line names.
 
 use std::fs;
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::ensure;
 
-use super::{Console, Flow, Halt, Runner, Site, Source, implied};
+use super::output::write_file;
+use super::{Console, Flow, Halt, Runner, Site, Source};
 use crate::export::export;
 use crate::formats::{Format, Text, extension, read_text};
-use crate::session::{Note, Outcome, Session};
+use crate::session::{Journal, Note, Outcome, Session};
 use crate::syntax::{Error, Name};
 use crate::view::plural;
 
@@ -26,32 +26,16 @@ fn resolve(site: Site, file: &Name) -> PathBuf {
     }
 }
 
-/// Replaces a file whole, or leaves it whole. A link is followed, and a device written to.
-fn write_atomically(path: &Path, text: &str) -> io::Result<()> {
-    let old = fs::metadata(path).ok();
-    if old.as_ref().is_some_and(|old| !old.is_file()) {
-        return fs::write(path, text);
-    }
-    if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
-        return Err(io::Error::other("it is read-only"));
-    }
-    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-    // Created as any new file is, and not for its owner alone.
-    let mut new = tempfile::Builder::new()
-        .make_in(path.parent().unwrap_or(&path), |path| fs::File::create_new(path))?;
-    if let Some(old) = old {
-        new.as_file().set_permissions(old.permissions())?;
-    }
-    new.as_file_mut().write_all(text.as_bytes())?;
-    new.as_file().sync_all()?;
-    new.persist(&path).map(drop).map_err(|failure| failure.error)
-}
-
-fn write(path: &Path, file: &Name, text: &str, content: &str) -> Result<Outcome, Error> {
+fn write<'a>(
+    path: &Path,
+    file: &Name,
+    parts: impl Iterator<Item = &'a str>,
+    content: &str,
+) -> Result<String, Error> {
     let failure =
         |error| Error::at(&file.span, format!("cannot write {}: {error}", path.display()));
-    write_atomically(path, text).map_err(failure)?;
-    Ok(Outcome::Said(format!("wrote {content} to {}", file.value)))
+    write_file(path, parts).map_err(failure)?;
+    Ok(format!("wrote {content} to {}", file.value))
 }
 
 fn import(session: &mut Session, path: &Path, text: &Text) -> Result<Outcome, String> {
@@ -75,10 +59,9 @@ impl<C: Console> Runner<C> {
             Err(cause) => return self.fail(site, &Error::at(&file.span, cause.to_string())),
         };
         match self.within(&path, |runner, source| runner.atomically(&text.text, source)) {
-            Ok(()) => self.attempt(site, |session| {
-                session.notes.extend(text.note.map(Note::Warning));
-                Ok(Outcome::Said(format!("loaded {}", file.value)))
-            }),
+            Ok(()) | Err(Halt::Quit) => {
+                self.tell(site, format!("loaded {}", file.value), text.note.map(Note::Warning))
+            }
             Err(Halt::Failed) => self.fail(
                 site,
                 &Error::at(&file.span, "a command of this script failed, so all of it is undone"),
@@ -88,14 +71,13 @@ impl<C: Console> Runner<C> {
     }
 
     fn read_script(&self, path: &Path) -> anyhow::Result<Text> {
-        let (name, is_running) =
-            (path.display(), fs::canonicalize(path).is_ok_and(|path| self.loading.contains(&path)));
-        ensure!(!is_running, "{name} loads itself, so its nesting would have no end");
+        let name = path.display();
+        ensure!(!self.is_running(path), "{name} loads itself, so its nesting would have no end");
         ensure!(
             self.loading.len() < DEEPEST_LOAD,
             "the nesting of `load` is deeper than the limit of {DEEPEST_LOAD}"
         );
-        let text = read_text(path).map_err(anyhow::Error::msg)?;
+        let text = read_text(path, &self.session.budget()).map_err(anyhow::Error::msg)?;
         ensure!(
             Format::of(path, &text.text).is_none(),
             "{name} is a rewrite system, not a script; use `import`"
@@ -103,57 +85,90 @@ impl<C: Console> Runner<C> {
         Ok(text)
     }
 
-    /// Runs `work` as the script at `path`.
-    fn within(&mut self, path: &Path, work: impl FnOnce(&mut Self, Source) -> Flow) -> Flow {
+    fn is_running(&self, path: &Path) -> bool {
+        fs::canonicalize(path).is_ok_and(|path| path.is_file() && self.loading.contains(&path))
+    }
+
+    /// Runs `work`, which reads its commands from `path`.
+    pub fn running(&mut self, path: &Path, work: impl FnOnce(&mut Self) -> Flow) -> Flow {
         self.loading.push(fs::canonicalize(path).unwrap_or_else(|_| path.into()));
-        let flow =
-            work(self, Source { name: Some(&path.to_string_lossy()), folder: path.parent() });
+        let flow = work(self);
         self.loading.pop();
         flow
+    }
+
+    /// Runs `work` as the script at `path`.
+    fn within(&mut self, path: &Path, work: impl FnOnce(&mut Self, Source) -> Flow) -> Flow {
+        let source = Source { name: Some(&path.to_string_lossy()), folder: path.parent() };
+        self.running(path, |runner| work(runner, source))
+    }
+
+    /// The path of a file to be written, which is not that of a running script.
+    fn target(&mut self, site: Site, file: &Name) -> Result<PathBuf, Halt> {
+        let path = resolve(site, file);
+        if self.is_running(&path) {
+            let message = format!(
+                "this would overwrite {}, a script that is running; choose another name",
+                path.display()
+            );
+            self.fail(site, &Error::at(&file.span, message))?;
+        }
+        Ok(path)
     }
 
     pub(super) fn import(&mut self, site: Site, file: &Name) -> Flow {
         let path = resolve(site, file);
         self.attempt(site, |session| {
-            let outcome = read_text(&path).and_then(|text| import(session, &path, &text));
+            let outcome = read_text(&path, &session.grammar.budget)
+                .and_then(|text| import(session, &path, &text));
             outcome.map_err(|message| Error::at(&file.span, message))
         })
     }
 
     pub(super) fn save(&mut self, site: Site, file: &Name) -> Flow {
-        self.attempt(site, |session| {
-            let (path, journal) = (resolve(site, file), &session.state.journal);
-            if Format::of(&path, "").is_some() {
-                return Err(Error::at(
-                    &file.span,
-                    "`save` writes a script; for this format use `export`",
-                ));
-            }
-            let content = format!("the session, {},", plural(journal.entries.len(), "command"));
-            write(&path, file, &journal.script(), &content)
-        })
+        let path = self.target(site, file)?;
+        if Format::of(&path, "").is_some() {
+            let message = "`save` writes a script; for this format use `export`";
+            return self.fail(site, &Error::at(&file.span, message));
+        }
+        // No budget applies: work can be saved however little memory is left.
+        let Session { grammar, state, .. } = &mut self.session;
+        let (opening, entries) =
+            (Journal::opening(), state.journal.entries(grammar, &state.signature));
+        let parts = [&*opening].into_iter().chain(entries.iter().flat_map(|entry| [entry, "\n"]));
+        let content = format!("the session, {},", plural(entries.len(), "command"));
+        let warning =
+            "the latest results are too large to be stored, so loading will compute them again";
+        match write(&path, file, parts, &content) {
+            Ok(text) => self.tell(
+                site,
+                text,
+                self.session.state.journal.is_overfull.then(|| Note::Warning(warning.into())),
+            ),
+            Err(error) => self.fail(site, &error),
+        }
     }
 
     pub(super) fn export(&mut self, site: Site, file: &Name) -> Flow {
-        let path = resolve(site, file);
+        let path = self.target(site, file)?;
         self.attempt(site, |session| {
             let exported = export(session, &extension(&path));
             let (text, content) =
                 exported.map_err(|cause| Error::at(&file.span, cause.to_string()))?;
-            write(&path, file, &text, content)
+            write(&path, file, [&*text].into_iter(), content).map(Outcome::Said)
         })
     }
 
     /// Runs a script that the command line names, or imports a rewrite system and evaluates its terms.
     pub fn file(&mut self, path: &Path) -> Flow {
         let source = Source::default();
-        let flow = match read_text(path) {
+        let flow = match read_text(path, &self.session.budget()) {
             Err(message) => self.refuse(message),
             Ok(text) if Format::of(path, &text.text).is_none() => {
                 self.within(path, |runner, source| runner.script(&text.text, source))
             }
             Ok(text) => {
-                let (statement, mut count) = (&implied("import"), 0);
+                let (statement, mut count) = (&"import".into(), 0);
                 let imported = self.attempt(Site { statement, source }, |session| {
                     let outcome = import(session, path, &text)
                         .map_err(|message| Error::at(&(0..0), message))?;
@@ -172,7 +187,7 @@ impl<C: Console> Runner<C> {
     fn evaluate(&mut self, number: usize) -> Flow {
         let flow = self.strictly(|runner| {
             runner.script(&format!("term eval{number}; normalize"), Source::default())?;
-            let statement = &implied("print");
+            let statement = &"print".into();
             runner.attempt(Site { statement, source: Source::default() }, |session| {
                 session.print(None, false)
             })

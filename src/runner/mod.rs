@@ -3,6 +3,7 @@
 mod console;
 mod demos;
 mod files;
+mod output;
 mod recovery;
 
 use std::io;
@@ -11,7 +12,7 @@ use std::path::{Path, PathBuf};
 pub use self::console::{Console, Heading, Narration};
 pub use self::demos::DEMOS;
 pub use self::recovery::Recovery;
-use crate::session::{FORMAT, Outcome, Session, format_of};
+use crate::session::{FORMAT, Note, Outcome, Session, format_of};
 use crate::syntax::{self, Command, Error, Request, Statement, command_word, statements};
 use crate::view::{self, Diagnostic};
 
@@ -57,11 +58,6 @@ struct Site<'a> {
     source: Source<'a>,
 }
 
-/// A command that the command line implies.
-fn implied(word: &str) -> Statement {
-    Statement { text: word.into(), line: 1, column: 1 }
-}
-
 impl Site<'_> {
     fn heading(&self) -> Heading<'_> {
         Heading { command: command_word(&self.statement.text), line: self.statement.line }
@@ -105,7 +101,7 @@ impl<C: Console> Runner<C> {
     /// Reports that a script cannot be run at all.
     pub fn refuse(&mut self, message: String) -> Flow {
         self.fail(
-            Site { statement: &implied("load"), source: Source::default() },
+            Site { statement: &"load".into(), source: Source::default() },
             &Error::at(&(0..0), message),
         )
     }
@@ -114,9 +110,10 @@ impl<C: Console> Runner<C> {
     pub fn statement(&mut self, statement: &Statement, source: Source) -> Flow {
         let site = Site { statement, source };
         self.console.begin(site.heading());
-        let flow = match syntax::parse(&statement.text) {
+        let room = self.session.budget().room_for(syntax::parsing_bytes(&statement.text));
+        let flow = match room.map_err(Error::from).and_then(|()| syntax::parse(&statement.text)) {
             Ok(Command::Request(request)) => self.request(site, &request),
-            Ok(command) => self.attempt(site, |session| session.execute(&command, &statement.text)),
+            Ok(command) => self.attempt(site, |session| session.execute(&command, statement)),
             Err(error) => self.fail(site, &error),
         };
         self.tolerate(flow)
@@ -160,7 +157,15 @@ impl<C: Console> Runner<C> {
     }
 
     fn say(&mut self, site: Site, text: String) -> Flow {
-        self.attempt(site, |_| Ok(Outcome::Said(text)))
+        self.tell(site, text, None)
+    }
+
+    /// Reports what has been done. Nothing can stop that, as it cannot be taken back.
+    fn tell(&mut self, site: Site, text: String, note: Option<Note>) -> Flow {
+        self.session.notes = Vec::from_iter(note);
+        self.console
+            .outcome(site.heading(), &mut self.session, &Outcome::Said(text))
+            .map_err(Halt::Output)
     }
 
     fn fail(&mut self, site: Site, error: &Error) -> Flow {
@@ -184,5 +189,37 @@ impl<C: Console> Runner<C> {
         let flow = self.strictly(|runner| runner.script(text, source));
         self.session.release(matches!(flow, Err(Halt::Failed)));
         flow
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::Ordering::Relaxed;
+
+    use super::*;
+
+    /// Presses Ctrl-C whenever a command reports.
+    struct Impatient;
+
+    impl Console for Impatient {
+        fn outcome(&mut self, _: Heading, session: &mut Session, _: &Outcome) -> io::Result<()> {
+            session.monitor.interrupt.store(true, Relaxed);
+            Ok(())
+        }
+
+        fn failure(&mut self, _: Heading, _: &Diagnostic) -> io::Result<()> {
+            Ok(())
+        }
+    }
+
+    #[test]
+    fn an_interrupted_load_fails_only_if_it_is_undone() {
+        for (script, is_loaded) in [("term a", true), ("term a; term b", false)] {
+            let file = tempfile::NamedTempFile::new().unwrap();
+            std::fs::write(&file, script).unwrap();
+            let mut runner = Runner::new(Session::default(), Impatient);
+            let flow = runner.script(&format!("load {}", file.path().display()), Source::default());
+            assert_eq!((flow.is_ok(), runner.session.current().is_ok()), (is_loaded, is_loaded));
+        }
     }
 }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use super::{Console, Flow, Halt, Runner, Site, Source};
 use crate::formats::read_text;
-use crate::session::Session;
+use crate::session::{Journal, Session};
 use crate::syntax::Error;
 use crate::view::plural;
 
@@ -37,11 +37,11 @@ impl Recovery {
     }
 
     /// Brings the file up to date with the session.
-    pub fn keep(&mut self, session: &Session) -> io::Result<()> {
-        let journal = &session.state.journal;
-        let Some(last) = journal.entries.last() else { return self.discard() };
+    pub fn keep(&mut self, Session { grammar, state, .. }: &mut Session) -> io::Result<()> {
+        let entries = state.journal.entries(grammar, &state.signature);
+        let Some(last) = entries.last() else { return self.discard() };
         let written = self.written.take().filter(|(count, last)| {
-            journal.entries.get(count - 1).is_some_and(|entry| Arc::ptr_eq(entry, last))
+            entries.get(count - 1).is_some_and(|entry| Arc::ptr_eq(entry, last))
         });
         let (file, _) = match &mut self.file {
             Some(open) => open,
@@ -55,14 +55,15 @@ impl Recovery {
                 none.insert(new.keep()?)
             }
         };
-        let text = match written {
-            Some((count, _)) => {
-                journal.entries[count..].iter().flat_map(|entry| [entry, "\n"]).collect()
+        let (mut text, count) = match written {
+            Some((count, _)) => (String::new(), count),
+            None => {
+                file.set_len(0).and_then(|()| file.rewind()).map(|()| (Journal::opening(), 0))?
             }
-            None => file.set_len(0).and_then(|()| file.rewind()).map(|()| journal.script())?,
         };
+        text.extend(entries[count..].iter().flat_map(|entry| [entry, "\n"]));
         file.write_all(text.as_bytes())?;
-        self.written = Some((journal.entries.len(), last.clone()));
+        self.written = Some((entries.len(), last.clone()));
         Ok(())
     }
 
@@ -77,13 +78,13 @@ impl<C: Console> Runner<C> {
         let Some(path) = self.recovery_folder.as_deref().and_then(Recovery::abandoned) else {
             return self.say(site, "there is nothing to recover".into());
         };
-        if !self.session.state.journal.entries.is_empty() {
+        if self.session.state.journal.commands() > 0 {
             return self.fail(
                 site,
                 &Error::new("this would replace your present work; `save` it and `reset` first"),
             );
         }
-        let text = match read_text(&path) {
+        let text = match read_text(&path, &self.session.budget()) {
             Ok(text) => text.text,
             Err(message) => return self.fail(site, &Error::new(message)),
         };
@@ -99,7 +100,7 @@ impl<C: Console> Runner<C> {
         if site.source.name.is_none() {
             fs::remove_file(&path).ok();
         }
-        let count = plural(self.session.state.journal.entries.len(), "command");
+        let count = plural(self.session.state.journal.commands(), "command");
         flow.and_then(|()| self.say(site, format!("recovered {count}")))
     }
 }

@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use crate::stg::usable_memory;
+
 #[derive(Clone, Copy)]
 pub struct Limits {
     pub timeout: Option<Duration>,
@@ -11,20 +13,8 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        // A refused allocation ends the process, so the budget must run out well before a cap does.
-        let below_cap = address_space_cap().map_or(u64::MAX, |cap| cap / 3 * 2);
-        Self { timeout: None, memory: below_cap.min(4 << 30) }
+        Self { timeout: None, memory: usable_memory().min(4 << 30) }
     }
-}
-
-#[cfg(unix)]
-fn address_space_cap() -> Option<u64> {
-    rustix::process::getrlimit(rustix::process::Resource::As).current
-}
-
-#[cfg(not(unix))]
-fn address_space_cap() -> Option<u64> {
-    None
 }
 
 pub fn parse_seconds(text: &str) -> Result<Duration, String> {

@@ -9,18 +9,21 @@ mod journal;
 mod limits;
 mod names;
 mod outcome;
+mod results;
 mod rules;
 mod run;
 mod state;
 mod store;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
 pub use self::history::{History, Origin};
-pub use self::journal::{FORMAT, HEADER, format_of};
+pub use self::journal::{FORMAT, HEADER, Journal, format_of};
+use self::journal::{Record, Stored};
 pub use self::limits::{Limits, parse_memory, parse_seconds};
 pub use self::names::Meaning;
 pub use self::outcome::*;
@@ -29,7 +32,7 @@ pub use self::state::State;
 use self::store::Store;
 use crate::rewrite::Rewriter;
 use crate::stg::{Budget, Grammar, Monitor, Stop, Term};
-use crate::syntax::{Command, Error};
+use crate::syntax::{Command, Error, Statement};
 
 #[derive(Default)]
 pub struct Session {
@@ -49,6 +52,10 @@ pub struct Session {
     /// The count and subject of the running search. Listing its matches can still be stopped, so
     /// they join the state only when the command has ended.
     answer: Option<(UBig, Option<Last>)>,
+    /// The result that the script holds for the running command; then, that which the journal gets.
+    result: Option<Record>,
+    /// How long commands have run since the memory was last read.
+    unwatched: Duration,
 }
 
 impl Session {
@@ -61,19 +68,19 @@ impl Session {
         &mut self,
         work: impl FnOnce(&mut Self) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        if self.is_crowded() {
-            self.collect(&mut |_| {});
-        }
+        self.tidy();
         let symbols = self.state.signature.functions().len();
         self.committed = false;
         self.notes.clear();
-        self.grammar.budget =
-            Budget::start(self.monitor.clone(), self.limits.timeout, self.limits.memory);
+        self.grammar.budget = self.budget();
+        let watch = self.grammar.budget.clone();
         let result = Stop::catch(|| {
-            self.grammar.budget.poll();
+            self.grammar.budget.poll_after(&mut self.unwatched);
             work(self)
         })
         .unwrap_or_else(|stop| Err(stop.into()));
+        watch.carry_over(&mut self.unwatched);
+        self.result = None;
         self.grammar.budget = Budget::default();
         if let Some((count, last)) = self.answer.take().filter(|_| result.is_ok()) {
             (self.state.matches, self.state.last) = (Some(count), last);
@@ -92,15 +99,31 @@ impl Session {
         result
     }
 
-    /// Carries out a command, inside an [`attempt`](Self::attempt). `text` is how it was typed.
-    pub fn execute(&mut self, command: &Command, text: &str) -> Result<Outcome, Error> {
-        let symbols = self.state.signature.functions().len();
+    pub fn budget(&self) -> Budget {
+        Budget::start(self.monitor.clone(), self.limits.timeout, self.limits.memory)
+    }
+
+    /// Carries out a statement's command, inside an [`attempt`](Self::attempt).
+    pub fn execute(
+        &mut self,
+        command: &Command,
+        Statement { text, stored, .. }: &Statement,
+    ) -> Result<Outcome, Error> {
+        let State { journal, signature, .. } = &mut self.state;
+        let symbols = signature.functions().len();
+        match journal.read_result(&mut self.grammar, signature, stored, text) {
+            Stored::Nothing => {}
+            Stored::Stale => self
+                .notes
+                .push(Note::Remark("the script was edited, so this is computed again".into())),
+            Stored::Sound(record) => self.result = Some(record),
+        }
         let outcome = self.dispatch(command)?;
         if !matches!(command, Command::System(_)) {
             self.note_symbols(symbols);
         }
         if self.committed && !matches!(command, Command::Reset) {
-            self.state.journal.record(text);
+            self.state.journal.record(text, self.result.take());
         }
         Ok(outcome)
     }
@@ -141,12 +164,12 @@ mod tests {
     fn a_search_that_is_stopped_while_it_is_listed_changes_nothing() {
         let mut session = Session::default();
         for text in ["term f(a, a)", "find a"] {
-            session.attempt(|session| session.execute(&parse(text)?, text)).unwrap();
+            session.attempt(|session| session.execute(&parse(text)?, &text.into())).unwrap();
         }
         let pattern = |session: &Session| session.state.last.as_ref().and_then(|last| last.pattern);
         let (before, text) = (pattern(&session), "find fresh");
         let stopped = session.attempt::<()>(|session| {
-            session.execute(&parse(text)?, text)?;
+            session.execute(&parse(text)?, &text.into())?;
             Stop::Interrupted.raise()
         });
         assert!(stopped.is_err() && before.is_some());

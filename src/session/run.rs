@@ -20,10 +20,34 @@ const SAMPLES: usize = 48;
 /// And only one of its terms in this many is compared with an earlier one.
 const WATCHED: usize = 16;
 
+/// A run that has ended.
+pub(super) struct Derivation {
+    /// The steps that are kept, in order. The last is always among them.
+    pub taken: Vec<Taken>,
+    pub redexes: UBig,
+    /// After this many steps it came back to a term.
+    pub period: Option<UBig>,
+    /// Whether it ended early, at a normal form.
+    pub is_normal: bool,
+}
+
+impl Derivation {
+    pub fn count(&self) -> UBig {
+        self.taken.last().map_or(UBig::ZERO, |last| last.number.clone())
+    }
+
+    pub fn has_gaps(&self) -> bool {
+        self.count() != self.taken.len().into()
+    }
+
+    pub fn end(&self) -> Option<Term> {
+        self.taken.last().map(|last| last.after)
+    }
+}
+
 /// The steps taken so far.
 pub(super) struct Run {
     pub kind: StepKind,
-    pub plan: Option<Plan>,
     pub term: Term,
     pub count: UBig,
     pub redexes: UBig,
@@ -42,7 +66,7 @@ impl Run {
     pub fn new(term: Term, kind: StepKind) -> Self {
         Self {
             kind,
-            plan: None,
+
             term,
             count: UBig::ZERO,
             redexes: UBig::ZERO,
@@ -118,9 +142,9 @@ impl Run {
         }
     }
 
-    /// The steps that are kept, in order.
-    pub fn take_kept(&mut self) -> Vec<Taken> {
-        self.samples.drain(..).map(|sample| sample.1).chain(self.recent.drain(..)).collect()
+    pub fn finish(self) -> Derivation {
+        let taken = self.samples.into_iter().map(|sample| sample.1).chain(self.recent).collect();
+        Derivation { taken, redexes: self.redexes, period: self.period, is_normal: false }
     }
 
     pub fn visit(&mut self, visit: &mut Visit) {
@@ -166,7 +190,12 @@ fn advance(
 
 impl Session {
     /// Takes up to `wanted` steps. A collection on the way may move every id outside the session.
-    pub(super) fn run(&mut self, start: Term, plan: &Plan, wanted: &UBig) -> Result<Run, Error> {
+    pub(super) fn run(
+        &mut self,
+        start: Term,
+        plan: &Plan,
+        wanted: &UBig,
+    ) -> Result<Derivation, Error> {
         let mut run = Run::new(start, plan.kind);
         while run.count < *wanted {
             if self.is_crowded() {
@@ -180,23 +209,27 @@ impl Session {
             }
             run.watch_for_loop(&mut self.grammar, wanted);
         }
-        run.plan = Some(plan.clone());
-        Ok(run)
+        Ok(run.finish())
     }
 
-    /// Adds a run's states as a branch from `parent`.
-    pub(super) fn graft(&mut self, mut parent: usize, mut run: Run) -> Vec<Taken> {
-        let (mut taken, mut number) = (run.take_kept(), UBig::ZERO);
+    /// Adds steps as a branch from `parent`. Without a plan, they are single ones.
+    pub(super) fn graft(
+        &mut self,
+        mut parent: usize,
+        mut taken: Vec<Taken>,
+        plan: Option<&Plan>,
+    ) -> Vec<Taken> {
+        let mut number = UBig::ZERO;
         for step in &mut taken {
             let last = Contraction {
-                kind: run.kind,
+                kind: plan.map_or(StepKind::Single, |plan| plan.kind),
                 rule: step.redex.rule.clone().unwrap_or_default(),
                 index: step.redex.index.clone(),
                 position: self.grammar.position_of(step.redex.target, &step.redex.index),
                 redexes: step.redexes.clone(),
             };
             let count = &step.number - number;
-            let plan = run.plan.as_ref().filter(|_| !count.is_one()).cloned();
+            let plan = plan.filter(|_| !count.is_one()).cloned();
             self.hold(step.after);
             step.state = self.state.history.add(parent, step.after, Origin::Steps { count, last });
             self.state.history.states[step.state].plan = plan;

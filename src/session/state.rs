@@ -48,6 +48,7 @@ impl State {
 
     pub(super) fn visit(&mut self, visit: &mut Visit) {
         self.visit_stored(visit);
+        self.journal.visit(visit);
         if let Some(last) = &mut self.last {
             last.pattern.iter_mut().chain([&mut last.term]).for_each(|term| visit(&mut term.0));
         }

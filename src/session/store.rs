@@ -40,6 +40,11 @@ impl Session {
         }
     }
 
+    /// Whether the term that was last reported on uses a production.
+    pub fn was_reported(&self, id: Id) -> bool {
+        self.store.reported.0.holds(id)
+    }
+
     pub(super) fn hold(&mut self, id: impl Into<Id>) {
         self.store.stored.pin(&self.grammar, id.into());
     }
@@ -52,6 +57,13 @@ impl Session {
         self.grammar.allocated() > 2 * self.store.survivors.max(self.stored()) + SLACK
     }
 
+    /// Collects the garbage if there is much. Every id outside the session may move.
+    pub fn tidy(&mut self) {
+        if self.is_crowded() {
+            self.collect(&mut |_| {});
+        }
+    }
+
     /// Frees all that neither the session nor `others` holds, and relocates both.
     pub(super) fn collect(&mut self, others: &mut dyn FnMut(&mut Visit)) {
         self.rewriters.clear();
@@ -61,6 +73,10 @@ impl Session {
                 .iter_mut()
                 .chain([&mut self.state])
                 .for_each(|state| state.visit(visit));
+            self.result
+                .iter_mut()
+                .flat_map(|record| &mut record.terms)
+                .for_each(|term| visit(&mut term.0));
             others(visit);
         };
         let mut roots = Vec::new();

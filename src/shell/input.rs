@@ -1,13 +1,15 @@
 //! The script on standard input. Each command runs as soon as its line is there, so that another
 //! program can hold a conversation with stgsh.
 
-use std::io::{self, BufRead, Read};
+use std::io::{self, BufRead};
+use std::path::Path;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::WAITING;
 use super::terminal::Terminal;
-use crate::formats::{LARGEST_FILE, decode, too_large};
+use crate::formats::{decode, read_within};
 use crate::runner::{Flow, Runner, Source};
+use crate::stg::Budget;
 use crate::syntax::Splitter;
 
 const SOURCE: Source = Source { name: Some("<stdin>"), folder: None };
@@ -18,26 +20,25 @@ pub fn pasted(text: &str) -> String {
 }
 
 /// The next line; or all the rest if it is UTF-16, whose lines do not end at a byte.
-fn read(input: &mut impl BufRead) -> io::Result<Option<String>> {
-    let (mut bytes, mut input) = (Vec::new(), input.take(LARGEST_FILE + 1));
-    input.read_until(b'\n', &mut bytes)?;
+fn read(input: &mut impl BufRead, budget: &Budget) -> io::Result<Option<String>> {
+    let mut bytes = Vec::new();
+    read_within(input, Some(b'\n'), &mut bytes, budget)?;
     if bytes.starts_with(b"\xFF\xFE") || bytes.starts_with(b"\xFE\xFF") || bytes.contains(&0) {
-        input.read_to_end(&mut bytes)?;
+        read_within(input, None, &mut bytes, budget)?;
     }
-    match bytes.len() as u64 {
-        0 => Ok(None),
-        1..=LARGEST_FILE => {
-            decode(&bytes).map(|decoded| Some(decoded.text)).map_err(io::Error::other)
-        }
-        _ => Err(too_large()),
-    }
+    let text = decode(&bytes).map_err(io::Error::other)?.text;
+    Ok((!bytes.is_empty()).then_some(text))
 }
 
 pub fn run(runner: &mut Runner<Terminal>) -> Flow {
+    runner.running(Path::new("/dev/stdin"), converse)
+}
+
+fn converse(runner: &mut Runner<Terminal>) -> Flow {
     let (mut splitter, mut is_first) = (Splitter::default(), true);
     loop {
         WAITING.store(true, Relaxed);
-        let text = read(&mut io::stdin().lock());
+        let text = read(&mut io::stdin().lock(), &runner.session.budget());
         WAITING.store(false, Relaxed);
         let text = match text {
             Ok(Some(text)) => text,

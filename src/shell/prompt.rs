@@ -95,7 +95,7 @@ fn enter(runner: &mut Runner<Terminal>, text: &str, recovery: &mut Option<Recove
     runner.session.monitor.interrupt.store(false, Relaxed);
     statements(text).try_for_each(|statement| {
         runner.statement(&statement, Source::default())?;
-        let Some(Err(error)) = recovery.as_mut().map(|recovery| recovery.keep(&runner.session))
+        let Some(Err(error)) = recovery.as_mut().map(|recovery| recovery.keep(&mut runner.session))
         else {
             return Ok(());
         };

@@ -4,8 +4,8 @@
 //! type. [`Stop::catch`] turns it back into a value; the catcher drops what was half built.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
 use bytesize::ByteSize;
@@ -61,6 +61,42 @@ struct Limits {
 /// Resident memory is read this often: reading costs a system call.
 const MEMORY_INTERVAL: Duration = Duration::from_millis(4);
 
+/// A smaller allocation is left to the next poll.
+const LARGE: usize = 1 << 20;
+
+/// The address space that the process may use under a cap such as `ulimit -v`. A refused allocation
+/// would end the process, so half is left free: whatever grows next, it at most doubles.
+static ADDRESS_SPACE: LazyLock<Option<u64>> = LazyLock::new(|| {
+    let (cap, used) = (address_space_cap()?, memory_stats::memory_stats()?.virtual_mem as u64);
+    Some(cap.midpoint(used))
+});
+
+#[cfg(unix)]
+fn address_space_cap() -> Option<u64> {
+    use rustix::process::{Resource, getrlimit};
+    [Resource::As, Resource::Data].into_iter().filter_map(|limit| getrlimit(limit).current).min()
+}
+
+#[cfg(not(unix))]
+fn address_space_cap() -> Option<u64> {
+    None
+}
+
+/// The memory that commands may use unless they are given less.
+pub fn usable_memory() -> u64 {
+    ADDRESS_SPACE.unwrap_or(u64::MAX)
+}
+
+impl Limits {
+    fn room_for(&self, bytes: usize) -> Result<(), Stop> {
+        let Some(stats) = memory_stats::memory_stats() else { return Ok(()) };
+        let bounds = [(stats.physical_mem, self.memory), (stats.virtual_mem, usable_memory())];
+        let broken =
+            bounds.into_iter().find(|&(used, bound)| used.saturating_add(bytes) as u64 > bound);
+        broken.map_or(Ok(()), |(_, bound)| Err(Stop::Memory(bound)))
+    }
+}
+
 impl Budget {
     pub fn start(monitor: Arc<Monitor>, timeout: Option<Duration>, memory: u64) -> Self {
         let start = Instant::now();
@@ -81,10 +117,40 @@ impl Budget {
         }
         if now - limits.memory_read > MEMORY_INTERVAL {
             limits.memory_read = now;
-            let resident = memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem);
-            if resident as u64 > limits.memory {
-                Stop::Memory(limits.memory).raise();
-            }
+            limits.room_for(0).unwrap_or_else(|stop| stop.raise());
+        }
+    }
+
+    /// The first poll of a command. Commands that are too short to read the memory themselves add
+    /// their time to `unwatched`, and so have it read now and then.
+    pub fn poll_after(&mut self, unwatched: &mut Duration) {
+        self.poll();
+        if let Some(limits) = self.0.as_ref().filter(|_| *unwatched > MEMORY_INTERVAL) {
+            *unwatched = Duration::ZERO;
+            limits.room_for(0).unwrap_or_else(|stop| stop.raise());
+        }
+    }
+
+    pub fn carry_over(&self, unwatched: &mut Duration) {
+        let taken = self.0.as_ref().map(|limits| limits.start.elapsed());
+        *unwatched += taken.unwrap_or_default().min(MEMORY_INTERVAL / 4);
+    }
+
+    /// Whether so many more bytes may be allocated.
+    pub fn room_for(&self, bytes: usize) -> Result<(), Stop> {
+        self.0.as_ref().filter(|_| bytes >= LARGE).map_or(Ok(()), |limits| limits.room_for(bytes))
+    }
+
+    /// Stops the command unless so many more bytes may be allocated.
+    pub fn claim(&self, bytes: usize) {
+        self.room_for(bytes).unwrap_or_else(|stop| stop.raise());
+    }
+
+    /// Claims the memory that a full hash table takes when one more entry moves it.
+    #[inline]
+    pub fn claim_entry<Entry>(&self, length: usize, capacity: usize) {
+        if length == capacity {
+            self.claim(capacity * size_of::<Entry>() * 5 / 2);
         }
     }
 

@@ -92,6 +92,10 @@ impl Pins {
         self.pinned
     }
 
+    pub fn holds(&self, id: Id) -> bool {
+        self.counts.get(id.index()).is_some_and(|&count| count > 0)
+    }
+
     pub fn pin(&mut self, grammar: &Grammar, root: Id) {
         self.counts.resize(grammar.allocated(), 0);
         self.pinned += self.adjust(grammar, root, |count| {

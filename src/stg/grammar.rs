@@ -332,6 +332,7 @@ impl Grammar {
         if let Some(&(id, _)) = found {
             return id;
         }
+        self.budget.claim_entry::<(Id, u32)>(self.table.len(), self.table.capacity());
         let id = self.push(head, children);
         self.table.insert_unique(spread(hash), (id, hash), |entry| spread(entry.1));
         id

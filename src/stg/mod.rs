@@ -20,7 +20,7 @@ mod symbol;
 #[cfg(test)]
 mod tests;
 
-pub use budget::{Budget, Monitor, Stop, grow_stack};
+pub use budget::{Budget, Monitor, Stop, grow_stack, usable_memory};
 pub use collect::{Pins, Relocation};
 pub use fingerprint::{Fingerprint, Word};
 pub use grammar::{Context, Grammar, Id, Production, Term, hash_call};

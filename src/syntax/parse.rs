@@ -20,7 +20,6 @@ mod generated {
     pub struct Grammar;
 }
 
-/// The parser takes about a hundred bytes for each byte of a command.
 const LONGEST_COMMAND: usize = 32 << 20;
 
 type Result<T> = std::result::Result<T, Error>;
@@ -31,6 +30,11 @@ pub fn command_word(text: &str) -> &str {
     word.filter(|word| !word.is_empty())
         .or_else(|| text.split(char::is_whitespace).next())
         .unwrap_or_default()
+}
+
+/// The most memory that it takes to read a command.
+pub fn parsing_bytes(text: &str) -> usize {
+    200 * text.len().min(LONGEST_COMMAND)
 }
 
 pub fn parse(text: &str) -> Result<Command> {

@@ -11,6 +11,17 @@ pub struct Statement {
     pub line: usize,
     /// From 1, in characters.
     pub column: usize,
+    /// The lines above it that start with [`STORED`], without that.
+    pub stored: String,
+}
+
+/// Starts the comments in which a saved session holds the result of the next command.
+pub const STORED: &str = "#:";
+
+impl From<&str> for Statement {
+    fn from(text: &str) -> Self {
+        Self { text: text.into(), line: 1, column: 1, stored: String::new() }
+    }
 }
 
 impl Statement {
@@ -32,6 +43,7 @@ pub struct Splitter {
     lines: usize,
     unfinished: Option<Statement>,
     open: usize,
+    stored: String,
 }
 
 fn is_blank(character: char) -> bool {
@@ -56,6 +68,10 @@ impl Splitter {
     /// Takes a line without its end, and gives the commands that it completes.
     pub fn feed(&mut self, line: &str) -> Vec<Statement> {
         self.lines += 1;
+        if let Some(stored) = line.trim_start().strip_prefix(STORED).filter(|_| !self.is_open()) {
+            self.stored.extend([stored.trim(), "\n"]);
+            return Vec::new();
+        }
         let mut complete = Vec::from_iter(
             self.unfinished
                 .is_some()
@@ -74,6 +90,7 @@ impl Splitter {
                 text: String::new(),
                 line: self.lines,
                 column,
+                stored: String::new(),
             });
             statement.text += &rest[..end];
             let Some(after) = rest[end..].strip_prefix(';') else { break };
@@ -93,7 +110,8 @@ impl Splitter {
         self.open = 0;
         let mut statement = self.unfinished.take()?;
         statement.text.truncate(statement.text.trim_end_matches(is_blank).len());
-        (!statement.text.is_empty()).then_some(statement)
+        (!statement.text.is_empty())
+            .then(|| Statement { stored: std::mem::take(&mut self.stored), ..statement })
     }
 
     /// Counts parentheses up to a `;`, a comment or the end, and gives that place.

@@ -286,7 +286,8 @@ pub static COMMANDS: &[Entry] = &[
         group: "Files",
         usage: "save FILE",
         words: &[],
-        about: "Write the whole session as a script that replays it, without need of any other file.",
+        about: "Write the whole session as a script that replays it, without need of any other file. \
+            Costly results are stored in it, and are not computed again.",
         example: "term f(a)\nsave work.stg",
     },
     Entry {
@@ -345,7 +346,8 @@ pub static COMMANDS: &[Entry] = &[
         group: "Shell",
         usage: "quit",
         words: &[],
-        about: "End the session or the script. So does Ctrl-D at the prompt.",
+        about: "End the session; in a script that `load` runs, end only that script. Ctrl-D at the \
+            prompt ends the session too.",
         example: "quit",
     },
 ];

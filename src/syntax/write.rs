@@ -91,6 +91,8 @@ impl Writer {
     pub fn text(&self, grammar: &mut Grammar, id: impl Into<Id>) -> String {
         let mut bytes = Vec::new();
         self.write(grammar, id.into(), &mut bytes).expect("a vector takes any bytes");
+        // The text is on its way into a longer one.
+        grammar.budget.claim(2 * bytes.len());
         String::from_utf8(bytes).expect("names are text")
     }
 

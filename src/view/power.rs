@@ -88,7 +88,8 @@ fn short_units(grammar: &mut Grammar, balanced: Context) -> Vec<Context> {
 fn long_units(grammar: &mut Grammar, context: Context, balanced: Context) -> Vec<Context> {
     let (mut seen, mut stack, mut roots) = (FxHashSet::default(), vec![context], Vec::new());
     while let Some(production) = stack.pop().filter(|_| seen.len() < SURVEYED) {
-        let halves = grammar.halves(production).filter(|_| seen.insert(production));
+        let may_hold_one = grammar.short_length(production) > 2 * SHORT_UNIT;
+        let halves = grammar.halves(production).filter(|_| may_hold_one && seen.insert(production));
         let Some((upper, lower)) = halves else { continue };
         stack.extend([lower, upper]);
         let is_square = grammar.halves(upper).is_some_and(|halves| halves.0 == halves.1);

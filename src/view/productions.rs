@@ -1,6 +1,6 @@
 //! Productions in the paper's notation, under the user's names where there are any.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::brief::symbol_name;
 use super::style::{Style, columns, pad};
@@ -36,6 +36,18 @@ impl Productions {
     ) -> Self {
         let mut order = session.grammar.reachable(roots);
         order.extend(roots.contains(&Id::HOLE).then_some(Id::HOLE));
+        Self::in_order(session, order, allowed)
+    }
+
+    /// These productions, and those that they use.
+    pub fn around(session: &mut Session, ids: &[Id]) -> Self {
+        let used = ids.iter().flat_map(|&id| session.grammar.children(id));
+        let shown: FxHashSet<_> = used.chain(ids.iter().copied()).collect();
+        let order = session.grammar.postorder(ids, |_, id| !shown.contains(&id));
+        Self::in_order(session, order, |_| true)
+    }
+
+    fn in_order(session: &Session, order: Vec<Id>, allowed: impl Fn(&String) -> bool) -> Self {
         let (state, mut numbers) = (&session.state, [0; 2]);
         let labels = order.iter().map(|&id| {
             let kind = usize::from(session.grammar.is_context(id));

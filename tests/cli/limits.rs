@@ -79,3 +79,53 @@ fn a_full_disk_is_an_error() {
     assert_eq!(output.status.code(), Some(1));
     assert!(String::from_utf8_lossy(&output.stderr).starts_with("error: cannot write"));
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn under_a_cap_on_address_space_the_budget_stops_first() {
+    let (folder, name) = (Folder::new(), "n".repeat(70));
+    for script in [
+        "vars x; rule f(x) -> s(f(s(x))); term f(a); normalize outermost".into(),
+        "vars x; rule f(x) -> s(f(s(x))); term f(a); normalize".into(),
+        "vars x; term f^(2^100)(a); rule f(x) -> x; redexes limit 10^9".into(),
+        "vars x; rule f(x) -> g(f(s(x)), f(t(x))); term f(a); search b".into(),
+        format!("rule {name}^(10^7-1)(a) -> a; export r.ari"),
+        format!("term {}a{}", "f(".repeat(3 << 20), ")".repeat(3 << 20)),
+        "import /dev/zero".into(),
+    ] {
+        folder.write("long.stg", script + "\nreset; print alive");
+        let ran = folder.shell("ulimit -v 250000; exec \"$0\" -k -q long.stg");
+        assert!(ran.err.contains("memory budget") && ran.out == "alive\n", "{}", ran.err);
+    }
+}
+
+/// Quadratic work would take minutes here, and quadratic text gigabytes.
+#[test]
+fn very_many_rules_and_arguments() {
+    const COUNT: usize = 50_000;
+    let folder = Folder::new();
+    let constants: String = (0..=COUNT).map(|n| format!("(fun c{n} 0)\n")).collect();
+    let rules: String =
+        (0..COUNT).map(|n| format!("(rule (f c{n} x{n}) (f c{} x{n}))\n", n + 1)).collect();
+    folder.write("many.ari", format!("(format TRS)\n(fun f 2)\n{constants}{rules}"));
+    folder.text(&format!(
+        "import many.ari; save many.stg; term f(c0, a); step 1000; normalize; expect $ == f(c{COUNT}, a)
+         reset; rule a -> b; term w({}a); normalize outermost; expect steps {COUNT}",
+        "a, ".repeat(COUNT - 1)
+    ));
+    assert!(folder.read("many.stg").len() < 100 * COUNT);
+}
+
+#[test]
+fn a_page_of_many_steps_along_a_list() {
+    let (folder, list) =
+        (Folder::new(), (0..1000).map(|n| format!("c(e{n}, ")).collect::<String>());
+    let rule = "vars x y; rule m(c(x, y)) -> c(g(x), m(y))";
+    let script = format!(
+        "{rule}; term m({list}nil{})\n{}export x.html",
+        ")".repeat(1000),
+        "step\n".repeat(1000)
+    );
+    folder.run(&["-q"], script).passed();
+    assert_eq!(folder.read("x.html").matches("class=\"picture\"").count(), 1001);
+}

@@ -5,6 +5,7 @@ mod commands;
 mod documents;
 mod errors;
 mod exports;
+mod files;
 mod fuzz;
 mod imports;
 mod limits;

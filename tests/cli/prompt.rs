@@ -92,3 +92,14 @@ fn work_is_recovered_after_a_crash() {
     next.leave();
     assert!(folder.text("recover").contains("nothing to recover"));
 }
+
+#[test]
+fn lines_that_are_typed_ahead_or_pasted_all_run() {
+    let folder = Folder::new();
+    folder.write("part.stg", "term a; quit");
+    let mut prompt = Prompt::open(&folder, false);
+    prompt.enter("load part.stg\rterm f($)\rterm g($)\rprint\r").see("\ng(f(a))");
+    prompt.enter("vars x; rule f(x) -> f(s(x)); set timeout 1; step (10^30)\r").see("timeout  1 s");
+    prompt.press("term h($)\rterm k($)\rprint\r").see("\nk(h(g(f(a))))");
+    prompt.leave();
+}

@@ -1,7 +1,5 @@
 //! `save`, and the scripts that releases have written.
 
-use std::fs;
-
 use crate::imports::{ARI, REC};
 use crate::support::{Folder, project_files};
 
@@ -44,26 +42,67 @@ fn released_sessions_reach_the_states_that_they_had() {
 #[test]
 fn a_later_format_is_refused() {
     let ran =
-        Folder::new().write("new.stg", "# stgsh session, format 2\nprint a").run(&["new.stg"], "");
-    assert!(ran.code == 1 && ran.out.is_empty() && ran.err.contains("format 2"), "{ran:?}");
+        Folder::new().write("new.stg", "# stgsh session, format 3\nprint a").run(&["new.stg"], "");
+    assert!(ran.code == 1 && ran.out.is_empty() && ran.err.contains("format 3"), "{ran:?}");
+}
+
+/// Commands of every kind that is stored, over names that are hard to spell.
+const STORED_WORK: &str = "vars x y; rule r: f(x) -> |g (|(x, |a||b|); rule +(x, y) -> ?(y)
+    term f^(2^20)(+(x, 0)); step parallel by r; undo; step 5000; undo 700; redo 3; pick 1
+    step 1500 parallel outermost; undo; compress; normalize; let Kept = $
+    term f(f(Kept)); search ?(x) depth 2; search f(|g (|(x, y)); normalize outermost; goto 1";
+
+/// The replies of the commands that change the session, without their lines.
+fn replies(folder: &Folder, script: &str) -> Vec<serde_json::Value> {
+    let mut objects = folder.run(&["--json"], script).passed().objects();
+    objects
+        .retain(|object| !["reset", "save", "load"].contains(&object["command"].as_str().unwrap()));
+    objects.iter_mut().for_each(|object| object["line"] = 0.into());
+    objects
 }
 
 #[test]
-#[cfg(unix)]
-fn a_failed_write_leaves_the_old_file_whole() {
+fn stored_results_give_the_same_replies_and_are_saved_again() {
     let folder = Folder::new();
-    folder.write("work.stg", "old").write("long.stg", "term f(a)\n".repeat(2000) + "save work.stg");
-    // With the signal ignored, a write past the limit on file size fails as on a full disk.
-    let limited = "trap '' XFSZ; ulimit -f 1; exec \"$0\" -q long.stg";
-    let mut shell = std::process::Command::new("sh");
-    let output = shell
-        .current_dir(folder.path(""))
-        .args(["-c", limited, env!("CARGO_BIN_EXE_stgsh")])
-        .output()
-        .unwrap();
-    assert!(String::from_utf8_lossy(&output.stderr).contains("cannot write work.stg"));
-    assert_eq!(
-        (folder.read("work.stg").as_str(), fs::read_dir(folder.path("")).unwrap().count()),
-        ("old", 2)
+    let mut own = replies(&folder, &format!("{STORED_WORK}; save a.stg"));
+    // The search that found nothing has changed nothing.
+    own.retain(|object| object["found"] != false);
+    assert_eq!(replies(&folder, "load a.stg; save b.stg"), own);
+    let saved = folder.read("a.stg");
+    assert_eq!(saved, folder.read("b.stg"));
+    assert!(
+        saved.starts_with("# stgsh session, format 2\n") && saved.matches("#: seal").count() >= 8
     );
+    // Line ends, indentation, comments and queries are no edits.
+    let tidied = saved.replace("\nlet", "\n# kept\nsize\n  let").replace('\n', "\r\n");
+    let mut again = replies(&folder, &tidied);
+    again.retain(|object| object["command"] != "size");
+    assert_eq!(again, own);
+}
+
+#[test]
+fn a_stored_result_is_taken_without_its_work() {
+    // Without leaps, no machine could take these 2^60 steps again.
+    let script = &project_files("tests/released/stored", "stg")[0];
+    let check = "expect steps (2^60); expect $ == s^(2^60)(0)";
+    Folder::new().run(&["--timeout", "20", script.to_str().unwrap(), "-e", check], "").passed();
+}
+
+#[test]
+fn after_an_edit_nothing_stale_is_taken() {
+    let folder = Folder::new();
+    folder.text("vars x; rule f(x) -> g(x); term f^3(a); normalize; rule g(x) -> h(x); normalize; save a.stg");
+    let saved = folder.read("a.stg");
+    let first_seal = saved.lines().find(|line| line.starts_with("#: seal")).unwrap();
+    for (old, new, normal_form) in [
+        ("f^3(a)", "f^2(b)", "h(h(b))"),
+        ("-> h(x)", "-> k(x)", "k(k(k(a)))"),
+        ("\nrule g", "\nundo\nrule g", "h(h(h(a)))"),
+        ("=h(", "=g(", "h(h(h(a)))"),
+        (first_seal, "", "h(h(h(a)))"),
+    ] {
+        assert!(saved.contains(old));
+        let text = folder.text(&(saved.replace(old, new) + "print"));
+        assert!(text.ends_with(&format!("computed again\n{normal_form}\n")), "{new}: {text}");
+    }
 }

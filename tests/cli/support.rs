@@ -17,6 +17,18 @@ pub struct Ran {
     pub err: String,
 }
 
+impl From<std::process::Output> for Ran {
+    fn from(output: std::process::Output) -> Self {
+        let [out, err] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Self {
+            code: output.status.code().unwrap_or_else(|| panic!("a signal, after {err}")),
+            out,
+            err,
+        }
+    }
+}
+
 impl Ran {
     pub fn objects(&self) -> Vec<Value> {
         self.out.lines().map(|line| serde_json::from_str(line).expect(line)).collect()
@@ -68,9 +80,19 @@ impl Folder {
             scope.spawn(move || pipe.write_all(input).ok());
             child.wait_with_output().unwrap()
         });
-        let [out, err] =
-            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Ran { code: output.status.code().expect("no signal"), out, err }
+        Ran::from(output)
+    }
+
+    /// Runs a line of `sh`, in which `$0` is the program.
+    #[cfg(unix)]
+    pub fn shell(&self, line: &str) -> Ran {
+        let mut shell = Command::new("sh");
+        shell
+            .current_dir(&self.0)
+            .args(["-c", line, env!("CARGO_BIN_EXE_stgsh")])
+            .output()
+            .unwrap()
+            .into()
     }
 
     /// The text of a script that must pass.

@@ -52,6 +52,7 @@ impl Session {
         let old = std::mem::replace(&mut self.state.history, History::starting_at(term));
         old.states.iter().for_each(|state| self.let_go(state.term));
         self.state.last = None;
+        self.state.journal.end_derivation(&mut self.grammar, &self.state.signature);
         Ok(Outcome::Started)
     }
 

@@ -3,7 +3,7 @@
 use dashu_int::UBig;
 
 use crate::session::{Direction, Note, Outcome, Session};
-use crate::syntax::{Error, Spanned};
+use crate::syntax::{Error, Spanned, StepKind};
 
 impl Session {
     pub(super) fn travel(
@@ -43,9 +43,24 @@ impl Session {
         let stage = &self.state.history.states[child];
         let plan = stage.plan.clone().filter(|plan| plan.version == self.state.rules.version);
         let Some((plan, parent)) = plan.zip(stage.parent) else { return Ok(None) };
-        let run = self.run(self.state.history.states[parent].term, &plan, steps)?;
+        let gap = stage.origin.steps();
+        let run = self.stored_or(
+            |_| true,
+            |session| {
+                let term = |session: &Self, state: usize| session.state.history.states[state].term;
+                // The parallel steps of another release may have gone another way.
+                if plan.kind == StepKind::Parallel {
+                    let end = session.run(term(session, parent), &plan, &gap)?.end();
+                    if !end.is_some_and(|end| session.grammar.equal(end, term(session, child))) {
+                        return Ok(None);
+                    }
+                }
+                session.run(term(session, parent), &plan, steps).map(Some)
+            },
+        )?;
+        let Some(run) = run.filter(|run| run.count() == *steps) else { return Ok(None) };
         self.commit();
-        let state = self.graft(parent, run).last().map(|taken| taken.state);
+        let state = self.graft(parent, run.taken, Some(&plan)).last().map(|taken| taken.state);
         Ok(state.inspect(|&state| self.state.history.narrow_gap(child, state, steps)))
     }
 

@@ -5,7 +5,8 @@ use dashu_int::UBig;
 use crate::rewrite::{self, Normalized, Strategy};
 use crate::session::expression::index_in;
 use crate::session::history::{Origin, Plan};
-use crate::session::run::{Run, single};
+use crate::session::results::Searched;
+use crate::session::run::{Derivation, Run, single};
 use crate::session::state::Last;
 use crate::session::{End, Note, Outcome, Search, Session, Steps, Taken};
 use crate::stg::Term;
@@ -27,10 +28,17 @@ impl Session {
             version: self.state.rules.version,
             at: options.at.as_ref().map(|at| at.value.clone()),
         };
-        let run = self.run(start, &plan, &wanted)?;
-        let is_short = run.count < wanted;
+        let may_vary = |run: &Derivation| plan.kind == StepKind::Parallel || run.has_gaps();
+        let run = self.stored_or(may_vary, |session| {
+            let mut run = session.run(start, &plan, &wanted)?;
+            let (is_free, end) =
+                (plan.at.is_none() && only.is_none(), run.end().unwrap_or(session.current()?));
+            run.is_normal = run.count() < wanted && (is_free || session.is_normal(end));
+            Ok(run)
+        })?;
+        let is_short = run.count() < wanted;
         let end = match (&options.at, only) {
-            (Some(at), _) if is_short && run.count.is_zero() => {
+            (Some(at), _) if is_short && run.taken.is_empty() => {
                 let rule = options.by.as_ref().map_or("no rule applies".into(), |name| {
                     format!("rule `{}` does not apply", name.value)
                 });
@@ -41,12 +49,11 @@ impl Session {
                 ));
             }
             _ if !is_short => None,
-            (None, None) => Some(End::Normal),
-            _ if self.is_normal(run.term) => Some(End::Normal),
-            (Some(_), _) => Some(End::NotAtPosition),
+            _ if run.is_normal => Some(End::Normal),
             (None, Some(rule)) => Some(End::NotByRule(self.state.rules.all()[rule].name.clone())),
+            _ => Some(End::NotAtPosition),
         };
-        Ok(self.finish_run(run, end))
+        self.finish_run(run, Some(&plan), end)
     }
 
     /// Whether no rule applies. The step was not about these redexes, so it does not fail with them.
@@ -58,6 +65,11 @@ impl Session {
     }
 
     pub(super) fn pick(&mut self, number: &Spanned<UBig>) -> Result<Outcome, Error> {
+        let run = self.stored_or(|_| false, |session| session.picked(number))?;
+        self.finish_run(run, None, None)
+    }
+
+    fn picked(&mut self, number: &Spanned<UBig>) -> Result<Derivation, Error> {
         let mut run = Run::new(self.current()?, StepKind::Single);
         self.with_rewriter(None, |Self { grammar, .. }, rewriter| {
             let skip = (!number.value.is_zero()).then(|| &number.value - 1u8);
@@ -75,18 +87,23 @@ impl Session {
             run.push(grammar, rewriter, &redex, step);
             Ok(())
         })??;
-        Ok(self.finish_run(run, None))
+        Ok(run.finish())
     }
 
     /// Makes a run part of the history, and goes to its end.
-    fn finish_run(&mut self, mut run: Run, end: Option<End>) -> Outcome {
-        let from = self.state.history.current;
-        let equal = self.state.history.equal_states(&mut self.grammar, run.term).to_vec();
-        let (kind, count, redexes) = (run.kind, run.count.clone(), run.redexes.clone());
-        let mut period = run.period.take();
-        self.grammar.measure(run.term);
+    fn finish_run(
+        &mut self,
+        run: Derivation,
+        plan: Option<&Plan>,
+        end: Option<End>,
+    ) -> Result<Outcome, Error> {
+        let (from, term) = (self.state.history.current, run.end().unwrap_or(self.current()?));
+        let equal = self.state.history.equal_states(&mut self.grammar, term).to_vec();
+        let (kind, count) = (plan.map_or(StepKind::Single, |plan| plan.kind), run.count());
+        let Derivation { taken, redexes, mut period, .. } = run;
+        self.grammar.measure(term);
         self.commit();
-        let taken = self.graft(from, run);
+        let taken = self.graft(from, taken, plan);
         if let Some(last) = taken.last() {
             self.state.history.current = last.state;
             let (pattern, state) = (Some(last.redex.pattern), Some(last.state));
@@ -94,7 +111,7 @@ impl Session {
             period = period.or_else(|| self.short_loop(&taken)).or_else(|| self.return_to(&equal));
         }
         self.state.steps = Some(count.clone());
-        Outcome::Stepped(Steps { from, kind, count, redexes, taken, end, period })
+        Ok(Outcome::Stepped(Steps { from, kind, count, redexes, taken, end, period }))
     }
 
     /// The steps since the end of a run was last met in it. Brent's method may notice that late.
@@ -125,8 +142,12 @@ impl Session {
             Strategy::Innermost => rewrite::innermost,
             Strategy::Outermost => rewrite::outermost,
         };
-        let Normalized { term, steps, leapt } =
-            engine(&mut self.grammar, self.state.rules.all(), start, self.state.leaping)?;
+        let Normalized { term, steps, leapt } = self.stored_or(
+            |_| true,
+            |Self { grammar, state, .. }| {
+                Ok(engine(grammar, state.rules.all(), start, state.leaping)?)
+            },
+        )?;
         self.grammar.measure(term);
         self.commit();
         let from = self.state.history.current;
@@ -142,14 +163,18 @@ impl Session {
 
     pub(super) fn compress(&mut self) -> Result<Outcome, Error> {
         let start = self.current()?;
-        let term = self.grammar.compress(start);
+        let smaller = |session: &mut Self| {
+            Ok(Some(session.grammar.compress(start)).filter(|&term| term != start))
+        };
+        let smaller = self.stored_or(|_| true, smaller)?;
+        let term = smaller.unwrap_or(start);
         let [before, after] = [start, term].map(|term| self.report(term).productions);
         self.commit();
         let from = self.state.history.current;
-        if term != start {
+        if smaller.is_some() {
             self.derive(term, Origin::Compress);
         }
-        Ok(Outcome::Compressed { from, before, saved: before - after })
+        Ok(Outcome::Compressed { from, before, saved: before.saturating_sub(after) })
     }
 
     /// Goes on to a new state.
@@ -168,21 +193,24 @@ impl Session {
     ) -> Result<Outcome, Error> {
         let (start, goal) = (self.current()?, self.pattern(goal)?);
         let depth = depth.and_then(|depth| depth.try_into().ok()).unwrap_or(u64::MAX);
-        let (run, states, exhausted) =
-            self.with_rewriter(None, |Self { grammar, .. }, rewriter| {
-                let reach = rewrite::reach(grammar, rewriter, start, &goal, depth);
-                let run = reach.derivation.map(|derivation| {
-                    let mut run = Run::new(start, StepKind::Single);
-                    for (redex, term) in derivation {
-                        run.push(grammar, rewriter, &redex, single(term));
-                    }
-                    run
-                });
-                (run, reach.states, reach.exhausted)
-            })?;
-        let derivation = run.map(|run| {
+        let search = |Self { grammar, .. }: &mut Self, rewriter: &mut rewrite::Rewriter| {
+            let rewrite::Reach { derivation, states, exhausted } =
+                rewrite::reach(grammar, rewriter, start, &goal, depth);
+            let derivation = derivation.map(|steps| {
+                let mut run = Run::new(start, StepKind::Single);
+                for (redex, term) in steps {
+                    run.push(grammar, rewriter, &redex, single(term));
+                }
+                run.finish()
+            });
+            Searched { derivation, states, exhausted }
+        };
+        let Searched { derivation, states, exhausted } =
+            self.stored_or(|_| true, |session| session.with_rewriter(None, search))?;
+        let derivation = derivation.map(|run| {
             self.commit();
-            self.graft(self.state.history.current, run).iter().map(|taken| taken.state).collect()
+            let taken = self.graft(self.state.history.current, run.taken, None);
+            taken.iter().map(|taken| taken.state).collect()
         });
         Ok(Outcome::Searched(Search { derivation, states, exhausted }))
     }

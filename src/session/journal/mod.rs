@@ -1,0 +1,173 @@
+//! The commands that have made the state what it is. Saved, they replay it.
+//!
+//! A command that was costly, or whose result depends on the grammar's shape, is saved with that
+//! result, in comments above it:
+//!
+//! ```text
+//! term f^4(a)
+//! #: $1=g(_) $2=$1.$1 $3=$2.$2 $4=a $5=$3.$4
+//! #: terms $5
+//! #: result {"term":0,"steps":"4","leapt":"4"}
+//! #: seal 5d3a0c6be1f04a77
+//! normalize
+//! ```
+//!
+//! The seal is a digest of all commands and results since `reset`, up to this command. A result is
+//! taken only if its seal fits, so after an edit everything is computed again.
+
+mod productions;
+mod record;
+mod systems;
+
+use std::sync::Arc;
+
+use sha2::{Digest, Sha256};
+
+use self::productions::Numbering;
+pub(super) use self::record::Record;
+use super::state::Visit;
+use crate::stg::{Grammar, Signature};
+use crate::syntax::STORED;
+
+/// The first line of a saved or exported script, before the number of its format.
+pub const HEADER: &str = "# stgsh session, format ";
+/// The format that this release writes, and the latest that it reads.
+pub const FORMAT: u64 = 2;
+/// Results are left out of a script from this length on, so that it stays within the limit on files.
+const LONGEST_SCRIPT: usize = 200 << 20;
+
+/// The format that a script's first line claims.
+pub fn format_of(line: &str) -> Option<u64> {
+    line.strip_prefix(HEADER)?.trim().parse().ok()
+}
+
+/// How far a script has been written or read: its digest, and the productions that it has numbered.
+#[derive(Clone, Default)]
+struct Chain {
+    digest: Sha256,
+    numbering: Numbering,
+}
+
+impl Chain {
+    /// Comments, indentation and line ends do not count.
+    fn absorb(digest: &mut Sha256, text: &str) {
+        for line in
+            text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'))
+        {
+            digest.update(line);
+            digest.update("\n");
+        }
+        digest.update(";");
+    }
+
+    /// The digest with a result, and the seal of that result for a command.
+    fn seal(&self, result: &str, command: &str) -> (Sha256, String) {
+        let mut digest = self.digest.clone();
+        Self::absorb(&mut digest, result);
+        let mut whole = digest.clone();
+        Self::absorb(&mut whole, command);
+        (digest, whole.finalize()[..8].iter().map(|byte| format!("{byte:02x}")).collect())
+    }
+}
+
+/// What a command's stored result has turned out to be.
+pub(super) enum Stored {
+    Nothing,
+    Stale,
+    Sound(Record),
+}
+
+#[derive(Clone, Default)]
+pub struct Journal {
+    /// Each command, after its result if that is written.
+    entries: Vec<Arc<str>>,
+    /// The results that are not yet written, each with the number of its entry.
+    unwritten: Vec<(usize, Record)>,
+    writing: Chain,
+    /// The entries that `writing` has passed, and their bytes.
+    written: (usize, usize),
+    /// Whether a result was too long to be written. No later one can then be trusted.
+    pub is_overfull: bool,
+    reading: Chain,
+}
+
+impl Journal {
+    pub fn commands(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub(super) fn record(&mut self, text: &str, result: Option<Record>) {
+        Chain::absorb(&mut self.reading.digest, text);
+        self.unwritten.extend(result.map(|result| (self.entries.len(), result)));
+        self.entries.push(text.into());
+    }
+
+    /// The lines of the script after its opening, command by command.
+    pub fn entries(&mut self, grammar: &mut Grammar, signature: &Signature) -> &[Arc<str>] {
+        self.write_results(grammar, signature);
+        &self.entries
+    }
+
+    pub fn opening() -> String {
+        format!("{HEADER}{FORMAT}\nreset\n")
+    }
+
+    /// Turns the results into text. That is put off, as most sessions are never saved.
+    fn write_results(&mut self, grammar: &mut Grammar, signature: &Signature) {
+        let budget = std::mem::take(&mut grammar.budget);
+        for (number, record) in std::mem::take(&mut self.unwritten) {
+            let (passed, bytes) = &mut self.written;
+            for entry in &self.entries[*passed..number] {
+                Chain::absorb(&mut self.writing.digest, entry);
+                *bytes += entry.len();
+            }
+            let room = LONGEST_SCRIPT.saturating_sub(*bytes);
+            let result = record.text(grammar, signature, &mut self.writing.numbering, room);
+            let Some(result) = result.filter(|_| !self.is_overfull) else {
+                self.is_overfull = true;
+                break;
+            };
+            let command = self.entries[number].clone();
+            let (digest, seal) = self.writing.seal(&result, &command);
+            self.writing.digest = digest;
+            Chain::absorb(&mut self.writing.digest, &command);
+            let lines = result.lines().flat_map(|line| [STORED, " ", line, "\n"]);
+            let entry: String = lines.chain([STORED, " seal ", &seal, "\n", &command]).collect();
+            self.written = (number + 1, *bytes + entry.len());
+            self.entries[number] = entry.into();
+        }
+        grammar.budget = budget;
+    }
+
+    /// Reads what a script has stored above a command.
+    pub(super) fn read_result(
+        &mut self,
+        grammar: &mut Grammar,
+        signature: &mut Signature,
+        stored: &str,
+        command: &str,
+    ) -> Stored {
+        let Some((result, seal)) = stored.trim_end().rsplit_once("\nseal ") else {
+            return Stored::Nothing;
+        };
+        let (digest, own) = self.reading.seal(result, command);
+        if own != seal {
+            return Stored::Stale;
+        }
+        let record = Record::read(grammar, signature, &mut self.reading.numbering, result);
+        record.inspect(|_| self.reading.digest = digest).map_or(Stored::Stale, Stored::Sound)
+    }
+
+    /// Results refer only to productions of their own derivation, so that those can go with it.
+    pub(super) fn end_derivation(&mut self, grammar: &mut Grammar, signature: &Signature) {
+        self.write_results(grammar, signature);
+        (self.writing.numbering, self.reading.numbering) = Default::default();
+    }
+
+    pub(super) fn visit(&mut self, visit: &mut Visit) {
+        self.writing.numbering.visit(visit);
+        self.reading.numbering.visit(visit);
+        let terms = self.unwritten.iter_mut().flat_map(|result| &mut result.1.terms);
+        terms.for_each(|term| visit(&mut term.0));
+    }
+}

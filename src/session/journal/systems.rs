@@ -1,0 +1,102 @@
+//! Symbols and imported files as `system` blocks, so that a replay needs no other file.
+
+use rustc_hash::FxHashSet;
+
+use crate::rewrite::Rule;
+use crate::session::Session;
+use crate::stg::{Id, Marks, Symbol};
+use crate::syntax::{Spelling, Writer, quote};
+
+/// A block is ended once it is this long, which keeps the parser's memory small.
+const BLOCK_BYTES: usize = 1 << 16;
+
+/// A `system` block in the making. It declares only the variables that it uses.
+#[derive(Default)]
+struct Block {
+    parts: String,
+    variables: Vec<Symbol>,
+}
+
+impl Block {
+    fn text(self, writer: &Writer) -> String {
+        let mut names: Vec<_> =
+            self.variables.iter().map(|&variable| writer.name(variable)).collect();
+        names.sort_unstable();
+        names.dedup();
+        let variables = if names.is_empty() {
+            String::new()
+        } else {
+            format!("  (vars {})\n", names.join(" "))
+        };
+        format!("system (\n{variables}{})", self.parts)
+    }
+}
+
+impl Session {
+    /// The parts of a `system` block that declare the function symbols after the first `known`.
+    pub fn symbol_parts(&self, known: usize) -> Vec<String> {
+        let signature = &self.state.signature;
+        let declaration =
+            |symbol| format!("{} {}", quote(signature.name(symbol)), signature.arity(symbol));
+        let symbols: Vec<_> = (known..signature.functions().len())
+            .map(|number| declaration(Symbol::function(number)))
+            .collect();
+        symbols.chunks(8).map(|line| format!("(symbols {})", line.join("  "))).collect()
+    }
+
+    /// A query is not recorded, but the arities that it has fixed are.
+    pub(in crate::session) fn record_symbols(&mut self, known: usize) {
+        for part in self.symbol_parts(known) {
+            self.state.journal.record(&format!("system ({part})"), None);
+        }
+    }
+
+    pub(in crate::session) fn record_system(
+        &mut self,
+        source: &str,
+        known: usize,
+        first_rule: usize,
+        terms: &[(String, Id)],
+    ) {
+        let symbols = self.symbol_parts(known);
+        let rules = &self.state.rules.all()[first_rule..];
+        let sides = rules.iter().flat_map(Rule::terms).map(Id::from);
+        let roots: Vec<_> = sides.chain(terms.iter().map(|term| term.1)).collect();
+        let (grammar, signature) = (&mut self.grammar, &self.state.signature);
+        let leaves = grammar.reachable(&roots).into_iter();
+        let (variables, constants): (Vec<_>, Vec<_>) = leaves
+            .filter(|&id| grammar.arguments(id).is_empty())
+            .partition(|&id| grammar.marks(id).meets(Marks::VARIABLE));
+        let name = |&id| signature.name(grammar.head(id));
+        let constants: FxHashSet<_> = constants.iter().map(name).collect();
+        let mut writer = Writer::new(signature, Spelling::Spaced);
+        if variables.iter().any(|variable| constants.contains(name(variable))) {
+            writer.separate_variables(signature, |name| quote(name).into());
+        }
+        let mut comment = format!("# imported from {}\n", source.escape_debug());
+        let mut end = |block: Block| {
+            self.state.journal.record(&(std::mem::take(&mut comment) + &block.text(&writer)), None)
+        };
+        let mut block = Block::default();
+        let mut add = |part: String, variables: Vec<Symbol>| {
+            if block.parts.len() > BLOCK_BYTES {
+                end(std::mem::take(&mut block));
+            }
+            block.parts.extend(["  ", &part, "\n"]);
+            block.variables.extend(variables);
+        };
+        symbols.into_iter().for_each(|part| add(part, Vec::new()));
+        for rule in rules {
+            let variables =
+                rule.terms().flat_map(|term| grammar.leaves(term, Marks::VARIABLE)).collect();
+            add(format!("(rule {})", writer.rule(grammar, rule)), variables);
+        }
+        for (name, term) in terms {
+            add(
+                format!("(let {name} = {})", writer.text(grammar, *term)),
+                grammar.leaves(*term, Marks::VARIABLE),
+            );
+        }
+        end(block);
+    }
+}

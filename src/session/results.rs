@@ -1,0 +1,216 @@
+//! The results that a saved session holds, so that opening it does not compute them again.
+//!
+//! The structs that derive `Serialize` are the file format: their fields keep their names and
+//! meanings for ever.
+
+use dashu_int::UBig;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::journal::Record;
+use super::run::Derivation;
+use super::{Match, Session, Taken};
+use crate::rewrite::Normalized;
+use crate::stg::{Marks, Term};
+use crate::syntax::Error;
+
+/// Work of more ticks than this, a few milliseconds, is costly.
+const COSTLY: u64 = 1 << 16;
+
+pub(super) trait Storable: Sized {
+    type Data: Serialize + DeserializeOwned;
+
+    fn store(&self, record: &mut Record) -> Self::Data;
+
+    /// Gives nothing if the data does not fit the session.
+    fn restore(data: Self::Data, record: &Record, session: &mut Session) -> Option<Self>;
+}
+
+impl Session {
+    /// The result that the script holds for this command, or else what `compute` gives. The journal
+    /// gets it if it is costly, or if `may_vary` says that another engine could give another.
+    pub(super) fn stored_or<T: Storable>(
+        &mut self,
+        may_vary: impl FnOnce(&T) -> bool,
+        compute: impl FnOnce(&mut Self) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        if let Some(record) = self.result.take()
+            && let Some(result) = record.data().and_then(|data| T::restore(data, &record, self))
+        {
+            self.result = Some(record);
+            return Ok(result);
+        }
+        let start = self.grammar.ticks();
+        let result = compute(self)?;
+        let is_kept = may_vary(&result) || self.grammar.ticks() - start > COSTLY;
+        self.result = is_kept.then(|| Record::of(|record| result.store(record)));
+        Ok(result)
+    }
+}
+
+impl Storable for Term {
+    type Data = usize;
+
+    fn store(&self, record: &mut Record) -> usize {
+        record.add(*self)
+    }
+
+    fn restore(place: usize, record: &Record, _: &mut Session) -> Option<Self> {
+        record.term(place)
+    }
+}
+
+impl<T: Storable> Storable for Option<T> {
+    type Data = Option<T::Data>;
+
+    fn store(&self, record: &mut Record) -> Self::Data {
+        self.as_ref().map(|result| result.store(record))
+    }
+
+    fn restore(data: Self::Data, record: &Record, session: &mut Session) -> Option<Self> {
+        data.map_or(Some(None), |data| T::restore(data, record, session).map(Some))
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct NormalForm {
+    term: usize,
+    steps: UBig,
+    leapt: UBig,
+}
+
+impl Storable for Normalized {
+    type Data = NormalForm;
+
+    fn store(&self, record: &mut Record) -> NormalForm {
+        NormalForm {
+            term: record.add(self.term),
+            steps: self.steps.clone(),
+            leapt: self.leapt.clone(),
+        }
+    }
+
+    fn restore(
+        NormalForm { term, steps, leapt }: NormalForm,
+        record: &Record,
+        _: &mut Session,
+    ) -> Option<Self> {
+        (leapt <= steps).then_some(Self { term: record.term(term)?, steps, leapt })
+    }
+}
+
+/// A step's number, rule, preorder index and redexes; then the terms before and after it, and the
+/// values of the rule's variables.
+#[derive(Serialize, Deserialize)]
+pub(super) struct KeptStep(UBig, String, UBig, UBig, Vec<usize>);
+
+impl Storable for Taken {
+    type Data = KeptStep;
+
+    fn store(&self, record: &mut Record) -> KeptStep {
+        let Match { target, rule, index, substitution, .. } = &self.redex;
+        let terms =
+            [*target, self.after].into_iter().chain(substitution.iter().map(|binding| binding.1));
+        let rule = rule.as_deref().unwrap_or_default().into();
+        KeptStep(
+            self.number.clone(),
+            rule,
+            index.clone(),
+            self.redexes.clone(),
+            terms.map(|term| record.add(term)).collect(),
+        )
+    }
+
+    fn restore(
+        KeptStep(number, rule, index, redexes, terms): KeptStep,
+        record: &Record,
+        session: &mut Session,
+    ) -> Option<Self> {
+        let Session { grammar, state, .. } = session;
+        let rule = &state.rules.all()[state.rules.number(&rule)?];
+        let terms: Vec<_> =
+            terms.into_iter().map(|place| record.term(place)).collect::<Option<_>>()?;
+        let (&[target, after], values) = terms.split_first_chunk()?;
+        let substitution = grammar
+            .leaves(rule.left, Marks::VARIABLE)
+            .into_iter()
+            .zip(values.iter().copied())
+            .collect();
+        (index < grammar.size(target).min(grammar.size(after))).then_some(())?;
+        let redex = Match {
+            target,
+            pattern: rule.left,
+            rule: Some(rule.name.clone()),
+            index,
+            substitution,
+        };
+        Some(Self { state: 0, number, after, redexes, redex, right: rule.right })
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct KeptRun {
+    redexes: UBig,
+    period: Option<UBig>,
+    normal: bool,
+    steps: Vec<KeptStep>,
+}
+
+impl Storable for Derivation {
+    type Data = KeptRun;
+
+    fn store(&self, record: &mut Record) -> KeptRun {
+        let steps = self.taken.iter().map(|step| step.store(record)).collect();
+        KeptRun {
+            redexes: self.redexes.clone(),
+            period: self.period.clone(),
+            normal: self.is_normal,
+            steps,
+        }
+    }
+
+    fn restore(
+        KeptRun { redexes, period, normal, steps }: KeptRun,
+        record: &Record,
+        session: &mut Session,
+    ) -> Option<Self> {
+        let taken = steps.into_iter().map(|step| Taken::restore(step, record, session));
+        let taken: Vec<_> = taken.collect::<Option<_>>()?;
+        let zero = UBig::ZERO;
+        let numbers = [&zero].into_iter().chain(taken.iter().map(|step| &step.number));
+        numbers.is_sorted_by(|a, b| a < b).then_some(Self {
+            taken,
+            redexes,
+            period,
+            is_normal: normal,
+        })
+    }
+}
+
+/// What a search has found.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Searched<D> {
+    pub derivation: D,
+    pub states: usize,
+    pub exhausted: bool,
+}
+
+impl<D: Storable> Storable for Searched<D> {
+    type Data = Searched<D::Data>;
+
+    fn store(&self, record: &mut Record) -> Self::Data {
+        Searched {
+            derivation: self.derivation.store(record),
+            states: self.states,
+            exhausted: self.exhausted,
+        }
+    }
+
+    fn restore(
+        Searched { derivation, states, exhausted }: Self::Data,
+        record: &Record,
+        session: &mut Session,
+    ) -> Option<Self> {
+        Some(Self { derivation: D::restore(derivation, record, session)?, states, exhausted })
+    }
+}
