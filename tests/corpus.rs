@@ -1,5 +1,5 @@
 //! Tests over public rewrite systems, in the folder that `STGSH_CORPUS` names. It holds `rec/`,
-//! `rec.tsv` with the SHA-256 of each spec's output, and `tpdb/`.
+//! `rec.tsv` with the SHA-256 of each spec's output, `rec-2017/`, `conditional/` and `tpdb/`.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -64,10 +64,8 @@ fn termination_problems(corpus: &Path) -> Result<()> {
         others.extend(Some(path.with_extension("xml")).filter(|twin| twin.exists()));
         twins += others.len();
         for copy in ["copy.ari", "copy.trs"].map(|name| scratch.path().join(name)) {
-            match session.run(&format!("export \"{}\"", copy.display())) {
-                Err(error) if error.message().contains("cannot spell") => {}
-                exported => others.push(exported.map(|_| copy)?),
-            }
+            session.run(&format!("export \"{}\"", copy.display()))?;
+            others.push(copy);
         }
         for other in others {
             ensure!(
@@ -116,10 +114,40 @@ fn compression(corpus: &Path) -> Result<()> {
     Ok(())
 }
 
+fn conditional_systems(corpus: &Path) -> Result<()> {
+    for path in files(&corpus.join("conditional"))? {
+        let imported = Session::new().run(&format!("import \"{}\"", path.display()))?;
+        ensure!(imported[0].get("skipped").context("no count")? == "0", "{}", path.display());
+    }
+    for strategy in ["normalize", "normalize outermost", "step 9"] {
+        importing(&corpus.join("conditional/quotrem.ari"))?.run(&format!(
+            "term quotrem(s^47(0), s^5(0)); {strategy}; expect $ == pair(s^9(0), s^2(0))"
+        ))?;
+    }
+    Ok(())
+}
+
+/// Each spec runs, and where a later edition has it too, gives the same normal forms.
+fn specs_of_2017(corpus: &Path) -> Result<()> {
+    let run =
+        |path: &Path| Command::new(env!("CARGO_BIN_EXE_stgsh")).arg("--quiet").arg(path).output();
+    let mut twins = 0;
+    for path in files(&corpus.join("rec-2017/REC"))? {
+        let (own, later) =
+            (run(&path)?, run(&corpus.join("rec").join(path.file_name().context("no name")?))?);
+        ensure!(own.status.success() && !own.stdout.is_empty(), "{} fails", path.display());
+        twins += usize::from(later.status.success() && later.stdout == own.stdout);
+    }
+    ensure!(twins > 1, "too few specs agree with their later editions");
+    Ok(())
+}
+
 type Test = fn(&Path) -> Result<()>;
 
 fn main() {
-    let tests: [(&str, Test); 6] = [
+    let tests: &[(&str, Test)] = &[
+        ("conditional_systems_import_and_run", conditional_systems),
+        ("specs_of_2017_run", specs_of_2017),
         ("heavy_rec_specs_give_their_normal_forms", |corpus| normal_forms(corpus, true)),
         ("light_rec_specs_give_their_normal_forms", |corpus| normal_forms(corpus, false)),
         ("termination_problems_import_like_their_twins_and_exports", termination_problems),
@@ -128,7 +156,7 @@ fn main() {
         ("normal_forms_compress", compression),
     ];
     let corpus = env::var_os("STGSH_CORPUS").filter(|folder| !folder.is_empty()).map(PathBuf::from);
-    let trials = tests.map(|(name, test)| {
+    let trials = tests.iter().map(|&(name, test)| {
         let folder = corpus.clone();
         let run = move || {
             Ok(test(&folder.ok_or("STGSH_CORPUS is not set")?)
@@ -136,5 +164,5 @@ fn main() {
         };
         Trial::test(name, run).with_ignored_flag(corpus.is_none())
     });
-    libtest_mimic::run(&Arguments::from_args(), trials.into()).exit();
+    libtest_mimic::run(&Arguments::from_args(), trials.collect()).exit();
 }

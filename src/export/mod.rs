@@ -13,7 +13,7 @@ use anyhow::{Error, Result, bail};
 
 use self::diagram::Diagram;
 use crate::formats::Export;
-use crate::session::Session;
+use crate::session::{Note, Session};
 
 const EXTENSIONS: [&str; 9] = ["stg", "ari", "trs", "maude", "dot", "svg", "html", "tex", "csv"];
 
@@ -26,14 +26,15 @@ pub fn export(session: &mut Session, extension: &str) -> Result<(String, &'stati
     match extension {
         "stg" => Ok((script::script(session), "the grammar, rules and term")),
         "ari" | "trs" | "maude" => {
-            let Session { grammar, state, .. } = session;
-            let rules =
+            let Session { grammar, state, notes, .. } = session;
+            let mut rules =
                 Export::new(grammar, &state.signature, state.rules.all()).map_err(Error::msg)?;
             let text = match extension {
                 "ari" => rules.ari().map_err(Error::msg)?,
                 "trs" => rules.trs().map_err(Error::msg)?,
                 _ => rules.maude(),
             };
+            notes.extend(rules.warnings.into_iter().map(Note::Warning));
             Ok((text, "the rules"))
         }
         "dot" => {

@@ -3,9 +3,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::rewrite::{Leaping, Rule, Strategy};
-use crate::session::{FORMAT, HEADER, Meaning, Session};
+use crate::session::{FORMAT, Meaning, Session};
 use crate::stg::{Grammar, Id};
-use crate::syntax::{Spelling, Writer, quote};
+use crate::syntax::{HEADER, Spelling, Writer, quote};
 use crate::view::Productions;
 
 /// A term production is written inside its users while that takes no more symbols than this; or,

@@ -1,186 +1,236 @@
 //! ARI, the S-expression format of the termination and confluence competitions.
 
-use super::Export;
-use super::builder::{Builder, CONTEXT_SENSITIVE, EQUATIONAL, Fault, HIGHER_ORDER, Result};
+use rustc_hash::FxHashSet;
+
+use super::builder::{
+    Builder, CONTEXT_SENSITIVE, EQUATIONAL, Fault, HIGHER_ORDER, PROBABILISTIC, Result,
+    condition_type,
+};
 use super::scanner::Scanner;
-use crate::rewrite::Condition;
+use crate::rewrite::{Condition, Relation, Rule};
 use crate::stg::Term;
-use crate::syntax::{Spelling, Writer};
+
+struct Reader<'a, 'b, 't> {
+    builder: &'a mut Builder<'b>,
+    scanner: Scanner<'t>,
+    /// The sorts, if the file is many-sorted.
+    sorts: Option<FxHashSet<&'t str>>,
+    relation: Relation,
+    /// The names that rules have used as variables.
+    variables: FxHashSet<&'t str>,
+}
 
 pub(super) fn read(builder: &mut Builder, text: &str) -> Result<()> {
-    let mut scanner = Scanner::new(text, Some(';'));
-    let mut has_format = false;
-    while !scanner.rest().is_empty() || !has_format {
-        let offset = scanner.offset();
-        if !scanner.take("(") {
-            return Err(scanner.expected(if has_format { "`(`" } else { "`(format TRS)`" }));
-        }
-        match name(&mut scanner)? {
-            "meta-info" => scanner.skip_group('"')?,
-            "format" => {
-                format(builder, &mut scanner)?;
-                has_format = true;
+    let scanner = Scanner::new(text, &[';']);
+    Reader {
+        builder,
+        scanner,
+        sorts: None,
+        relation: Relation::Reaches,
+        variables: FxHashSet::default(),
+    }
+    .file()
+}
+
+impl<'t> Reader<'_, '_, 't> {
+    fn file(&mut self) -> Result<()> {
+        let mut has_format = false;
+        while !self.scanner.rest().is_empty() || !has_format {
+            let offset = self.scanner.offset();
+            if !self.scanner.take("(") {
+                return Err(self.scanner.expected(if has_format {
+                    "`(`"
+                } else {
+                    "`(format TRS)`"
+                }));
             }
-            _ if !has_format => return Err(Fault::at(offset, "expected `(format TRS)` first")),
-            "sort" => scanner.skip_group('|')?,
-            "fun" => function(builder, &mut scanner)?,
-            "rule" => rule(builder, &mut scanner, offset)?,
-            other => return Err(Fault::at(offset, format!("unknown declaration `{other}`"))),
+            match self.name()? {
+                "meta-info" => self.scanner.skip_group(&['"'])?,
+                "format" if has_format => {
+                    return Err(Fault::at(offset, "the format is declared twice"));
+                }
+                "format" => {
+                    self.format()?;
+                    has_format = true;
+                }
+                _ if !has_format => return Err(Fault::at(offset, "expected `(format TRS)` first")),
+                "sort" => {
+                    let sort = self.name()?;
+                    self.sorts.get_or_insert_default().insert(sort);
+                    self.scanner.skip_group(&['|'])?;
+                }
+                "fun" => self.function()?,
+                "rule" => self.rule()?,
+                "prule" => return Err(Fault::refused(offset, PROBABILISTIC)),
+                "infeasible?" => {
+                    self.builder.note("the file's infeasibility query was passed over");
+                    self.scanner.skip_group(&['|'])?;
+                }
+                other => return Err(Fault::at(offset, format!("unknown declaration `{other}`"))),
+            }
+            self.scanner.require(")")?;
         }
-        scanner.require(")")?;
+        Ok(())
     }
-    Ok(())
-}
 
-fn name<'a>(scanner: &mut Scanner<'a>) -> Result<&'a str> {
-    let Some(quoted) = scanner.rest().strip_prefix('|') else { return scanner.word(|_| false) };
-    let length =
-        quoted.find('|').ok_or_else(|| Fault::at(scanner.offset(), "this `|` is never closed"))?;
-    Ok(&scanner.advance(length + 2)[1..=length])
-}
-
-fn format(builder: &mut Builder, scanner: &mut Scanner) -> Result<()> {
-    let offset = scanner.offset();
-    match name(scanner)? {
-        "TRS" => {}
-        "MSTRS" => builder.system.notes.push("the file's sorts are not checked".into()),
-        "CTRS" => builder.joins = name(scanner)? == "join",
-        "ETRS" => return Err(Fault::refused(offset, EQUATIONAL)),
-        "CSTRS" | "CSCTRS" => return Err(Fault::refused(offset, CONTEXT_SENSITIVE)),
-        "higher-order" | "HRS" | "STRS" | "STMRS" => {
-            return Err(Fault::refused(offset, HIGHER_ORDER));
-        }
-        "LCTRS" => return Err(Fault::refused(offset, "logically constrained systems")),
-        "PTRS" => return Err(Fault::refused(offset, "probabilistic systems")),
-        other => return Err(Fault::at(offset, format!("the format `{other}` is not supported"))),
+    fn name(&mut self) -> Result<&'t str> {
+        let scanner = &mut self.scanner;
+        let Some(quoted) = scanner.rest().strip_prefix('|') else { return scanner.word(|_| false) };
+        let length = quoted
+            .find('|')
+            .ok_or_else(|| Fault::at(scanner.offset(), "this `|` is never closed"))?;
+        Ok(&scanner.advance(length + 2)[1..=length])
     }
-    refuse_attribute(scanner)
-}
 
-fn refuse_attribute(scanner: &mut Scanner) -> Result<()> {
-    let offset = scanner.offset();
-    match scanner.at(":").then(|| name(scanner)).transpose()? {
-        None => Ok(()),
-        Some(":theory") => Err(Fault::refused(offset, EQUATIONAL)),
-        Some(":replacement-map") => Err(Fault::refused(offset, CONTEXT_SENSITIVE)),
-        Some(other) => Err(Fault::at(offset, format!("the attribute `{other}` is not supported"))),
+    fn number(&mut self, what: &str) -> Result<usize> {
+        let (offset, word) = (self.scanner.offset(), self.name()?);
+        word.parse()
+            .map_err(|_| Fault::at(offset, format!("{what} is a number, but this is `{word}`")))
     }
-}
 
-fn function(builder: &mut Builder, scanner: &mut Scanner) -> Result<()> {
-    let (offset, symbol) = (scanner.offset(), name(scanner)?);
-    // A many-sorted file has a sort, or `(-> A B C)`, in place of the arity.
-    let arity = if scanner.take("(") {
-        if !scanner.take_arrow() {
-            return Err(scanner.expected("`->`"));
-        }
-        let mut sorts = 0usize;
-        while !scanner.take(")") {
-            if scanner.at("(") {
+    fn format(&mut self) -> Result<()> {
+        let offset = self.scanner.offset();
+        match self.name()? {
+            "TRS" => {}
+            "MSTRS" => {
+                self.sorts.get_or_insert_default();
+                self.builder.note("the file's sorts are not checked");
+            }
+            "CTRS" => self.relation = condition_type(self.scanner.offset(), self.name()?)?,
+            "ETRS" => return Err(Fault::refused(offset, EQUATIONAL)),
+            "CSTRS" | "CSCTRS" => return Err(Fault::refused(offset, CONTEXT_SENSITIVE)),
+            "higher-order" | "HRS" | "STRS" | "STMRS" => {
                 return Err(Fault::refused(offset, HIGHER_ORDER));
             }
-            name(scanner)?;
-            sorts += 1;
+            "LCTRS" | "LCSTRS" => {
+                return Err(Fault::refused(offset, "logically constrained systems"));
+            }
+            "PTRS" => return Err(Fault::refused(offset, PROBABILISTIC)),
+            other => {
+                return Err(Fault::at(offset, format!("the format `{other}` is not supported")));
+            }
         }
-        sorts.saturating_sub(1)
-    } else if scanner.rest().starts_with(|first: char| first.is_ascii_digit() || first == '-') {
-        name(scanner)?
-            .parse()
-            .map_err(|_| Fault::at(offset, format!("`{symbol}` has no valid arity")))?
-    } else {
-        name(scanner).map(|_| 0)?
-    };
-    builder.declare(offset, symbol, arity)?;
-    refuse_attribute(scanner)
-}
-
-fn rule(builder: &mut Builder, scanner: &mut Scanner, offset: usize) -> Result<()> {
-    let (left, right) = (term(builder, scanner)?, term(builder, scanner)?);
-    let mut conditions = Vec::new();
-    while scanner.take("(") {
-        scanner.require("=")?;
-        conditions.push(Condition {
-            left: term(builder, scanner)?,
-            right: term(builder, scanner)?,
-            equal: true,
-        });
-        scanner.require(")")?;
+        self.attributes(&[":problem", ":number"]).map(drop)
     }
-    if scanner.take(":cost") {
-        builder.relative += usize::from(name(scanner)? == "0");
-    }
-    refuse_attribute(scanner)?;
-    builder.rule(offset, left, right, conditions)
-}
 
-/// A name that no `fun` has declared is a variable.
-fn term(builder: &mut Builder, scanner: &mut Scanner) -> Result<Term> {
-    let (mut open, mut arguments) = (Vec::new(), Vec::new());
-    loop {
-        let (offset, symbol, first) = if let Some(closed) = open.pop_if(|_| scanner.take(")")) {
-            closed
-        } else if scanner.take("(") {
-            open.push((scanner.offset(), name(scanner)?, arguments.len()));
-            continue;
-        } else {
-            (scanner.offset(), name(scanner)?, arguments.len())
-        };
-        let term = if builder.is_declared(symbol) {
-            builder.node(offset, symbol, &arguments[first..])?
-        } else if first < arguments.len() {
+    /// Reads attributes, and says whether they make a rule relative.
+    fn attributes(&mut self, allowed: &[&str]) -> Result<bool> {
+        let mut is_relative = false;
+        while self.scanner.at(":") {
+            let (offset, key) = (self.scanner.offset(), self.name()?);
+            match key {
+                ":theory" => return Err(Fault::refused(offset, EQUATIONAL)),
+                ":replacement-map" => return Err(Fault::refused(offset, CONTEXT_SENSITIVE)),
+                ":guard" => return Err(Fault::refused(offset, "logically constrained systems")),
+                _ if !allowed.contains(&key) => {
+                    return Err(Fault::at(
+                        offset,
+                        format!("the attribute `{key}` is not supported here"),
+                    ));
+                }
+                ":problem" => drop(self.name()?),
+                ":cost" => match self.number("a cost")? {
+                    0 => is_relative = true,
+                    1 => {}
+                    _ => self.builder.note("the costs of rules were passed over"),
+                },
+                _ if self.number("this attribute")? > 1 => self
+                    .builder
+                    .note("the file has several systems, and their rules are imported as one"),
+                _ => {}
+            }
+        }
+        Ok(is_relative)
+    }
+
+    fn function(&mut self) -> Result<()> {
+        let (offset, symbol) = (self.scanner.offset(), self.name()?);
+        if self.variables.contains(symbol) {
             return Err(Fault::at(
                 offset,
-                format!("`{symbol}` has arguments, but no `fun` before it declares it"),
+                format!("declarations come first: an earlier rule has `{symbol}` as a variable"),
             ));
-        } else {
-            builder.variable(offset, symbol, &[])?
-        };
-        if open.is_empty() {
-            return Ok(term);
         }
-        arguments.truncate(first);
-        arguments.push(term);
-    }
-}
-
-fn spell(name: &str) -> String {
-    let simple = |character: char| {
-        character.is_ascii_alphanumeric() || "~!@$%^&*_-+=<>.?/".contains(character)
-    };
-    let reserved = ["format", "fun", "rule", "sort", "theory", "define-fun", "prule", "=", "->"]
-        .contains(&name);
-    let plain = name.chars().all(simple)
-        && !name.starts_with(|first: char| first.is_ascii_digit())
-        && !reserved;
-    if plain { name.into() } else { format!("|{name}|") }
-}
-
-impl Export<'_> {
-    pub fn ari(mut self) -> std::result::Result<String, String> {
-        self.check("ARI", |name| !name.contains('|'))?;
-        let mut writer = Writer::with_names(self.signature, Spelling::Lisp, |symbol| {
-            spell(self.signature.name(symbol))
-        });
-        writer.separate_variables(self.signature, spell);
-        let mut text =
-            format!("(format {})\n", if self.is_conditional() { "CTRS join" } else { "TRS" });
-        for symbol in
-            self.signature.functions().filter(|&symbol| !self.signature.name(symbol).contains('|'))
+        // A many-sorted file has a sort, or `(-> A B C)`, in place of the arity.
+        let (before, mut sorts) = (self.scanner.clone(), 0usize);
+        let arity = if self.scanner.take("(") {
+            if !self.scanner.take_arrow() {
+                return Err(self.scanner.expected("`->`"));
+            }
+            while sorts == 0 || !self.scanner.take(")") {
+                if self.scanner.at("(") {
+                    return Err(Fault::refused(offset, HIGHER_ORDER));
+                }
+                self.name()?;
+                sorts += 1;
+            }
+            sorts - 1
+        } else if let (word, Some(sorts)) = (self.name()?, &self.sorts)
+            && (sorts.contains(word) || sorts.is_empty() && word.starts_with(char::is_alphabetic))
         {
-            text += &format!("(fun {} {})\n", writer.name(symbol), self.signature.arity(symbol));
-        }
-        let mut pair = |left: Term, right: Term| {
-            format!("{} {}", writer.text(self.grammar, left), writer.text(self.grammar, right))
+            0
+        } else {
+            self.scanner = before;
+            self.number(if self.sorts.is_some() {
+                "what is no declared sort must be an arity, and an arity"
+            } else {
+                "an arity"
+            })?
         };
-        for rule in self.rules {
-            text += &format!("(rule {}", pair(rule.left, rule.right));
-            text.extend(
-                rule.conditions
-                    .iter()
-                    .map(|condition| format!(" (= {})", pair(condition.left, condition.right))),
-            );
-            text += ")\n";
+        self.builder.declare(offset, symbol, arity)?;
+        self.attributes(&[]).map(drop)
+    }
+
+    fn rule(&mut self) -> Result<()> {
+        let mut rule = Rule::new(self.term()?, self.term()?);
+        while self.scanner.take("(") {
+            if self.name()? != "=" {
+                return Err(Fault::at(
+                    self.scanner.offset(),
+                    "a rule has two sides, and then conditions `(= A B)`",
+                ));
+            }
+            rule.conditions.push(Condition {
+                left: self.term()?,
+                right: self.term()?,
+                relation: self.relation,
+            });
+            self.scanner.require(")")?;
         }
-        Ok(text)
+        rule.is_relative = self.attributes(&[":cost", ":index"])?;
+        self.builder.rules.push(rule);
+        Ok(())
+    }
+
+    /// A name that no `fun` has declared is a variable.
+    fn term(&mut self) -> Result<Term> {
+        let (mut open, mut arguments) = (Vec::new(), Vec::new());
+        loop {
+            let (offset, symbol, first) =
+                if let Some(closed) = open.pop_if(|_| self.scanner.take(")")) {
+                    closed
+                } else if self.scanner.take("(") {
+                    open.push((self.scanner.offset(), self.name()?, arguments.len()));
+                    continue;
+                } else {
+                    (self.scanner.offset(), self.name()?, arguments.len())
+                };
+            let term = if self.builder.is_declared(symbol) {
+                self.builder.node(offset, symbol, &arguments[first..])?
+            } else if first < arguments.len() {
+                return Err(Fault::at(
+                    offset,
+                    format!("`{symbol}` has arguments, but no `fun` before it declares it"),
+                ));
+            } else {
+                self.variables.insert(symbol);
+                self.builder.variable(offset, symbol, &[])?
+            };
+            if open.is_empty() {
+                return Ok(term);
+            }
+            arguments.truncate(first);
+            arguments.push(term);
+        }
     }
 }

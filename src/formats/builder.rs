@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::rewrite::{Condition, Flaw, Rule};
-use crate::stg::{Grammar, Signature, Symbol, Term};
+use crate::rewrite::{Condition, Flaw, Relation, Rule};
+use crate::stg::{Grammar, Marks, Signature, Symbol, Term};
 
 /// A file's content. Its rules have no names yet.
 #[derive(Default)]
@@ -16,6 +16,7 @@ pub struct System {
     /// Rules that are not rewrite rules, each with its number in the file and the reason.
     pub skipped: Vec<(usize, Rule, Flaw)>,
     pub notes: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 /// What is wrong with a file, and at which byte.
@@ -56,6 +57,7 @@ impl Fault {
 
 pub(super) const EQUATIONAL: &str = "equational theories (A, C, AC)";
 pub(super) const CONTEXT_SENSITIVE: &str = "context-sensitive systems";
+pub(super) const PROBABILISTIC: &str = "probabilistic systems";
 pub(super) const HIGHER_ORDER: &str = "higher-order systems";
 
 pub(super) struct Builder<'a> {
@@ -64,24 +66,30 @@ pub(super) struct Builder<'a> {
     pub system: System,
     /// The function symbols that the file has declared.
     declared: FxHashSet<Symbol>,
-    pub relative: usize,
-    /// Whether the file's conditions ask for a normal form on both sides, as stgsh's do.
-    pub joins: bool,
+    /// The rules as the file has them.
+    pub rules: Vec<Rule>,
+    /// The names that an export has respelled, by their new spellings.
+    originals: FxHashMap<String, String>,
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(grammar: &'a mut Grammar, signature: &'a mut Signature) -> Self {
+    pub fn new(
+        grammar: &'a mut Grammar,
+        signature: &'a mut Signature,
+        originals: FxHashMap<String, String>,
+    ) -> Self {
         Self {
             grammar,
             signature,
             system: System::default(),
             declared: FxHashSet::default(),
-            relative: 0,
-            joins: false,
+            rules: Vec::new(),
+            originals,
         }
     }
 
     fn symbol(&mut self, offset: usize, name: &str, arity: usize) -> Result<Symbol> {
+        let name = original(&self.originals, name);
         check_name(offset, name)?;
         self.signature.function(name, arity).map_err(|clash| Fault::at(offset, clash.to_string()))
     }
@@ -99,7 +107,9 @@ impl<'a> Builder<'a> {
     }
 
     pub fn is_declared(&self, name: &str) -> bool {
-        self.signature.lookup(name).is_some_and(|symbol| self.declared.contains(&symbol))
+        self.signature
+            .lookup(original(&self.originals, name))
+            .is_some_and(|symbol| self.declared.contains(&symbol))
     }
 
     pub fn node(&mut self, offset: usize, name: &str, arguments: &[Term]) -> Result<Term> {
@@ -108,6 +118,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn variable(&mut self, offset: usize, name: &str, arguments: &[Term]) -> Result<Term> {
+        let name = original(&self.originals, name);
         check_name(offset, name)?;
         if !arguments.is_empty() {
             return Err(Fault::at(
@@ -120,33 +131,14 @@ impl<'a> Builder<'a> {
         Ok(self.grammar.constant(self.signature.variable(name)))
     }
 
-    pub fn rule(
-        &mut self,
-        offset: usize,
-        left: Term,
-        right: Term,
-        conditions: Vec<Condition>,
-    ) -> Result<()> {
-        let rule = Rule { name: "".into(), left, right, conditions };
-        let number = self.system.rules.len() + self.system.skipped.len() + 1;
-        match rule.flaw(self.grammar) {
-            None => self.system.rules.push(rule),
-            Some(Flaw::UnboundInCondition(variable)) => {
-                let what = format!(
-                    "conditions that bind new variables (here `{}`)",
-                    self.signature.name(variable)
-                );
-                return Err(Fault::refused(offset, &what));
-            }
-            Some(flaw) => self.system.skipped.push((number, rule, flaw)),
-        }
-        Ok(())
-    }
-
     /// Takes note of the strategy that a file names. It does not change the session's.
     pub fn strategy(&mut self, offset: usize, name: &str) -> Result<()> {
         match name {
             "FULL" => {}
+            "LEFTMOST" | "RIGHTMOST" => self.system.notes.push(format!(
+                "the file is meant for {} rewriting of words; the session's strategy stays",
+                name.to_lowercase()
+            )),
             "INNERMOST" | "OUTERMOST" => {
                 let name = name.to_lowercase();
                 self.system.notes.push(format!(
@@ -159,19 +151,74 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    pub fn finish(mut self) -> System {
-        if self.relative > 0 {
-            self.system.notes.push(format!(
-                "relative rules were imported as ordinary rules: {} of them",
-                self.relative
-            ));
+    pub fn note(&mut self, text: &str) {
+        if !self.system.notes.iter().any(|note| note == text) {
+            self.system.notes.push(text.into());
         }
-        if !self.joins && self.system.rules.iter().any(|rule| !rule.conditions.is_empty()) {
-            self.system.notes.push(
-                "the file's conditions are oriented or semi-equational; here a condition holds if its sides have the same innermost normal form".into(),
-            );
+    }
+
+    pub fn finish(mut self) -> System {
+        for (number, mut rule) in (1..).zip(std::mem::take(&mut self.rules)) {
+            bind_in_order(self.grammar, &mut rule);
+            match rule.flaw(self.grammar) {
+                None => self.system.rules.push(rule),
+                Some(flaw) => self.system.skipped.push((number, rule, flaw)),
+            }
+        }
+        if let relative @ 1.. = self.system.rules.iter().filter(|rule| rule.is_relative).count() {
+            self.note(&format!("relative rules rewrite as ordinary rules do: {relative} of them"));
+        }
+        let same = "such a condition holds if its sides have the same innermost normal form";
+        for (relation, text) in [
+            (Relation::Reaches, format!("the file has oriented conditions; here {same}")),
+            (Relation::Converts, format!("the file has semi-equational conditions; here {same}")),
+            (Relation::Matches, "oriented conditions that bind variables match an innermost normal form, as `=>` does".into()),
+        ] {
+            if self.system.rules.iter().flat_map(|rule| &rule.conditions).any(|condition| condition.relation == relation) {
+                self.note(&text);
+            }
         }
         self.system
+    }
+}
+
+fn original<'a>(originals: &'a FxHashMap<String, String>, name: &'a str) -> &'a str {
+    originals.get(name).map_or(name, String::as_str)
+}
+
+/// What a file's word for its kind of conditions means.
+pub(super) fn condition_type(offset: usize, word: &str) -> Result<Relation> {
+    match word.to_lowercase().as_str() {
+        "join" => Ok(Relation::Equal),
+        "oriented" => Ok(Relation::Reaches),
+        "semi-equational" | "other" => Ok(Relation::Converts),
+        _ => Err(Fault::at(offset, format!("unknown type of conditions `{word}`"))),
+    }
+}
+
+/// Lets oriented conditions bind their new variables. They keep their order, except that each
+/// waits until those that it reads are bound.
+fn bind_in_order(grammar: &mut Grammar, rule: &mut Rule) {
+    let mut bound = FxHashSet::from_iter(grammar.leaves(rule.left, Marks::VARIABLE));
+    for place in 0..rule.conditions.len() {
+        let mut is_ready = |condition: &Condition| {
+            let relation = if condition.relation == Relation::Reaches {
+                Relation::Matches
+            } else {
+                condition.relation
+            };
+            Condition { relation, ..*condition }
+                .reads(grammar)
+                .iter()
+                .all(|read| bound.contains(read))
+        };
+        let Some(next) = rule.conditions[place..].iter().position(&mut is_ready) else { return };
+        rule.conditions[place..=place + next].rotate_right(1);
+        let (condition, known) = (&mut rule.conditions[place], bound.len());
+        bound.extend(grammar.leaves(condition.right, Marks::VARIABLE));
+        if bound.len() > known {
+            condition.relation = Relation::Matches;
+        }
     }
 }
 

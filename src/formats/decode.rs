@@ -9,6 +9,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::stg::Budget;
+use crate::syntax::format_of;
 
 const LARGEST_FILE: u64 = 256 << 20;
 
@@ -55,14 +56,17 @@ pub fn read_text(path: &Path, budget: &Budget) -> Result<Text, String> {
             return Err(too_large());
         }
         read_within(&mut BufReader::new(file), None, &mut bytes, budget)?;
-        decode(&bytes).map_err(io::Error::other)
+        decode(&bytes, false).map_err(io::Error::other)
     };
     read().map_err(|error| format!("cannot read {}: {error}", path.display()))
 }
 
 /// Decodes by the byte-order mark or an XML declaration, else as UTF-8, else as Windows-1252. Lines
 /// end in `\n`.
-pub fn decode(bytes: &[u8]) -> Result<Text, String> {
+///
+/// Ligatures are undone, but not in a saved session, whose names are exact. `is_saved` says that
+/// the bytes go on with one.
+pub fn decode(bytes: &[u8], is_saved: bool) -> Result<Text, String> {
     let (encoding, start) = Encoding::for_bom(bytes).unwrap_or(match bytes {
         [1..=255, 0, ..] => (UTF_16LE, 0),
         [0, 1..=255, ..] => (UTF_16BE, 0),
@@ -89,7 +93,7 @@ pub fn decode(bytes: &[u8]) -> Result<Text, String> {
     if text.contains('\r') {
         text = text.replace('\r', "\n");
     }
-    if !text.is_ascii() {
+    if !is_saved && !starts_saved(&text) && !text.is_ascii() {
         for (typeset, typed) in [
             ('ﬀ', "ff"),
             ('ﬁ', "fi"),
@@ -103,6 +107,10 @@ pub fn decode(bytes: &[u8]) -> Result<Text, String> {
         }
     }
     Ok(Text { text, note })
+}
+
+pub fn starts_saved(text: &str) -> bool {
+    text.lines().next().and_then(format_of).is_some_and(|format| format > 1)
 }
 
 fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {

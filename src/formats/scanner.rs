@@ -2,19 +2,18 @@
 
 use super::builder::{Fault, Result};
 use super::decode::ARROWS;
-use crate::stg::Term;
 
 #[derive(Clone)]
 pub(super) struct Scanner<'a> {
     text: &'a str,
     offset: usize,
     /// What starts a comment that runs to the end of the line.
-    comment: Option<char>,
+    pub comments: &'static [char],
 }
 
 impl<'a> Scanner<'a> {
-    pub fn new(text: &'a str, comment: Option<char>) -> Self {
-        Self { text, offset: 0, comment }
+    pub fn new(text: &'a str, comments: &'static [char]) -> Self {
+        Self { text, offset: 0, comments }
     }
 
     /// The text from the next token on.
@@ -22,7 +21,9 @@ impl<'a> Scanner<'a> {
         loop {
             let rest = self.text[self.offset..].trim_start();
             self.offset = self.text.len() - rest.len();
-            if !self.comment.is_some_and(|comment| rest.starts_with(comment)) {
+            if !rest.starts_with(self.comments)
+                || self.comments.contains(&'#') && included(rest).is_some()
+            {
                 return rest;
             }
             self.offset += rest.find('\n').unwrap_or(rest.len());
@@ -43,7 +44,7 @@ impl<'a> Scanner<'a> {
     pub fn line(&mut self) -> &'a str {
         let rest = &self.text[self.offset..];
         self.advance(
-            rest.find(|character| character == '\n' || Some(character) == self.comment)
+            rest.find(|character| character == '\n' || self.comments.contains(&character))
                 .unwrap_or(rest.len()),
         )
     }
@@ -86,7 +87,7 @@ impl<'a> Scanner<'a> {
             !character.is_ascii_alphanumeric()
                 && (character.is_whitespace()
                     || matches!(character, '(' | ')')
-                    || Some(character) == self.comment
+                    || self.comments.contains(&character)
                     || ends(&rest[place..]))
         });
         match end.map_or(rest.len(), |end| end.0) {
@@ -95,11 +96,18 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// Passes all up to the parenthesis that closes the present one. Others may hide between `quote`s.
-    pub fn skip_group(&mut self, quote: char) -> Result<()> {
-        let (rest, mut open) = (self.rest(), 0usize);
-        let mut place = 0;
-        while let Some(found) = rest[place..].find(['(', ')', quote]) {
+    /// What stands between the last token and the next.
+    pub fn gap(&mut self) -> &'a str {
+        let before = &self.text[..self.offset()];
+        &before[before.trim_end().len()..]
+    }
+
+    /// Passes all up to the parenthesis that closes the present one. Others may hide between `quotes`.
+    pub fn skip_group(&mut self, quotes: &[char]) -> Result<()> {
+        let (rest, mut open, mut place) = (self.rest(), 0usize, 0);
+        while let Some(found) =
+            rest[place..].find(|next| matches!(next, '(' | ')') || quotes.contains(&next))
+        {
             place += found + 1;
             match rest.as_bytes()[place - 1] {
                 b'(' => open += 1,
@@ -108,48 +116,26 @@ impl<'a> Scanner<'a> {
                     return Ok(());
                 }
                 b')' => open -= 1,
-                _ => {
-                    place += rest[place..]
-                        .split('\n')
-                        .next()
-                        .and_then(|line| line.find(quote))
-                        .map_or(0, |end| end + 1)
-                }
+                quote => place += rest[place..].find(char::from(quote)).map_or(0, |end| end + 1),
             }
         }
         Err(Fault::at(self.offset, "a `(` before this is never closed"))
-    }
-
-    /// A term in the notation `f(a, b)`.
-    pub fn term(
-        &mut self,
-        name: impl Fn(&mut Self) -> Result<&'a str>,
-        mut build: impl FnMut(usize, &str, &[Term]) -> Result<Term>,
-    ) -> Result<Term> {
-        let (mut open, mut arguments) = (Vec::new(), Vec::new());
-        loop {
-            let (offset, name) = (self.offset(), name(self)?);
-            if self.take("(") && !self.take(")") {
-                open.push((offset, name, arguments.len()));
-                continue;
-            }
-            let mut term = build(offset, name, &[])?;
-            loop {
-                let Some(&(offset, name, first)) = open.last() else { return Ok(term) };
-                arguments.push(term);
-                if self.take(",") || self.take(";") {
-                    break;
-                } else if !self.take(")") {
-                    return Err(self.expected("`,` or `)`"));
-                }
-                term = build(offset, name, &arguments[first..])?;
-                arguments.truncate(first);
-                open.pop();
-            }
-        }
     }
 }
 
 pub(super) fn starts_with_arrow(text: &str) -> bool {
     ARROWS.iter().any(|arrow| text.starts_with(arrow))
+}
+
+/// The file that a line `#include "FILE"` names.
+pub(super) fn included(text: &str) -> Option<&str> {
+    let rest = text.strip_prefix('#')?.trim_start_matches([' ', '\t']).strip_prefix("include")?;
+    let line = rest.lines().next()?.trim();
+    match line.strip_prefix(['"', '“', '<']) {
+        Some(quoted) => quoted.split(['"', '”', '>']).next(),
+        None => line
+            .split_whitespace()
+            .next()
+            .filter(|name| text.starts_with("#include") && name.ends_with(".rec")),
+    }
 }

@@ -2,33 +2,96 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Export;
-use super::builder::{Builder, EQUATIONAL, Fault, Result};
+use super::builder::{
+    Builder, EQUATIONAL, Fault, HIGHER_ORDER, PROBABILISTIC, Result, condition_type,
+};
+use super::decode::ARROWS;
 use super::scanner::{Scanner, starts_with_arrow};
-use crate::rewrite::Condition;
+use super::terms::{Dialect, term};
+use crate::rewrite::{Condition, Relation, Rule};
 use crate::stg::Term;
-use crate::syntax::{Spelling, Writer};
+use crate::syntax::is_word_character;
+
+/// The sections that mean something. Any other holds free text.
+pub(super) const SECTIONS: [&str; 10] = [
+    "VAR",
+    "RULES",
+    "SIG",
+    "SIGNATURE",
+    "STRATEGY",
+    "CONDITIONTYPE",
+    "THEORY",
+    "EQUATIONS",
+    "REPLACEMENT-MAP",
+    "FUN",
+];
+
+/// The length of the text before the next section that means something.
+fn before_section(text: &str) -> usize {
+    let mut openings = text.match_indices('(').map(|found| found.0);
+    let word =
+        |place: usize| Scanner::new(&text[place + 1..], &[]).word(|_| false).unwrap_or_default();
+    openings.find(|&place| SECTIONS.contains(&word(place))).unwrap_or(text.len())
+}
+
+/// Passes free text, up to its closing parenthesis. If that cannot be found by counting, it is the
+/// last one before the next section; the result then says so.
+fn skip_text(scanner: &mut Scanner) -> Result<bool> {
+    let mut counted = 0;
+    for quotes in [&['"'][..], &[]] {
+        let mut ahead = scanner.clone();
+        if ahead.skip_group(quotes).is_err() {
+            continue;
+        }
+        let after = &ahead.rest()[1..];
+        let between = after[..before_section(after)].trim();
+        if between.is_empty()
+            || between.starts_with('(')
+                && between.ends_with(')')
+                && Scanner::new(between, &[]).skip_group(&['"']).is_err()
+        {
+            *scanner = ahead;
+            return Ok(false);
+        }
+        counted = ahead.offset() - scanner.offset();
+    }
+    let rest = scanner.rest();
+    let end = rest[..counted + before_section(&rest[counted..])].rfind(')');
+    scanner.advance(
+        end.ok_or_else(|| {
+            Fault::at(scanner.clone().offset(), "a `(` before this is never closed")
+        })?,
+    );
+    Ok(true)
+}
 
 /// The sections, each with a scanner at the start of its content.
-fn sections(text: &str) -> Result<Vec<(&str, Scanner<'_>)>> {
-    let (mut scanner, mut sections) = (Scanner::new(text, None), Vec::new());
+fn sections<'a>(text: &'a str, notes: &mut Vec<String>) -> Result<Vec<(&'a str, Scanner<'a>)>> {
+    let (mut scanner, mut sections) = (Scanner::new(text, &[]), Vec::new());
     while !scanner.rest().is_empty() {
         scanner.require("(")?;
-        let section = (scanner.word(|_| false)?, scanner.clone());
-        match scanner.skip_group(if section.0 == "COMMENT" { '"' } else { '(' }) {
-            // The content tells better than the count where a parenthesis is missing.
-            Err(_) if section.0 == "RULES" => return Ok([sections, vec![section]].concat()),
-            skipped => skipped?,
+        let name = scanner.word(|_| false)?;
+        sections.push((name, scanner.clone()));
+        if SECTIONS.contains(&name) {
+            match scanner.skip_group(&[]) {
+                // The content tells better than the count where a parenthesis is missing.
+                Err(_) if name == "RULES" => return Ok(sections),
+                skipped => skipped?,
+            }
+        } else if skip_text(&mut scanner)? {
+            let line = text[..scanner.offset()].matches('\n').count() + 1;
+            notes.push(format!(
+                "the parentheses in `{name}` do not pair; it was taken to end on line {line}"
+            ));
         }
         scanner.require(")")?;
-        sections.push(section);
     }
     Ok(sections)
 }
 
 /// Whether a file has no variables and no applications, and its rules are not just `a -> b`.
 pub(super) fn looks_like_strings(text: &str) -> bool {
-    sections(text).unwrap_or_default().into_iter().all(|(name, mut scanner)| {
+    sections(text, &mut Vec::new()).unwrap_or_default().into_iter().all(|(name, mut scanner)| {
         let rules = scanner.rest().split(')').next().unwrap_or_default();
         let arrows = rules.split_whitespace().filter(|word| starts_with_arrow(word)).count();
         let only_constants = !rules.contains(',') && rules.split_whitespace().count() == 3 * arrows;
@@ -37,45 +100,38 @@ pub(super) fn looks_like_strings(text: &str) -> bool {
     })
 }
 
+struct Reader<'a, 'b, 't> {
+    builder: &'a mut Builder<'b>,
+    variables: FxHashSet<&'t str>,
+    /// Whether a `SIG` gives sorts. Every other name is then a variable.
+    is_sorted: bool,
+    /// What `==` means.
+    relation: Relation,
+    /// Whether the next rule may start right after the term that is being read.
+    may_end_rule: bool,
+    /// The names with operators in them that have been warned of.
+    doubted: FxHashSet<String>,
+}
+
 pub(super) fn read(builder: &mut Builder, text: &str, strings: bool) -> Result<()> {
-    let (mut sections, mut variables) = (sections(text)?, FxHashSet::default());
+    let mut sections = sections(text, &mut builder.system.notes)?;
     // Sections may come in any order.
-    sections.sort_by_key(|section| section.0 == "RULES");
+    sections.sort_by_key(|section| (section.0 != "FUN", section.0 == "RULES"));
     if sections.last().is_none_or(|section| section.0 != "RULES") {
         return Err(Fault::at(0, "there is no `(RULES …)` section"));
     }
-    for (section, mut scanner) in sections {
-        let (offset, scanner) = (scanner.offset(), &mut scanner);
-        match section {
-            "VAR" => {
-                while !scanner.at(")") {
-                    variables.insert(name(scanner)?);
-                    scanner.take(",");
-                }
-            }
-            "SIG" | "SIGNATURE" => signature(builder, scanner)?,
-            "STRATEGY" => builder.strategy(offset, name(scanner)?)?,
-            "CONDITIONTYPE" => builder.joins = name(scanner)? == "JOIN",
-            "THEORY" | "EQUATIONS" if !scanner.at(")") => {
-                return Err(Fault::refused(offset, EQUATIONAL));
-            }
-            "REPLACEMENT-MAP" => builder.strategy(offset, "CONTEXTSENSITIVE")?,
-            "FUN" => return Err(Fault::refused(offset, super::builder::HIGHER_ORDER)),
-            "RULES" => {
-                while !scanner.take(")") {
-                    if strings {
-                        string_rule(builder, scanner)?
-                    } else {
-                        term_rule(builder, scanner, &variables)?
-                    }
-                    scanner.take(",");
-                }
-            }
-            "COMMENT" | "THEORY" | "EQUATIONS" => {}
-            other => builder.system.notes.push(format!("the section `{other}` was passed over")),
-        }
-    }
-    Ok(())
+    let (variables, doubted) = Default::default();
+    let mut reader = Reader {
+        builder,
+        variables,
+        is_sorted: false,
+        relation: Relation::Reaches,
+        may_end_rule: false,
+        doubted,
+    };
+    sections
+        .into_iter()
+        .try_for_each(|(name, mut scanner)| reader.section(name, &mut scanner, strings))
 }
 
 fn ends_name(text: &str) -> bool {
@@ -88,64 +144,196 @@ fn name<'a>(scanner: &mut Scanner<'a>) -> Result<&'a str> {
     scanner.word(|rest| ends_name(rest) && (rest.len() < length || rest.starts_with(',')))
 }
 
-fn signature(builder: &mut Builder, scanner: &mut Scanner) -> Result<()> {
-    while scanner.take("(") {
-        let (offset, symbol) = (scanner.offset(), name(scanner)?);
-        let mut profile = Vec::new();
-        while !scanner.take(")") {
-            profile.push(name(scanner)?);
-        }
-        // The arity, or sorts as in `A B -> C`.
-        let sorted = profile.iter().position(|word| starts_with_arrow(word));
-        let arity = sorted.or_else(|| profile.first()?.parse().ok());
-        builder.declare(
-            offset,
-            symbol,
-            arity.ok_or_else(|| Fault::at(offset, format!("`{symbol}` has no valid arity")))?,
-        )?;
-    }
-    scanner.require(")")
+/// Takes an arrow, and says whether it is that of a relative rule.
+fn arrow(scanner: &mut Scanner) -> Result<bool> {
+    let relative = ARROWS.iter().any(|arrow| scanner.take(&format!("{arrow}=")));
+    if relative || scanner.take_arrow() { Ok(relative) } else { Err(scanner.expected("`->`")) }
 }
 
-fn arrow(builder: &mut Builder, scanner: &mut Scanner) -> Result<()> {
-    let relative = super::decode::ARROWS.iter().any(|arrow| scanner.take(&format!("{arrow}=")));
-    builder.relative += usize::from(relative);
-    if relative || scanner.take_arrow() { Ok(()) } else { Err(scanner.expected("`->`")) }
+fn is_operator(name: &str) -> bool {
+    !name.contains(is_word_character)
 }
 
-fn term_rule(
-    builder: &mut Builder,
-    scanner: &mut Scanner,
-    variables: &FxHashSet<&str>,
-) -> Result<()> {
-    let term = |builder: &mut Builder, scanner: &mut Scanner| -> Result<Term> {
-        scanner.term(name, |offset, name, arguments| {
-            if variables.contains(name) {
-                builder.variable(offset, name, arguments)
-            } else {
-                builder.node(offset, name, arguments)
+/// A scanner just after the group in parentheses that comes next.
+fn after_group<'t>(scanner: &Scanner<'t>) -> Option<Scanner<'t>> {
+    let mut ahead = scanner.clone();
+    (ahead.take("(") && ahead.skip_group(&[]).is_ok() && ahead.take(")")).then_some(ahead)
+}
+
+impl<'t> Reader<'_, '_, 't> {
+    fn section(&mut self, section: &str, scanner: &mut Scanner<'t>, strings: bool) -> Result<()> {
+        let offset = scanner.offset();
+        match section {
+            "VAR" => {
+                while !scanner.at(")") {
+                    self.variables.insert(name(scanner)?);
+                    scanner.take(",");
+                }
             }
-        })
-    };
-    let (offset, left) = (scanner.offset(), term(builder, scanner)?);
-    arrow(builder, scanner)?;
-    let (right, mut conditions) = (term(builder, scanner)?, Vec::new());
-    let mut more = !scanner.at("|(") && scanner.take("|");
-    while more {
-        let left = term(builder, scanner)?;
-        if scanner.take("-><-") {
-            builder.joins = true;
-        } else if !scanner.take("==") && !scanner.take_arrow() {
-            return Err(scanner.expected("`==` or `->`"));
+            "SIG" | "SIGNATURE" => self.signature(scanner)?,
+            "STRATEGY" => {
+                while !scanner.at(")") {
+                    self.builder.strategy(offset, name(scanner)?)?;
+                }
+            }
+            "CONDITIONTYPE" => self.relation = condition_type(offset, name(scanner)?)?,
+            "THEORY" | "EQUATIONS" if !scanner.at(")") => {
+                return Err(Fault::refused(offset, EQUATIONAL));
+            }
+            "REPLACEMENT-MAP" => self.builder.strategy(offset, "CONTEXTSENSITIVE")?,
+            "FUN" => return Err(Fault::refused(offset, HIGHER_ORDER)),
+            "RULES" => {
+                while !scanner.take(")") {
+                    let rule = if strings {
+                        string_rule(self.builder, scanner)
+                    } else {
+                        self.rule(scanner)
+                    };
+                    self.builder.rules.push(rule?);
+                    scanner.take(",");
+                }
+            }
+            "COMMENT" | "THEORY" | "EQUATIONS" => {}
+            other if SECTIONS.contains(&other.to_uppercase().as_str()) => {
+                self.builder.system.warnings.push(format!(
+                    "the section `{other}` was passed over; in capitals it would count"
+                ));
+            }
+            other => self.builder.note(&format!("the section `{other}` was passed over")),
         }
-        conditions.push(Condition { left, right: term(builder, scanner)?, equal: true });
-        more = scanner.take(",");
+        Ok(())
     }
-    builder.rule(offset, left, right, conditions)
+
+    fn signature(&mut self, scanner: &mut Scanner) -> Result<()> {
+        while scanner.take("(") {
+            let (offset, symbol, mut profile) = (scanner.offset(), name(scanner)?, Vec::new());
+            while !scanner.take(")") {
+                profile.push(if scanner.take_arrow() { "->" } else { name(scanner)? });
+            }
+            let arity = match profile[..] {
+                [arity] => arity.parse().ok(),
+                [ref sorts @ .., "->", _] if !sorts.contains(&"->") => {
+                    self.is_sorted = true;
+                    self.builder.note("the file's sorts are not checked");
+                    Some(sorts.len())
+                }
+                _ => None,
+            };
+            let wrong = || {
+                Fault::at(
+                    offset,
+                    format!("`{symbol}` needs a number as its arity, or sorts as in `A B -> C`"),
+                )
+            };
+            self.builder.declare(offset, symbol, arity.ok_or_else(wrong)?)?;
+        }
+        scanner.require(")")
+    }
+
+    fn side(&mut self, scanner: &mut Scanner<'t>, may_end_rule: bool) -> Result<Term> {
+        self.may_end_rule = may_end_rule;
+        term(scanner, self)
+    }
+
+    fn rule(&mut self, scanner: &mut Scanner<'t>) -> Result<Rule> {
+        let (left, is_relative) = (self.side(scanner, false)?, arrow(scanner)?);
+        let mut rule = Rule { is_relative, ..Rule::new(left, self.side(scanner, true)?) };
+        if scanner.at("||") && !scanner.at("||(") {
+            return Err(Fault::refused(scanner.offset(), PROBABILISTIC));
+        }
+        let mut more = !scanner.at("|(") && scanner.take("|");
+        while more {
+            let left = self.side(scanner, false)?;
+            let relation = match () {
+                () if scanner.take("-><-") => Relation::Equal,
+                () if scanner.take("==") => self.relation,
+                () if scanner.take("->* ") || scanner.take_arrow() => Relation::Reaches,
+                () => return Err(scanner.expected("`==` or `->`")),
+            };
+            rule.conditions.push(Condition { left, right: self.side(scanner, true)?, relation });
+            more = scanner.take(",");
+        }
+        Ok(rule)
+    }
+
+    /// Warns of a name such as `x+x`, in which an operator touches a variable.
+    fn doubt(&mut self, name: &str) {
+        let mut words = name.split(|next| !is_word_character(next));
+        if let Some(variable) = words.find(|word| self.variables.contains(word))
+            && self.doubted.insert(name.into())
+        {
+            let text = format!(
+                "`{name}` is read as one symbol, though it holds the variable `{variable}`; an infix operator needs spaces around it"
+            );
+            self.builder.system.warnings.push(text);
+        }
+    }
+}
+
+impl<'t> Dialect<'t> for Reader<'_, '_, 't> {
+    fn name(&self, scanner: &mut Scanner<'t>) -> Result<&'t str> {
+        name(scanner)
+    }
+
+    fn build(&mut self, offset: usize, name: &str, arguments: &[Term]) -> Result<Term> {
+        match (self.variables.contains(name), self.builder.is_declared(name)) {
+            (true, true) => {
+                Err(Fault::at(offset, format!("`{name}` is declared in both VAR and SIG")))
+            }
+            (false, false) if self.is_sorted && !arguments.is_empty() => Err(Fault::at(
+                offset,
+                format!("`{name}` has arguments, but SIG does not declare it"),
+            )),
+            (is_variable, false) if is_variable || self.is_sorted => {
+                self.builder.variable(offset, name, arguments)
+            }
+            (_, is_declared) => {
+                if !is_declared {
+                    self.doubt(name);
+                }
+                self.builder.node(offset, name, arguments)
+            }
+        }
+    }
+
+    /// A line that starts with `(a + b) + c ->` starts a rule.
+    fn applies(&self, scanner: &mut Scanner<'t>, is_nested: bool) -> bool {
+        is_nested
+            || !self.may_end_rule
+            || !scanner.gap().contains('\n')
+            || after_group(scanner).is_none_or(|mut ahead| {
+                !starts_with_arrow(ahead.rest()) && self.operator(&mut ahead, false).is_none()
+            })
+    }
+
+    /// An operator stands between blanks. Nothing separates rules, so where one may end, the name
+    /// must not be the start of a left side.
+    fn operator(&self, scanner: &mut Scanner<'t>, is_nested: bool) -> Option<&'t str> {
+        let (gap, mut ahead) = (scanner.gap(), scanner.clone());
+        (!gap.is_empty() && !ends_name(ahead.rest())).then_some(())?;
+        let operator = name(&mut ahead).ok().filter(|&name| name != ";")?;
+        let has_variables = self.is_sorted || !self.variables.is_empty();
+        let is_between = !ahead.gap().is_empty() && !ends_name(ahead.rest()) && !ahead.at(")");
+        (is_between
+            && (is_operator(operator) || has_variables && !self.variables.contains(operator)))
+        .then_some(())?;
+        if self.may_end_rule && !is_nested {
+            let is_left_side = match after_group(&ahead) {
+                Some(mut after) => starts_with_arrow(after.rest()),
+                None => {
+                    !is_operator(operator)
+                        && (gap.contains('\n') || name(&mut ahead.clone()).is_ok_and(is_operator))
+                }
+            };
+            (!is_left_side).then_some(())?;
+        }
+        *scanner = ahead;
+        Some(operator)
+    }
 }
 
 /// Each letter is a unary symbol, and both sides end in the same variable.
-fn string_rule(builder: &mut Builder, scanner: &mut Scanner) -> Result<()> {
+fn string_rule(builder: &mut Builder, scanner: &mut Scanner) -> Result<Rule> {
     let word = |builder: &mut Builder, scanner: &mut Scanner| {
         let mut letters = Vec::new();
         while !scanner.at(",") && !scanner.at(")") && !starts_with_arrow(scanner.rest()) {
@@ -159,8 +347,7 @@ fn string_rule(builder: &mut Builder, scanner: &mut Scanner) -> Result<()> {
             .into_iter()
             .try_rfold(end, |rest, (offset, letter)| builder.node(offset, letter, &[rest]))
     };
-    let (offset, left) = (scanner.offset(), word(builder, scanner)?);
-    arrow(builder, scanner)?;
+    let (left, is_relative) = (word(builder, scanner)?, arrow(scanner)?);
     let right = word(builder, scanner)?;
     if starts_with_arrow(scanner.rest()) {
         return Err(Fault::at(
@@ -168,38 +355,5 @@ fn string_rule(builder: &mut Builder, scanner: &mut Scanner) -> Result<()> {
             "a rule has two arrows; rules are separated by `,`",
         ));
     }
-    builder.rule(offset, left, right, Vec::new())
-}
-
-impl Export<'_> {
-    pub fn trs(mut self) -> std::result::Result<String, String> {
-        let fits = |text: &str| {
-            !text.contains([';', '|'])
-                && name(&mut Scanner::new(text, None)).is_ok_and(|name| name == text)
-        };
-        self.check("the WST format", fits)?;
-        let mut writer = Writer::with_names(self.signature, Spelling::Tight, |symbol| {
-            self.signature.name(symbol).into()
-        });
-        writer.separate_variables(self.signature, str::to_owned);
-        let mut text =
-            String::from(if self.is_conditional() { "(CONDITIONTYPE JOIN)\n(VAR" } else { "(VAR" });
-        text.extend(
-            self.variables().into_iter().map(|variable| format!(" {}", writer.name(variable))),
-        );
-        text += ")\n(RULES\n";
-        let mut pair =
-            |left: Term, sign: &str, right: Term| writer.pair(self.grammar, left, sign, right);
-        for rule in self.rules {
-            let conditions: Vec<_> = rule
-                .conditions
-                .iter()
-                .map(|condition| pair(condition.left, "==", condition.right))
-                .collect();
-            let bar = if conditions.is_empty() { "" } else { " | " };
-            text +=
-                &format!("  {}{bar}{}\n", pair(rule.left, "->", rule.right), conditions.join(", "));
-        }
-        Ok(text + ")\n")
-    }
+    Ok(Rule { is_relative, ..Rule::new(left, right) })
 }

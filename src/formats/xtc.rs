@@ -4,8 +4,11 @@ use quick_xml::Reader;
 use quick_xml::events::Event;
 use unicode_normalization::UnicodeNormalization;
 
-use super::builder::{Builder, CONTEXT_SENSITIVE, EQUATIONAL, Fault, HIGHER_ORDER, Result};
-use crate::rewrite::Condition;
+use super::builder::{
+    Builder, CONTEXT_SENSITIVE, EQUATIONAL, Fault, HIGHER_ORDER, Result, condition_type,
+};
+use super::entities::Entities;
+use crate::rewrite::{Condition, Relation, Rule};
 use crate::stg::Term;
 
 /// An open element, with what its children have given.
@@ -17,20 +20,29 @@ struct Element {
     name: Option<String>,
     arity: Option<usize>,
     terms: Vec<Term>,
+    /// Its `<lhs>` and `<rhs>`.
+    sides: [Option<Term>; 2],
     conditions: Vec<Condition>,
+}
+
+/// The elements in which rules and terms stand.
+const HOLDERS: [&str; 6] = ["rules", "relrules", "lhs", "rhs", "arg", "funapp"];
+
+fn other_xml(offset: usize, sign: &str) -> Fault {
+    Fault::at(offset, format!("{sign}; XML other than the XTC format is not supported"))
 }
 
 pub(super) fn read(builder: &mut Builder, text: &str) -> Result<()> {
     let mut reader = Reader::from_str(text);
     reader.config_mut().expand_empty_elements = true;
     let (mut open, mut has_rules) = (vec![Element::default()], false);
+    let mut entities = Entities::default();
     loop {
         let offset = reader.buffer_position() as usize;
         let malformed =
             |error: &dyn std::fmt::Display| Fault::at(offset, format!("malformed XML: {error}"));
         let event = reader.read_event().map_err(|error| malformed(&error))?;
-        let content =
-            &text[offset.min(text.len())..(reader.buffer_position() as usize).min(text.len())];
+        let content = text.get(offset..reader.buffer_position() as usize).unwrap_or_default();
         let last = open.len() - 1;
         match event {
             Event::Start(start) => {
@@ -42,6 +54,12 @@ pub(super) fn read(builder: &mut Builder, text: &str) -> Result<()> {
                         return Err(Fault::refused(offset, HIGHER_ORDER));
                     }
                     "rules" => has_rules = true,
+                    "rule" | "var" | "funapp" if !HOLDERS.contains(&&*open[last].tag) => {
+                        return Err(other_xml(
+                            offset,
+                            &format!("it has `<{tag}>` in `<{}>`", open[last].tag),
+                        ));
+                    }
                     _ => {}
                 }
                 open.push(Element { tag, offset, ..Element::default() });
@@ -50,10 +68,10 @@ pub(super) fn read(builder: &mut Builder, text: &str) -> Result<()> {
             Event::CData(_) => {
                 open[last].text += content.trim_start_matches("<![CDATA[").trim_end_matches("]]>")
             }
-            Event::GeneralRef(_) => {
-                open[last].text +=
-                    &quick_xml::escape::unescape(content).map_err(|error| malformed(&error))?
-            }
+            Event::DocType(_) => entities.declare(content),
+            Event::GeneralRef(_) => entities
+                .expand(content, &mut open[last].text)
+                .map_err(|cause| Fault::at(offset, cause))?,
             Event::End(_) if last > 0 => {
                 let element = open.remove(last);
                 close(builder, element, &mut open[last - 1])?;
@@ -66,7 +84,7 @@ pub(super) fn read(builder: &mut Builder, text: &str) -> Result<()> {
             }
             Event::Eof if has_rules => return Ok(()),
             Event::Eof => {
-                return Err(Fault::at(0, "this XML has no `<rules>`, so it is not an XTC problem"));
+                return Err(other_xml(0, "it has no `<rules>`"));
             }
             _ => {}
         }
@@ -74,10 +92,13 @@ pub(super) fn read(builder: &mut Builder, text: &str) -> Result<()> {
 }
 
 fn close(builder: &mut Builder, element: Element, parent: &mut Element) -> Result<()> {
-    let Element { tag, offset, text, name, arity, terms, conditions } = element;
+    let Element { tag, offset, text, name, arity, terms, sides, conditions } = element;
     let text: String = text.trim().nfc().collect();
     let lacks = |what: &str| Fault::at(offset, format!("`<{tag}>` needs {what}"));
     match (tag.as_str(), &terms[..]) {
+        ("name", _) if parent.name.is_some() => {
+            return Err(Fault::at(offset, "this is a second `<name>`"));
+        }
         ("name", _) => parent.name = Some(text),
         ("arity", _) => parent.arity = Some(text.parse().map_err(|_| lacks("a number"))?),
         ("var", _) => parent.terms.push(builder.variable(offset, &text, &terms)?),
@@ -86,30 +107,46 @@ fn close(builder: &mut Builder, element: Element, parent: &mut Element) -> Resul
             &name.ok_or_else(|| lacks("a `<name>`"))?,
             &terms,
         )?),
-        ("arg" | "lhs" | "rhs", &[term]) => parent.terms.push(term),
+        ("arg", &[term]) => parent.terms.push(term),
+        ("lhs" | "rhs", &[term]) => {
+            if parent.sides[usize::from(tag == "rhs")].replace(term).is_some() {
+                return Err(Fault::at(offset, format!("this is a second `<{tag}>`")));
+            }
+        }
         ("arg" | "lhs" | "rhs", _) => return Err(lacks("exactly one term")),
-        ("condition", &[left, right]) => {
-            parent.conditions.push(Condition { left, right, equal: true })
-        }
         ("conditions", []) => parent.conditions.extend(conditions),
-        ("rule", &[left, right]) => {
-            builder.relative += usize::from(parent.tag == "relrules");
-            builder.rule(offset, left, right, conditions)?;
+        ("rule" | "condition", _) => {
+            let ([Some(left), Some(right)], []) = (sides, &terms[..]) else {
+                return Err(lacks("one `<lhs>` and one `<rhs>`"));
+            };
+            if tag == "rule" {
+                builder.rules.push(Rule {
+                    conditions,
+                    is_relative: parent.tag == "relrules",
+                    ..Rule::new(left, right)
+                });
+            } else {
+                parent.conditions.push(Condition { left, right, relation: Relation::Reaches });
+            }
         }
-        ("rule" | "condition", _) => return Err(lacks("one `<lhs>` and one `<rhs>`")),
         ("funcsym", _) => {
             let (name, arity) =
                 name.zip(arity).ok_or_else(|| lacks("a `<name>` and an `<arity>`"))?;
             builder.declare(offset, &name, arity)?;
         }
         ("strategy", _) => builder.strategy(offset, &text)?,
-        ("conditiontype", _) => builder.joins = text == "JOIN",
-        (_, []) => {}
+        // It follows the rules, whose conditions count as oriented until then.
+        ("conditiontype", _) => {
+            let relation = condition_type(offset, &text)?;
+            builder
+                .rules
+                .iter_mut()
+                .flat_map(|rule| &mut rule.conditions)
+                .for_each(|condition| condition.relation = relation);
+        }
+        (_, []) if sides == [None; 2] && conditions.is_empty() => {}
         _ => {
-            return Err(Fault::at(
-                offset,
-                format!("`<{tag}>` is not an XTC element that holds terms"),
-            ));
+            return Err(other_xml(offset, &format!("it has terms in `<{tag}>`")));
         }
     }
     Ok(())

@@ -15,7 +15,7 @@ impl Rewriter {
         let rules = &self.rules;
         rewrite_all(grammar, &mut self.matches, term, strategy, |grammar, matches, redex| {
             let (rule, bindings) = matches.match_root(grammar, redex).expect("the term is a redex");
-            let substitution = super::rule::lookup(&matches.pattern(rule).variables, &bindings);
+            let substitution = matches.pattern(rule).lookup(&bindings);
             Term(grammar.substitute_shallow(rules[rule].right.0, substitution))
         })
     }

@@ -2,10 +2,12 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
+
 use super::normalize::{Leaping, Normalizer};
-use super::rule::{Rule, lookup};
-use crate::stg::{Context, Grammar, Marks, Symbol, Term};
-use crate::submatch::{Guard, Loop, Survey};
+use super::rule::{Condition, Relation, Rule};
+use crate::stg::{Context, Grammar, Marks, Term};
+use crate::submatch::{Guard, Loop, Numbered, Pattern, Survey};
 
 /// The work that a survey may take for each letter, and in all.
 const SURVEY_FUEL: (u64, u64) = (64, 1 << 23);
@@ -16,11 +18,13 @@ pub(super) struct Conditions {
     chosen: Rc<Vec<Rule>>,
     leaping: Leaping,
     normalizer: Option<Normalizer>,
+    /// The patterns of conditions that bind.
+    patterns: FxHashMap<Term, Pattern>,
 }
 
 impl Conditions {
     pub fn new(system: Rc<Vec<Rule>>, chosen: Rc<Vec<Rule>>, leaping: Leaping) -> Self {
-        Self { system, chosen, leaping, normalizer: None }
+        Self { system, chosen, leaping, normalizer: None, patterns: FxHashMap::default() }
     }
 
     fn normalizer(&mut self, grammar: &mut Grammar) -> &mut Normalizer {
@@ -32,16 +36,35 @@ impl Guard for Conditions {
     fn holds(
         &mut self,
         grammar: &mut Grammar,
-        rule: usize,
-        variables: &[Symbol],
-        bindings: &[Term],
+        (rule, left): Numbered,
+        bindings: &mut Vec<Term>,
     ) -> Result<bool, Loop> {
-        for condition in &self.chosen.clone()[rule].conditions {
-            let sides = [condition.left, condition.right].map(|side| {
-                Term(grammar.substitute(side.0, Marks::VARIABLE, lookup(variables, bindings)))
-            });
-            if self.normalizer(grammar).joinable(grammar, sides)? != condition.equal {
-                return Ok(false);
+        for &Condition { left: asked, right, relation } in &self.chosen.clone()[rule].conditions {
+            let mut instance = |side: Term| {
+                Term(grammar.substitute(side.0, Marks::VARIABLE, left.lookup(bindings)))
+            };
+            let asked = instance(asked);
+            if relation != Relation::Matches {
+                let sides = [asked, instance(right)];
+                if self.normalizer(grammar).joinable(grammar, sides)?
+                    == (relation == Relation::Different)
+                {
+                    return Ok(false);
+                }
+                continue;
+            }
+            let normal = self.normalizer(grammar).normal_form(grammar, asked)?;
+            let pattern =
+                self.patterns.entry(right).or_insert_with(|| Pattern::new(grammar, right));
+            let Some(values) = pattern.bindings(grammar, normal) else { return Ok(false) };
+            for (variable, value) in pattern.substitution(&values) {
+                let earlier = left.lookup(bindings)(variable);
+                match earlier {
+                    None => bindings.push(value),
+                    Some(earlier)
+                        if self.normalizer(grammar).joinable(grammar, [earlier, value])? => {}
+                    Some(_) => return Ok(false),
+                }
             }
         }
         Ok(true)

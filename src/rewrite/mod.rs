@@ -15,4 +15,4 @@ pub use normalize::{Leaping, Normalized, innermost};
 pub use outermost::outermost;
 pub use reach::{Reach, reach};
 pub use rewriter::{Redex, Rewriter, Step, Strategy};
-pub use rule::{Condition, Flaw, Rule};
+pub use rule::{Condition, Flaw, Relation, Rule};

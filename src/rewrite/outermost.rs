@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::normalize::{Leaping, Normalized};
 use super::rewriter::{Rewriter, Strategy};
-use super::rule::{Rule, lookup, workspace};
+use super::rule::{Rule, workspace};
 use crate::stg::{Grammar, Images, Marks, Symbol, Term};
 use crate::submatch::Loop;
 
@@ -153,7 +153,7 @@ impl Outermost {
         let (term, depth) = if let Some((rule, bindings)) =
             self.rewriter.matches.match_root(grammar, term)
         {
-            let substitution = lookup(&self.rewriter.matches.pattern(rule).variables, &bindings);
+            let substitution = self.rewriter.matches.pattern(rule).lookup(&bindings);
             (Term(grammar.substitute(self.rules[rule].right.0, Marks::VARIABLE, substitution)), 0)
         } else if grammar
             .plugged(term)

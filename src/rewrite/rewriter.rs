@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::conditions::Conditions;
 use super::normalize::Leaping;
-use super::rule::{Rule, lookup};
+use super::rule::Rule;
 use crate::stg::{Context, Grammar, Marks, Place, Site, Symbol, Term};
 use crate::submatch::{Cursor, Index, Order, Pattern};
 
@@ -86,8 +86,10 @@ impl Rewriter {
         let rules = only.map_or_else(|| system.clone(), |rule| vec![system[rule].clone()].into());
         let patterns = rules.iter().map(|rule| {
             let mut pattern = pattern(grammar, rule.left);
-            pattern.guarded =
-                (!rule.conditions.is_empty()).then(|| rule.condition_variables(grammar));
+            if !rule.conditions.is_empty() {
+                pattern.guarded = Some(rule.condition_variables(grammar));
+                pattern.bound = rule.variables(grammar).split_off(pattern.variables.len());
+            }
             pattern
         });
         let patterns = patterns.collect();
@@ -151,8 +153,8 @@ impl Rewriter {
 
     /// A rule's right side under these bindings.
     pub(super) fn instance(&self, grammar: &mut Grammar, rule: usize, bindings: &[Term]) -> Term {
-        let variables = &self.matches.pattern(rule).variables;
-        Term(grammar.substitute_shallow(self.rules[rule].right.0, lookup(variables, bindings)))
+        let substitution = self.matches.pattern(rule).lookup(bindings);
+        Term(grammar.substitute_shallow(self.rules[rule].right.0, substitution))
     }
 
     /// A single-position step. It adds O(log n) productions besides the right side's.
@@ -186,7 +188,7 @@ impl Rewriter {
     pub(super) fn stretch(&mut self, grammar: &mut Grammar, redex: &Redex) -> Option<Stretch> {
         let Site::Spine { context, below, depth, .. } = &redex.place.site else { return None };
         let (pattern, rule) = (self.matches.pattern(redex.number), &self.rules[redex.number]);
-        let substitution = lookup(&pattern.variables, &redex.bindings);
+        let substitution = pattern.lookup(&redex.bindings);
         pattern.variables.iter().zip(&redex.bindings).find_map(|(&variable, &value)| {
             let size = grammar.size(value);
             let end = grammar.depth_of_size(*context, *below, &size)?;

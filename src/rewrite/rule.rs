@@ -2,14 +2,52 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use crate::stg::{Grammar, Id, Images, Marks, Symbol, Term};
 
-/// Holds if the normal forms of the two sides are equal, or, if `equal` is false, differ.
+/// What a condition asks of the normal form of its left side.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Relation {
+    /// It is that of the right side.
+    Equal,
+    Different,
+    /// It matches the right side, a pattern whose new variables are bound from there on. An older
+    /// variable in the pattern stands for its value's normal form.
+    Matches,
+    /// An oriented condition of a file. It is decided as `Equal` is, and exported as it came.
+    Reaches,
+    /// Likewise, a semi-equational one.
+    Converts,
+}
+
+impl Relation {
+    pub fn sign(self) -> &'static str {
+        match self {
+            Self::Equal => "=",
+            Self::Different => "!=",
+            Self::Matches => "=>",
+            Self::Reaches => "->*",
+            Self::Converts => "<->*",
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Condition {
     pub left: Term,
     pub right: Term,
-    pub equal: bool,
+    pub relation: Relation,
+}
+
+impl Condition {
+    /// The variables that must have values before it is asked.
+    pub fn reads(&self, grammar: &mut Grammar) -> Vec<Symbol> {
+        let sides = [self.left]
+            .into_iter()
+            .chain((self.relation != Relation::Matches).then_some(self.right));
+        sides.flat_map(|side| grammar.leaves(side, Marks::VARIABLE)).collect()
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -18,6 +56,8 @@ pub struct Rule {
     pub left: Term,
     pub right: Term,
     pub conditions: Vec<Condition>,
+    /// Whether a file has it as a relative rule. It rewrites as any other, and is exported as it came.
+    pub is_relative: bool,
 }
 
 /// Why two terms do not make a rule.
@@ -30,19 +70,38 @@ pub enum Flaw {
 }
 
 impl Rule {
+    /// A rule with no name and no conditions.
+    pub fn new(left: Term, right: Term) -> Self {
+        Self { name: "".into(), left, right, conditions: Vec::new(), is_relative: false }
+    }
+
     pub fn flaw(&self, grammar: &mut Grammar) -> Option<Flaw> {
         if grammar.head(self.left).is_variable() {
             return Some(Flaw::VariableLeft);
         }
-        let bound: rustc_hash::FxHashSet<_> =
-            grammar.leaves(self.left, Marks::VARIABLE).into_iter().collect();
-        let unbound = |variables: Vec<Symbol>| {
-            variables.into_iter().find(|variable| !bound.contains(variable))
-        };
-        let in_condition = unbound(self.condition_variables(grammar)).map(Flaw::UnboundInCondition);
-        in_condition.or_else(|| {
-            unbound(grammar.leaves(self.right, Marks::VARIABLE)).map(Flaw::UnboundRight)
-        })
+        let mut bound = FxHashSet::from_iter(grammar.leaves(self.left, Marks::VARIABLE));
+        for condition in &self.conditions {
+            if let Some(unbound) =
+                condition.reads(grammar).into_iter().find(|read| !bound.contains(read))
+            {
+                return Some(Flaw::UnboundInCondition(unbound));
+            }
+            bound.extend(grammar.leaves(condition.right, Marks::VARIABLE));
+        }
+        let used = grammar.leaves(self.right, Marks::VARIABLE);
+        used.into_iter().find(|used| !bound.contains(used)).map(Flaw::UnboundRight)
+    }
+
+    /// The variables of the left side, and then those that conditions bind.
+    pub fn variables(&self, grammar: &mut Grammar) -> Vec<Symbol> {
+        let patterns =
+            self.conditions.iter().filter(|condition| condition.relation == Relation::Matches);
+        let patterns = [self.left].into_iter().chain(patterns.map(|condition| condition.right));
+        let mut seen = FxHashSet::default();
+        patterns
+            .flat_map(|pattern| grammar.leaves(pattern, Marks::VARIABLE))
+            .filter(|&variable| seen.insert(variable))
+            .collect()
     }
 
     pub fn condition_variables(&self, grammar: &mut Grammar) -> Vec<Symbol> {
@@ -62,9 +121,9 @@ impl Rule {
         let conditions = self.conditions.iter().map(|condition| Condition {
             left: change(condition.left),
             right: change(condition.right),
-            equal: condition.equal,
+            relation: condition.relation,
         });
-        Self { name: self.name.clone(), left, right, conditions: conditions.collect() }
+        Self { name: self.name.clone(), left, right, conditions: conditions.collect(), ..*self }
     }
 }
 

@@ -22,13 +22,34 @@ fn rule_for(
     let mut leaves = random.variables_of(left);
     leaves.extend(leaves.clone());
     leaves.extend([A, B].map(|symbol| random.grammar.constant(symbol)));
+    let mut conditions = Vec::new();
+    while random.rng.usize(..5) == 0 {
+        let asked = random.plain(1, symbols, &leaves);
+        let relation = random.pick(&[
+            Relation::Equal,
+            Relation::Different,
+            Relation::Matches,
+            Relation::Matches,
+        ]);
+        let mut right = random.plain(0, symbols, &leaves);
+        if relation == Relation::Matches {
+            let [y, z] = [4, 5].map(|number| {
+                random.grammar.constant(Symbol::variable(number + 2 * conditions.len()))
+            });
+            right = random.plain(2, &CONSTRUCTORS[..3], &[y, y, z, right]);
+            if random.rng.usize(..4) == 0 {
+                // A compressed pattern, sometimes a deep one.
+                let context = random.context();
+                right = random.grammar.plug(context, y);
+            } else if random.rng.bool() {
+                right = y;
+            }
+            leaves.extend(random.variables_of(right).repeat(3));
+        }
+        conditions.push(Condition { left: asked, right, relation });
+    }
     let right = right.unwrap_or_else(|| random.plain(2, symbols, &leaves));
-    let conditions = (random.rng.usize(..5) == 0).then(|| Condition {
-        left: random.plain(1, symbols, &leaves),
-        right: random.plain(0, symbols, &leaves),
-        equal: random.rng.bool(),
-    });
-    Rule { name: "r".into(), left, right, conditions: conditions.into_iter().collect() }
+    Rule { conditions, ..Rule::new(left, right) }
 }
 
 fn variables(random: &mut Random) -> Vec<Term> {
@@ -173,13 +194,13 @@ fn deep_conditional_rules_find_the_same_redexes() {
         let term = random.term();
         let variables = random.pick(&[0, 2]);
         let left = random.pattern(term, variables);
-        let mut rule = rule_for(random, left, &CONSTRUCTORS, None);
+        let mut rule = Rule::new(left, random.grammar.constant(A));
         let variables = random.variables_of(left);
         let Some(read) = random.rng.choice(variables) else { return };
         rule.conditions = vec![Condition {
             left: read,
             right: random.grammar.constant(A),
-            equal: random.rng.bool(),
+            relation: random.pick(&[Relation::Equal, Relation::Different, Relation::Matches]),
         }];
         let (rules, grammar) = (Rc::new(vec![rule]), &mut random.grammar);
         let Some(redexes) = System::new(grammar, &rules, 5000).redexes(&Tree::of(grammar, term))
@@ -246,6 +267,9 @@ fn a_parallel_step_is_its_reported_number_of_contractions() {
         }
         let mut rewriter = Rewriter::new(grammar, &rules, None, Leaping::On);
         let Some(redex) = rewriter.first_redex(grammar, term, strategy) else { return };
+        if !rewriter.matches.pattern(redex.number).bound.is_empty() {
+            return;
+        }
         let Step { term, redexes } = rewriter.step_parallel(grammar, term, &redex);
         let (left, right) = (
             Tree::of(grammar, rewriter.rule(&redex).left),
@@ -358,14 +382,9 @@ fn outermost_normal_forms() {
 #[test]
 fn a_loop_is_reported_without_unwinding() {
     let mut random = Random::new(0);
-    let (grammar, name) = (&mut random.grammar, "r");
+    let grammar = &mut random.grammar;
     let (a, b) = (grammar.constant(A), grammar.constant(B));
-    let rules = [(a, b), (b, a)].map(|(left, right)| Rule {
-        name: name.into(),
-        left,
-        right,
-        conditions: Vec::new(),
-    });
+    let rules = [(a, b), (b, a)].map(|(left, right)| Rule::new(left, right));
     let term = grammar.node(G, &[a]);
     for normalize in [innermost, outermost] {
         assert!(normalize(grammar, &rules, term, Leaping::On).is_err());
@@ -381,7 +400,7 @@ fn steps_anywhere_keep_the_grammar_small_and_shallow() {
         (grammar.node(G, &[x]), grammar.node(H, &[x]), grammar.node(G, &[Term::HOLE]));
     let tower = grammar.power(Context(letter.0), &(UBig::ONE << 64));
     let mut term = grammar.plug(tower, a);
-    let rules = Rc::new(vec![Rule { name: "r".into(), left, right, conditions: Vec::new() }]);
+    let rules = Rc::new(vec![Rule::new(left, right)]);
     let mut rewriter = Rewriter::new(grammar, &rules, None, Leaping::On);
     for _ in 0..1000 {
         let redex = rewriter.redex_at(grammar, term, random.rng.u64(..).into()).expect("a redex");

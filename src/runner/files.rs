@@ -3,14 +3,14 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::ensure;
+use anyhow::{bail, ensure};
 
 use super::output::write_file;
 use super::{Console, Flow, Halt, Runner, Site, Source};
 use crate::export::export;
 use crate::formats::{Format, Text, extension, read_text};
 use crate::session::{Journal, Note, Outcome, Session};
-use crate::syntax::{Error, Name};
+use crate::syntax::{Error, Name, parse, statements};
 use crate::view::plural;
 
 const DEEPEST_LOAD: usize = 64;
@@ -40,10 +40,10 @@ fn write<'a>(
 
 fn import(session: &mut Session, path: &Path, text: &Text) -> Result<Outcome, String> {
     let unknown = || {
-        format!(
-            "{} is not an ARI, REC, WST or XTC file; a script is run with `load`",
-            path.display()
-        )
+        let is_script =
+            statements(&text.text).next().is_some_and(|first| parse(&first.text).is_ok());
+        let advice = if is_script { "; a script is run with `load`" } else { "" };
+        format!("{} is not an ARI, REC, WST or XTC file{advice}", path.display())
     };
     let outcome =
         session.import(path, &text.text, Format::of(path, &text.text).ok_or_else(unknown)?)?;
@@ -78,10 +78,12 @@ impl<C: Console> Runner<C> {
             "the nesting of `load` is deeper than the limit of {DEEPEST_LOAD}"
         );
         let text = read_text(path, &self.session.budget()).map_err(anyhow::Error::msg)?;
-        ensure!(
-            Format::of(path, &text.text).is_none(),
-            "{name} is a rewrite system, not a script; use `import`"
-        );
+        if Format::of(path, &text.text).is_some() {
+            // The advice is given only if it would work.
+            let mut scratch = Session::new(self.session.limits, self.session.monitor.clone());
+            scratch.attempt(|scratch| import(scratch, path, &text).map_err(Error::new))?;
+            bail!("{name} is a rewrite system, not a script; use `import`");
+        }
         Ok(text)
     }
 

@@ -12,8 +12,10 @@ use std::path::{Path, PathBuf};
 pub use self::console::{Console, Heading, Narration};
 pub use self::demos::DEMOS;
 pub use self::recovery::Recovery;
-use crate::session::{FORMAT, Note, Outcome, Session, format_of};
-use crate::syntax::{self, Command, Error, Request, Statement, command_word, statements};
+use crate::session::{FORMAT, Note, Outcome, Session};
+use crate::syntax::{
+    self, Command, Error, Request, Statement, command_word, format_of, statements,
+};
 use crate::view::{self, Diagnostic};
 
 /// Why a script does not go on.

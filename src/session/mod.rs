@@ -22,7 +22,7 @@ use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
 pub use self::history::{History, Origin};
-pub use self::journal::{FORMAT, HEADER, Journal, format_of};
+pub use self::journal::{FORMAT, Journal};
 use self::journal::{Record, Stored};
 pub use self::limits::{Limits, parse_memory, parse_seconds};
 pub use self::names::Meaning;

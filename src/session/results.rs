@@ -11,7 +11,7 @@ use super::journal::Record;
 use super::run::Derivation;
 use super::{Match, Session, Taken};
 use crate::rewrite::Normalized;
-use crate::stg::{Marks, Term};
+use crate::stg::Term;
 use crate::syntax::Error;
 
 /// Work of more ticks than this, a few milliseconds, is costly.
@@ -131,11 +131,8 @@ impl Storable for Taken {
         let terms: Vec<_> =
             terms.into_iter().map(|place| record.term(place)).collect::<Option<_>>()?;
         let (&[target, after], values) = terms.split_first_chunk()?;
-        let substitution = grammar
-            .leaves(rule.left, Marks::VARIABLE)
-            .into_iter()
-            .zip(values.iter().copied())
-            .collect();
+        let substitution =
+            rule.variables(grammar).into_iter().zip(values.iter().copied()).collect();
         (index < grammar.size(target).min(grammar.size(after))).then_some(())?;
         let redex = Match {
             target,

@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::WAITING;
 use super::terminal::Terminal;
-use crate::formats::{decode, read_within};
+use crate::formats::{decode, read_within, starts_saved};
 use crate::runner::{Flow, Runner, Source};
 use crate::stg::Budget;
 use crate::syntax::Splitter;
@@ -16,17 +16,17 @@ const SOURCE: Source = Source { name: Some("<stdin>"), folder: None };
 
 /// Typed or pasted text, cleaned as that of a file is.
 pub fn pasted(text: &str) -> String {
-    decode(text.as_bytes()).map_or_else(|_| text.into(), |decoded| decoded.text)
+    decode(text.as_bytes(), false).map_or_else(|_| text.into(), |decoded| decoded.text)
 }
 
 /// The next line; or all the rest if it is UTF-16, whose lines do not end at a byte.
-fn read(input: &mut impl BufRead, budget: &Budget) -> io::Result<Option<String>> {
+fn read(input: &mut impl BufRead, budget: &Budget, is_saved: bool) -> io::Result<Option<String>> {
     let mut bytes = Vec::new();
     read_within(input, Some(b'\n'), &mut bytes, budget)?;
     if bytes.starts_with(b"\xFF\xFE") || bytes.starts_with(b"\xFE\xFF") || bytes.contains(&0) {
         read_within(input, None, &mut bytes, budget)?;
     }
-    let text = decode(&bytes).map_err(io::Error::other)?.text;
+    let text = decode(&bytes, is_saved).map_err(io::Error::other)?.text;
     Ok((!bytes.is_empty()).then_some(text))
 }
 
@@ -35,10 +35,10 @@ pub fn run(runner: &mut Runner<Terminal>) -> Flow {
 }
 
 fn converse(runner: &mut Runner<Terminal>) -> Flow {
-    let (mut splitter, mut is_first) = (Splitter::default(), true);
+    let (mut splitter, mut is_first, mut is_saved) = (Splitter::default(), true, false);
     loop {
         WAITING.store(true, Relaxed);
-        let text = read(&mut io::stdin().lock(), &runner.session.budget());
+        let text = read(&mut io::stdin().lock(), &runner.session.budget(), is_saved);
         WAITING.store(false, Relaxed);
         let text = match text {
             Ok(Some(text)) => text,
@@ -48,6 +48,7 @@ fn converse(runner: &mut Runner<Terminal>) -> Flow {
             Err(error) => return runner.refuse(format!("cannot read standard input: {error}")),
         };
         if std::mem::take(&mut is_first) {
+            is_saved = starts_saved(&text);
             runner.check_format(&text, SOURCE)?;
         }
         for statement in text.lines().flat_map(|line| splitter.feed(line)) {

@@ -1,7 +1,7 @@
 //! The conditions of rules, as matching sees them.
 
 use super::pattern::Numbered;
-use crate::stg::{Context, Grammar, Symbol, Term};
+use crate::stg::{Context, Grammar, Term};
 
 /// A derivation that returns to a term that it is still rewriting.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -22,12 +22,12 @@ pub enum Survey {
 
 /// Decides whether a match of a guarded pattern counts.
 pub trait Guard {
+    /// Adds the values of the variables that it binds.
     fn holds(
         &mut self,
         grammar: &mut Grammar,
-        pattern: usize,
-        variables: &[Symbol],
-        bindings: &[Term],
+        pattern: Numbered,
+        bindings: &mut Vec<Term>,
     ) -> Result<bool, Loop>;
 
     fn survey(&mut self, grammar: &mut Grammar, stretch: Context, below: Term) -> Survey;
@@ -46,14 +46,14 @@ impl Judge {
         &mut self,
         grammar: &mut Grammar,
         (number, pattern): Numbered,
-        bindings: &[Term],
+        bindings: &mut Vec<Term>,
     ) -> bool {
         let Some(guard) =
             self.guard.as_mut().filter(|_| pattern.guarded.is_some() && self.failure.is_none())
         else {
             return true;
         };
-        guard.holds(grammar, number, &pattern.variables, bindings).unwrap_or_else(|failure| {
+        guard.holds(grammar, (number, pattern), bindings).unwrap_or_else(|failure| {
             self.failure = Some(failure);
             true
         })

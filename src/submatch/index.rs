@@ -118,8 +118,8 @@ impl Index {
         term: Term,
     ) -> Option<(usize, Vec<Term>)> {
         let pattern = &self.patterns[number];
-        let bindings = pattern.bindings(grammar, term)?;
-        self.judge.holds(grammar, (number, pattern), &bindings).then_some((number, bindings))
+        let mut bindings = pattern.bindings(grammar, term)?;
+        self.judge.holds(grammar, (number, pattern), &mut bindings).then_some((number, bindings))
     }
 
     /// The first pattern that matches at the root, with its bindings.

@@ -29,6 +29,6 @@ pub use cursor::{Cursor, Family};
 pub use first::Order;
 pub use guard::{Guard, Loop, Survey};
 pub use index::Index;
-pub use pattern::{Class, Pattern};
+pub use pattern::{Class, Numbered, Pattern};
 pub use program::Check;
 pub use search::Trace;

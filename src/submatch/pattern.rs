@@ -68,13 +68,15 @@ pub struct Pattern {
     pub variables: Vec<Symbol>,
     /// The variables that a guard reads, if matches must pass one.
     pub guarded: Option<Vec<Symbol>>,
+    /// The variables that the guard binds. Their values follow those of the pattern's own.
+    pub bound: Vec<Symbol>,
     /// Only a pattern of ordinary depth has a program.
     pub program: Option<Program>,
     template: OnceCell<Template>,
 }
 
 /// A pattern and its number in the index.
-pub(super) type Numbered<'a> = (usize, &'a Pattern);
+pub type Numbered<'a> = (usize, &'a Pattern);
 
 impl Pattern {
     pub fn new(grammar: &mut Grammar, term: Term) -> Self {
@@ -88,7 +90,14 @@ impl Pattern {
     /// A pattern for the fully compressed algorithms, whatever its depth. It is not a variable.
     pub fn deep(grammar: &mut Grammar, term: Term) -> Self {
         let variables = grammar.leaves(term, Marks::VARIABLE);
-        Self { term, variables, guarded: None, program: None, template: OnceCell::new() }
+        Self {
+            term,
+            variables,
+            guarded: None,
+            bound: Vec::new(),
+            program: None,
+            template: OnceCell::new(),
+        }
     }
 
     /// A pattern that matches this value alone: variables in it are constants.
@@ -97,6 +106,7 @@ impl Pattern {
             term,
             variables: Vec::new(),
             guarded: None,
+            bound: Vec::new(),
             program: None,
             template: OnceCell::new(),
         }
@@ -112,7 +122,21 @@ impl Pattern {
 
     /// Each variable with its binding.
     pub fn substitution(&self, bindings: &[Term]) -> Vec<(Symbol, Term)> {
-        self.variables.iter().copied().zip(bindings.iter().copied()).collect()
+        self.all_variables().zip(bindings.iter().copied()).collect()
+    }
+
+    fn all_variables(&self) -> impl Iterator<Item = Symbol> {
+        self.variables.iter().chain(&self.bound).copied()
+    }
+
+    /// The bindings as a function.
+    pub fn lookup(&self, bindings: &[Term]) -> impl Fn(Symbol) -> Option<Term> {
+        |symbol| {
+            self.all_variables()
+                .zip(bindings.iter())
+                .find(|binding| binding.0 == symbol)
+                .map(|binding| *binding.1)
+        }
     }
 
     /// The bindings with which the pattern matches at the root of `target`. No guard is asked.

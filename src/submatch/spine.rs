@@ -67,7 +67,7 @@ impl Index {
         let mut found = self.spine(grammar, plug);
         if self.search.questions.is_open(found.waiting) {
             let mut ask = |number, bindings: &[Term]| {
-                self.judge.holds(grammar, (number, &self.patterns[number]), bindings)
+                self.judge.holds(grammar, (number, &self.patterns[number]), &mut bindings.to_vec())
             };
             let waiting = std::mem::take(&mut found.waiting);
             let admitted = self.search.questions.settle(waiting, &mut self.search.sets, &mut ask);

@@ -3,7 +3,7 @@
 use dashu_int::UBig;
 
 use super::error::Span;
-use crate::rewrite::Strategy;
+use crate::rewrite::{Relation, Strategy};
 use crate::stg::Position;
 
 #[derive(Clone, Debug)]
@@ -37,7 +37,7 @@ pub enum Token {
 pub struct Comparison {
     pub left: Expression,
     pub right: Expression,
-    pub equal: bool,
+    pub relation: Relation,
 }
 
 #[derive(Clone, Debug)]
@@ -46,6 +46,7 @@ pub struct RuleText {
     pub left: Expression,
     pub right: Expression,
     pub conditions: Vec<Comparison>,
+    pub is_relative: bool,
 }
 
 /// A part of a `system` block.

@@ -11,7 +11,7 @@ use super::error::{Error, Span};
 use super::names::{is_word_character, unquote};
 use super::numbers::Calculator;
 use super::table::{COMMANDS, entry};
-use crate::rewrite::Strategy;
+use crate::rewrite::{Relation, Strategy};
 use crate::stg::Position;
 
 mod generated {
@@ -388,20 +388,34 @@ impl<'a> Reader<'a> {
 
     fn comparison(&self, pair: Pair<'a, Rule>) -> Result<Comparison> {
         let mut parts = Parts::of(pair);
-        let (left, equal) = (self.term(parts.next(Rule::term))?, parts.maybe(Rule::same).is_some());
-        Ok(Comparison { left, right: self.term(parts.next(Rule::term))?, equal })
+        let left = self.term(parts.next(Rule::term))?;
+        let relation = match parts.0.next().map_or("", |sign| sign.as_str()) {
+            "=" | "==" => Relation::Equal,
+            "=>" | "⇒" => Relation::Matches,
+            "->*" => Relation::Reaches,
+            "<->*" => Relation::Converts,
+            _ => Relation::Different,
+        };
+        Ok(Comparison { left, right: self.term(parts.next(Rule::term))?, relation })
     }
 
     fn rule(&self, pair: Pair<'a, Rule>) -> Result<RuleText> {
         let mut parts = Parts::of(pair);
         let name = parts.maybe(Rule::name).map(|name| self.name(name));
-        let (left, right) =
-            (self.term(parts.next(Rule::term))?, self.term(parts.next(Rule::term))?);
+        let (left, is_relative) =
+            (self.term(parts.next(Rule::term))?, parts.maybe(Rule::relative).is_some());
+        let right = self.term(parts.next(Rule::term))?;
         let conditions = parts
             .0
-            .filter(|pair| pair.as_rule() == Rule::comparison)
+            .filter(|pair| pair.as_rule() == Rule::condition)
             .map(|pair| self.comparison(pair));
-        Ok(RuleText { name, left, right, conditions: conditions.collect::<Result<_>>()? })
+        Ok(RuleText {
+            name,
+            left,
+            right,
+            conditions: conditions.collect::<Result<_>>()?,
+            is_relative,
+        })
     }
 
     fn part(&self, pair: Pair<'a, Rule>) -> Result<Option<Part>> {
@@ -479,7 +493,9 @@ fn unclosed(text: &str) -> Option<usize> {
 /// What a rule is called in an error. Ways in which a complete term might go on are left out.
 fn describe(rule: Rule) -> Option<&'static str> {
     Some(match rule {
-        Rule::term | Rule::hole | Rule::rewrite_rule | Rule::comparison => "a term",
+        Rule::term | Rule::hole | Rule::rewrite_rule | Rule::comparison | Rule::condition => {
+            "a term"
+        }
         Rule::name | Rule::variables | Rule::definition | Rule::text => "a name",
         Rule::count | Rule::number | Rule::digits => "a number",
         Rule::position | Rule::root | Rule::direction => "a position",
@@ -491,6 +507,7 @@ fn describe(rule: Rule) -> Option<&'static str> {
         Rule::arrow => "`->`",
         Rule::equals => "`=`",
         Rule::same => "`==`",
+        Rule::relation => "`=>`",
         Rule::different => "`!=`",
         Rule::strategy => "`innermost`, `outermost`",
         Rule::parallel => "`parallel`",

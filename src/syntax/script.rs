@@ -15,6 +15,14 @@ pub struct Statement {
     pub stored: String,
 }
 
+/// The first line of a saved or exported script, before the number of its format.
+pub const HEADER: &str = "# stgsh session, format ";
+
+/// The format that a script's first line claims.
+pub fn format_of(line: &str) -> Option<u64> {
+    line.strip_prefix(HEADER)?.trim().parse().ok()
+}
+
 /// Starts the comments in which a saved session holds the result of the next command.
 pub const STORED: &str = "#:";
 

@@ -45,10 +45,11 @@ pub static COMMANDS: &[Entry] = &[
     Entry {
         name: "rule",
         group: "Define",
-        usage: "rule [NAME:] LEFT -> RIGHT [if A = B, C != D]",
+        usage: "rule [NAME:] LEFT -> RIGHT [if A = B, C != D, T => P]",
         words: &["if"],
-        about: "Add a rule; both sides may be compressed. LEFT is not a variable and holds all the \
-            rule's variables. A condition compares innermost normal forms. A name that is taken \
+        about: "Add a rule; both sides may be compressed. LEFT is not a variable. A condition \
+            compares innermost normal forms; `T => P` matches the pattern P against that of T, and \
+            binds P's new variables for later conditions and for RIGHT. A name that is taken \
             replaces that rule; a rule without a name gets r1, r2, and so on.",
         example: "vars x y\nrule swap: p(x, y) -> q(y, x) if x != y\nterm p(a, b)\nstep",
     },

@@ -111,7 +111,11 @@ impl Writer {
         } else {
             format!("{} ", quote(&rule.name))
         };
-        format!("{name}: {}", rule_parts(rule, text).join(" "))
+        let mut parts = rule_parts(rule, text);
+        if rule.is_relative {
+            parts[1].insert(2, '=');
+        }
+        format!("{name}: {}", parts.join(" "))
     }
 
     /// Writes a production's right side. Its own label is not used.
@@ -231,7 +235,7 @@ pub fn rule_parts(rule: &Rule, mut text: impl FnMut(Term) -> String) -> Vec<Stri
     let mut parts = vec![text(rule.left), format!("-> {}", text(rule.right))];
     for (number, condition) in rule.conditions.iter().enumerate() {
         let word = if number == 0 { "if " } else { "" };
-        let sign = if condition.equal { "=" } else { "!=" };
+        let sign = condition.relation.sign();
         let comma = if number + 1 < rule.conditions.len() { "," } else { "" };
         parts.push(format!(
             "{word}{} {sign} {}{comma}",

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use crate::rewrite::{Rule, Strategy};
+use crate::rewrite::{Relation, Rule, Strategy};
 use crate::stg::{Grammar, Id, Production, Symbol, Term};
 
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -119,7 +119,7 @@ impl Tree {
 struct PlainRule {
     left: Tree,
     right: Tree,
-    conditions: Vec<(Tree, Tree, bool)>,
+    conditions: Vec<(Tree, Tree, Relation)>,
 }
 
 /// Rules over plain trees. Every method gives `None` once the fuel is spent or a term is too large.
@@ -140,22 +140,32 @@ impl System {
             conditions: rule
                 .conditions
                 .iter()
-                .map(|c| (tree(c.left), tree(c.right), c.equal))
+                .map(|c| (tree(c.left), tree(c.right), c.relation))
                 .collect(),
         });
         Self { rules: rules.collect(), fuel, nesting: 0 }
     }
 
     fn contractum(&mut self, rule: usize, tree: &Tree) -> Option<Option<Tree>> {
-        let Some(substitution) = self.rules[rule].left.matches(tree) else { return Some(None) };
+        let Some(mut substitution) = self.rules[rule].left.matches(tree) else { return Some(None) };
         self.fuel = self.fuel.checked_sub(1)?;
-        for (left, right, equal) in self.rules[rule].conditions.clone() {
-            let (left, right) = (
-                self.innermost(&left.substitute(&substitution))?,
-                self.innermost(&right.substitute(&substitution))?,
-            );
-            if (left.0 == right.0) != equal {
-                return Some(None);
+        for (left, right, relation) in self.rules[rule].conditions.clone() {
+            let left = self.innermost(&left.substitute(&substitution))?.0;
+            if relation != Relation::Matches {
+                if (left == self.innermost(&right.substitute(&substitution))?.0)
+                    == (relation == Relation::Different)
+                {
+                    return Some(None);
+                }
+                continue;
+            }
+            let Some(values) = right.matches(&left) else { return Some(None) };
+            for (variable, value) in values {
+                if self.innermost(substitution.entry(variable).or_insert_with(|| value.clone()))?.0
+                    != value
+                {
+                    return Some(None);
+                }
             }
         }
         Some(Some(self.rules[rule].right.substitute(&substitution)))

@@ -11,7 +11,7 @@ use super::matches::position;
 use super::productions::Productions;
 use super::style::Look;
 use super::text::{LISTED_PRODUCTIONS, SHOWN, printer, settings, write_text};
-use crate::rewrite::Rule;
+use crate::rewrite::{Relation, Rule};
 use crate::session::{End, Found, Match, Note, Outcome, Session, Steps};
 use crate::stg::{Id, Marks, Position, Symbol, Term};
 use crate::submatch::Class;
@@ -209,9 +209,15 @@ impl Fields<'_> {
 
     fn substitution(&mut self, found: &Match, whole: &str) -> Value {
         let bindings = found.substitution.iter().map(|&(variable, value)| {
-            let text = self.exact(value).unwrap_or_else(|| {
-                format!("{whole}[{}]", position_text(&self.binding_position(found, variable)))
-            });
+            let text = self
+                .exact(value)
+                .or_else(|| {
+                    Some(format!(
+                        "{whole}[{}]",
+                        position_text(&self.binding_position(found, variable)?)
+                    ))
+                })
+                .unwrap_or_else(|| self.shown(value));
             (self.session.state.signature.name(variable).to_owned(), text)
         });
         bindings.collect()
@@ -228,16 +234,16 @@ impl Fields<'_> {
         exactly_brief(self.session, Subject::Whole(term.0), BINDING_ROOM).map(|brief| brief.text)
     }
 
-    /// Where the target has the first occurrence of a variable's value.
-    fn binding_position(&mut self, found: &Match, variable: Symbol) -> Position {
+    /// Where the target has the first occurrence of a variable's value, unless a condition
+    /// has bound it.
+    fn binding_position(&mut self, found: &Match, variable: Symbol) -> Option<Position> {
         let grammar = &mut self.session.grammar;
         let gap = grammar.constant(Symbol::GAP);
         // The gap stands for the variable; all before its first occurrence is as in the target.
         let marked = grammar.substitute(found.pattern.0, Marks::VARIABLE, |leaf| {
             if leaf == variable { Some(gap) } else { found.value(leaf) }
         });
-        let offset = grammar.first_marked(Term(marked), Marks::GAP).map(|leaf| leaf.1);
-        Position::Index(&found.index + offset.unwrap_or_default())
+        Some(Position::Index(&found.index + grammar.first_marked(Term(marked), Marks::GAP)?.1))
     }
 
     fn steps(&mut self, steps: &Steps) -> Value {
@@ -261,7 +267,15 @@ impl Fields<'_> {
     fn rule(&mut self, rule: &Rule) -> Value {
         let conditions = rule.conditions.iter().map(|condition| {
             let (left, right) = (self.side(condition.left), self.side(condition.right));
-            json!({"left": left, "right": right, "equal": condition.equal})
+            let (equal, binds) = (
+                condition.relation != Relation::Different,
+                condition.relation == Relation::Matches,
+            );
+            let mut object = json!({"left": left, "right": right, "equal": equal});
+            if binds {
+                object["binds"] = true.into();
+            }
+            object
         });
         let conditions: Value = conditions.collect();
         json!({

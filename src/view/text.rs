@@ -267,7 +267,7 @@ impl Page<'_> {
         let (name, indent) = (self.look.paint(Style::Rule, &name), " ".repeat(columns(&name)));
         let (parts, mut lines) =
             (rule_parts(rule, |term| self.brief(term, room)), Vec::<String>::new());
-        let remark = format!("  # {class}");
+        let remark = format!("  # {class}{}", if rule.is_relative { ", relative" } else { "" });
         for part in parts.into_iter().chain([remark.clone()]) {
             match lines.last_mut().filter(|line| columns(line) + columns(&part) < room + 4) {
                 Some(line) => line.extend([" ", &part]),

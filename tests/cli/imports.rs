@@ -84,7 +84,6 @@ fn what_cannot_be_honoured_is_refused_by_name() {
         ("a.ari", "(format ETRS)\n(fun + 2 :theory AC)", "equational"),
         ("a.ari", "(format CSTRS)", "context-sensitive"),
         ("a.ari", "(format higher-order)", "higher-order"),
-        ("a.ari", "(format CTRS oriented)(fun f 1)(rule (f x) y (= x (f y)))", "condition"),
         ("a.ari", "(format TRS)\n(fun f 1)\n(rule (f x x) x)", "a.ari:3:"),
         ("a.ari", "(format TRS)(fun f 1)(rule (f x", "a.ari:1:"),
         ("a.trs", "(THEORY (AC plus))(RULES a -> b)", "equational"),

@@ -2,6 +2,7 @@
 
 mod command_line;
 mod commands;
+mod conditions;
 mod documents;
 mod errors;
 mod exports;
@@ -11,6 +12,7 @@ mod imports;
 mod limits;
 #[cfg(unix)]
 mod prompt;
+mod readers;
 mod replay;
 mod scripts;
 mod support;

@@ -11,7 +11,7 @@ use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
 use super::calls::Calls;
-use crate::rewrite::rule::Rule;
+use crate::rewrite::rule::{Relation, Rule};
 use crate::stg::{Context, Grammar, Id, Marks, Production, Symbol, Term};
 use crate::submatch::{Check, Pattern};
 
@@ -55,6 +55,12 @@ pub(super) enum Instruction {
     /// Matches a left side that is too deep for the tree, and pushes its bindings.
     MatchDeep {
         rule: u32,
+        otherwise: Address,
+    },
+    /// Matches a condition's pattern against a register, and pushes its bindings.
+    Bind {
+        pattern: Term,
+        register: Register,
         otherwise: Address,
     },
     Require {
@@ -253,9 +259,13 @@ impl Code {
             block.state.registers += pattern.variables.len() as u32;
         }
         for condition in &rule.conditions {
-            let (left, right) =
-                (block.term(condition.left, false), block.term(condition.right, false));
-            block.require(left, right, condition.equal);
+            let left = block.term(condition.left, false);
+            if condition.relation == Relation::Matches {
+                block.bind(left, condition.right);
+            } else {
+                let right = block.term(condition.right, false);
+                block.require(left, right, condition.relation != Relation::Different);
+            }
         }
         let result = block.term(rule.right, true);
         let last = match block.instructions.last() {
@@ -306,6 +316,19 @@ impl Block<'_, '_> {
     fn require(&mut self, left: Register, right: Register, equal: bool) {
         let otherwise = self.code.postpone(self.state.clone());
         self.instructions.push(Instruction::Require { left, right, equal, otherwise });
+    }
+
+    fn bind(&mut self, register: Register, pattern: Term) {
+        let otherwise = self.code.postpone(self.state.clone());
+        self.instructions.push(Instruction::Bind { pattern, register, otherwise });
+        let (variables, first) =
+            (self.source.grammar.leaves(pattern, Marks::VARIABLE), self.state.registers);
+        self.state.registers += variables.len() as u32;
+        for (variable, register) in variables.into_iter().zip(first..) {
+            if let Some(earlier) = self.variables.insert(variable, register) {
+                self.require(earlier, register, true);
+            }
+        }
     }
 
     fn push(&mut self, instruction: Instruction) -> Register {

@@ -4,6 +4,7 @@ use super::compile::{Address, Instruction, Source, Span};
 use super::machine::{Frame, Next, Normalizer};
 use crate::rewrite::rule::lookup;
 use crate::stg::{Marks, Symbol, Term};
+use crate::submatch::Pattern;
 
 impl Normalizer {
     /// Where a call starts, if it may pass by the memo, the leaps and the watch for loops.
@@ -174,6 +175,18 @@ impl Normalizer {
                         Ok(true) => {}
                         Ok(false) => address = otherwise,
                         Err(opaque) => return self.finish(symbol, base, Some(opaque)),
+                    }
+                }
+                Instruction::Bind { pattern, register, otherwise } => {
+                    let value = self.values[base + register as usize];
+                    if let Some(opaque) = self.grammar.marks(value).opaques().next() {
+                        return self.finish(symbol, base, Some(opaque));
+                    }
+                    match Pattern::new(&mut self.grammar, pattern)
+                        .bindings(&mut self.grammar, value)
+                    {
+                        Some(bindings) => self.values.extend(bindings),
+                        None => address = otherwise,
                     }
                 }
                 Instruction::Uncompiled => {

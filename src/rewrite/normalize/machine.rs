@@ -153,9 +153,13 @@ impl Normalizer {
     }
 
     pub fn normalize(mut self, source: &mut Grammar, term: Term) -> Result<Normalized, Loop> {
-        let result = self.evaluate_from(source, term.0).map_err(|GiveUp| Loop)?;
-        let term = Term(source.copy_from(&mut self.grammar, result.0, &mut Images::default()));
+        let term = self.normal_form(source, term)?;
         Ok(Normalized { term, steps: self.steps.exact(), leapt: self.ledger.leapt.exact() })
+    }
+
+    pub fn normal_form(&mut self, source: &mut Grammar, term: Term) -> Result<Term, Loop> {
+        let result = self.evaluate_from(source, term.0).map_err(|GiveUp| Loop)?;
+        Ok(Term(source.copy_from(&mut self.grammar, result.0, &mut Images::default())))
     }
 
     /// Whether two terms have the same normal form.

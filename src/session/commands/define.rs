@@ -70,11 +70,11 @@ impl Session {
         let conditions = text.conditions.iter().map(|condition| {
             let (left, right) =
                 (evaluator.term(&condition.left)?, evaluator.term(&condition.right)?);
-            Ok(Condition { left, right, equal: condition.equal })
+            Ok(Condition { left, right, relation: condition.relation })
         });
         let conditions = conditions.collect::<Result<_, Error>>()?;
         let name = text.name.as_ref().map_or("", |name| &name.value).into();
-        let rule = Rule { name, left, right, conditions };
+        let rule = Rule { name, left, right, conditions, is_relative: text.is_relative };
         let Some(flaw) = rule.flaw(&mut self.grammar) else { return Ok(rule) };
         let span = match flaw {
             Flaw::VariableLeft => text.left.span.clone(),
@@ -102,7 +102,7 @@ impl Session {
             }
             Flaw::UnboundInCondition(variable) => {
                 format!(
-                    "the variable `{}` is in a condition, but not the left side",
+                    "the variable `{}` is in a condition, but neither the left side nor the pattern of an earlier `=>` binds it",
                     name(variable)
                 )
             }

@@ -13,6 +13,7 @@ impl Session {
         let system =
             formats::read(&mut self.grammar, &mut self.state.signature, path, text, format)?;
         self.commit();
+        self.notes.extend(system.warnings.into_iter().map(Note::Warning));
         self.notes.extend(system.notes.into_iter().map(Note::Remark));
         let writer = Writer::new(&self.state.signature, Spelling::Spaced);
         for (number, rule, flaw) in &system.skipped {

@@ -3,7 +3,7 @@
 use dashu_int::UBig;
 
 use super::r#match::list;
-use crate::rewrite::Strategy;
+use crate::rewrite::{Relation, Strategy};
 use crate::session::expression::index_in;
 use crate::session::{Explanation, Matching, Outcome, Session};
 use crate::stg::{Position, Term};
@@ -24,7 +24,11 @@ impl Session {
                 let (equal, sides) = self.compare(&claim.left, &claim.right)?;
                 let span = claim.left.span.start..claim.right.span.end;
                 let unexpected = Outcome::Unexpected { sides, equal, span };
-                return Ok(if equal == claim.equal { Outcome::Expected } else { unexpected });
+                return Ok(if equal == (claim.relation == Relation::Equal) {
+                    Outcome::Expected
+                } else {
+                    unexpected
+                });
             }
             Expectation::Normal => return self.expect_normal(),
             Expectation::Matches(wanted) => {

@@ -18,10 +18,17 @@ fn limit_of(limit: Option<&UBig>) -> usize {
     limit.map_or(DEFAULT_LIMIT, |limit| limit.try_into().unwrap_or(usize::MAX))
 }
 
-fn match_of(grammar: &mut Grammar, pattern: &Pattern, term: Term, index: UBig) -> Option<Match> {
+/// The match of an index's only pattern at a position.
+fn match_of(grammar: &mut Grammar, matches: &mut Index, term: Term, index: UBig) -> Option<Match> {
     let subterm = grammar.subterm(term, &index);
-    let substitution = pattern.substitution(&pattern.bindings(grammar, subterm)?);
-    Some(Match { target: term, pattern: pattern.term, rule: None, index, substitution })
+    let ((_, bindings), pattern) = (matches.match_root(grammar, subterm)?, matches.pattern(0));
+    Some(Match {
+        target: term,
+        pattern: pattern.term,
+        rule: None,
+        index,
+        substitution: pattern.substitution(&bindings),
+    })
 }
 
 /// The first matches of an index's only pattern; if `grouped`, a whole family counts as one.
@@ -37,8 +44,7 @@ pub(super) fn list(
         && let Some(place) = cursor.next(grammar, index)
     {
         let family = grouped.then(|| cursor.take_family(grammar, index, SMALLEST_FAMILY)).flatten();
-        listed
-            .extend(match_of(grammar, index.pattern(0), term, place).map(|found| (found, family)));
+        listed.extend(match_of(grammar, index, term, place).map(|found| (found, family)));
     }
     listed
 }
@@ -77,7 +83,8 @@ impl Session {
         let index = index.transpose()?.unwrap_or_default();
         let Some(rule) = self.named_rule(text) else {
             let pattern = self.pattern(text)?;
-            return Ok(Outcome::Matched(match_of(&mut self.grammar, &pattern, term, index)));
+            let matches = &mut Index::of(&mut self.grammar, pattern);
+            return Ok(Outcome::Matched(match_of(&mut self.grammar, matches, term, index)));
         };
         Ok(Outcome::Matched(self.with_rewriter(Some(rule), |Self { grammar, .. }, rewriter| {
             let redex = rewriter.redex_at(grammar, term, index)?;

@@ -27,19 +27,12 @@ use self::productions::Numbering;
 pub(super) use self::record::Record;
 use super::state::Visit;
 use crate::stg::{Grammar, Signature};
-use crate::syntax::STORED;
+use crate::syntax::{HEADER, STORED};
 
-/// The first line of a saved or exported script, before the number of its format.
-pub const HEADER: &str = "# stgsh session, format ";
 /// The format that this release writes, and the latest that it reads.
 pub const FORMAT: u64 = 2;
 /// Results are left out of a script from this length on, so that it stays within the limit on files.
 const LONGEST_SCRIPT: usize = 200 << 20;
-
-/// The format that a script's first line claims.
-pub fn format_of(line: &str) -> Option<u64> {
-    line.strip_prefix(HEADER)?.trim().parse().ok()
-}
 
 /// How far a script has been written or read: its digest, and the productions that it has numbered.
 #[derive(Clone, Default)]

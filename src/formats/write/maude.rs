@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Export;
+use crate::rewrite::Relation;
 use crate::stg::Term;
 use crate::syntax::{Spelling, Writer};
 
@@ -25,13 +26,21 @@ fn identifier(name: &str) -> String {
 }
 
 impl Export<'_> {
-    pub fn maude(self) -> String {
+    pub fn maude(&mut self) -> String {
+        let relations: Vec<_> =
+            self.rules.iter().flat_map(|rule| &rule.conditions).map(|test| test.relation).collect();
+        if self.rules.iter().any(|rule| rule.is_relative) {
+            self.warnings.push("relative rules are written as ordinary equations".into());
+        }
+        if relations.contains(&Relation::Reaches) || relations.contains(&Relation::Converts) {
+            self.warnings
+                .push("oriented and semi-equational conditions are written as equalities".into());
+        }
         let signature = self.signature;
         let mut taken: FxHashSet<String> = RESERVED.map(String::from).into_iter().collect();
         let (mut declarations, mut variables) = (String::new(), 0);
         // Maude's truth values, which `=/=` needs, may have the names of two of the constants.
-        let unequal =
-            self.rules.iter().flat_map(|rule| &rule.conditions).any(|condition| !condition.equal);
+        let unequal = relations.contains(&Relation::Different);
         let writer = Writer::with_names(signature, Spelling::Spaced, |symbol| {
             if symbol.is_variable() {
                 variables += 1;
@@ -62,7 +71,11 @@ impl Export<'_> {
         for rule in self.rules {
             let conditions = rule.conditions.iter();
             let conditions: Vec<_> = conditions
-                .map(|test| pair(test.left, if test.equal { "=" } else { "=/=" }, test.right))
+                .map(|test| match test.relation {
+                    Relation::Matches => pair(test.right, ":=", test.left),
+                    Relation::Different => pair(test.left, "=/=", test.right),
+                    _ => pair(test.left, "=", test.right),
+                })
                 .collect();
             let (keyword, start) = if conditions.is_empty() { ("eq", "") } else { ("ceq", " if ") };
             text += &format!(

@@ -1,0 +1,67 @@
+//! Names that a format cannot spell. An export gives each another and says so in a comment, from
+//! which an import takes the original back.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::stg::{Signature, Symbol};
+
+const COMMENT: [&str; 2] = ["respelled: ", " stands for "];
+
+/// A name for each symbol, with a comment line for each that is respelled. `fit` gives the nearest
+/// name that the format allows.
+pub(super) fn spellings(
+    signature: &Signature,
+    symbols: &[Symbol],
+    fit: fn(&str) -> String,
+) -> (FxHashMap<Symbol, String>, Vec<String>) {
+    let (mut taken, mut names, mut comments) =
+        (FxHashSet::default(), FxHashMap::default(), Vec::new());
+    let (own, others): (Vec<Symbol>, _) = symbols.iter().partition(|&&symbol| {
+        let name = signature.name(symbol);
+        fit(name) == name && taken.insert(name.to_owned())
+    });
+    names.extend(own.into_iter().map(|symbol| (symbol, signature.name(symbol).to_owned())));
+    for symbol in others {
+        let (original, stem) = (signature.name(symbol), fit(signature.name(symbol)));
+        let numbered = std::iter::repeat_with(|| format!("{stem}_{}", symbol.number()))
+            .zip(0..)
+            .map(|(name, primes)| name + &"'".repeat(primes));
+        let name = [stem.clone(), format!("{stem}'")]
+            .into_iter()
+            .chain(numbered)
+            .find(|name| taken.insert(name.clone()))
+            .unwrap_or_default();
+        comments.push(format!("{}{name}{}\"{}\"", COMMENT[0], COMMENT[1], escape(original)));
+        names.insert(symbol, name);
+    }
+    (names, comments)
+}
+
+/// The inside of a JSON string that no comment can be ended or changed by.
+fn escape(name: &str) -> String {
+    let units = name.encode_utf16().map(|unit| match u8::try_from(unit) {
+        Ok(byte @ b' '..=b'~') if !b"\"\\()".contains(&byte) => char::from(byte).into(),
+        _ => format!("\\u{unit:04x}"),
+    });
+    units.collect()
+}
+
+/// The names that a file's comments say were respelled, by their new spellings.
+pub(super) fn originals(text: &str) -> FxHashMap<String, String> {
+    let comments = text.lines().filter_map(|line| {
+        let (name, original) =
+            line.trim_start_matches([';', ' ']).strip_prefix(COMMENT[0])?.split_once(COMMENT[1])?;
+        Some((name.into(), serde_json::from_str(original).ok()?))
+    });
+    comments.collect()
+}
+
+/// A name with `_` for each character that is `barred`, or that reading would change.
+pub(super) fn without(name: &str, barred: &str) -> String {
+    let is_typeset =
+        |next: char| matches!(next, 'ﬀ'..='ﬄ' | '\u{AD}' | '\u{200B}' | '\u{FEFF}' | '\u{2060}');
+    name.replace(
+        |next: char| next.is_whitespace() || is_typeset(next) || barred.contains(next),
+        "_",
+    )
+}

@@ -1,0 +1,40 @@
+//! How infix operators bind.
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Associativity {
+    Left,
+    Right,
+    None,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Fixity {
+    /// From 1 to 9, the tightest.
+    pub level: u8,
+    pub associativity: Associativity,
+}
+
+impl Fixity {
+    /// What an operator has unless it is declared otherwise.
+    pub fn usual(operator: &str) -> Self {
+        let (level, associativity) = match operator {
+            "*" | "/" | "%" | "·" => (7, Associativity::Left),
+            "+" | "-" => (6, Associativity::Left),
+            ":" | "::" | "++" | "@" => (5, Associativity::Right),
+            "<" | ">" | "<=" | ">=" => (4, Associativity::None),
+            "&&" | "∧" => (3, Associativity::Right),
+            "∨" => (2, Associativity::Right),
+            _ => (8, Associativity::Left),
+        };
+        Self { level, associativity }
+    }
+
+    /// Whether `a self b next c` is `(a self b) next c`; or nothing if it needs parentheses.
+    pub fn goes_before(self, next: Self) -> Option<bool> {
+        match self.associativity {
+            _ if self.level != next.level => Some(self.level > next.level),
+            own if own != next.associativity || own == Associativity::None => None,
+            own => Some(own == Associativity::Left),
+        }
+    }
+}
