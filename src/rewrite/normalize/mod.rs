@@ -6,20 +6,12 @@
 //! `lemma`); `ledger` decides when that is worth trying.
 
 mod calls;
-mod compile;
-mod evaluate;
-mod execute;
 mod leap;
-mod ledger;
-mod lemma;
 mod machine;
-mod memo;
-mod opaque;
-mod steps;
 
 use dashu_int::UBig;
 
-pub(super) use self::machine::Normalizer;
+pub(super) use self::leap::run::Normalizer;
 use super::rule::Rule;
 use crate::stg::{Grammar, Term};
 use crate::submatch::Loop;

@@ -9,7 +9,7 @@ const LEAST_SLOTS: usize = 1 << 8;
 const MOST_SLOTS: usize = 1 << 19;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Key {
+pub(in crate::rewrite::normalize) struct Key {
     symbol: Symbol,
     arguments: [Term; WIDTH],
 }
@@ -39,7 +39,7 @@ struct Entry {
 }
 
 /// A direct-mapped cache: a new entry evicts the one in its slot. It grows as it fills.
-pub(super) struct Memo {
+pub(in crate::rewrite::normalize) struct Memo {
     slots: Vec<Entry>,
     insertions: usize,
 }
@@ -118,7 +118,7 @@ impl Memo {
 /// A function's account with the memo. A miss costs a point and a hit earns the steps that it saves.
 /// When the points run out, the function goes without for a while, longer each time.
 #[derive(Clone)]
-pub(super) struct Credit {
+pub(in crate::rewrite::normalize) struct Credit {
     points: u32,
     /// Calls still to be made without the memo.
     pause: u32,

@@ -8,8 +8,8 @@ use dashu_int::UBig;
 
 use super::ledger::{Attempt, Occasion};
 use super::lemma::Lemma;
-use super::machine::{GiveUp, Next, Normalizer};
 use super::opaque::Binding;
+use super::run::{GiveUp, Next, Normalizer};
 use crate::stg::{Context, Marks, Symbol, Term};
 
 /// How much of a term beside the driving context a goal shows.
@@ -53,7 +53,7 @@ type Instance = (Lemma, Vec<Binding>);
 impl Normalizer {
     /// Tries to leap over a context in the arguments of a call, which are the values from `base` on.
     #[inline(never)]
-    pub(super) fn leap_call(
+    pub(in crate::rewrite::normalize) fn leap_call(
         &mut self,
         symbol: Symbol,
         base: usize,
@@ -128,7 +128,7 @@ impl Normalizer {
     }
 
     /// Tries to leap over a context with normal side terms, around a normal term.
-    pub(super) fn leap_context(
+    pub(in crate::rewrite::normalize) fn leap_context(
         &mut self,
         context: Context,
         below: Term,

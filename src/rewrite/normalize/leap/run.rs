@@ -2,21 +2,21 @@
 
 use dashu_int::UBig;
 
-use super::calls::Calls;
-use super::compile::{Address, Code, Source, UNCOMPILED};
 use super::evaluate::Results;
 use super::ledger::Ledger;
 use super::lemma::Lemmas;
-use super::memo::{Credit, Key, Memo};
-use super::steps::Steps;
-use super::{Leaping, Normalized};
+use crate::rewrite::normalize::calls::Calls;
+use crate::rewrite::normalize::machine::compile::{Address, Code, Source, UNCOMPILED};
+use crate::rewrite::normalize::machine::memo::{Credit, Key, Memo};
+use crate::rewrite::normalize::machine::steps::Steps;
+use crate::rewrite::normalize::{Leaping, Normalized};
 use crate::rewrite::rule::{Rule, workspace};
 use crate::stg::{Context, Grammar, Id, Images, Marks, Symbol, Term};
 use crate::submatch::{Index, Loop, Pattern};
 
 /// What the machine does next.
 #[derive(Clone, Copy)]
-pub(super) enum Next {
+pub(in crate::rewrite::normalize) enum Next {
     /// Normalize a symbol over normal arguments, which are the values from `base` on.
     Call { symbol: Symbol, base: usize },
     /// Go on with the code of the call whose registers start at `base`.
@@ -32,7 +32,7 @@ pub(super) enum Next {
 /// What awaits a result. Frames hold no ids: those are all among the values, where a collection
 /// finds them. A frame that counts steps on its own has put the count so far on `counts`.
 #[derive(Clone, Copy)]
-pub(super) enum Frame {
+pub(in crate::rewrite::normalize) enum Frame {
     /// The end of a [`Normalizer::run`].
     Stop,
     Code {
@@ -62,14 +62,14 @@ pub(super) enum Frame {
 }
 
 /// A run or an attempt at a leap has cost too much, or leads nowhere.
-pub(super) struct GiveUp;
+pub(in crate::rewrite::normalize) struct GiveUp;
 
 #[derive(Clone, Default)]
-pub(super) struct Function {
-    pub(super) entry: Address,
+pub(in crate::rewrite::normalize) struct Function {
+    pub(in crate::rewrite::normalize) entry: Address,
     /// Calls that may still go straight to the code.
-    pub(super) passes: u32,
-    pub(super) arity: usize,
+    pub(in crate::rewrite::normalize) passes: u32,
+    pub(in crate::rewrite::normalize) arity: usize,
     credit: Credit,
 }
 
@@ -89,32 +89,32 @@ const PASSES: u32 = 60;
 const LEAST_GARBAGE: usize = 1 << 19;
 
 pub struct Normalizer {
-    pub(super) grammar: Grammar,
-    pub(super) rules: Vec<Rule>,
-    pub(super) calls: Calls,
-    pub(super) code: Code,
-    pub(super) functions: Vec<Function>,
-    pub(super) values: Vec<Term>,
-    pub(super) frames: Vec<Frame>,
-    pub(super) counts: Vec<Steps>,
-    pub(super) steps: Steps,
+    pub(in crate::rewrite::normalize) grammar: Grammar,
+    pub(in crate::rewrite::normalize) rules: Vec<Rule>,
+    pub(in crate::rewrite::normalize) calls: Calls,
+    pub(in crate::rewrite::normalize) code: Code,
+    pub(in crate::rewrite::normalize) functions: Vec<Function>,
+    pub(in crate::rewrite::normalize) values: Vec<Term>,
+    pub(in crate::rewrite::normalize) frames: Vec<Frame>,
+    pub(in crate::rewrite::normalize) counts: Vec<Steps>,
+    pub(in crate::rewrite::normalize) steps: Steps,
     /// How many conditions are being evaluated.
-    pub(super) conditions: usize,
-    pub(super) memo: Memo,
+    pub(in crate::rewrite::normalize) conditions: usize,
+    pub(in crate::rewrite::normalize) memo: Memo,
     /// The results of [`Next::Evaluate`].
-    pub(super) evaluated: Results,
-    pub(super) scopes: Vec<Results>,
+    pub(in crate::rewrite::normalize) evaluated: Results,
+    pub(in crate::rewrite::normalize) scopes: Vec<Results>,
     /// The left sides, for contexts and for deep rules.
     left_sides: Option<Index>,
-    pub(super) lemmas: Lemmas,
-    pub(super) ledger: Ledger,
+    pub(in crate::rewrite::normalize) lemmas: Lemmas,
+    pub(in crate::rewrite::normalize) ledger: Ledger,
     copies: Images,
     watch: Watch,
     /// The tick at which the next housekeeping is due, or a leap's fuel runs out.
-    pub(super) alarm: u64,
+    pub(in crate::rewrite::normalize) alarm: u64,
     /// Productions that may be allocated before the next collection.
     room: usize,
-    pub(super) fired: u64,
+    pub(in crate::rewrite::normalize) fired: u64,
     /// The tick at which the run is given up.
     deadline: u64,
 }
@@ -211,7 +211,7 @@ impl Normalizer {
     }
 
     /// Runs until a result reaches the last [`Frame::Stop`].
-    pub(super) fn run(&mut self, mut next: Next) -> Result<Term, GiveUp> {
+    pub(in crate::rewrite::normalize) fn run(&mut self, mut next: Next) -> Result<Term, GiveUp> {
         loop {
             next = match next {
                 Next::Call { symbol, base } => self.call(symbol, base)?,
@@ -263,26 +263,30 @@ impl Normalizer {
         Next::Return(result)
     }
 
-    pub(super) fn pop(&mut self) -> Term {
+    pub(in crate::rewrite::normalize) fn pop(&mut self) -> Term {
         self.values.pop().expect("the frame has left a value")
     }
 
     /// Starts a count of its own for the work that comes next.
     #[inline]
-    pub(super) fn begin_count(&mut self) {
+    pub(in crate::rewrite::normalize) fn begin_count(&mut self) {
         self.counts.push(std::mem::take(&mut self.steps));
     }
 
     /// Returns to the count before, and gives the one that ends.
     #[inline]
-    pub(super) fn end_count(&mut self) -> Steps {
+    pub(in crate::rewrite::normalize) fn end_count(&mut self) -> Steps {
         std::mem::replace(&mut self.steps, self.counts.pop().unwrap_or_default())
     }
 
     /// The remembered result for the values from `base` on, which it consumes. If there is none, a
     /// frame will remember it, and a copy of the values is left on top.
     #[inline(always)]
-    pub(super) fn recall(&mut self, symbol: Symbol, base: usize) -> Option<(Term, u64)> {
+    pub(in crate::rewrite::normalize) fn recall(
+        &mut self,
+        symbol: Symbol,
+        base: usize,
+    ) -> Option<(Term, u64)> {
         let key = Key::new(&mut self.grammar, symbol, &self.values[base..]);
         if let Some((result, steps)) = self.memo.get(&key) {
             self.steps.add(steps);
@@ -360,7 +364,7 @@ impl Normalizer {
         }
     }
 
-    pub(super) fn left_sides(&mut self) -> (&mut Grammar, &mut Index) {
+    pub(in crate::rewrite::normalize) fn left_sides(&mut self) -> (&mut Grammar, &mut Index) {
         let index = self.left_sides.get_or_insert_with(|| {
             let patterns =
                 self.rules.iter().map(|rule| Pattern::new(&mut self.grammar, rule.left)).collect();
@@ -370,14 +374,14 @@ impl Normalizer {
     }
 
     /// The greatest depth on the spine of `plug` at which a left side matches.
-    pub(super) fn last_match(&mut self, plug: Term) -> Option<UBig> {
+    pub(in crate::rewrite::normalize) fn last_match(&mut self, plug: Term) -> Option<UBig> {
         let (grammar, left_sides) = self.left_sides();
         left_sides.last_start(grammar, plug)
     }
 
     /// Counts a unit of work. Outside a proof, a collection may follow, which moves the values.
     #[inline(always)]
-    pub(super) fn check_alarm(&mut self) -> Result<(), GiveUp> {
+    pub(in crate::rewrite::normalize) fn check_alarm(&mut self) -> Result<(), GiveUp> {
         self.grammar.tick();
         if self.grammar.ticks() < self.alarm { Ok(()) } else { self.keep_house() }
     }

@@ -5,8 +5,8 @@
 //! the share of a run that goes to fruitless attempts. All of it is counted in ticks, not in time,
 //! so a run takes the same leaps on every machine.
 
-use super::Leaping;
-use super::steps::Steps;
+use crate::rewrite::normalize::Leaping;
+use crate::rewrite::normalize::machine::steps::Steps;
 use crate::stg::{Marks, Symbol};
 
 /// Losses that a symbol may make at the start of a run. It may also lose this share of the run.
@@ -26,7 +26,7 @@ const SAMPLES: u32 = 4;
 
 /// Why a leap is tried.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Occasion {
+pub(in crate::rewrite::normalize) enum Occasion {
     /// The work holds a long context.
     Context,
     /// The arguments are plain, but the function's last leap paid.
@@ -35,7 +35,7 @@ pub(super) enum Occasion {
     Sample,
 }
 
-pub(super) struct Attempt {
+pub(in crate::rewrite::normalize) struct Attempt {
     pub occasion: Occasion,
     /// Ticks that went to finding the driver, and to the lemma.
     pub preparation: u64,
@@ -59,7 +59,7 @@ struct Account {
     paying: bool,
 }
 
-pub(super) struct Ledger {
+pub(in crate::rewrite::normalize) struct Ledger {
     pub leaping: Leaping,
     /// Whether a lemma is being proved. Terms then hold opaque constants, and nothing is collected.
     pub proving: bool,

@@ -4,20 +4,24 @@
 //! over a blocked call, so none is ever copied or dropped. Hence if `t` evaluates to `u` in `n` steps,
 //! every instance of `t` has the normal form of the same instance of `u`, and takes `n` steps more.
 
-use super::machine::{Frame, GiveUp, Next, Normalizer};
-use super::steps::Steps;
+use super::run::{Frame, GiveUp, Next, Normalizer};
+use crate::rewrite::normalize::machine::steps::Steps;
 use crate::stg::{Context, Id, Images, Marks, Symbol, Term, grow_stack};
 
 /// Nodes that a comparison looks at before it leaves the question open.
 const COMPARED: usize = 256;
 
 /// Opaque constants by number, each with the term that it stands for.
-pub(super) type Binding = (usize, Term);
+pub(in crate::rewrite::normalize) type Binding = (usize, Term);
 
 impl Normalizer {
     /// Whether two results are equal; or the opaque constant on which that depends.
     #[inline]
-    pub(super) fn compare(&mut self, left: Term, right: Term) -> Result<bool, usize> {
+    pub(in crate::rewrite::normalize) fn compare(
+        &mut self,
+        left: Term,
+        right: Term,
+    ) -> Result<bool, usize> {
         let marks = self.grammar.marks(left) | self.grammar.marks(right);
         if marks.meets(Marks::OPAQUE) {
             self.compare_open(left, right, marks)
@@ -60,7 +64,7 @@ impl Normalizer {
     }
 
     /// Runs the machine on its own count of steps.
-    pub(super) fn run_counted(
+    pub(in crate::rewrite::normalize) fn run_counted(
         &mut self,
         start: impl FnOnce(&mut Self) -> Next,
     ) -> Result<(Term, Steps), GiveUp> {
@@ -73,7 +77,11 @@ impl Normalizer {
 
     /// A result with normal terms for opaque constants. The calls that this touches are unblocked,
     /// and all else is marked as normal, so that evaluation goes on where it stopped.
-    pub(super) fn unblock(&mut self, result: Term, bindings: &[Binding]) -> Id {
+    pub(in crate::rewrite::normalize) fn unblock(
+        &mut self,
+        result: Term,
+        bindings: &[Binding],
+    ) -> Id {
         let changes =
             |&&(opaque, value): &&Binding| self.grammar.head(value) != Symbol::opaque(opaque);
         let touched = bindings
@@ -120,7 +128,11 @@ impl Normalizer {
 
     /// A call with an unfinished argument.
     #[cold]
-    pub(super) fn call_on_blocked(&mut self, symbol: Symbol, base: usize) -> Result<Next, GiveUp> {
+    pub(in crate::rewrite::normalize) fn call_on_blocked(
+        &mut self,
+        symbol: Symbol,
+        base: usize,
+    ) -> Result<Next, GiveUp> {
         let call = self.build(symbol, base);
         let mut arguments = self.grammar.arguments(call).to_vec();
         let Some(bindings) = self.set_aside(call, &mut arguments) else {
@@ -131,7 +143,11 @@ impl Normalizer {
     }
 
     /// A context with an unfinished side term, or around an unfinished term.
-    pub(super) fn wrap_blocked(&mut self, context: Context, below: Term) -> Result<Next, GiveUp> {
+    pub(in crate::rewrite::normalize) fn wrap_blocked(
+        &mut self,
+        context: Context,
+        below: Term,
+    ) -> Result<Next, GiveUp> {
         let (plug, mut below) = (self.grammar.plug(context, below), [below]);
         match self
             .set_aside(plug, &mut below)

@@ -2,17 +2,17 @@
 
 use rustc_hash::FxHashMap;
 
-use super::machine::{Frame, GiveUp, Next, Normalizer};
-use super::steps::Steps;
+use super::run::{Frame, GiveUp, Next, Normalizer};
+use crate::rewrite::normalize::machine::steps::Steps;
 use crate::stg::{Context, Id, Marks, Production, Symbol, Term};
 
 /// Productions, each with its normal form and the steps to it.
-pub(super) type Results = FxHashMap<Id, (Id, Steps)>;
+pub(in crate::rewrite::normalize) type Results = FxHashMap<Id, (Id, Steps)>;
 
 impl Normalizer {
     /// Where the result for a production is kept. That a term with an opaque constant is normal may
     /// be known only of the call at hand, so such results last no longer than their scope.
-    pub(super) fn results_for(&mut self, id: Id) -> &mut Results {
+    pub(in crate::rewrite::normalize) fn results_for(&mut self, id: Id) -> &mut Results {
         match self.scopes.last_mut() {
             Some(scope) if self.grammar.marks(id).meets(Marks::OPAQUE) => scope,
             _ => &mut self.evaluated,
@@ -20,19 +20,19 @@ impl Normalizer {
     }
 
     /// Gives the evaluation that comes next a scope of its own.
-    pub(super) fn open_scope(&mut self) {
+    pub(in crate::rewrite::normalize) fn open_scope(&mut self) {
         if self.ledger.proving {
             self.scopes.push(Results::default());
             self.frames.push(Frame::Scope);
         }
     }
 
-    pub(super) fn mark_normal(&mut self, id: Id) {
+    pub(in crate::rewrite::normalize) fn mark_normal(&mut self, id: Id) {
         self.results_for(id).insert(id, (id, Steps::default()));
     }
 
     #[inline(never)]
-    pub(super) fn evaluate(&mut self, id: Id) -> Next {
+    pub(in crate::rewrite::normalize) fn evaluate(&mut self, id: Id) -> Next {
         if id == Id::HOLE || self.grammar.head(id).is_blocked() {
             return Next::Return(Term(id));
         } else if let Some((result, steps)) = self.results_for(id).get(&id).cloned() {
@@ -47,7 +47,7 @@ impl Normalizer {
 
     /// Goes on with the production at `base`, after which stand the results for its first children.
     #[inline(never)]
-    pub(super) fn next_child(&mut self, base: usize) -> Next {
+    pub(in crate::rewrite::normalize) fn next_child(&mut self, base: usize) -> Next {
         self.grammar.tick();
         let (id, results) = (self.values[base].0, base + 1);
         if let Some(child) = self.grammar.arguments(id).get(self.values.len() - results) {
@@ -68,7 +68,11 @@ impl Normalizer {
 
     /// A context that holds no redex is passed over whole.
     #[inline(never)]
-    pub(super) fn wrap(&mut self, context: Context, below: Term) -> Result<Next, GiveUp> {
+    pub(in crate::rewrite::normalize) fn wrap(
+        &mut self,
+        context: Context,
+        below: Term,
+    ) -> Result<Next, GiveUp> {
         self.values.extend([Term(context.0), below]);
         self.check_alarm()?;
         let (below, context) = (self.pop(), Context(self.pop().0));
@@ -120,7 +124,11 @@ impl Normalizer {
         Ok(self.wrap_halves(context, below))
     }
 
-    pub(super) fn wrap_halves(&mut self, context: Context, below: Term) -> Next {
+    pub(in crate::rewrite::normalize) fn wrap_halves(
+        &mut self,
+        context: Context,
+        below: Term,
+    ) -> Next {
         let (upper, lower) = self.grammar.halves(context).unwrap_or((Context::HOLE, context));
         self.values.push(Term(upper.0));
         self.frames.push(Frame::Wrap);
@@ -128,16 +136,16 @@ impl Normalizer {
     }
 
     /// Whether a context has more letters than one match can see.
-    pub(super) fn is_long(&mut self, context: Context) -> bool {
+    pub(in crate::rewrite::normalize) fn is_long(&mut self, context: Context) -> bool {
         self.grammar.short_length(context) > self.calls.lookahead + 1
     }
 
-    pub(super) fn starts_inert(&self, context: Context) -> bool {
+    pub(in crate::rewrite::normalize) fn starts_inert(&self, context: Context) -> bool {
         !self.calls.is_defined(self.grammar.head(self.grammar.end_letters(context, 1, false)[0]))
     }
 
     /// Whether no letter on the spine has a defined symbol.
-    pub(super) fn is_inert(&mut self, context: Context) -> bool {
+    pub(in crate::rewrite::normalize) fn is_inert(&mut self, context: Context) -> bool {
         if self.grammar.halves(context).is_none() {
             return !self.calls.is_defined(self.grammar.head(context));
         } else if let Some(&inert) = self.lemmas.inert.get(&context.0) {

@@ -10,20 +10,20 @@ use std::rc::Rc;
 use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
-use super::calls::Calls;
+use crate::rewrite::normalize::calls::Calls;
 use crate::rewrite::rule::{Relation, Rule};
 use crate::stg::{Context, Grammar, Id, Marks, Production, Symbol, Term};
 use crate::submatch::{Check, Pattern};
 
-pub(super) type Register = u32;
-pub(super) type Address = u32;
+pub(in crate::rewrite::normalize) type Register = u32;
+pub(in crate::rewrite::normalize) type Address = u32;
 
 /// The entry of a function that has not been called yet. No code is at this address.
-pub(super) const UNCOMPILED: Address = 0;
+pub(in crate::rewrite::normalize) const UNCOMPILED: Address = 0;
 
 /// A stretch of [`Code::operands`] or [`Code::cases`].
 #[derive(Clone, Copy)]
-pub(super) struct Span {
+pub(in crate::rewrite::normalize) struct Span {
     start: u32,
     end: u32,
 }
@@ -42,7 +42,7 @@ impl Span {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Instruction {
+pub(in crate::rewrite::normalize) enum Instruction {
     /// A node of the tree that no call has reached yet.
     Uncompiled,
     Jump(Address),
@@ -128,7 +128,7 @@ struct State {
 }
 
 #[derive(Default)]
-pub(super) struct Code {
+pub(in crate::rewrite::normalize) struct Code {
     pub instructions: Vec<Instruction>,
     pub operands: Vec<Register>,
     pub cases: Vec<(Symbol, Address)>,
@@ -141,7 +141,7 @@ pub(super) struct Code {
 }
 
 /// What the compiler reads.
-pub(super) struct Source<'a> {
+pub(in crate::rewrite::normalize) struct Source<'a> {
     pub grammar: &'a mut Grammar,
     pub rules: &'a [Rule],
     pub calls: &'a Calls,

@@ -6,7 +6,7 @@ use dashu_int::UBig;
 
 /// The sum of `low` and `high`.
 #[derive(Clone, Default)]
-pub(super) struct Steps {
+pub(in crate::rewrite::normalize) struct Steps {
     low: u64,
     high: Option<Rc<UBig>>,
 }

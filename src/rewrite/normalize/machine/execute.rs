@@ -1,7 +1,7 @@
 //! The loop that carries out instructions. It makes the calls that need no looking at by itself.
 
 use super::compile::{Address, Instruction, Source, Span};
-use super::machine::{Frame, Next, Normalizer};
+use crate::rewrite::normalize::leap::run::{Frame, Next, Normalizer};
 use crate::rewrite::rule::lookup;
 use crate::stg::{Marks, Symbol, Term};
 use crate::submatch::Pattern;
@@ -67,7 +67,7 @@ impl Normalizer {
     }
 
     #[inline(never)]
-    pub(super) fn execute(
+    pub(in crate::rewrite::normalize) fn execute(
         &mut self,
         mut address: Address,
         mut symbol: Symbol,
@@ -209,7 +209,7 @@ impl Normalizer {
     }
 
     /// A node over the values from `base` on, which it consumes.
-    pub(super) fn build(&mut self, symbol: Symbol, base: usize) -> Term {
+    pub(in crate::rewrite::normalize) fn build(&mut self, symbol: Symbol, base: usize) -> Term {
         let node = self.grammar.node(symbol, &self.values[base..]);
         self.values.truncate(base);
         node

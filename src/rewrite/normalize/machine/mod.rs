@@ -1,0 +1,6 @@
+//! The compiled machine.
+
+pub mod compile;
+mod execute;
+pub mod memo;
+pub mod steps;
