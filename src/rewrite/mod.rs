@@ -10,9 +10,11 @@ mod rewriter;
 mod rule;
 #[cfg(test)]
 mod tests;
+mod zipper;
 
 pub use normalize::{Leaping, Normalized, innermost};
 pub use outermost::outermost;
 pub use reach::{Reach, reach};
 pub use rewriter::{Redex, Rewriter, Step, Strategy};
 pub use rule::{Condition, Flaw, Relation, Rule};
+pub use zipper::Signpost;

@@ -68,11 +68,7 @@ pub fn outermost(
     let term = Term(grammar.copy_from(source, term.0, &mut copies));
     let mut sights = FxHashMap::default();
     for rule in &rules {
-        let linear =
-            grammar.occurrences(rule.left, Marks::VARIABLE).values().all(|&count| count == 1);
-        let height = Some(grammar.measure(rule.left).height).filter(|&height| height < u32::MAX);
-        let sight =
-            height.filter(|_| linear && rule.conditions.is_empty()).map_or(UNLIMITED, u64::from);
+        let sight = rule.sight(&mut grammar).map_or(UNLIMITED, u64::from);
         let root = grammar.expose(rule.left);
         let most = sights.entry(grammar.head(root)).or_default();
         *most = sight.max(*most);
@@ -92,7 +88,7 @@ pub fn outermost(
     let Progress { term, steps, .. } = machine.run(term)?;
     source.charge(machine.grammar.ticks());
     let term = Term(source.copy_from(&mut machine.grammar, term.0, &mut Images::default()));
-    Ok(Normalized { term, steps, leapt: UBig::ZERO })
+    Ok(Normalized { term, steps, leapt: UBig::ZERO, shape_may_vary: false })
 }
 
 impl Outermost {

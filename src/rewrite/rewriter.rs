@@ -63,6 +63,7 @@ pub struct Rewriter {
     pub(super) rules: Rc<Vec<Rule>>,
     pub matches: Index,
     surroundings: FxHashMap<(usize, Symbol), Surroundings>,
+    pub(super) sight: Option<u32>,
 }
 
 impl Rewriter {
@@ -95,7 +96,7 @@ impl Rewriter {
         let patterns = patterns.collect();
         let guard = Conditions::new(system.clone(), rules.clone(), leaping);
         let matches = Index::new(grammar, patterns, Some(Box::new(guard)));
-        Self { rules, matches, surroundings: FxHashMap::default() }
+        Self { rules, matches, surroundings: FxHashMap::default(), sight: None }
     }
 
     pub fn rule(&self, redex: &Redex) -> &Rule {

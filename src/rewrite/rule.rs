@@ -104,6 +104,14 @@ impl Rule {
             .collect()
     }
 
+    /// How far below its root a change can decide whether the rule applies, if that is bounded.
+    pub(super) fn sight(&self, grammar: &mut Grammar) -> Option<u32> {
+        let linear =
+            grammar.occurrences(self.left, Marks::VARIABLE).values().all(|&count| count == 1);
+        Some(grammar.measure(self.left).height)
+            .filter(|&height| height < u32::MAX && linear && self.conditions.is_empty())
+    }
+
     pub fn condition_variables(&self, grammar: &mut Grammar) -> Vec<Symbol> {
         self.terms().skip(2).flat_map(|side| grammar.leaves(side, Marks::VARIABLE)).collect()
     }

@@ -188,6 +188,29 @@ fn single_steps_and_the_list_of_redexes() {
 }
 
 #[test]
+fn steps_nearby_are_the_single_steps_of_the_strategy() {
+    let mut long = 0;
+    for_seeds(1500, |random| {
+        let term = random.term();
+        let rules = any_system(random, term);
+        let (strategy, most, grammar) =
+            (random.pick(&STRATEGIES), random.rng.usize(1..30), &mut random.grammar);
+        let (mut trees, mut system) =
+            (vec![Tree::of(grammar, term)], System::new(grammar, &rules, 20_000));
+        for _ in 0..=most {
+            let Some(step) = system.step(&trees[trees.len() - 1], strategy) else { return };
+            trees.extend(step);
+        }
+        let mut rewriter = Rewriter::new(grammar, &rules, None, Leaping::On);
+        let Some(redex) = rewriter.first_redex(grammar, term, strategy) else { return };
+        let (term, taken) = rewriter.steps_nearby(grammar, (term, &redex), strategy, most, None);
+        assert_eq!(Tree::of(grammar, term), trees[taken]);
+        long += usize::from(taken > 5);
+    });
+    assert!(long > 100, "{long}");
+}
+
+#[test]
 fn deep_conditional_rules_find_the_same_redexes() {
     let mut found = 0;
     for_seeds(1500, |random| {

@@ -81,13 +81,18 @@ impl<C: Console> Runner<C> {
 
     /// Runs the commands of a text. With `keep_going`, a failure is only remembered.
     pub fn script(&mut self, text: &str, source: Source) -> Flow {
-        self.check_format(text, source)?;
-        statements(text).try_for_each(|statement| self.statement(&statement, source))
+        let outer = self.session.replays_format_1;
+        let flow = self.check_format(text, source).and_then(|()| {
+            statements(text).try_for_each(|statement| self.statement(&statement, source))
+        });
+        self.session.replays_format_1 = outer;
+        flow
     }
 
-    /// Refuses a script that a later release has saved.
+    /// Takes note of a script's format, and refuses one that a later release has saved.
     pub fn check_format(&mut self, text: &str, source: Source) -> Flow {
         let first = text.lines().next().unwrap_or_default();
+        self.session.replays_format_1 = format_of(first) == Some(1);
         let Some(format) = format_of(first).filter(|&format| format > FORMAT) else {
             return Ok(());
         };

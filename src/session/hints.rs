@@ -2,7 +2,7 @@
 
 use super::{Note, Session};
 use crate::stg::Symbol;
-use crate::syntax::{Expression, Span, Token, nearest, quote};
+use crate::syntax::{Command, Error, Expression, Span, StepKind, Token, nearest, quote};
 
 /// New symbols are listed up to this number.
 const LISTED_SYMBOLS: usize = 8;
@@ -67,5 +67,38 @@ impl Session {
                 self.notes.push(Note::Remark(format!("`{name}` is new; did you mean `{meant}`?")));
             }
         }
+    }
+
+    /// A warning, if a script of format 1 is about to do what depends on a shape that may have changed.
+    pub(super) fn doubt_shape(
+        &mut self,
+        command: &Command,
+        line: usize,
+    ) -> Result<Option<Note>, Error> {
+        let Some(term) =
+            self.state.history.term().filter(|_| self.replays_format_1 && self.state.is_reshaped)
+        else {
+            return Ok(None);
+        };
+        let what = match command {
+            Command::Compress => {
+                "`compress` may make a state or none, and so number later states otherwise"
+            }
+            Command::Step(options) if options.kind == Some(StepKind::Parallel) => {
+                let count = self.with_rewriter(None, |Self { grammar, .. }, rewriter| {
+                    rewriter.matches.count(grammar, term)
+                })?;
+                if count.is_zero()
+                    || count.is_one() && options.count.as_ref().is_none_or(|count| count.is_one())
+                {
+                    return Ok(None);
+                }
+                "this parallel step may rewrite other redexes than when it was saved"
+            }
+            _ => return Ok(None),
+        };
+        Ok(Some(Note::Doubt(format!(
+            "line {line}: format 1 does not hold the grammar that `normalize` gave, so {what}"
+        ))))
     }
 }

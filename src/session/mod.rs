@@ -54,6 +54,9 @@ pub struct Session {
     answer: Option<(UBig, Option<Last>)>,
     /// The result that the script holds for the running command; then, that which the journal gets.
     result: Option<Record>,
+    /// Whether a script of format 1 is running. It holds no results, so terms must get the shapes
+    /// that they had then, or else it must be said that they may not.
+    pub replays_format_1: bool,
     /// How long commands have run since the memory was last read.
     unwatched: Duration,
 }
@@ -107,7 +110,7 @@ impl Session {
     pub fn execute(
         &mut self,
         command: &Command,
-        Statement { text, stored, .. }: &Statement,
+        Statement { text, stored, line, .. }: &Statement,
     ) -> Result<Outcome, Error> {
         let State { journal, signature, .. } = &mut self.state;
         let symbols = signature.functions().len();
@@ -118,7 +121,9 @@ impl Session {
                 .push(Note::Remark("the script was edited, so this is computed again".into())),
             Stored::Sound(record) => self.result = Some(record),
         }
+        let doubt = self.doubt_shape(command, *line)?;
         let outcome = self.dispatch(command)?;
+        self.notes.extend(doubt);
         if !matches!(command, Command::System(_)) {
             self.note_symbols(symbols);
         }

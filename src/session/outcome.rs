@@ -89,6 +89,8 @@ pub enum Direction {
 pub enum Note {
     Remark(String),
     Warning(String),
+    /// A warning that the result may be wrong, which even `--quiet` shows.
+    Doubt(String),
 }
 
 #[derive(Clone)]

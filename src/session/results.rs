@@ -95,7 +95,12 @@ impl Storable for Normalized {
         record: &Record,
         _: &mut Session,
     ) -> Option<Self> {
-        (leapt <= steps).then_some(Self { term: record.term(term)?, steps, leapt })
+        (leapt <= steps).then_some(Self {
+            term: record.term(term)?,
+            steps,
+            leapt,
+            shape_may_vary: false,
+        })
     }
 }
 

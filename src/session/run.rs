@@ -8,7 +8,7 @@ use super::history::{Contraction, Origin, Plan};
 use super::outcome::redex_of;
 use super::state::Visit;
 use super::{Session, Taken};
-use crate::rewrite::{Redex, Rewriter, Step};
+use crate::rewrite::{Redex, Rewriter, Signpost, Step};
 use crate::stg::{Fingerprint, Grammar, Term};
 use crate::syntax::{Error, StepKind};
 
@@ -19,6 +19,8 @@ const ENDS: usize = 16;
 const SAMPLES: usize = 48;
 /// And only one of its terms in this many is compared with an earlier one.
 const WATCHED: usize = 16;
+/// The most steps between two looks at the garbage.
+const BATCH: usize = 4096;
 
 /// A run that has ended.
 pub(super) struct Derivation {
@@ -58,6 +60,10 @@ pub(super) struct Run {
     stride: usize,
     /// An earlier term with the counts at its time, moved at each power of two (Brent's method).
     landmark: Option<(Fingerprint, UBig, UBig)>,
+    /// The steps that led to that term, and to the present one.
+    signposts: [Option<Signpost>; 2],
+    /// Steps to take one by one before nearby ones are tried again, and how many next time.
+    patience: (usize, usize),
     is_looping: bool,
     pub period: Option<UBig>,
 }
@@ -75,6 +81,8 @@ impl Run {
             passed: 0,
             stride: 1,
             landmark: None,
+            signposts: [None, None],
+            patience: (0, 1),
             is_looping: false,
             period: None,
         }
@@ -83,6 +91,7 @@ impl Run {
     /// Records that `redex` led to `step`.
     pub fn push(&mut self, grammar: &mut Grammar, rewriter: &Rewriter, redex: &Redex, step: Step) {
         grammar.budget.count_steps(1);
+        self.signposts[1] = Some(Signpost::of(grammar, redex));
         self.count += 1u8;
         self.redexes += &step.redexes;
         self.recent.push_back(Taken {
@@ -102,6 +111,61 @@ impl Run {
         self.passed > WHOLE_RUN
     }
 
+    /// The steps that were really taken, and not passed over as rounds of a loop.
+    fn taken(&self) -> usize {
+        self.passed + self.recent.len()
+    }
+
+    /// Takes the steps from `redex` on that need no record, as far as they lie near each other.
+    /// Says whether there were any.
+    fn hasten(
+        &mut self,
+        grammar: &mut Grammar,
+        rewriter: &mut Rewriter,
+        redex: &Redex,
+        plan: &Plan,
+        wanted: &UBig,
+    ) -> bool {
+        let (left, taken) =
+            (usize::try_from(wanted - &self.count).unwrap_or(usize::MAX), self.taken());
+        let most =
+            (self.stride - 1 - taken % self.stride).min(left.saturating_sub(ENDS)).min(BATCH);
+        self.patience.0 = self.patience.0.saturating_sub(1);
+        if most == 0 || self.patience.0 > 0 || self.is_looping && self.period.is_none() {
+            return false;
+        }
+        let is_watched: &dyn Fn(usize) -> bool = &|step| (taken + step + 1).is_multiple_of(WATCHED);
+        let watch = self.signposts[0]
+            .as_ref()
+            .filter(|_| self.period.is_none())
+            .map(|post| (post, is_watched));
+        let (mut term, mut count) =
+            rewriter.steps_nearby(grammar, (self.term, redex), plan.strategy, most, watch);
+        if count > 0 && rewriter.first_redex(grammar, term, plan.strategy).is_none() {
+            // The run ends here, and its last steps are kept.
+            (term, count) = rewriter.steps_nearby(
+                grammar,
+                (self.term, redex),
+                plan.strategy,
+                count.saturating_sub(ENDS),
+                None,
+            );
+        }
+        self.patience = if count < most.min(4) {
+            (self.patience.1, BATCH.min(2 * self.patience.1))
+        } else {
+            (0, 1)
+        };
+        if count > 0 {
+            (0..self.recent.len()).for_each(|_| self.thin());
+            grammar.budget.count_steps(count as u64);
+            (self.term, self.passed) = (term, self.passed + count);
+            self.count += count;
+            self.redexes += count;
+        }
+        count > 0
+    }
+
     fn thin(&mut self) {
         let is_kept = |serial: usize, stride| serial < ENDS || (serial + 1).is_multiple_of(stride);
         let oldest = self.recent.pop_front().filter(|_| is_kept(self.passed, self.stride));
@@ -117,7 +181,7 @@ impl Run {
     /// parallel step does depends on the grammar too, so its rounds may differ.
     pub fn watch_for_loop(&mut self, grammar: &mut Grammar, wanted: &UBig) {
         let is_sparse = self.is_long() && !self.is_looping;
-        if self.period.is_some() || is_sparse && !self.passed.is_multiple_of(WATCHED) {
+        if self.period.is_some() || is_sparse && !self.taken().is_multiple_of(WATCHED) {
             return;
         }
         let value = grammar.fingerprint(self.term);
@@ -138,7 +202,10 @@ impl Run {
                 self.period = Some(period);
             }
             Some((_, count, _)) if self.count < count * 2u8 => {}
-            _ => self.landmark = Some((value, self.count.clone(), self.redexes.clone())),
+            _ => {
+                self.landmark = Some((value, self.count.clone(), self.redexes.clone()));
+                self.signposts[0] = self.signposts[1].clone();
+            }
         }
     }
 
@@ -164,20 +231,27 @@ pub(super) fn single(term: Term) -> Step {
     Step { term, redexes: UBig::ONE }
 }
 
-/// Takes one step of a run, if there is a redex to take.
+/// Takes one step of a run, if there is a redex to take. With `haste`, the steps that are wanted
+/// in all, others may come before it.
 fn advance(
     grammar: &mut Grammar,
     rewriter: &mut Rewriter,
     run: &mut Run,
     plan: &Plan,
+    haste: Option<&UBig>,
 ) -> Option<()> {
-    let redex = match &plan.at {
+    let mut redex = match &plan.at {
         Some(position) => {
             let index = grammar.index_of(run.term, position)?;
             rewriter.redex_at(grammar, run.term, index)?
         }
         None => rewriter.first_redex(grammar, run.term, plan.strategy)?,
     };
+    if haste
+        .is_some_and(|wanted| run.is_long() && run.hasten(grammar, rewriter, &redex, plan, wanted))
+    {
+        redex = rewriter.first_redex(grammar, run.term, plan.strategy)?;
+    }
     let step = match plan.kind {
         StepKind::Single if run.is_long() => single(rewriter.step_nearby(grammar, &redex)),
         StepKind::Single => single(rewriter.step(grammar, &redex)),
@@ -197,12 +271,14 @@ impl Session {
         wanted: &UBig,
     ) -> Result<Derivation, Error> {
         let mut run = Run::new(start, plan.kind);
+        let is_plain = plan.kind == StepKind::Single && plan.at.is_none();
+        let haste = (is_plain && !self.replays_format_1).then_some(wanted);
         while run.count < *wanted {
             if self.is_crowded() {
                 self.collect(&mut |visit| run.visit(visit));
             }
             let advanced = self.with_rewriter(plan.only, |Self { grammar, .. }, rewriter| {
-                advance(grammar, rewriter, &mut run, plan)
+                advance(grammar, rewriter, &mut run, plan, haste)
             })?;
             if advanced.is_none() {
                 break;

@@ -26,6 +26,8 @@ pub struct State {
     /// The steps of the last `step`, `pick` or `normalize`.
     pub steps: Option<UBig>,
     pub last: Option<Last>,
+    /// Whether a `normalize` may have given a term another shape than the release of format 1 did.
+    pub is_reshaped: bool,
 }
 
 /// The last search or change, for `explain`.

@@ -7,7 +7,7 @@ use super::highlight::{highlight, style_of};
 use super::progress::Progress;
 
 use crate::runner::{Console, Heading, Narration};
-use crate::session::{Outcome, Session};
+use crate::session::{Note, Outcome, Session};
 use crate::stg::Monitor;
 use crate::view::{Diagnostic, Look, Style, failure_object, write_json, write_text};
 
@@ -103,7 +103,13 @@ impl Console for Terminal {
     ) -> io::Result<()> {
         match self.mode {
             Mode::Json => write_json(session, heading.object(), outcome, &mut self.output)?,
-            Mode::Quiet if !matches!(outcome, Outcome::Print { .. }) => {}
+            Mode::Quiet if !matches!(outcome, Outcome::Print { .. }) => {
+                for note in &session.notes {
+                    if let Note::Doubt(text) = note {
+                        writeln!(io::stderr(), "warning: {text}")?;
+                    }
+                }
+            }
             Mode::Quiet | Mode::Text => {
                 write_text(session, outcome, self.look(), &mut self.output)?
             }

@@ -27,6 +27,11 @@ impl Id {
     pub const fn index(self) -> usize {
         self.0 as usize
     }
+
+    /// The id that has this index.
+    pub const fn at(index: u32) -> Self {
+        Self(index)
+    }
 }
 
 impl Term {

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::grammar::{Arguments, Grammar, Id, Term};
+use super::side_table::SideTable;
 use super::symbol::{Marks, Symbol};
 
 /// A map between productions that leaves alone those that it does not mention.
@@ -109,5 +110,16 @@ impl Grammar {
             copies.insert(id, copy);
         }
         copies.of(root)
+    }
+
+    /// Copies one production from `source`. It is quicker than `copy_from` if that reaches much.
+    pub fn copy_once(&mut self, source: &mut Self, root: Id) -> Id {
+        let mut copies = SideTable::new(Id::HOLE);
+        for id in source.reachable(&[root]) {
+            let children: Arguments =
+                source.children(id).map(|child| Term(*copies.get(child))).collect();
+            copies.insert(id, self.rebuild(source.head(id), &children));
+        }
+        *copies.get(root)
     }
 }

@@ -73,6 +73,10 @@ impl Symbol {
         self.kind() <= VARIABLE
     }
 
+    pub const fn is_function(self) -> bool {
+        self.kind() == FUNCTION
+    }
+
     pub const fn is_variable(self) -> bool {
         self.kind() == VARIABLE
     }

@@ -174,7 +174,10 @@ impl Writer {
         if self.spelling == Spelling::Lisp {
             buffer.push(b'(');
         }
-        self.name(symbol).bytes().for_each(|byte| buffer.push(byte));
+        match self.name(symbol).as_bytes() {
+            &[only] => buffer.push(only),
+            name => buffer.extend_from_slice(name),
+        }
         buffer.push(if self.spelling == Spelling::Lisp { b' ' } else { b'(' });
     }
 

@@ -194,6 +194,20 @@ impl System {
         Some(redexes)
     }
 
+    /// The strategy's step, unless the tree is normal.
+    pub fn step(&mut self, tree: &Tree, strategy: Strategy) -> Option<Option<Tree>> {
+        let redexes = self.redexes(tree)?;
+        let mut indices: Vec<_> = redexes.iter().map(|redex| redex.0).collect();
+        indices.dedup();
+        let index = if strategy == Strategy::Outermost {
+            indices.first().copied()
+        } else {
+            tree.innermost(&indices)
+        };
+        let redex = redexes.into_iter().find(|redex| Some(redex.0) == index);
+        Some(redex.map(|(index, _, contractum)| tree.replace(&tree.path(index), contractum)))
+    }
+
     /// Contracts every innermost or outermost redex, and counts them.
     pub fn step_all(&mut self, tree: &Tree, strategy: Strategy) -> Option<(Tree, usize)> {
         let parts: Vec<_> = tree

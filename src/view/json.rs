@@ -54,7 +54,7 @@ pub fn write_json(
     merge(&mut object, fields.report(outcome));
     let notes = session.notes.iter().map(|note| match note {
         Note::Remark(text) => text.clone(),
-        Note::Warning(text) => format!("warning: {text}"),
+        Note::Warning(text) | Note::Doubt(text) => format!("warning: {text}"),
     });
     if notes.len() > 0 {
         object.insert("notes".into(), notes.collect());

@@ -211,7 +211,7 @@ impl Page<'_> {
     fn notes(&mut self) {
         let notes = self.session.notes.iter().map(|note| match note {
             Note::Remark(text) => (Style::Faint, format!("note: {text}")),
-            Note::Warning(text) => (Style::Warning, format!("warning: {text}")),
+            Note::Warning(text) | Note::Doubt(text) => (Style::Warning, format!("warning: {text}")),
         });
         for (style, text) in notes.collect::<Vec<_>>() {
             for line in wrap(&text, self.look.width.saturating_sub(3)) {

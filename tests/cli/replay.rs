@@ -106,3 +106,19 @@ fn after_an_edit_nothing_stale_is_taken() {
         assert!(text.ends_with(&format!("computed again\n{normal_form}\n")), "{new}: {text}");
     }
 }
+
+#[test]
+fn format_1_warns_by_line_where_a_shape_may_have_changed() {
+    let script = |term: &str| {
+        let rules = "vars x; rule f(x) -> g(x); rule d(s(x)) -> g(d(x))";
+        format!(
+            "# stgsh session, format 1\nreset\n{rules}\nterm {term}\nnormalize\nrule r: g(x) -> h(x)\nstep parallel by r\n"
+        )
+    };
+    let ran = Folder::new().run(&["-q"], script("d(s^1000(a))")).passed();
+    assert!(ran.err.starts_with("warning: line 7: "), "{ran:?}");
+    assert_eq!(
+        Folder::new().run(&["-q"], script("f^1000(a)") + "expect $ == h^1000(a)").passed().err,
+        ""
+    );
+}

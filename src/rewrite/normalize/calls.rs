@@ -1,9 +1,5 @@
-//! What can be read off the rules before any is applied: which symbols are defined, and which of
-//! their arguments a recursion may consume.
-
-use std::rc::Rc;
-
-use rustc_hash::{FxHashMap, FxHashSet};
+//! What can be read off the rules before any is applied: which symbols are defined, and which
+//! parts of the rules are normal forms.
 
 use crate::rewrite::rule::Rule;
 use crate::stg::{Grammar, Id, Symbol};
@@ -16,8 +12,6 @@ pub(super) struct Calls {
     by_symbol: Vec<Vec<usize>>,
     /// Which productions of the rules hold neither a variable nor a defined symbol.
     constant: Vec<bool>,
-    drivers: FxHashMap<Symbol, Rc<[usize]>>,
-    callees: FxHashMap<Symbol, Vec<Symbol>>,
     /// How far below its root a left side looks.
     pub lookahead: usize,
 }
@@ -26,9 +20,7 @@ impl Calls {
     pub fn new(grammar: &mut Grammar, rules: &[Rule]) -> Self {
         let mut calls = Self {
             by_symbol: Vec::new(),
-            constant: vec![true; grammar.allocated()],
-            drivers: FxHashMap::default(),
-            callees: FxHashMap::default(),
+            constant: vec![false; grammar.allocated()],
             lookahead: 1,
         };
         for (number, rule) in rules.iter().enumerate() {
@@ -41,6 +33,7 @@ impl Calls {
                 calls.lookahead = calls.lookahead.max(height as usize);
             }
         }
+        calls.constant[Id::HOLE.index()] = true;
         let roots: Vec<Id> = rules.iter().flat_map(Rule::terms).map(Id::from).collect();
         for id in grammar.reachable(&roots) {
             let head = grammar.head(id);
@@ -70,51 +63,8 @@ impl Calls {
         self.constant[part_of_rule.index()]
     }
 
-    /// The arguments down which a function may recurse: those that its left sides take apart, or all
-    /// if they take none apart. A function that cannot call itself has none.
-    pub fn drivers(
-        &mut self,
-        grammar: &mut Grammar,
-        rules: &[Rule],
-        symbol: Symbol,
-    ) -> Rc<[usize]> {
-        if let Some(drivers) = self.drivers.get(&symbol) {
-            return drivers.clone();
-        }
-        let mut drivers = Vec::new();
-        if self.is_recursive(grammar, rules, symbol) {
-            let roots: Vec<_> = self
-                .rules_of(symbol)
-                .iter()
-                .map(|&rule| grammar.expose(rules[rule].left))
-                .collect();
-            let places = 0..grammar.arguments(roots[0]).len();
-            let taken_apart = |&place: &usize| {
-                roots
-                    .iter()
-                    .any(|&root| !grammar.arguments(grammar.arguments(root)[place]).is_empty())
-            };
-            drivers.extend(places.clone().filter(taken_apart));
-            if drivers.is_empty() {
-                drivers.extend(places);
-            }
-        }
-        self.drivers.entry(symbol).or_insert(drivers.into()).clone()
-    }
-
-    fn is_recursive(&mut self, grammar: &mut Grammar, rules: &[Rule], symbol: Symbol) -> bool {
-        let (mut seen, mut stack) = (FxHashSet::default(), vec![symbol]);
-        while let Some(caller) = stack.pop() {
-            if !self.callees.contains_key(&caller) {
-                let sides =
-                    self.rules_of(caller).iter().flat_map(|&rule| rules[rule].terms().skip(1));
-                let sides: Vec<Id> = sides.map(Id::from).collect();
-                let heads = grammar.reachable(&sides).into_iter().map(|id| grammar.head(id));
-                let callees = heads.filter(|&head| self.is_defined(head)).collect();
-                self.callees.insert(caller, callees);
-            }
-            stack.extend(self.callees[&caller].iter().filter(|&&callee| seen.insert(callee)));
-        }
-        seen.contains(&symbol)
+    /// Those parts, children first.
+    pub fn constants(&self) -> impl Iterator<Item = Id> {
+        (1..self.constant.len() as u32).map(Id::at).filter(|&id| self.is_constant(id))
     }
 }

@@ -1,9 +1,5 @@
-//! Innermost normalization.
-//!
-//! Rules are compiled to decision trees and build instructions (`compile`), which one machine runs
-//! on explicit stacks (`machine`, `execute`, `evaluate`) with a memo of calls (`memo`). The same machine, run
-//! on terms with opaque parts, proves the lemmas that let it take a whole context at once (`leap`,
-//! `lemma`); `ledger` decides when that is worth trying.
+//! Innermost normalization: a `machine` that takes single steps, and above it the `leap`s that
+//! take whole contexts at once.
 
 mod calls;
 mod leap;
@@ -11,7 +7,7 @@ mod machine;
 
 use dashu_int::UBig;
 
-pub(super) use self::leap::run::Normalizer;
+pub(super) use self::leap::Normalizer;
 use super::rule::Rule;
 use crate::stg::{Grammar, Term};
 use crate::submatch::Loop;
@@ -39,6 +35,8 @@ pub struct Normalized {
     pub steps: UBig,
     /// How many of them were taken in leaps.
     pub leapt: UBig,
+    /// Whether the term's shape may depend on how the work was timed, which releases do differently.
+    pub shape_may_vary: bool,
 }
 
 pub fn innermost(

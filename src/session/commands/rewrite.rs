@@ -142,7 +142,7 @@ impl Session {
             Strategy::Innermost => rewrite::innermost,
             Strategy::Outermost => rewrite::outermost,
         };
-        let Normalized { term, steps, leapt } = self.stored_or(
+        let Normalized { term, steps, leapt, shape_may_vary } = self.stored_or(
             |_| true,
             |Self { grammar, state, .. }| {
                 Ok(engine(grammar, state.rules.all(), start, state.leaping)?)
@@ -152,6 +152,7 @@ impl Session {
         self.commit();
         let from = self.state.history.current;
         if !steps.is_zero() {
+            self.state.is_reshaped |= shape_may_vary;
             self.derive(
                 term,
                 Origin::Normalize { strategy, steps: steps.clone(), leapt: leapt.clone() },

@@ -3,16 +3,16 @@
 use rustc_hash::FxHashMap;
 
 use super::run::{Frame, GiveUp, Next, Normalizer};
-use crate::rewrite::normalize::machine::steps::Steps;
-use crate::stg::{Context, Id, Marks, Production, Symbol, Term};
+use crate::rewrite::normalize::machine::Steps;
+use crate::stg::{Context, Id, Marks, Production, Term};
 
 /// Productions, each with its normal form and the steps to it.
-pub(in crate::rewrite::normalize) type Results = FxHashMap<Id, (Id, Steps)>;
+pub(super) type Results = FxHashMap<Id, (Id, Steps)>;
 
 impl Normalizer {
     /// Where the result for a production is kept. That a term with an opaque constant is normal may
     /// be known only of the call at hand, so such results last no longer than their scope.
-    pub(in crate::rewrite::normalize) fn results_for(&mut self, id: Id) -> &mut Results {
+    pub(super) fn results_for(&mut self, id: Id) -> &mut Results {
         match self.scopes.last_mut() {
             Some(scope) if self.grammar.marks(id).meets(Marks::OPAQUE) => scope,
             _ => &mut self.evaluated,
@@ -20,34 +20,34 @@ impl Normalizer {
     }
 
     /// Gives the evaluation that comes next a scope of its own.
-    pub(in crate::rewrite::normalize) fn open_scope(&mut self) {
-        if self.ledger.proving {
+    pub(super) fn open_scope(&mut self) {
+        if self.is_proving() {
             self.scopes.push(Results::default());
             self.frames.push(Frame::Scope);
         }
     }
 
-    pub(in crate::rewrite::normalize) fn mark_normal(&mut self, id: Id) {
+    pub(super) fn mark_normal(&mut self, id: Id) {
         self.results_for(id).insert(id, (id, Steps::default()));
     }
 
     #[inline(never)]
-    pub(in crate::rewrite::normalize) fn evaluate(&mut self, id: Id) -> Next {
+    pub(super) fn evaluate(&mut self, id: Id) -> Next {
         if id == Id::HOLE || self.grammar.head(id).is_blocked() {
             return Next::Return(Term(id));
         } else if let Some((result, steps)) = self.results_for(id).get(&id).cloned() {
-            self.steps.add(&steps);
+            self.machine.tally.steps.add(&steps);
             return Next::Return(Term(result));
         }
         self.values.push(Term(id));
         self.frames.push(Frame::Record);
-        self.begin_count();
+        self.machine.tally.begin();
         self.next_child(self.values.len() - 1)
     }
 
     /// Goes on with the production at `base`, after which stand the results for its first children.
     #[inline(never)]
-    pub(in crate::rewrite::normalize) fn next_child(&mut self, base: usize) -> Next {
+    pub(super) fn next_child(&mut self, base: usize) -> Next {
         self.grammar.tick();
         let (id, results) = (self.values[base].0, base + 1);
         if let Some(child) = self.grammar.arguments(id).get(self.values.len() - results) {
@@ -68,11 +68,7 @@ impl Normalizer {
 
     /// A context that holds no redex is passed over whole.
     #[inline(never)]
-    pub(in crate::rewrite::normalize) fn wrap(
-        &mut self,
-        context: Context,
-        below: Term,
-    ) -> Result<Next, GiveUp> {
+    pub(super) fn wrap(&mut self, context: Context, below: Term) -> Result<Next, GiveUp> {
         self.values.extend([Term(context.0), below]);
         self.check_alarm()?;
         let (below, context) = (self.pop(), Context(self.pop().0));
@@ -92,11 +88,9 @@ impl Normalizer {
         } else if marks.meets(Marks::BLOCKED) {
             return self.wrap_blocked(context, below);
         }
-        self.values.extend([Term(context.0), below]);
-        if let Some((result, _)) = self.recall(Symbol::GAP, self.values.len() - 2) {
+        if let Some(result) = self.recall(context, below) {
             return Ok(Next::Return(result));
         }
-        self.values.truncate(self.values.len() - 2);
         let context = self.grammar.balance(context);
         let mut last = None;
         if !marks.meets(Marks::OPAQUE) {
@@ -124,11 +118,7 @@ impl Normalizer {
         Ok(self.wrap_halves(context, below))
     }
 
-    pub(in crate::rewrite::normalize) fn wrap_halves(
-        &mut self,
-        context: Context,
-        below: Term,
-    ) -> Next {
+    pub(super) fn wrap_halves(&mut self, context: Context, below: Term) -> Next {
         let (upper, lower) = self.grammar.halves(context).unwrap_or((Context::HOLE, context));
         self.values.push(Term(upper.0));
         self.frames.push(Frame::Wrap);
@@ -136,16 +126,16 @@ impl Normalizer {
     }
 
     /// Whether a context has more letters than one match can see.
-    pub(in crate::rewrite::normalize) fn is_long(&mut self, context: Context) -> bool {
+    pub(super) fn is_long(&mut self, context: Context) -> bool {
         self.grammar.short_length(context) > self.calls.lookahead + 1
     }
 
-    pub(in crate::rewrite::normalize) fn starts_inert(&self, context: Context) -> bool {
+    pub(super) fn starts_inert(&self, context: Context) -> bool {
         !self.calls.is_defined(self.grammar.head(self.grammar.end_letters(context, 1, false)[0]))
     }
 
     /// Whether no letter on the spine has a defined symbol.
-    pub(in crate::rewrite::normalize) fn is_inert(&mut self, context: Context) -> bool {
+    pub(super) fn is_inert(&mut self, context: Context) -> bool {
         if self.grammar.halves(context).is_none() {
             return !self.calls.is_defined(self.grammar.head(context));
         } else if let Some(&inert) = self.lemmas.inert.get(&context.0) {

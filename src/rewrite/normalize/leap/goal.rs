@@ -51,15 +51,15 @@ const FEW_LETTERS: usize = 8;
 type Instance = (Lemma, Vec<Binding>);
 
 impl Normalizer {
-    /// Tries to leap over a context in the arguments of a call, which are the values from `base` on.
+    /// Tries to leap over a context in the arguments of the call on offer. A proof has put them
+    /// among the values, from `base` on.
     #[inline(never)]
-    pub(in crate::rewrite::normalize) fn leap_call(
+    pub(super) fn leap_call(
         &mut self,
         symbol: Symbol,
         base: usize,
-        memo_fails: bool,
     ) -> Result<Option<Next>, GiveUp> {
-        let places = self.calls.drivers(&mut self.grammar, &self.rules, symbol);
+        let places = self.drivers.of(&mut self.grammar, &self.rules, &self.calls, symbol);
         if places.is_empty() {
             self.ledger.close(symbol);
             return Ok(None);
@@ -74,16 +74,28 @@ impl Normalizer {
         let (start, turn) = (self.grammar.ticks(), self.ledger.turn(symbol) % places.len());
         let order = places[turn..].iter().chain(&places[..turn]).copied();
         let mut order = order.filter(|&place| kept.is_none_or(|kept| kept == place));
-        let found = order.clone().find_map(|place| self.driver(place, self.values[base + place]));
+        let mut is_fetched = self.is_proving();
+        let mut fetch = |this: &mut Self| {
+            if !std::mem::replace(&mut is_fetched, true) {
+                this.values.extend(this.machine.arguments(&mut this.grammar, symbol));
+            }
+        };
+        let found = order.clone().find_map(|place| {
+            self.machine
+                .is_near_context(&self.grammar, place, self.calls.lookahead)
+                .then(|| fetch(self))?;
+            self.driver(place, self.values[base + place])
+        });
         let occasion = match found {
             Some(_) => Occasion::Context,
-            None if self.ledger.proving => return Ok(None),
+            None if self.is_proving() => return Ok(None),
             None if self.ledger.is_paying(symbol) => Occasion::Habit,
-            None if self.ledger.draw_sample(memo_fails) => Occasion::Sample,
+            None if self.ledger.draw_sample(self.machine.memo_fails(symbol)) => Occasion::Sample,
             None => return Ok(None),
         };
+        fetch(self);
         let driver = match found {
-            Some(driver) if self.ledger.proving => Some(driver),
+            Some(driver) if self.is_proving() => Some(driver),
             Some(driver) => self.whole_driver(driver.place, base).or(Some(driver)),
             None => order.find_map(|place| {
                 self.looks_repetitive(self.values[base + place])
@@ -128,12 +140,12 @@ impl Normalizer {
     }
 
     /// Tries to leap over a context with normal side terms, around a normal term.
-    pub(in crate::rewrite::normalize) fn leap_context(
+    pub(super) fn leap_context(
         &mut self,
         context: Context,
         below: Term,
     ) -> Result<Option<Next>, GiveUp> {
-        if !self.ledger.alert(Symbol::GAP, self.grammar.ticks()) {
+        if !self.is_alert(Symbol::GAP) {
             return Ok(None);
         }
         let Some((lemma, bindings)) =
@@ -155,8 +167,8 @@ impl Normalizer {
     }
 
     fn take(&mut self, (lemma, bindings): Instance) -> Next {
-        self.steps.add(&lemma.steps);
-        if !self.ledger.proving && self.conditions == 0 {
+        self.machine.tally.steps.add(&lemma.steps);
+        if !self.is_proving() && self.machine.tally.conditions == 0 {
             self.ledger.leapt.add(&lemma.steps);
         }
         Next::Evaluate(self.unblock(lemma.result, &bindings))
@@ -171,22 +183,23 @@ impl Normalizer {
         driver: Context,
         search: impl FnOnce(&mut Self) -> Result<Option<Instance>, GiveUp>,
     ) -> Result<Option<Instance>, GiveUp> {
-        if self.ledger.proving {
+        if self.is_proving() {
             return search(self);
         }
         let letters = self.grammar.short_length(driver) as u64;
-        let (values, frames, counts) = (self.values.len(), self.frames.len(), self.counts.len());
-        let before = (self.steps.clone(), self.conditions, self.alarm);
+        let (values, frames, depth) = (self.values.len(), self.frames.len(), self.machine.depth());
+        let (tally, alarm) = (self.machine.tally.mark(), self.alarm);
         let start = self.grammar.ticks();
         self.alarm = start + self.ledger.fuel(symbol, occasion, letters);
-        self.ledger.proving = true;
+        self.machine.is_careful = true;
         let found = search(self);
-        self.ledger.proving = false;
+        self.machine.is_careful = false;
         self.values.truncate(values);
         self.frames.truncate(frames);
-        self.counts.truncate(counts);
+        self.machine.unwind(depth);
+        self.machine.tally.restore(tally);
         self.scopes.clear();
-        (self.steps, self.conditions, self.alarm) = before;
+        self.alarm = alarm;
         let spared = found
             .as_ref()
             .ok()

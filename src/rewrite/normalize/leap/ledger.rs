@@ -6,7 +6,7 @@
 //! so a run takes the same leaps on every machine.
 
 use crate::rewrite::normalize::Leaping;
-use crate::rewrite::normalize::machine::steps::Steps;
+use crate::rewrite::normalize::machine::Steps;
 use crate::stg::{Marks, Symbol};
 
 /// Losses that a symbol may make at the start of a run. It may also lose this share of the run.
@@ -26,7 +26,7 @@ const SAMPLES: u32 = 4;
 
 /// Why a leap is tried.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::rewrite::normalize) enum Occasion {
+pub(super) enum Occasion {
     /// The work holds a long context.
     Context,
     /// The arguments are plain, but the function's last leap paid.
@@ -35,7 +35,7 @@ pub(in crate::rewrite::normalize) enum Occasion {
     Sample,
 }
 
-pub(in crate::rewrite::normalize) struct Attempt {
+pub(super) struct Attempt {
     pub occasion: Occasion,
     /// Ticks that went to finding the driver, and to the lemma.
     pub preparation: u64,
@@ -59,10 +59,8 @@ struct Account {
     paying: bool,
 }
 
-pub(in crate::rewrite::normalize) struct Ledger {
+pub(super) struct Ledger {
     pub leaping: Leaping,
-    /// Whether a lemma is being proved. Terms then hold opaque constants, and nothing is collected.
-    pub proving: bool,
     pub leapt: Steps,
     /// Whether any context exists, or some call is to be sampled.
     contexts: bool,
@@ -70,6 +68,8 @@ pub(in crate::rewrite::normalize) struct Ledger {
     /// What samples have cost, less what leaps have gained since.
     speculated: u64,
     accounts: Vec<Account>,
+    /// Whether a call's leap has been booked, or any attempt given up.
+    has_booked: bool,
 }
 
 impl Ledger {
@@ -77,13 +77,18 @@ impl Ledger {
         let accounts = vec![Account::default(); symbols + 1];
         Self {
             leaping,
-            proving: false,
             leapt: Steps::default(),
             contexts: false,
             samples: 0,
             speculated: 0,
+            has_booked: false,
             accounts,
         }
+    }
+
+    /// Whether the accounts may have decided anything by now.
+    pub fn has_judged(&self, now: u64) -> bool {
+        self.leaping != Leaping::Off && (self.has_booked || now > ALLOWANCE / 4)
     }
 
     /// Takes note of a term that enters the run.
@@ -107,7 +112,7 @@ impl Ledger {
     /// Whether a leap may be tried for this symbol.
     #[inline]
     pub fn alert(&mut self, symbol: Symbol, now: u64) -> bool {
-        self.proving || (self.contexts || self.samples > 0) && self.account(symbol).wakes <= now
+        (self.contexts || self.samples > 0) && self.account(symbol).wakes <= now
     }
 
     /// Whether this call's arguments should be compressed, to find repetition in them.
@@ -145,6 +150,7 @@ impl Ledger {
     /// among plain terms, contexts hide from the memo that two calls are equal.
     pub fn book(&mut self, symbol: Symbol, now: u64, attempt: Attempt) -> bool {
         let Attempt { occasion, preparation, proof, spared } = attempt;
+        self.has_booked |= symbol != Symbol::GAP || spared.is_none();
         let (eager, gain) = (self.leaping.is_eager(), spared.unwrap_or(0) / 2);
         let account = self.account(symbol);
         // Compressing a spine that is much longer than any before is an investment: terms are

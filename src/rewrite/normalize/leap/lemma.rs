@@ -7,18 +7,18 @@ use dashu_int::UBig;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::run::{GiveUp, Next, Normalizer};
-use crate::rewrite::normalize::machine::steps::Steps;
+use crate::rewrite::normalize::machine::Steps;
 use crate::stg::{Context, Id, Marks, Symbol, Term, Word, grow_stack};
 
 #[derive(Clone)]
-pub(in crate::rewrite::normalize) struct Lemma {
+pub(super) struct Lemma {
     pub result: Term,
     pub steps: Steps,
 }
 
 /// What leaping has learnt about productions. A collection forgets it.
 #[derive(Default)]
-pub(in crate::rewrite::normalize) struct Lemmas {
+pub(super) struct Lemmas {
     /// By goal. A goal that is being proved has none yet.
     proved: FxHashMap<Term, Option<Lemma>>,
     pub inert: FxHashMap<Id, bool>,
@@ -34,7 +34,7 @@ pub(in crate::rewrite::normalize) struct Lemmas {
 impl Normalizer {
     /// The lemma for `goal`, which holds wherever its arguments are normal. `start` begins the proof.
     /// `tail` marks the opaque constant below the spine that is consumed.
-    pub(in crate::rewrite::normalize) fn lemma(
+    pub(super) fn lemma(
         &mut self,
         goal: Term,
         tail: Marks,
@@ -152,11 +152,7 @@ impl Normalizer {
 
     /// The top of a term as a context, and what lies below. At a node, the way leads to the argument
     /// that bears the first of the `preferred` marks, or else to the largest.
-    pub(in crate::rewrite::normalize) fn step_down(
-        &mut self,
-        term: Term,
-        preferred: &[Marks],
-    ) -> Option<(Context, Term)> {
+    pub(super) fn step_down(&mut self, term: Term, preferred: &[Marks]) -> Option<(Context, Term)> {
         if let Some(plug) = self.grammar.plugged(term) {
             return Some(plug);
         }
@@ -176,7 +172,7 @@ impl Normalizer {
     }
 
     /// A normal form as one context around a constant. Repetition in plain parts is found on the way.
-    pub(in crate::rewrite::normalize) fn whole_spine(&mut self, top: Term) -> (Context, Term) {
+    pub(super) fn whole_spine(&mut self, top: Term) -> (Context, Term) {
         let (mut pieces, mut term) = (Vec::new(), top);
         let mut known = None;
         while known.is_none() {
@@ -195,11 +191,7 @@ impl Normalizer {
     }
 
     /// The first `count` letters of a normal form and the term below them, if it has more than that.
-    pub(in crate::rewrite::normalize) fn window(
-        &mut self,
-        mut term: Term,
-        count: &UBig,
-    ) -> Option<(Context, Term)> {
+    pub(super) fn window(&mut self, mut term: Term, count: &UBig) -> Option<(Context, Term)> {
         let (mut pieces, mut missing) = (Vec::new(), count.clone());
         while !missing.is_zero() {
             let (mut piece, below) = self.step_down(term, &[Marks::OPAQUE])?;
@@ -215,7 +207,7 @@ impl Normalizer {
         Some((self.canonical(window), term))
     }
 
-    pub(in crate::rewrite::normalize) fn canonical(&mut self, window: Context) -> Context {
+    pub(super) fn canonical(&mut self, window: Context) -> Context {
         if window == Context::HOLE {
             return window;
         }

@@ -5,83 +5,28 @@
 //! every instance of `t` has the normal form of the same instance of `u`, and takes `n` steps more.
 
 use super::run::{Frame, GiveUp, Next, Normalizer};
-use crate::rewrite::normalize::machine::steps::Steps;
+use crate::rewrite::normalize::machine::Steps;
 use crate::stg::{Context, Id, Images, Marks, Symbol, Term, grow_stack};
 
-/// Nodes that a comparison looks at before it leaves the question open.
-const COMPARED: usize = 256;
-
 /// Opaque constants by number, each with the term that it stands for.
-pub(in crate::rewrite::normalize) type Binding = (usize, Term);
+pub(super) type Binding = (usize, Term);
 
 impl Normalizer {
-    /// Whether two results are equal; or the opaque constant on which that depends.
-    #[inline]
-    pub(in crate::rewrite::normalize) fn compare(
-        &mut self,
-        left: Term,
-        right: Term,
-    ) -> Result<bool, usize> {
-        let marks = self.grammar.marks(left) | self.grammar.marks(right);
-        if marks.meets(Marks::OPAQUE) {
-            self.compare_open(left, right, marks)
-        } else {
-            Ok(self.grammar.equal(left, right))
-        }
-    }
-
-    #[cold]
-    fn compare_open(&mut self, left: Term, right: Term, marks: Marks) -> Result<bool, usize> {
-        if let Some(opaque) = marks.blockers().next() {
-            return Err(opaque);
-        }
-        let (mut open, mut stack, mut visits) = (None, vec![(left, right)], 0);
-        while let Some((left, right)) = stack.pop() {
-            visits += 1;
-            let opaque = (self.grammar.marks(left) | self.grammar.marks(right)).opaques().next();
-            if self.grammar.equal(left, right) {
-                continue;
-            }
-            let (left, right) = (self.grammar.expose(left), self.grammar.expose(right));
-            let heads = [left, right].map(|node| self.grammar.head(node));
-            if let Some(head) = heads.iter().find(|head| head.is_opaque()) {
-                open = open.or(Some(head.number()));
-            } else if opaque.is_none() || heads[0] != heads[1] {
-                return Ok(false);
-            } else if visits > COMPARED {
-                open = open.or(opaque);
-            } else {
-                stack.extend(
-                    self.grammar
-                        .arguments(left)
-                        .iter()
-                        .copied()
-                        .zip(self.grammar.arguments(right).iter().copied()),
-                );
-            }
-        }
-        open.map_or(Ok(true), Err)
-    }
-
     /// Runs the machine on its own count of steps.
-    pub(in crate::rewrite::normalize) fn run_counted(
+    pub(super) fn run_counted(
         &mut self,
         start: impl FnOnce(&mut Self) -> Next,
     ) -> Result<(Term, Steps), GiveUp> {
-        self.begin_count();
+        self.machine.tally.begin();
         self.frames.push(Frame::Stop);
         let next = start(self);
         let result = grow_stack(|| self.run(next))?;
-        Ok((result, self.end_count()))
+        Ok((result, self.machine.tally.end()))
     }
 
     /// A result with normal terms for opaque constants. The calls that this touches are unblocked,
     /// and all else is marked as normal, so that evaluation goes on where it stopped.
-    pub(in crate::rewrite::normalize) fn unblock(
-        &mut self,
-        result: Term,
-        bindings: &[Binding],
-    ) -> Id {
+    pub(super) fn unblock(&mut self, result: Term, bindings: &[Binding]) -> Id {
         let changes =
             |&&(opaque, value): &&Binding| self.grammar.head(value) != Symbol::opaque(opaque);
         let touched = bindings
@@ -128,11 +73,7 @@ impl Normalizer {
 
     /// A call with an unfinished argument.
     #[cold]
-    pub(in crate::rewrite::normalize) fn call_on_blocked(
-        &mut self,
-        symbol: Symbol,
-        base: usize,
-    ) -> Result<Next, GiveUp> {
+    pub(super) fn call_on_blocked(&mut self, symbol: Symbol, base: usize) -> Result<Next, GiveUp> {
         let call = self.build(symbol, base);
         let mut arguments = self.grammar.arguments(call).to_vec();
         let Some(bindings) = self.set_aside(call, &mut arguments) else {
@@ -143,11 +84,7 @@ impl Normalizer {
     }
 
     /// A context with an unfinished side term, or around an unfinished term.
-    pub(in crate::rewrite::normalize) fn wrap_blocked(
-        &mut self,
-        context: Context,
-        below: Term,
-    ) -> Result<Next, GiveUp> {
+    pub(super) fn wrap_blocked(&mut self, context: Context, below: Term) -> Result<Next, GiveUp> {
         let (plug, mut below) = (self.grammar.plug(context, below), [below]);
         match self
             .set_aside(plug, &mut below)
@@ -183,7 +120,7 @@ impl Normalizer {
         if counts.len() != bindings.len() || counts.values().any(|&count| count != 1) {
             return Ok(Next::Return(whole));
         }
-        self.steps.add(&steps);
+        self.machine.tally.steps.add(&steps);
         let order =
             self.grammar.postorder(&[result.0], |grammar, id| !grammar.marks(id).meets(marks));
         let images = self.bind(&order, bindings);

@@ -1,253 +1,299 @@
-//! The loop that carries out instructions. It makes the calls that need no looking at by itself.
+//! What each instruction does, in every case.
 
-use super::compile::{Address, Instruction, Source, Span};
-use crate::rewrite::normalize::leap::run::{Frame, Next, Normalizer};
+use super::code::{
+    ARGUMENT, Address, CALLER, FILL, Instruction, LINK, Line, OPEN_NODE, OPEN_PLACE, Operand,
+    RESULT, Shape,
+};
+use super::compile::Source;
+use super::heap::{MOST_CELLS, Value, Values};
+use super::sprint::WINDOW;
+use super::{Event, Machine};
 use crate::rewrite::rule::lookup;
-use crate::stg::{Marks, Symbol, Term};
+use crate::stg::{Grammar, Marks, Stop, Symbol, Term};
 use crate::submatch::Pattern;
 
-impl Normalizer {
-    /// Where a call starts, if it may pass by the memo, the leaps and the watch for loops.
-    #[inline(always)]
-    fn pass(&mut self, symbol: Symbol) -> Option<Address> {
-        let function = &mut self.functions[symbol.code() as usize];
-        if function.passes == 0 || self.ledger.proving {
-            return None;
-        }
-        function.passes -= 1;
-        self.grammar.tick();
-        Some(function.entry)
-    }
+/// Values that differ or agree within this many nodes are compared without their identities.
+const WALKED: usize = 1024;
 
-    #[inline(always)]
-    fn push_operands(&mut self, operands: Span, base: usize) -> usize {
-        let (start, value) =
-            (self.values.len(), |register: u32| self.values[base + register as usize]);
-        match *operands.of(&self.code.operands) {
-            [a] => self.values.push(value(a)),
-            [a, b] => self.values.extend([value(a), value(b)]),
-            [a, b, c] => self.values.extend([value(a), value(b), value(c)]),
-            ref registers => {
-                for &register in registers {
-                    self.values.push(self.values[base + register as usize]);
-                }
-            }
-        }
-        start
-    }
-
-    /// Leaves the operands in place of the registers from `base` on.
-    #[inline(always)]
-    fn replace_registers(&mut self, operands: Span, base: usize) {
-        fn replace<const N: usize>(values: &mut Vec<Term>, base: usize, registers: [u32; N]) {
-            let operands = registers.map(|register| values[base + register as usize]);
-            values.truncate(base);
-            values.extend(operands);
-        }
-        match *operands.of(&self.code.operands) {
-            [a] => replace(&mut self.values, base, [a]),
-            [a, b] => replace(&mut self.values, base, [a, b]),
-            [a, b, c] => replace(&mut self.values, base, [a, b, c]),
-            _ => {
-                let start = self.push_operands(operands, base);
-                self.values.drain(base..start);
-            }
-        }
-    }
-
-    /// Arranges for the code to go on at `address` with the result of what comes next.
-    #[inline(always)]
-    fn suspend(&mut self, address: Address, symbol: Symbol, base: usize, weight: u32) {
-        self.frames.push(Frame::Code { address, symbol, base: base as u32 });
-        if weight != 1 {
-            self.conditions += usize::from(weight == 0);
-            self.frames.push(Frame::Weigh(weight));
-            self.begin_count();
-        }
-    }
-
-    #[inline(never)]
-    pub(in crate::rewrite::normalize) fn execute(
-        &mut self,
-        mut address: Address,
-        mut symbol: Symbol,
-        mut base: usize,
-    ) -> Next {
+impl Machine {
+    pub(super) fn run(&mut self, grammar: &mut Grammar) -> Event {
         loop {
-            let instruction = self.code.instructions[address as usize];
-            address += 1;
-            match instruction {
-                Instruction::Switch { register, cases, otherwise } => {
-                    let value = self.values[base + register as usize];
-                    let (head, arguments) = match self.grammar.as_node(value) {
-                        Some(node) => node,
-                        None => {
-                            // The next call may leap over this context.
-                            self.functions[symbol.code() as usize].passes = 0;
-                            let node = self.grammar.expose(value);
-                            (self.grammar.head(node), self.grammar.arguments(node))
-                        }
-                    };
-                    let cases = cases.of(&self.code.cases);
-                    let case = if cases.len() <= 8 {
-                        cases.iter().find(|case| case.0 == head)
-                    } else {
-                        cases
-                            .binary_search_by_key(&head, |case| case.0)
-                            .ok()
-                            .map(|place| &cases[place])
-                    };
-                    if let Some(case) = case {
-                        address = case.1;
-                        match *arguments {
-                            [] => {}
-                            [a] => self.values.push(a),
-                            [a, b] => self.values.extend([a, b]),
-                            _ => self.values.extend_from_slice(arguments),
-                        }
-                    } else if head.is_opaque() {
-                        return self.finish(symbol, base, Some(head.number()));
-                    } else {
-                        address = otherwise;
-                    }
-                }
-                Instruction::Jump(target) => address = target,
-                Instruction::Require { left, right, equal, otherwise } => {
-                    match self.compare(
-                        self.values[base + left as usize],
-                        self.values[base + right as usize],
-                    ) {
-                        Ok(same) if same == equal => {}
-                        Ok(_) => address = otherwise,
-                        Err(opaque) => return self.finish(symbol, base, Some(opaque)),
-                    }
-                }
-                Instruction::Constant(term) => self.values.push(term),
-                Instruction::Build { symbol, operands } => {
-                    let value = |register: u32| self.values[base + register as usize];
-                    let node = match *operands.of(&self.code.operands) {
-                        [a] => self.grammar.node(symbol, &[value(a)]),
-                        [a, b] => self.grammar.node(symbol, &[value(a), value(b)]),
-                        _ => {
-                            let start = self.push_operands(operands, base);
-                            self.build(symbol, start)
-                        }
-                    };
-                    self.values.push(node);
-                }
-                Instruction::Plug { context, register } => {
-                    let term = self.grammar.plug(context, self.values[base + register as usize]);
-                    self.values.push(term);
-                }
-                Instruction::Call { symbol: callee, operands, weight } => {
-                    self.suspend(address, symbol, base, weight);
-                    (symbol, base) = (callee, self.push_operands(operands, base));
-                    let Some(entry) = self.pass(symbol) else { return Next::Call { symbol, base } };
-                    address = entry;
-                }
-                Instruction::TailCall { symbol: callee, operands } => {
-                    self.fire();
-                    self.replace_registers(operands, base);
-                    symbol = callee;
-                    let Some(entry) = self.pass(symbol) else { return Next::Call { symbol, base } };
-                    address = entry;
-                }
-                Instruction::Return(register) => {
-                    self.fire();
-                    let result = self.values[base + register as usize];
-                    self.values.truncate(base);
-                    let Some(&Frame::Code { address: next, symbol: caller, base: start }) =
-                        self.frames.last()
-                    else {
-                        return Next::Return(result);
-                    };
-                    self.frames.pop();
-                    self.values.push(result);
-                    (address, symbol, base) = (next, caller, start as usize);
-                }
-                Instruction::Irreducible => return self.finish(symbol, base, None),
-                Instruction::Instantiate { part, operands, weight } => {
-                    self.suspend(address, symbol, base, weight);
-                    return self.instantiate(part as usize, operands, base);
-                }
-                Instruction::MatchDeep { rule, otherwise } => {
-                    match self.match_deep(rule as usize, symbol, base) {
-                        Ok(true) => {}
-                        Ok(false) => address = otherwise,
-                        Err(opaque) => return self.finish(symbol, base, Some(opaque)),
-                    }
-                }
-                Instruction::Bind { pattern, register, otherwise } => {
-                    let value = self.values[base + register as usize];
-                    if let Some(opaque) = self.grammar.marks(value).opaques().next() {
-                        return self.finish(symbol, base, Some(opaque));
-                    }
-                    match Pattern::new(&mut self.grammar, pattern)
-                        .bindings(&mut self.grammar, value)
-                    {
-                        Some(bindings) => self.values.extend(bindings),
-                        None => address = otherwise,
-                    }
-                }
-                Instruction::Uncompiled => {
-                    address -= 1;
-                    let mut source = Source {
-                        grammar: &mut self.grammar,
-                        rules: &self.rules,
-                        calls: &self.calls,
-                    };
-                    self.code.compile(&mut source, address);
-                }
+            self.reserve(0);
+            if !self.is_careful {
+                self.sprint();
+            }
+            let line = self.code.lines[self.address as usize].clone();
+            self.top = self.base + line.registers as usize;
+            self.address += 1;
+            if let Some(event) = self.execute(grammar, line) {
+                return event;
             }
         }
     }
 
-    #[inline(always)]
-    fn fire(&mut self) {
-        self.steps.increment();
-        self.fired += 1;
+    /// Makes room on the stack for a whole window after `more` values above the top.
+    pub(super) fn reserve(&mut self, more: usize) {
+        let needed = self.top.max(self.base) + more + WINDOW;
+        if needed > MOST_CELLS {
+            Stop::Full.raise();
+        } else if needed > self.stack.len() {
+            self.stack.resize(needed + needed.min(1 << 16), Value::NONE);
+        }
     }
 
-    /// A node over the values from `base` on, which it consumes.
-    pub(in crate::rewrite::normalize) fn build(&mut self, symbol: Symbol, base: usize) -> Term {
-        let node = self.grammar.node(symbol, &self.values[base..]);
-        self.values.truncate(base);
-        node
+    fn read(&self, operand: Operand) -> Value {
+        match operand {
+            Operand::Register(register) => self.stack[self.base + register as usize],
+            Operand::Constant(value) => value,
+        }
     }
 
-    /// Ends a call with no rule applied: it is normal, or it is blocked by an opaque constant.
-    fn finish(&mut self, symbol: Symbol, base: usize, blocked: Option<usize>) -> Next {
-        self.values.truncate(base + self.functions[symbol.code() as usize].arity);
-        let call = self.build(symbol, base);
-        Next::Return(
-            blocked.map_or(call, |opaque| self.grammar.node(Symbol::blocked(opaque), &[call])),
+    fn read_all(&self, operands: &[Operand]) -> Values {
+        operands.iter().map(|&operand| self.read(operand)).collect()
+    }
+
+    pub(super) fn add(&mut self, values: &[Value]) {
+        self.reserve(values.len());
+        self.stack[self.top..][..values.len()].copy_from_slice(values);
+        self.top += values.len();
+    }
+
+    /// Opens a window above the registers that are in use.
+    pub(super) fn open_window(&mut self, link: Address, arguments: &[Value]) {
+        let base = self.top - LINK;
+        self.add(&[Value::number(link as usize), Value::number(self.base)]);
+        self.add(arguments);
+        self.base = base;
+    }
+
+    /// Returns from the present window.
+    pub(super) fn give(&mut self, result: Value) {
+        self.top = self.base + LINK + 1;
+        self.address =
+            std::mem::replace(&mut self.stack[self.base + LINK], result).as_number() as Address;
+        self.base = self.stack[self.base + CALLER].as_number();
+        self.clean = self.clean.min(self.base);
+    }
+
+    /// Goes to a function whose arguments are in place.
+    fn jump(&mut self, symbol: Symbol) {
+        self.tally.count(1);
+        let is_due = self.fuel <= 0 || self.is_careful;
+        self.fuel -= 1;
+        self.address = if is_due { self.code.gate(symbol, 0) } else { self.code.entry(symbol) };
+    }
+
+    fn tail_call(&mut self, symbol: Symbol, arguments: &[Value]) {
+        self.top = self.base + ARGUMENT;
+        self.add(arguments);
+        self.jump(symbol);
+    }
+
+    fn build(&mut self, grammar: &Grammar, Shape(symbol, operands): &Shape) -> Value {
+        self.make_room(grammar, operands.len());
+        self.heap.node(*symbol, &self.read_all(operands))
+    }
+
+    fn execute(
+        &mut self,
+        grammar: &mut Grammar,
+        Line { instruction, function, .. }: Line,
+    ) -> Option<Event> {
+        match instruction {
+            Instruction::Leave => {
+                self.top = self.left_off.pop().expect("the call came from outside");
+                return Some(Event::Returned(self.heap.intern(grammar, self.stack[self.top])));
+            }
+            Instruction::Enter => return self.enter(grammar, function),
+            Instruction::Remember => self.remember(grammar, function),
+            Instruction::Uncompiled => {
+                self.address -= 1;
+                let source = Source {
+                    grammar,
+                    rules: &self.rules,
+                    calls: &self.calls,
+                    heap: &mut self.heap,
+                };
+                self.compiler.compile(&mut self.code, source, self.address);
+            }
+            Instruction::Jump(target) => self.address = target,
+            Instruction::Strip(_) => {}
+            Instruction::Switch { operand, cases, otherwise, .. } => {
+                let (symbol, arguments) = self.open(grammar, function, self.read(operand));
+                match cases.binary_search_by_key(&symbol, |case| case.0) {
+                    Ok(case) => {
+                        self.add(&arguments);
+                        self.address = cases[case].1;
+                    }
+                    Err(_) if symbol.is_opaque() => self.block(grammar, function, symbol.number()),
+                    Err(_) => self.address = otherwise,
+                }
+            }
+            Instruction::Match { pattern, operand, otherwise } => {
+                let term = match operand {
+                    Some(operand) => self.heap.intern(grammar, self.read(operand)),
+                    None => self.whole_call(grammar, function),
+                };
+                if let Some(opaque) = grammar.marks(term).opaques().next() {
+                    self.block(grammar, function, opaque);
+                } else if let Some(bindings) = self
+                    .patterns
+                    .entry(pattern)
+                    .or_insert_with(|| Pattern::new(grammar, pattern))
+                    .bindings(grammar, term)
+                {
+                    self.add(&bindings.into_iter().map(Value::of).collect::<Values>());
+                } else {
+                    self.address = otherwise;
+                }
+            }
+            Instruction::Compare { operands, equal, different } => {
+                let [a, b] = operands.map(|operand| self.read(operand));
+                let walked =
+                    (!self.is_careful).then(|| self.heap.equal_within(a, b, WALKED)).flatten();
+                match walked.map_or_else(
+                    || compare([a, b].map(|value| self.heap.intern(grammar, value)), grammar),
+                    Ok,
+                ) {
+                    Ok(same) => self.address = if same { equal } else { different },
+                    Err(opaque) => self.block(grammar, function, opaque),
+                }
+            }
+            Instruction::Irreducible => {
+                let arity = self.code.function(function).arity;
+                self.make_room(grammar, arity);
+                let node = self.heap.node(function, &self.stack[self.base + ARGUMENT..][..arity]);
+                self.tally.count(-1);
+                self.give(node);
+            }
+            Instruction::Build(shape) => {
+                let node = self.build(grammar, &shape);
+                self.add(&[node]);
+            }
+            Instruction::Plug(context, operand) => {
+                let below = self.heap.intern(grammar, self.read(operand));
+                self.add(&[Value::of(grammar.plug(context, below))]);
+            }
+            Instruction::Call(Shape(symbol, operands)) => {
+                self.open_window(self.address, &self.read_all(&operands));
+                self.jump(symbol);
+            }
+            Instruction::Instantiate(part, operands) => {
+                let values = operands.iter().map(|&(variable, operand)| {
+                    (variable, self.heap.intern(grammar, self.read(operand)))
+                });
+                let (variables, normal): (Vec<_>, Vec<_>) = values.unzip();
+                let term =
+                    Term(grammar.substitute(part.0, Marks::VARIABLE, lookup(&variables, &normal)));
+                self.open_window(self.address, &[]);
+                return Some(Event::Compressed { term, normal });
+            }
+            Instruction::Count(weight) => self.tally.begin_weighted(weight),
+            Instruction::Weigh(weight) => {
+                self.tally.weigh(weight);
+                // A condition cannot be decided by an unfinished term, nor bind a part of one.
+                if weight == 0 && self.is_careful {
+                    let value = self.heap.intern(grammar, self.stack[self.top - 1]);
+                    grammar
+                        .marks(value)
+                        .blockers()
+                        .take(1)
+                        .for_each(|opaque| self.block(grammar, function, opaque));
+                }
+            }
+            Instruction::Return(operand) => self.give(self.read(operand)),
+            Instruction::ReturnNew(shape) => {
+                let node = self.build(grammar, &shape);
+                self.give(node);
+            }
+            Instruction::TailCall(Shape(symbol, operands)) => {
+                self.tail_call(symbol, &self.read_all(&operands))
+            }
+            Instruction::TailCallInside { node, place, call } => {
+                let (node, place) = (self.build(grammar, &node), Value::number(place));
+                let (arguments, window) = (self.read_all(&call.1), &mut self.stack[self.base..]);
+                if window[LINK] == Value::number(FILL as usize) {
+                    self.heap.fill(window[OPEN_NODE], window[OPEN_PLACE].as_number(), node);
+                    (window[OPEN_NODE], window[OPEN_PLACE]) = (node, place);
+                } else {
+                    self.top = self.base + ARGUMENT;
+                    self.add(&[node, node, place]);
+                    self.open_window(FILL, &[]);
+                }
+                self.tail_call(call.0, &arguments);
+            }
+            Instruction::Fill => {
+                let ended = &self.stack[self.base + ARGUMENT..];
+                self.heap.fill(ended[OPEN_NODE], ended[OPEN_PLACE].as_number(), ended[LINK]);
+                self.give(ended[RESULT]);
+            }
+        }
+        None
+    }
+
+    /// A value's symbol and arguments.
+    fn open(&mut self, grammar: &mut Grammar, function: Symbol, value: Value) -> (Symbol, Values) {
+        let Some(term) = value.as_term() else {
+            let (symbol, arguments) = self.heap.parts(value);
+            return (symbol, arguments.collect());
+        };
+        let node = grammar.expose(term);
+        if node == term {
+            self.plain_reads += 1;
+        } else {
+            // The next call may leap over this context.
+            self.attend(function);
+        }
+        (
+            grammar.head(node),
+            grammar.arguments(node).iter().map(|&argument| Value::of(argument)).collect(),
         )
     }
 
-    #[inline(never)]
-    fn instantiate(&mut self, part: usize, operands: Span, base: usize) -> Next {
-        let start = self.push_operands(operands, base);
-        let bindings = self.values.split_off(start);
-        self.open_scope();
-        bindings.iter().for_each(|&value| self.mark_normal(value.0));
-        let (term, variables) = &self.code.parts[part];
-        Next::Evaluate(self.grammar.substitute(
-            term.0,
-            Marks::VARIABLE,
-            lookup(variables, &bindings),
-        ))
+    fn whole_call(&mut self, grammar: &mut Grammar, function: Symbol) -> Term {
+        let arguments = self.arguments(grammar, function);
+        grammar.node(function, &arguments)
     }
 
-    /// Pushes the bindings of a deep left side if it matches. Any opaque constant blocks it.
-    #[inline(never)]
-    fn match_deep(&mut self, rule: usize, symbol: Symbol, base: usize) -> Result<bool, usize> {
-        let arity = self.functions[symbol.code() as usize].arity;
-        let call = self.grammar.node(symbol, &self.values[base..base + arity]);
-        if let Some(opaque) = self.grammar.marks(call).opaques().next() {
-            return Err(opaque);
-        }
-        let (grammar, left_sides) = self.left_sides();
-        let bindings = left_sides.pattern(rule).bindings(grammar, call);
-        Ok(bindings.map(|bindings| self.values.extend(bindings)).is_some())
+    /// Ends a call whose choice of rule depends on an opaque constant.
+    fn block(&mut self, grammar: &mut Grammar, function: Symbol, opaque: usize) {
+        let call = self.whole_call(grammar, function);
+        self.tally.count(-1);
+        self.give(Value::of(grammar.node(Symbol::blocked(opaque), &[call])));
     }
+}
+
+/// Nodes that a comparison looks at before it leaves the question open.
+const COMPARED: usize = 256;
+
+/// Whether two normal forms are equal; or the opaque constant on which that depends.
+fn compare([left, right]: [Term; 2], grammar: &mut Grammar) -> Result<bool, usize> {
+    let (mut open, mut stack, mut visits) = (None, vec![(left, right)], 0);
+    while let Some((left, right)) = stack.pop() {
+        visits += 1;
+        let opaque = (grammar.marks(left) | grammar.marks(right)).opaques().next();
+        if grammar.equal(left, right) {
+            continue;
+        } else if opaque.is_none() {
+            return Ok(false);
+        }
+        let (left, right) = (grammar.expose(left), grammar.expose(right));
+        let heads = [left, right].map(|node| grammar.head(node));
+        if let Some(head) = heads.iter().find(|head| head.is_opaque()) {
+            open = open.or(Some(head.number()));
+        } else if heads[0] != heads[1] {
+            return Ok(false);
+        } else if visits > COMPARED {
+            open = open.or(opaque);
+        } else {
+            stack.extend(
+                grammar
+                    .arguments(left)
+                    .iter()
+                    .copied()
+                    .zip(grammar.arguments(right).iter().copied()),
+            );
+        }
+    }
+    open.map_or(Ok(true), Err)
 }

@@ -6,10 +6,12 @@ use crate::stg::{Grammar, Relocation, Symbol, Term, hash_call};
 const WIDTH: usize = 4;
 const LEAST_SLOTS: usize = 1 << 8;
 /// A larger memo loses more to the processor's caches than it gains in hits.
-const MOST_SLOTS: usize = 1 << 19;
+const MOST_SLOTS: usize = 1 << 18;
+/// Beyond this, it grows only while it has hits.
+const TRIAL_SLOTS: usize = 1 << 14;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(in crate::rewrite::normalize) struct Key {
+pub struct Key {
     symbol: Symbol,
     arguments: [Term; WIDTH],
 }
@@ -39,9 +41,10 @@ struct Entry {
 }
 
 /// A direct-mapped cache: a new entry evicts the one in its slot. It grows as it fills.
-pub(in crate::rewrite::normalize) struct Memo {
+pub struct Memo {
     slots: Vec<Entry>,
     insertions: usize,
+    hits: usize,
 }
 
 fn empty(slots: usize) -> Vec<Entry> {
@@ -51,7 +54,7 @@ fn empty(slots: usize) -> Vec<Entry> {
 
 impl Memo {
     pub fn new() -> Self {
-        Self { slots: empty(LEAST_SLOTS), insertions: 0 }
+        Self { slots: empty(LEAST_SLOTS), insertions: 0, hits: 0 }
     }
 
     pub fn slots(&self) -> usize {
@@ -59,15 +62,22 @@ impl Memo {
     }
 
     #[inline]
+    fn place(&self, key: &Key) -> usize {
+        hash_call(key.symbol, &key.arguments) as usize & (self.slots.len() - 1)
+    }
+
+    #[inline]
     fn slot(&mut self, key: &Key) -> &mut Entry {
-        let place = hash_call(key.symbol, &key.arguments) as usize & (self.slots.len() - 1);
+        let place = self.place(key);
         &mut self.slots[place]
     }
 
     #[inline]
     pub fn get(&mut self, key: &Key) -> Option<(Term, &Steps)> {
-        let entry = self.slot(key);
+        let place = self.place(key);
+        let entry = &mut self.slots[place];
         (entry.key == *key).then(|| {
+            self.hits += 1;
             entry.used = true;
             (entry.result, &entry.steps)
         })
@@ -76,7 +86,9 @@ impl Memo {
     #[inline]
     pub fn insert(&mut self, key: Key, result: Term, steps: Steps) {
         self.insertions += 1;
-        if 2 * self.insertions > self.slots.len() && self.slots.len() < MOST_SLOTS {
+        let most = if self.hits > self.insertions / 8 { MOST_SLOTS } else { TRIAL_SLOTS };
+        if 2 * self.insertions > self.slots.len() && self.slots.len() < most {
+            self.hits = 0;
             self.refill(2 * self.slots.len(), Some);
         }
         *self.slot(&key) = Entry { key, result, steps, used: false };
@@ -115,80 +127,85 @@ impl Memo {
     }
 }
 
-/// A function's account with the memo. A miss costs a point and a hit earns the steps that it saves.
-/// When the points run out, the function goes without for a while, longer each time.
+/// A function's account with the memo, in steps of the machine. A miss costs some, and so does each
+/// node that must be hashed for it; a hit earns those that it saves. When the points run out, the
+/// function goes without for a while, longer each time.
 #[derive(Clone)]
-pub(in crate::rewrite::normalize) struct Credit {
-    points: u32,
-    /// Calls still to be made without the memo.
-    pause: u32,
-    next_pause: u32,
+pub(super) struct Credit {
+    points: u64,
+    /// When the present pause ends, and how long it is.
+    wakes: u64,
+    pause: u64,
     /// Misses since the last hit.
     streak: u32,
 }
 
-const FIRST_POINTS: u32 = 1 << 14;
-const FRESH_POINTS: u32 = 1 << 12;
-const MOST_POINTS: u32 = 1 << 20;
-/// A hit that saves less than this many steps is no quicker than taking them.
-const HIT_COST: u64 = 2;
-/// Steps that a miss costs.
-const MISS_COST: u32 = 4;
+const MISS_COST: u64 = 48;
+const HIT_COST: u64 = 20;
+const NODE_COST: u64 = 4;
+const FIRST_POINTS: u64 = 1 << 18;
+const FRESH_POINTS: u64 = 1 << 13;
+const MOST_POINTS: u64 = 1 << 22;
+const FIRST_PAUSE: u64 = 1 << 16;
+/// The share of a pause that all the trials after it may cost.
+const TRIAL_SHARE: u64 = 64;
 const LONG_STREAK: u32 = 128;
 
 impl Default for Credit {
     fn default() -> Self {
-        Self { points: FIRST_POINTS, pause: 0, next_pause: FRESH_POINTS, streak: 0 }
+        Self { points: FIRST_POINTS, wakes: 0, pause: FIRST_PAUSE, streak: 0 }
     }
 }
 
 impl Credit {
-    /// Whether this call should use the memo.
-    #[inline]
-    pub fn allows(&mut self) -> bool {
-        let paused = self.pause > 0;
-        self.pause -= u32::from(paused);
-        !paused
+    /// Whether calls use the memo.
+    pub fn allows(&self) -> bool {
+        self.points > 0
     }
 
-    /// Takes up to `calls` calls of the present pause in advance.
-    pub fn pause_for(&mut self, calls: u32) -> u32 {
-        let granted = calls.min(self.pause);
-        self.pause -= granted;
-        granted
+    /// The nodes that may be hashed for a call.
+    pub fn points(&self) -> u64 {
+        self.points
+    }
+
+    /// Ends a pause that is over. Each trial is longer too, so that late hits are found in the end.
+    pub fn wake(&mut self, now: u64, functions: usize) {
+        if self.points == 0 && now >= self.wakes {
+            self.points = FRESH_POINTS.max(self.pause / TRIAL_SHARE / functions as u64);
+        }
     }
 
     /// Whether long recursions go unaided. Where the memo cuts them short, no leap would be quicker.
     pub fn is_failing(&self) -> bool {
-        self.pause > 0 || self.streak >= LONG_STREAK
+        self.points == 0 || self.streak >= LONG_STREAK
     }
 
-    #[inline]
-    pub fn hit(&mut self, saved: u64) {
+    pub fn hit(&mut self, saved: u64, now: u64) {
         self.streak = 0;
         if saved < HIT_COST {
-            return self.spend(1);
+            return self.spend(HIT_COST - saved, now);
         }
-        self.points = u64::from(self.points).saturating_add(saved).min(MOST_POINTS.into()) as u32;
-        if self.points == MOST_POINTS {
-            self.next_pause = FRESH_POINTS;
+        self.points =
+            self.points.saturating_add(saved - HIT_COST).min(MOST_POINTS.max(self.points));
+        if self.points >= MOST_POINTS && saved >= FRESH_POINTS {
+            self.pause = FIRST_PAUSE;
         }
     }
 
-    #[inline]
-    pub fn miss(&mut self) {
+    pub fn miss(&mut self, now: u64) {
         self.streak = self.streak.saturating_add(1);
-        self.spend(MISS_COST);
+        self.spend(MISS_COST, now);
     }
 
-    #[inline]
-    fn spend(&mut self, points: u32) {
-        self.points = self.points.saturating_sub(points);
-        if self.points == 0 {
-            self.pause = self.next_pause;
-            self.next_pause = self.next_pause.saturating_mul(2);
-            // Each trial is longer too, so that hits that come late are found in the end.
-            self.points = (self.pause / 16).clamp(FRESH_POINTS, MOST_POINTS - 1);
+    pub fn intern(&mut self, nodes: u64, now: u64) {
+        self.spend(nodes * NODE_COST, now);
+    }
+
+    fn spend(&mut self, points: u64, now: u64) {
+        if (1..=points).contains(&self.points) {
+            self.pause = self.pause.saturating_mul(3);
+            self.wakes = now.saturating_add(self.pause);
         }
+        self.points = self.points.saturating_sub(points);
     }
 }

@@ -1,0 +1,121 @@
+//! Copying collection of the heap, in two generations (Cheney's scan).
+
+use rustc_hash::FxHashMap;
+
+use super::heap::{ARGUMENTS, Cell, Heap, MOST_CELLS, Value, Values, cells_for};
+use crate::stg::{Grammar, Id, Stop, Term};
+
+/// Stands for the symbol of a node that has moved. Its new index follows.
+const MOVED: u32 = u32::MAX;
+
+impl Heap {
+    /// The cells of the nodes that have survived a collection.
+    pub fn old_cells(&self) -> usize {
+        self.cells.len() - self.nursery.end as usize
+    }
+
+    /// Moves the roots, and then the arguments of each node that this has added.
+    fn scan(
+        &mut self,
+        mut index: usize,
+        roots: &mut [Value],
+        mut evacuate: impl FnMut(&mut Self, Value) -> Value,
+    ) {
+        roots.iter_mut().for_each(|root| *root = evacuate(self, *root));
+        while index < self.cells.len() {
+            let arity = self.arities[self.cells[index][0] as usize] as usize;
+            for word in (4 * index + ARGUMENTS..).take(arity) {
+                let argument = evacuate(self, Value(self.cells[word / 4][word % 4]));
+                self.cells[word / 4][word % 4] = argument.0;
+            }
+            index += cells_for(arity);
+        }
+        if index > MOST_CELLS {
+            Stop::Full.raise();
+        }
+        self.cells.push([0; 4]);
+        self.next = self.nursery.start;
+    }
+
+    #[inline]
+    fn promote(&mut self, value: Value) -> Value {
+        if !self.nursery.contains(&value.0) {
+            return value;
+        }
+        let (index, new) = (value.0 as usize, self.cells.len() as u32);
+        let cell = self.cells[index];
+        if cell[0] == MOVED {
+            return Value(cell[1]);
+        }
+        self.cells.push(cell);
+        for more in 1..cells_for(self.arities[cell[0] as usize] as usize) {
+            self.cells.push(self.cells[index + more]);
+        }
+        self.cells[index] = [MOVED, new, 0, 0];
+        Value(new)
+    }
+
+    /// Empties the nursery. `roots` are all the values that may lie in it.
+    pub fn collect_young(&mut self, roots: &mut [Value]) {
+        self.cells.pop();
+        let start = self.cells.len();
+        while let Some(word) = self.filled.pop() {
+            self.cells[word / 4][word % 4] = self.promote(Value(self.cells[word / 4][word % 4])).0;
+        }
+        self.scan(start, roots, Self::promote);
+    }
+
+    /// Frees all that `roots` do not reach, and gives the nursery a new size. With a `grammar`, its
+    /// plain nodes are copied into cells too, where they are quicker to read.
+    pub fn collect_all(&mut self, roots: &mut [Value], nursery: u32, grammar: Option<&Grammar>) {
+        let constants = self.cells[..self.nursery.start as usize].to_vec();
+        let mut from: Vec<Cell> = std::mem::replace(&mut self.cells, constants);
+        self.nursery.end = self.nursery.start + nursery;
+        self.cells.resize(self.nursery.end as usize, [0; 4]);
+        self.filled.clear();
+        let mut copies = FxHashMap::default();
+        self.scan(self.cells.len(), roots, |heap, value| {
+            let (index, new) = (value.0 as usize, heap.cells.len() as u32);
+            match (from.get(index), value.as_term().zip(grammar)) {
+                (Some(_), _) if value.0 < heap.nursery.start => value,
+                (Some(&[MOVED, new, ..]), _) => Value(new),
+                (Some(&[symbol, ..]), _) => {
+                    heap.cells.extend_from_slice(
+                        &from[index..][..cells_for(heap.arities[symbol as usize] as usize)],
+                    );
+                    from[index] = [MOVED, new, 0, 0];
+                    Value(new)
+                }
+                (_, Some((term, grammar))) if grammar.head(term).is_function() => {
+                    *copies.entry(term).or_insert_with(|| {
+                        heap.constants.get(&term).copied().unwrap_or_else(|| {
+                            let arguments: Values = grammar
+                                .arguments(term)
+                                .iter()
+                                .map(|&part| Value::of(part))
+                                .collect();
+                            heap.append(grammar.head(term), Some(term), &arguments)
+                        })
+                    })
+                }
+                _ => value,
+            }
+        });
+    }
+
+    /// Shows `visit` each production that a node holds, just after a collection, and may move it.
+    pub fn visit(&mut self, visit: &mut impl FnMut(Term) -> Term) {
+        let mut index = self.nursery.end as usize;
+        while index + 1 < self.cells.len() {
+            let arity = self.arities[self.cells[index][0] as usize] as usize;
+            let words = self.cells[index..][..cells_for(arity)].as_flattened_mut();
+            if words[1] != 0 {
+                words[1] = visit(Term(Id::at(words[1]))).0.index() as u32;
+            }
+            for word in &mut words[ARGUMENTS..][..arity] {
+                *word = Value(*word).as_term().map_or(*word, |term| Value::of(visit(term)).0);
+            }
+            index += cells_for(arity);
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! A function's gate: where a call meets the memo and the watch for loops, and is offered to the
+//! machine's user. A gate that is of no use is opened, and calls then go straight to the code.
+
+use smallvec::SmallVec;
+
+use super::code::ARGUMENT;
+use super::compile::Source;
+use super::heap::Values;
+use super::memo::{Credit, Key};
+use super::{Event, Machine};
+use crate::stg::{Grammar, Symbol, Term};
+
+/// Calls between two rounds of housekeeping. It is prime, so that no short period hides from it.
+const ROUND: i64 = 32_749;
+/// Calls that take as long as a tick of the grammar's clock.
+const CALLS_A_TICK: u64 = 4;
+
+#[derive(Clone, Default)]
+pub(super) struct Gate {
+    pub credit: Credit,
+    /// Whether the machine's user may want its calls in this round.
+    pub is_attended: bool,
+}
+
+/// A call that has not returned, by its window. If it is made again, it never will.
+#[derive(Default)]
+pub(super) struct Watch {
+    pub call: Option<(Symbol, usize)>,
+    /// When to move on to a later call, in case this one leads into a loop without being on it.
+    expires: u64,
+}
+
+impl Machine {
+    pub(super) fn enter(&mut self, grammar: &mut Grammar, function: Symbol) -> Option<Event> {
+        self.tally.count(-1);
+        grammar.tick();
+        if self.fuel <= 0 {
+            self.keep_house(grammar);
+        }
+        let credit = &mut self.gates[function.number()].credit;
+        if !credit.allows() {
+            return Some(Event::Call(function));
+        }
+        let (before, mut left) = (credit.points(), credit.points());
+        let arguments = self.stack[self.base + ARGUMENT..self.top].iter();
+        let terms: Option<SmallVec<[Term; 8]>> =
+            arguments.map(|&value| self.heap.intern_within(grammar, value, &mut left)).collect();
+        credit.intern(before - left, self.clock);
+        let is_finished = |terms: &SmallVec<_>| {
+            !self.is_careful
+                || terms.iter().all(|&term: &Term| grammar.marks(term).blockers().next().is_none())
+        };
+        let Some(terms) = terms.filter(is_finished) else { return Some(Event::Call(function)) };
+        if let Some((result, steps)) = self.memo.get(&Key::new(grammar, function, &terms)) {
+            credit.hit(steps.roughly(), self.clock);
+            self.tally.steps.add(steps);
+            let result = self.heap.constant(result);
+            self.give(result);
+            return None;
+        }
+        credit.miss(self.clock);
+        match self.watch.call {
+            _ if self.is_careful => {}
+            Some((symbol, base)) if symbol == function => {
+                let watched =
+                    self.stack[base + ARGUMENT..].iter().map(|&value| self.heap.identity(value));
+                if terms.iter().zip(watched).all(|(&term, watched)| Some(term) == watched) {
+                    return Some(Event::Loop);
+                }
+            }
+            Some(_) => {}
+            None => self.watch.call = Some((function, self.base)),
+        }
+        self.tally.begin();
+        self.open_window(
+            self.address,
+            &Values::from_slice(&self.stack[self.base + ARGUMENT..self.top]),
+        );
+        Some(Event::Call(function))
+    }
+
+    pub(super) fn remember(&mut self, grammar: &mut Grammar, function: Symbol) {
+        let (result, steps) = (self.stack[self.top - 1], self.tally.end());
+        self.tally.steps.add(&steps);
+        self.watch.call.take_if(|call| call.1 >= self.base);
+        let mut left = self.gates[function.number()].credit.points();
+        let (before, term) = (left, self.heap.intern_within(grammar, result, &mut left));
+        self.gates[function.number()].credit.intern(before - left, self.clock);
+        if let Some(term) = term {
+            let arguments = self.arguments(grammar, function);
+            self.memo.insert(Key::new(grammar, function, &arguments), term, steps);
+        }
+        self.give(result);
+    }
+
+    /// Where the decision tree of a function starts.
+    pub(super) fn tree(&mut self, grammar: &mut Grammar, function: Symbol) -> u32 {
+        if self.code.function(function).body.is_none() {
+            let source =
+                Source { grammar, rules: &self.rules, calls: &self.calls, heap: &mut self.heap };
+            self.code.functions[function.number()].body =
+                Some(self.compiler.function(&mut self.code, source, function));
+            self.called.push(function);
+        }
+        self.code.function(function).body.map_or(0, |body| body.1)
+    }
+
+    fn keep_house(&mut self, grammar: &mut Grammar) {
+        let round = if self.is_eager { 5 } else { ROUND.max(self.called.len() as i64) };
+        let calls = (std::mem::replace(&mut self.round, round) - self.fuel) as u64;
+        (self.clock, self.fuel) = (self.clock + calls, round);
+        grammar.charge(calls / CALLS_A_TICK);
+        grammar.budget.count_steps(calls);
+        grammar.budget.poll();
+        if self.clock > self.watch.expires {
+            self.watch = Watch { call: None, expires: 2 * self.clock };
+        }
+        for &function in &self.called {
+            let gate = &mut self.gates[function.number()];
+            gate.credit.wake(self.clock, self.called.len());
+            let wants_memo = if self.is_eager { self.clock % 30 < 5 } else { gate.credit.allows() };
+            let is_open = !std::mem::take(&mut gate.is_attended) && !wants_memo;
+            if is_open != self.code.function(function).is_open {
+                self.code.set_open(function, is_open);
+            }
+        }
+        // Plain productions that are read this often are worth having in cells.
+        if self.plain_reads > (self.heap.cells.len() + self.top + grammar.allocated()) / 2 {
+            self.plain_reads = 0;
+            self.collect_all(grammar, true);
+        }
+    }
+}

@@ -1,0 +1,227 @@
+//! Many single steps whose redexes lie next to each other.
+//!
+//! The term is held open at the last redex, as the way down to it and the subterm there (Huet's
+//! zipper). In `f^N(a)` with `f(x) -> g(x)`, each step takes one letter off the context above, and
+//! builds two plain nodes. The whole term is put together only at the end.
+
+use dashu_int::UBig;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::rewriter::{Redex, Rewriter, Strategy};
+use crate::stg::{Context, Grammar, Id, Marks, Symbol, Term};
+
+/// A redex that takes more moves than this to find is left to the index.
+const MOST_MOVES: usize = 256;
+/// The deepest left side above which an outermost step is looked for again.
+const MOST_SIGHT: u32 = 8;
+
+/// What two steps have in common if they start from equal terms. It is cheap to compare.
+#[derive(Clone, PartialEq)]
+pub struct Signpost {
+    depth: UBig,
+    rule: usize,
+    size: UBig,
+}
+
+impl Signpost {
+    pub fn of(grammar: &mut Grammar, redex: &Redex) -> Self {
+        Self {
+            depth: grammar.depth_of(&redex.place),
+            rule: redex.number,
+            size: grammar.size(redex.subterm),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Frame {
+    Context(Context),
+    /// A node or letter, and its argument that is open.
+    Argument(Id, usize),
+}
+
+/// A right side as productions to build. A child is a term, or the number of an earlier value; the
+/// bindings come first.
+type Recipe = (Vec<(Symbol, Vec<Result<usize, Term>>)>, Result<usize, Term>);
+
+struct Zipper<'a> {
+    grammar: &'a mut Grammar,
+    rewriter: &'a mut Rewriter,
+    is_outermost: bool,
+    frames: Vec<Frame>,
+    focus: Term,
+    depth: UBig,
+    /// Productions from this one on were made here, so the index knows nothing of them.
+    fresh: usize,
+    /// Terms that were lately found normal.
+    normal: FxHashSet<Term>,
+    recipes: FxHashMap<usize, Recipe>,
+}
+
+impl Rewriter {
+    /// Takes up to `most` steps from the first `redex` of `term`, while each is near the last. It
+    /// also stops before a step with the signpost of `watch`, if that accepts the step's number.
+    pub fn steps_nearby(
+        &mut self,
+        grammar: &mut Grammar,
+        (term, redex): (Term, &Redex),
+        strategy: Strategy,
+        most: usize,
+        watch: Option<(&Signpost, &dyn Fn(usize) -> bool)>,
+    ) -> (Term, usize) {
+        let is_outermost = strategy == Strategy::Outermost;
+        let sight = if is_outermost { self.sight(grammar) } else { 0 };
+        if sight > MOST_SIGHT {
+            return (term, 0);
+        }
+        let (frames, depth) = (
+            vec![Frame::Context(grammar.context_to(term, &redex.index))],
+            grammar.depth_of(&redex.place),
+        );
+        let (fresh, (normal, recipes)) = (grammar.allocated(), Default::default());
+        let mut zipper = Zipper {
+            grammar,
+            rewriter: self,
+            is_outermost,
+            frames,
+            focus: redex.subterm,
+            depth,
+            fresh,
+            normal,
+            recipes,
+        };
+        let (mut next, mut taken) = (Some((redex.number, redex.bindings.clone())), 0);
+        while let Some((rule, bindings)) = next.filter(|_| taken < most) {
+            if let Some((post, accepts)) = watch
+                && (accepts(taken), post.rule, &post.depth) == (true, rule, &zipper.depth)
+                && post.size == zipper.grammar.size(zipper.focus)
+            {
+                break;
+            }
+            zipper.contract(rule, bindings);
+            taken += 1;
+            // An outermost step may have made a redex of a node above it.
+            (0..sight).for_each(|_| _ = zipper.up());
+            next = zipper.find();
+        }
+        (if taken == 0 { term } else { zipper.close() }, taken)
+    }
+
+    /// How far below its root a change can decide whether a rule applies.
+    fn sight(&mut self, grammar: &mut Grammar) -> u32 {
+        *self.sight.get_or_insert_with(|| {
+            self.rules.iter().map(|rule| rule.sight(grammar).unwrap_or(u32::MAX)).max().unwrap_or(0)
+        })
+    }
+}
+
+impl Zipper<'_> {
+    fn contract(&mut self, rule: usize, mut values: Vec<Term>) {
+        self.normal.clear();
+        if !self.is_outermost {
+            self.normal.extend(&values);
+        }
+        let (grammar, rewriter) = (&mut *self.grammar, &*self.rewriter);
+        let (productions, result) = self.recipes.entry(rule).or_insert_with(|| {
+            let rule = &rewriter.rules[rule];
+            let variables =
+                rule.variables(grammar).into_iter().map(|variable| grammar.constant(variable).0);
+            let mut numbers: FxHashMap<_, _> = variables.zip(0..).collect();
+            let order = grammar.postorder(&[rule.right.0], |grammar, id| {
+                !grammar.marks(id).meets(Marks::VARIABLE) || numbers.contains_key(&id)
+            });
+            numbers.extend(order.iter().copied().zip(numbers.len()..));
+            let part = |id| numbers.get(&id).copied().ok_or(Term(id));
+            (
+                order
+                    .into_iter()
+                    .map(|id| (grammar.head(id), grammar.children(id).map(part).collect()))
+                    .collect(),
+                part(rule.right.0),
+            )
+        });
+        let value = |values: &[Term], part: Result<usize, Term>| {
+            part.map_or_else(|term| term, |number| values[number])
+        };
+        for (head, parts) in productions {
+            let children: SmallVec<[Term; 4]> =
+                parts.iter().map(|&part| value(&values, part)).collect();
+            values.push(Term(grammar.rebuild(*head, &children)));
+        }
+        self.focus = value(&values, *result);
+    }
+
+    /// Moves to the parent, and gives the argument that the focus was.
+    fn up(&mut self) -> Option<usize> {
+        let (node, place) = loop {
+            match self.frames.pop()? {
+                Frame::Argument(node, place) => break (node, place),
+                Frame::Context(Context::HOLE) => {}
+                Frame::Context(context) => match self.grammar.halves(context) {
+                    Some((upper, lower)) => self.frames.extend([upper, lower].map(Frame::Context)),
+                    None => break (context.0, self.grammar.direction(context)),
+                },
+            }
+        };
+        self.focus = self.grammar.with_argument(node, place, self.focus);
+        self.depth -= 1u8;
+        Some(place)
+    }
+
+    fn redex_here(&mut self) -> Option<(usize, Vec<Term>)> {
+        self.rewriter
+            .matches
+            .match_root(self.grammar, self.focus)
+            .filter(|_| self.rewriter.matches.check().is_ok())
+    }
+
+    /// Walks on in the strategy's order, to the next redex. All that lies before the focus is normal.
+    fn find(&mut self) -> Option<(usize, Vec<Term>)> {
+        // The argument to look at next, or nothing on arriving from above.
+        let mut next = None;
+        for _ in 0..MOST_MOVES {
+            let mut is_normal = next.is_none() && self.normal.contains(&self.focus);
+            if next.is_none() && !is_normal {
+                if self.is_outermost
+                    && let Some(redex) = self.redex_here()
+                {
+                    return Some(redex);
+                }
+                let is_known =
+                    self.focus.0.index() < self.fresh || self.grammar.plugged(self.focus).is_some();
+                is_normal = is_known && !self.rewriter.matches.may_hold(self.grammar, self.focus);
+            }
+            if !is_normal {
+                let (node, place) = (self.grammar.expose(self.focus), next.take().unwrap_or(0));
+                if let Some(&argument) = self.grammar.arguments(node).get(place) {
+                    self.frames.push(Frame::Argument(node.0, place));
+                    self.focus = argument;
+                    self.depth += 1u8;
+                    continue;
+                } else if !self.is_outermost
+                    && let Some(redex) = self.redex_here()
+                {
+                    return Some(redex);
+                }
+            }
+            next = Some(self.up()? + 1);
+        }
+        None
+    }
+
+    fn close(self) -> Term {
+        let (grammar, mut letters, mut whole) = (self.grammar, Vec::new(), Context::HOLE);
+        for frame in self.frames.into_iter().rev() {
+            match frame {
+                Frame::Argument(node, place) => letters.push(grammar.letter_of(Term(node), place)),
+                Frame::Context(context) => whole = grammar.join(context, whole),
+            }
+        }
+        letters.reverse();
+        let (letters, below) = (grammar.concatenate(letters), grammar.shallow(self.focus));
+        let whole = grammar.join(whole, letters);
+        let term = grammar.plug(whole, below);
+        grammar.shallow(term)
+    }
+}
