@@ -3,7 +3,7 @@
 use crate::session::{Origin, Session};
 use crate::stg::Position;
 use crate::syntax::{StepKind, position_text, quote};
-use crate::view::{Subject, brief};
+use crate::view::brief_prefix;
 
 const COLUMNS: [&str; 12] = [
     "state",
@@ -55,7 +55,7 @@ pub fn table(session: &mut Session) -> anyhow::Result<String> {
         };
         let parent = stage.parent.map(|parent| parent.to_string()).unwrap_or_default();
         let report = session.report(stage.term);
-        let term = as_text(&brief(session, Subject::Whole(stage.term.0), TERM_ROOM).text);
+        let term = as_text(&brief_prefix(session, stage.term, TERM_ROOM).text);
         let start = [state.to_string(), parent, command, stage.origin.steps().to_string()];
         let end = [
             report.nodes.to_string(),

@@ -68,7 +68,7 @@ impl Diagram {
         let has_parent = parent.map(|parent| session.report(parent)).is_some();
         let boxes = ids.into_iter().zip(arrows).map(|(id, uses)| Production {
             id,
-            text: productions.text(session, id),
+            text: productions.text(session, id, true),
             is_context: session.grammar.is_context(id),
             is_new: has_parent && !session.was_reported(id),
             uses,

@@ -1,9 +1,9 @@
 //! A derivation as the pages show it: each term with the redex that the next step takes.
 
 use crate::session::{Origin, Session};
-use crate::stg::{Report, Term};
-use crate::syntax::{quote, rule_parts};
-use crate::view::{Brief, Subject, action, brief};
+use crate::stg::Report;
+use crate::syntax::quote;
+use crate::view::{Brief, Subject, action, brief, brief_rule};
 
 /// A page lists no more rules than this.
 const LISTED_RULES: usize = 60;
@@ -46,10 +46,9 @@ pub fn frame(session: &mut Session, states: &[usize], place: usize) -> Frame {
 pub fn rule_lines(session: &mut Session) -> Vec<String> {
     let all = session.state.rules.all();
     let (rules, count) = (all[..all.len().min(LISTED_RULES)].to_vec(), all.len());
-    let mut text = |term: Term| brief(session, Subject::Whole(term.0), TERM_ROOM).text;
-    let lines = rules
-        .iter()
-        .map(|rule| format!("{}: {}", quote(&rule.name), rule_parts(rule, &mut text).join(" ")));
+    let lines = rules.iter().map(|rule| {
+        format!("{}: {}", quote(&rule.name), brief_rule(session, rule, TERM_ROOM).join(" "))
+    });
     lines
         .chain((count > LISTED_RULES).then(|| format!("… and {} more", count - LISTED_RULES)))
         .collect()

@@ -3,9 +3,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::rewrite::{Leaping, Rule, Strategy};
-use crate::session::{FORMAT, Meaning, Session};
-use crate::stg::{Grammar, Id};
-use crate::syntax::{HEADER, Spelling, Writer, quote};
+use crate::session::{FORMAT, Family, Meaning, Openness, Session, Value};
+use crate::stg::{Extent, Grammar, Id};
+use crate::syntax::{HEADER, Spelling, Writer, quote, short_number};
 use crate::view::Productions;
 
 /// A term production is written inside its users while that takes no more symbols than this; or,
@@ -38,14 +38,22 @@ fn separate(grammar: &Grammar, order: &[Id], named: &FxHashSet<Id>) -> FxHashSet
 pub fn script(session: &mut Session) -> String {
     let state = &session.state;
     let values = state.names.all().into_iter().filter_map(|(name, meaning)| match meaning {
-        Meaning::Value(id) => Some((name.to_owned(), id)),
+        Meaning::Value(value) => Some((quote(name).into_owned(), value)),
         Meaning::Variable(_) => None,
     });
-    let values: Vec<_> = values.collect();
+    let bases = state.names.families.iter().flat_map(|(name, family)| {
+        family
+            .bases
+            .iter()
+            .map(move |(index, value)| (format!("{}{{{index}}}", quote(name)), *value))
+    });
+    let values: Vec<_> = values.chain(bases).collect();
     let sides = state.rules.all().iter().flat_map(Rule::terms).chain(state.history.term());
-    let roots: Vec<_> = values.iter().map(|value| value.1).chain(sides.map(Id::from)).collect();
+    let roots: Vec<_> = values.iter().map(|value| value.1.id).chain(sides.map(Id::from)).collect();
     let mut lines = vec![format!("{HEADER}{FORMAT}"), "reset".into()];
-    lines.extend(session.symbol_parts(0).iter().map(|part| format!("system ({part})")));
+    lines.extend(
+        session.symbol_parts(Extent::default()).iter().map(|part| format!("system ({part})")),
+    );
     // Variables and names that hide a symbol or each other get their meanings at the end.
     let mut writer = Writer::new(&state.signature, Spelling::Spaced);
     writer.separate_variables(&state.signature, |name| quote(name).into());
@@ -57,7 +65,7 @@ pub fn script(session: &mut Session) -> String {
     let Productions { order, labels } =
         Productions::labelled(session, &roots, |label| !taken.contains(label));
     let Session { grammar, state, .. } = session;
-    let separate = separate(grammar, &order, &values.iter().map(|value| value.1).collect());
+    let separate = separate(grammar, &order, &values.iter().map(|value| value.1.id).collect());
     writer.labels =
         labels.into_iter().filter(|(id, _)| separate.contains(id) && *id != Id::HOLE).collect();
     for id in &order {
@@ -74,14 +82,34 @@ pub fn script(session: &mut Session) -> String {
     let mut mention =
         |id: Id| writer.labels.get(&id).cloned().unwrap_or_else(|| writer.text(grammar, id));
     lines.extend(state.history.term().map(|term| format!("term {}", mention(term.0))));
-    for (name, id) in &values {
-        let (name, value) = (quote(name), mention(*id));
-        lines.extend((name != value).then(|| format!("let {name} = {value}")));
+    // The families come first: a label that they need may be a name that gets another value.
+    for (name, Value { id, openness }) in values
+        .iter()
+        .filter(|value| value.0.ends_with('}'))
+        .chain(values.iter().filter(|value| !value.0.ends_with('}')))
+    {
+        let value = mention(*id) + if *openness == Openness::Word { " . \"\"" } else { "" };
+        lines.extend((*name != value).then(|| format!("let {name} = {value}")));
     }
     for (name, meaning) in state.names.all() {
         if matches!(meaning, Meaning::Variable(variable) if writer.name(variable) != quote(name)) {
             lines.push(format!("vars {}", quote(name)));
         }
+    }
+    lines.extend(state.names.notation.commands(&state.signature));
+    lines.extend(
+        state
+            .names
+            .numbers
+            .iter()
+            .map(|(name, value)| format!("number {name} = {}", short_number(value))),
+    );
+    for (name, Family { general, .. }) in &state.names.families {
+        lines.extend(
+            general
+                .iter()
+                .map(|(index, value)| format!("let {}{{{index}}} = {}", quote(name), value.text)),
+        );
     }
     lines.extend((state.strategy == Strategy::Outermost).then(|| "strategy outermost".into()));
     lines.extend((state.leaping == Leaping::Off).then(|| "set leap off".into()));

@@ -117,6 +117,10 @@ impl<'a> Builder<'a> {
         Ok(self.grammar.node(symbol, arguments))
     }
 
+    pub fn letter(&mut self, offset: usize, name: &str, rest: Term) -> Result<Term> {
+        self.node(offset, name, &[rest]).inspect(|_| _ = self.signature.letter(name))
+    }
+
     pub fn variable(&mut self, offset: usize, name: &str, arguments: &[Term]) -> Result<Term> {
         let name = original(&self.originals, name);
         check_name(offset, name)?;

@@ -345,7 +345,7 @@ fn string_rule(builder: &mut Builder, scanner: &mut Scanner) -> Result<Rule> {
         let end = builder.variable(0, "x1", &[])?;
         letters
             .into_iter()
-            .try_rfold(end, |rest, (offset, letter)| builder.node(offset, letter, &[rest]))
+            .try_rfold(end, |rest, (offset, letter)| builder.letter(offset, letter, rest))
     };
     let (left, is_relative) = (word(builder, scanner)?, arrow(scanner)?);
     let right = word(builder, scanner)?;

@@ -66,7 +66,7 @@ impl<C: Console> Runner<C> {
                 break;
             }
             for statement in splitter.feed(line) {
-                self.statement(&statement, Source { name: Some(name), folder: None })?;
+                self.statement(&statement, Source { name: Some(name), ..Source::default() })?;
             }
         }
         Ok(())

@@ -40,8 +40,9 @@ fn write<'a>(
 
 fn import(session: &mut Session, path: &Path, text: &Text) -> Result<Outcome, String> {
     let unknown = || {
-        let is_script =
-            statements(&text.text).next().is_some_and(|first| parse(&first.text).is_ok());
+        let is_script = statements(&text.text)
+            .next()
+            .is_some_and(|first| parse(&first.text, &|_| None).is_ok());
         let advice = if is_script { "; a script is run with `load`" } else { "" };
         format!("{} is not an ARI, REC, WST or XTC file{advice}", path.display())
     };
@@ -101,7 +102,8 @@ impl<C: Console> Runner<C> {
 
     /// Runs `work` as the script at `path`.
     fn within(&mut self, path: &Path, work: impl FnOnce(&mut Self, Source) -> Flow) -> Flow {
-        let source = Source { name: Some(&path.to_string_lossy()), folder: path.parent() };
+        let source =
+            Source { name: Some(&path.to_string_lossy()), folder: path.parent(), is_prompt: false };
         self.running(path, |runner| work(runner, source))
     }
 
@@ -163,7 +165,6 @@ impl<C: Console> Runner<C> {
 
     /// Runs a script that the command line names, or imports a rewrite system and evaluates its terms.
     pub fn file(&mut self, path: &Path) -> Flow {
-        let source = Source::default();
         let flow = match read_text(path, &self.session.budget()) {
             Err(message) => self.refuse(message),
             Ok(text) if Format::of(path, &text.text).is_none() => {
@@ -171,7 +172,7 @@ impl<C: Console> Runner<C> {
             }
             Ok(text) => {
                 let (statement, mut count) = (&"import".into(), 0);
-                let imported = self.attempt(Site { statement, source }, |session| {
+                let imported = self.attempt(Site::implied(statement), |session| {
                     let outcome = import(session, path, &text)
                         .map_err(|message| Error::at(&(0..0), message))?;
                     if let Outcome::Imported { terms, .. } = outcome {
@@ -190,9 +191,7 @@ impl<C: Console> Runner<C> {
         let flow = self.strictly(|runner| {
             runner.script(&format!("term eval{number}; normalize"), Source::default())?;
             let statement = &"print".into();
-            runner.attempt(Site { statement, source: Source::default() }, |session| {
-                session.print(None, false)
-            })
+            runner.attempt(Site::implied(statement), |session| session.print(None, false))
         });
         self.tolerate(flow)
     }

@@ -12,9 +12,9 @@ use std::path::{Path, PathBuf};
 pub use self::console::{Console, Heading, Narration};
 pub use self::demos::DEMOS;
 pub use self::recovery::Recovery;
-use crate::session::{FORMAT, Note, Outcome, Session};
+use crate::session::{FORMAT, Note, Outcome, Session, State};
 use crate::syntax::{
-    self, Command, Error, Request, Statement, command_word, format_of, statements,
+    self, Command, Error, Expression, Request, Statement, command_word, format_of, statements,
 };
 use crate::view::{self, Diagnostic};
 
@@ -36,6 +36,8 @@ pub struct Source<'a> {
     pub name: Option<&'a str>,
     /// The folder that its paths are relative to, if not the working one.
     pub folder: Option<&'a Path>,
+    /// Whether a person is typing, so that a term by itself means `eval`.
+    pub is_prompt: bool,
 }
 
 pub struct Runner<C> {
@@ -58,11 +60,17 @@ pub struct Runner<C> {
 struct Site<'a> {
     statement: &'a Statement,
     source: Source<'a>,
+    command: &'a str,
 }
 
-impl Site<'_> {
+impl<'a> Site<'a> {
+    /// The site of a command that the command line implies.
+    fn implied(statement: &'a Statement) -> Self {
+        Self { statement, source: Source::default(), command: &statement.text }
+    }
+
     fn heading(&self) -> Heading<'_> {
-        Heading { command: command_word(&self.statement.text), line: self.statement.line }
+        Heading { command: self.command, line: self.statement.line }
     }
 }
 
@@ -107,23 +115,45 @@ impl<C: Console> Runner<C> {
 
     /// Reports that a script cannot be run at all.
     pub fn refuse(&mut self, message: String) -> Flow {
-        self.fail(
-            Site { statement: &"load".into(), source: Source::default() },
-            &Error::at(&(0..0), message),
-        )
+        self.fail(Site::implied(&"load".into()), &Error::at(&(0..0), message))
     }
 
     /// Runs one command. With `keep_going`, a failure is only remembered.
     pub fn statement(&mut self, statement: &Statement, source: Source) -> Flow {
-        let site = Site { statement, source };
+        let bare = source.is_prompt.then(|| self.bare_term(&statement.text)).flatten();
+        let site = Site {
+            statement,
+            source,
+            command: if bare.is_some() { "eval" } else { command_word(&statement.text) },
+        };
         self.console.begin(site.heading());
+        let numbers = |name: &str| self.session.state.names.numbers.get(name).cloned();
+        let parse = |()| {
+            bare.map_or_else(
+                || syntax::parse(&statement.text, &numbers),
+                |term| Ok(Command::Eval(term)),
+            )
+        };
         let room = self.session.budget().room_for(syntax::parsing_bytes(&statement.text));
-        let flow = match room.map_err(Error::from).and_then(|()| syntax::parse(&statement.text)) {
+        let flow = match room.map_err(Error::from).and_then(parse) {
             Ok(Command::Request(request)) => self.request(site, &request),
             Ok(command) => self.attempt(site, |session| session.execute(&command, statement)),
             Err(error) => self.fail(site, &error),
         };
         self.tolerate(flow)
+    }
+
+    /// The term that a text is, unless it starts with a command's word or with a slip for one.
+    fn bare_term(&self, text: &str) -> Option<Expression> {
+        let (word, State { names, signature, .. }) = (command_word(text), &self.session.state);
+        let is_known = names.meaning(word).is_some()
+            || signature.lookup(word).is_some()
+            || names.numbers.contains_key(word);
+        let after = text[word.len()..].trim_start();
+        let is_slip = word.starts_with(char::is_alphabetic)
+            && !is_known
+            && (after.is_empty() || after.starts_with(syntax::is_word_character));
+        (syntax::entry(word).is_none() && !is_slip).then(|| syntax::parse_bare_term(text))?
     }
 
     fn tolerate(&self, flow: Flow) -> Flow {

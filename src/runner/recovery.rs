@@ -89,8 +89,8 @@ impl<C: Console> Runner<C> {
             Err(message) => return self.fail(site, &Error::new(message)),
         };
         self.muted = true;
-        let flow =
-            self.atomically(&text, Source { name: Some(&path.to_string_lossy()), folder: None });
+        let flow = self
+            .atomically(&text, Source { name: Some(&path.to_string_lossy()), ..Source::default() });
         self.muted = false;
         if let Err(Halt::Failed) = flow {
             return self

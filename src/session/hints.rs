@@ -2,19 +2,12 @@
 
 use super::{Note, Session};
 use crate::stg::Symbol;
-use crate::syntax::{Command, Error, Expression, Span, StepKind, Token, nearest, quote};
+use crate::syntax::{Command, Error, Expression, StepKind, is_decimal, nearest, quote};
 
 /// New symbols are listed up to this number.
 const LISTED_SYMBOLS: usize = 8;
 /// A new symbol is compared with the known names only while these are no more than this.
 const COMPARED_NAMES: usize = 300;
-
-/// Where a name first stands in the texts.
-pub(super) fn first_use(name: &str, texts: &[&Expression]) -> Option<Span> {
-    let mut tokens = texts.iter().flat_map(|text| &text.value);
-    let token = tokens.find(|token| matches!(&token.value, Token::Name(used) if used == name));
-    token.map(|token| token.span.clone())
-}
 
 impl Session {
     /// Warns where a rule or pattern has `x`, `y` or `z` as a constant.
@@ -22,7 +15,9 @@ impl Session {
         let (names, signature) = (&self.state.names, &self.state.signature);
         let constants = ["x", "y", "z"].into_iter().filter(|name| {
             let is_constant = signature.lookup(name).is_some_and(|name| signature.arity(name) == 0);
-            is_constant && names.meaning(name).is_none() && first_use(name, texts).is_some()
+            is_constant
+                && names.meaning(name).is_none()
+                && texts.iter().any(|text| text.first_use(name).is_some())
         });
         let constants: Vec<_> = constants.collect();
         if !constants.is_empty() {
@@ -51,6 +46,18 @@ impl Session {
         }
         let noun = if count == 1 { "symbol" } else { "symbols" };
         self.notes.insert(0, Note::Remark(format!("new {noun} {text}")));
+        let is_number = |symbol| {
+            signature.arity(symbol) == 0
+                && is_decimal(signature.name(symbol))
+                && signature.name(symbol) != "0"
+        };
+        let has_peano = signature.lookup("s").is_some() && signature.lookup("0").is_some();
+        if has_peano && names.notation.numerals.is_none() && new.clone().any(is_number) {
+            self.notes.push(Note::Remark(
+                "a decimal is a constant like any other; for numbers, first say `numerals s 0`"
+                    .into(),
+            ));
+        }
         let rules = self.state.rules.all();
         if known + names.count() + rules.len() > COMPARED_NAMES {
             return;

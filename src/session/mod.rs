@@ -8,6 +8,7 @@ mod history;
 mod journal;
 mod limits;
 mod names;
+mod notation;
 mod outcome;
 mod results;
 mod rules;
@@ -21,11 +22,13 @@ use std::time::Duration;
 use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
+use self::expression::Members;
 pub use self::history::{History, Origin};
 pub use self::journal::{FORMAT, Journal};
 use self::journal::{Record, Stored};
 pub use self::limits::{Limits, parse_memory, parse_seconds};
-pub use self::names::Meaning;
+pub use self::names::{Family, Meaning, Openness, Value};
+pub use self::notation::Notation;
 pub use self::outcome::*;
 use self::state::Last;
 pub use self::state::State;
@@ -45,6 +48,7 @@ pub struct Session {
     store: Store,
     /// Rewriters, whose tables outlive a command: for all rules, and for single ones by number.
     rewriters: FxHashMap<Option<usize>, Rewriter>,
+    members: Members,
     /// What the running command has to add to its outcome.
     pub notes: Vec<Note>,
     /// Whether the running command has begun to change the state.
@@ -72,7 +76,7 @@ impl Session {
         work: impl FnOnce(&mut Self) -> Result<T, Error>,
     ) -> Result<T, Error> {
         self.tidy();
-        let symbols = self.state.signature.functions().len();
+        let symbols = self.state.signature.extent();
         self.committed = false;
         self.notes.clear();
         self.grammar.budget = self.budget();
@@ -93,6 +97,7 @@ impl Session {
             Ok(_) => self.record_symbols(symbols),
             Err(error) => {
                 self.state.signature.truncate(symbols);
+                self.members.clear();
                 if let Some(Stop::Memory(_) | Stop::Full) = error.stop {
                     self.collect(&mut |_| {});
                     self.grammar.shrink();
@@ -169,12 +174,14 @@ mod tests {
     fn a_search_that_is_stopped_while_it_is_listed_changes_nothing() {
         let mut session = Session::default();
         for text in ["term f(a, a)", "find a"] {
-            session.attempt(|session| session.execute(&parse(text)?, &text.into())).unwrap();
+            session
+                .attempt(|session| session.execute(&parse(text, &|_| None)?, &text.into()))
+                .unwrap();
         }
         let pattern = |session: &Session| session.state.last.as_ref().and_then(|last| last.pattern);
         let (before, text) = (pattern(&session), "find fresh");
         let stopped = session.attempt::<()>(|session| {
-            session.execute(&parse(text)?, &text.into())?;
+            session.execute(&parse(text, &|_| None)?, &text.into())?;
             Stop::Interrupted.raise()
         });
         assert!(stopped.is_err() && before.is_some());

@@ -7,13 +7,26 @@ use dashu_int::UBig;
 use super::history::History;
 use super::state::Last;
 use crate::rewrite::{Redex, Rewriter, Strategy};
-use crate::stg::{Id, Symbol, Term};
+use crate::stg::{Id, Signature, Symbol, Term};
 use crate::submatch::{Class, Family, Trace};
 use crate::syntax::{Name, Span, StepKind};
 
 pub enum Outcome {
     Variables(Vec<String>),
-    Named(String, Id),
+    /// A name, or a base case of a family, has this value.
+    Named {
+        name: String,
+        index: Option<UBig>,
+        id: Id,
+    },
+    /// A family has its general case.
+    Family(String),
+    Number(String, UBig),
+    Declared,
+    Evaluated {
+        term: Term,
+        steps: UBig,
+    },
     /// The rule of this number was added or replaced.
     Rule(usize),
     Dropped(Arc<str>),
@@ -106,6 +119,15 @@ pub struct Match {
 impl Match {
     pub fn value(&self, variable: Symbol) -> Option<Term> {
         self.substitution.iter().find(|binding| binding.0 == variable).map(|binding| binding.1)
+    }
+
+    /// The substitution without the wildcards.
+    pub fn named_bindings(&self, signature: &Signature) -> Vec<(Symbol, Term)> {
+        self.substitution
+            .iter()
+            .copied()
+            .filter(|binding| !signature.is_wildcard(binding.0))
+            .collect()
     }
 }
 

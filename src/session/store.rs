@@ -67,6 +67,7 @@ impl Session {
     /// Frees all that neither the session nor `others` holds, and relocates both.
     pub(super) fn collect(&mut self, others: &mut dyn FnMut(&mut Visit)) {
         self.rewriters.clear();
+        self.members.clear();
         let budget = std::mem::take(&mut self.grammar.budget);
         let mut visit_all = |visit: &mut Visit| {
             self.checkpoints
@@ -90,6 +91,7 @@ impl Session {
 
     pub(super) fn replace_state(&mut self, state: State) {
         self.rewriters.clear();
+        self.members.clear();
         self.state = state;
         self.count_stored();
     }

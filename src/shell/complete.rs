@@ -57,7 +57,9 @@ fn vocabulary(state: &State, entry: &Entry, earlier: &str) -> Vec<String> {
     let names = || {
         let symbols = state.signature.functions().map(|symbol| state.signature.name(symbol));
         let names = state.names.all().into_iter().map(|name| name.0);
-        names.chain(symbols).map(|name| quote(name).into_owned())
+        let names = names.chain(symbols).chain(state.names.numbers.keys().map(String::as_str));
+        let families = state.names.families.keys().map(|name| format!("{}{{", quote(name)));
+        names.map(|name| quote(name).into_owned()).chain(families)
     };
     let words = owned(&mut entry.words.iter().copied());
     match (entry.name, earlier.split_whitespace().next_back().unwrap_or_default()) {
@@ -70,11 +72,14 @@ fn vocabulary(state: &State, entry: &Entry, earlier: &str) -> Vec<String> {
         ("set", _) => owned(&mut ["on", "off"].into_iter()),
         _ if earlier.matches('(').count() > earlier.matches(')').count() => names().collect(),
         ("find" | "match", "find" | "match") => rules().chain(names()).collect(),
-        _ if ["TERM", "PATTERN", "LEFT", "A"]
+        _ if ["TERM", "PATTERN", "LEFT", "A", "SUCC", "CONS", "NAME…"]
             .iter()
             .any(|form| entry.usage.split([' ', '[', ']', '|', ',']).any(|word| word == *form)) =>
         {
             names().chain(words).collect()
+        }
+        _ if entry.usage.contains("N]") => {
+            state.names.numbers.keys().cloned().chain(words).collect()
         }
         _ => words,
     }
@@ -97,7 +102,11 @@ impl Assistant<'_> {
             Some(entry) if entry.takes_file() => Vec::new(),
             Some(entry) => vocabulary(&self.runner.borrow().session.state, entry, earlier),
             None if earlier.is_empty() => COMMANDS.iter().map(|entry| entry.name.into()).collect(),
-            None => Vec::new(),
+            None => vocabulary(
+                &self.runner.borrow().session.state,
+                crate::syntax::entry("eval").expect("it is a command"),
+                earlier,
+            ),
         };
         words.retain(|candidate| candidate.starts_with(word));
         words.sort_unstable();

@@ -11,18 +11,25 @@ pub fn style_of(state: &State, name: &str) -> Option<Style> {
     match state.names.meaning(name) {
         Some(Meaning::Variable(_)) => Some(Style::Variable),
         Some(Meaning::Value(_)) => Some(Style::Name),
+        None if state.names.families.contains_key(name) => Some(Style::Name),
+        None if state.names.numbers.contains_key(name) => Some(Style::Number),
+        None if name.starts_with(is_word_character)
+            && state.names.notation.fixity(name).is_some() =>
+        {
+            Some(Style::Keyword)
+        }
         None => state.rules.number(name).map(|_| Style::Rule),
     }
 }
 
-/// Words, quoted names, comments, and single other characters.
+/// Names, quoted names and words, comments, and single other characters.
 fn tokens(line: &str) -> Vec<Range<usize>> {
     let (mut tokens, mut start) = (Vec::new(), 0);
     while let Some(first) = line[start..].chars().next() {
         let rest = &line[start..];
         let length = match first {
             '#' => rest.find('\n'),
-            '|' => rest[1..].find('|').map(|end| end + 2),
+            '|' | '"' => rest[1..].find(first).map(|end| end + 2),
             _ if is_word_character(first) => rest.find(|next| !is_word_character(next)),
             _ => Some(first.len_utf8()),
         };
@@ -41,8 +48,8 @@ fn brackets(
     let (mut open, mut pairs, mut stray) = (Vec::new(), Vec::new(), Vec::new());
     for token in tokens {
         match &line[token.clone()] {
-            "(" => open.push(token.start),
-            ")" => match open.pop() {
+            "(" | "[" | "{" => open.push(token.start),
+            ")" | "]" | "}" => match open.pop() {
                 Some(partner) => pairs.push([partner, token.start]),
                 None => stray.push(token.start),
             },
@@ -70,17 +77,29 @@ pub fn highlight(
             _ if text.starts_with('#') => Some(Style::Faint),
             (";", _) | ("\n", _) if text == ";" || depth == 0 => command.take().and(None),
             _ if text.trim().is_empty() => None,
+            // A term by itself is `eval`.
+            (_, None)
+                if entry(text).is_none()
+                    && (!text.starts_with(char::is_alphabetic)
+                        || line[token.end..]
+                            .trim_start()
+                            .starts_with(|next| !is_word_character(next))) =>
+            {
+                (command, depth) = (Some(entry("eval")), usize::from("([{".contains(text)));
+                known(text)
+            }
             (_, None) => {
                 // A word is not wrong while it is being typed.
                 let unknown = (cursor != Some(token.end)).then_some(Style::Error);
                 command.insert(entry(text)).map(|_| Style::Command).or(unknown)
             }
             (_, Some(Some(entry))) if entry.takes_file() => None,
-            ("(" | ")", _) => {
-                depth = if text == "(" { depth + 1 } else { depth.saturating_sub(1) };
+            ("(" | "[" | "{" | ")" | "]" | "}", _) => {
+                depth = if "([{".contains(text) { depth + 1 } else { depth.saturating_sub(1) };
                 let wrong = stray.binary_search(&token.start).ok().map(|_| Style::Error);
                 pair.contains(&token.start).then_some(Style::Bracket).or(wrong)
             }
+            _ if text.starts_with('"') => Some(Style::Good),
             ("_" | "□" | "$", _) => Some(Style::Name),
             (_, Some(Some(entry))) if depth == 0 && entry.words.contains(&text) => {
                 Some(Style::Keyword)

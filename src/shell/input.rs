@@ -12,7 +12,7 @@ use crate::runner::{Flow, Runner, Source};
 use crate::stg::Budget;
 use crate::syntax::Splitter;
 
-const SOURCE: Source = Source { name: Some("<stdin>"), folder: None };
+const SOURCE: Source = Source { name: Some("<stdin>"), folder: None, is_prompt: false };
 
 /// Typed or pasted text, cleaned as that of a file is.
 pub fn pasted(text: &str) -> String {

@@ -58,7 +58,7 @@ fn run(runner: &mut Runner<Terminal>, arguments: &Arguments) -> Flow {
         Job::File(path) if path.as_os_str() == "-" => input::run(runner),
         Job::File(path) => runner.file(path),
         Job::Commands(text) => {
-            runner.script(&input::pasted(text), Source { name: Some("-e"), folder: None })
+            runner.script(&input::pasted(text), Source { name: Some("-e"), ..Source::default() })
         }
     });
     match flow {

@@ -94,7 +94,7 @@ fn converse(runner: &mut Runner<Terminal>, recovery: &mut Option<Recovery>) -> F
 fn enter(runner: &mut Runner<Terminal>, text: &str, recovery: &mut Option<Recovery>) -> Flow {
     runner.session.monitor.interrupt.store(false, Relaxed);
     statements(text).try_for_each(|statement| {
-        runner.statement(&statement, Source::default())?;
+        runner.statement(&statement, Source { is_prompt: true, ..Source::default() })?;
         let Some(Err(error)) = recovery.as_mut().map(|recovery| recovery.keep(&mut runner.session))
         else {
             return Ok(());

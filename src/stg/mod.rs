@@ -30,4 +30,4 @@ pub use period::Periods;
 pub use position::Position;
 pub use side_table::SideTable;
 pub use substitute::Images;
-pub use symbol::{Marks, Signature, Symbol};
+pub use symbol::{Extent, Marks, Signature, Symbol};

@@ -3,7 +3,7 @@
 use std::ops::{BitOr, BitOrAssign};
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A terminal: its kind in the top three bits, and a number within the kind.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Debug)]
@@ -192,6 +192,17 @@ pub struct Signature {
     variables: Vec<Arc<str>>,
     function_names: FxHashMap<Arc<str>, Symbol>,
     variable_names: FxHashMap<Arc<str>, Symbol>,
+    /// The variables that holes in patterns have become. No name means them.
+    wildcards: Vec<Symbol>,
+    /// The unary symbols that words are made of, in order and as a set.
+    letters: (Vec<Symbol>, FxHashSet<Symbol>),
+}
+
+/// How many function symbols and letters a signature had at some time.
+#[derive(Clone, Copy, Default)]
+pub struct Extent {
+    pub functions: usize,
+    pub letters: usize,
 }
 
 impl Signature {
@@ -246,10 +257,45 @@ impl Signature {
         (0..self.variables.len()).map(Symbol::variable)
     }
 
-    /// Forgets all but the oldest `count` function symbols.
-    pub fn truncate(&mut self, count: usize) {
-        for (name, _) in self.functions.drain(count..) {
-            self.function_names.remove(&name);
+    pub fn wildcard(&mut self, number: usize) -> Symbol {
+        while self.wildcards.len() <= number {
+            self.wildcards.push(Symbol::variable(self.variables.len()));
+            self.variables.push(format!("_{}", self.wildcards.len()).into());
         }
+        self.wildcards[number]
+    }
+
+    pub fn is_wildcard(&self, symbol: Symbol) -> bool {
+        self.wildcards.binary_search(&symbol).is_ok()
+    }
+
+    /// A unary symbol, which from now on is shown as a letter of words.
+    pub fn letter(&mut self, name: &str) -> Result<Symbol, ArityClash> {
+        let symbol = self.function(name, 1)?;
+        self.letters.0.extend(self.letters.1.insert(symbol).then_some(symbol));
+        Ok(symbol)
+    }
+
+    pub fn letters(&self) -> &[Symbol] {
+        &self.letters.0
+    }
+
+    pub fn is_letter(&self, symbol: Symbol) -> bool {
+        self.letters.1.contains(&symbol)
+    }
+
+    pub fn extent(&self) -> Extent {
+        Extent { functions: self.functions.len(), letters: self.letters.0.len() }
+    }
+
+    /// Forgets the function symbols and letters that came later.
+    pub fn truncate(&mut self, extent: Extent) {
+        self.functions
+            .drain(extent.functions..)
+            .for_each(|(name, _)| _ = self.function_names.remove(&name));
+        self.letters
+            .0
+            .drain(extent.letters..)
+            .for_each(|letter| _ = self.letters.1.remove(&letter));
     }
 }

@@ -2,36 +2,11 @@
 
 use dashu_int::UBig;
 
-use super::error::Span;
+use super::error::{Name, Spanned};
+use super::fixity::Fixity;
+use super::tokens::Expression;
 use crate::rewrite::{Relation, Strategy};
 use crate::stg::Position;
-
-#[derive(Clone, Debug)]
-pub struct Spanned<T> {
-    pub value: T,
-    pub span: Span,
-}
-
-pub type Name = Spanned<String>;
-
-/// A term's tokens, with balanced parentheses.
-pub type Expression = Spanned<Vec<Spanned<Token>>>;
-
-#[derive(Clone, Debug)]
-pub enum Token {
-    Name(String),
-    Hole,
-    /// `$`, or `$K` for the term of state K.
-    State(Option<u64>),
-    Open,
-    Close,
-    NoArguments,
-    Comma,
-    Compose,
-    Power(UBig),
-    /// `[POS]`, the subterm at a position.
-    Select(Box<Position>),
-}
 
 #[derive(Clone, Debug)]
 pub struct Comparison {
@@ -49,11 +24,21 @@ pub struct RuleText {
     pub is_relative: bool,
 }
 
+/// Which members of a family a `let` defines.
+#[derive(Clone, Debug)]
+pub enum Index {
+    Base(UBig),
+    /// All others, with this name for the index.
+    General(Name),
+}
+
 /// A part of a `system` block.
 #[derive(Clone, Debug)]
 pub enum Part {
     Variables(Vec<Name>),
     Symbol(Name, usize),
+    /// Unary symbols that are shown as the letters of words.
+    Letters(Vec<Name>),
     Rule(RuleText),
     Let(Name, Expression),
 }
@@ -99,7 +84,12 @@ pub enum Request {
 #[derive(Clone, Debug)]
 pub enum Command {
     Vars(Vec<Name>),
-    Let(Name, Expression),
+    Let(Name, Option<Index>, Expression),
+    Number(Name, UBig),
+    Infix(Fixity, Vec<Name>),
+    Numerals(Option<[Name; 2]>),
+    Lists(Option<[Name; 2]>),
+    Eval(Expression),
     Rule(RuleText),
     Drop(Name),
     System(Vec<Part>),

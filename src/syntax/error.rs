@@ -6,6 +6,14 @@ use crate::submatch::Loop;
 /// Bytes of a command's text.
 pub type Span = std::ops::Range<usize>;
 
+#[derive(Clone, Debug)]
+pub struct Spanned<T> {
+    pub value: T,
+    pub span: Span,
+}
+
+pub type Name = Spanned<String>;
+
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{message}")]
 pub struct Error {

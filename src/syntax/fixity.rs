@@ -14,6 +14,13 @@ pub struct Fixity {
     pub associativity: Associativity,
 }
 
+impl std::fmt::Display for Fixity {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let side = format!("{:?}", self.associativity).to_lowercase();
+        write!(formatter, "{side} {}", self.level)
+    }
+}
+
 impl Fixity {
     /// What an operator has unless it is declared otherwise.
     pub fn usual(operator: &str) -> Self {

@@ -8,6 +8,18 @@ pub fn is_word_character(character: char) -> bool {
     character.is_alphanumeric() || matches!(character, '_' | '\'')
 }
 
+/// The word that a command starts with; or, if it starts with none, all before the first blank.
+pub fn command_word(text: &str) -> &str {
+    let word = text.split(|character| !is_word_character(character)).next();
+    word.filter(|word| !word.is_empty())
+        .or_else(|| text.split(char::is_whitespace).next())
+        .unwrap_or_default()
+}
+
+pub fn is_decimal(name: &str) -> bool {
+    !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_digit())
+}
+
 /// A name as it must be typed: between bars, unless it is a word or a plain operator.
 pub fn quote(name: &str) -> Cow<'_, str> {
     let word = name != "_" && name.chars().all(is_word_character);
@@ -17,11 +29,11 @@ pub fn quote(name: &str) -> Cow<'_, str> {
 }
 
 /// The name that this text spells. Composed and decomposed accents spell the same.
-pub(super) fn unquote(text: &str) -> String {
+pub fn unquote(text: &str) -> Cow<'_, str> {
     let name = match text.strip_prefix('|').and_then(|text| text.strip_suffix('|')) {
         Some(quoted) => quoted.replace("||", "|"),
         None if text.is_ascii() => return text.into(),
         None => text.replace(['’', '′'], "'").replace('−', "-"),
     };
-    name.nfc().collect()
+    name.nfc().collect::<String>().into()
 }

@@ -1,6 +1,6 @@
 //! Integers of any size: the arithmetic that spells them, in both directions.
 
-use dashu_int::ops::{BitTest, UnsignedAbs};
+use dashu_int::ops::{BitTest, DivEuclid, RemEuclid, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
 /// No number, and no part of a sum, may have more bits than this.
@@ -15,6 +15,8 @@ pub(super) struct Calculator {
     operators: Vec<char>,
 }
 
+pub(super) const NEGATIVE: &str = "this number is negative";
+
 fn too_large() -> String {
     format!("this number is too large: the limit is 2^{NUMBER_BITS}")
 }
@@ -28,9 +30,13 @@ impl Calculator {
         Ok(())
     }
 
-    /// Takes a parenthesis, or one of `+ - * ^`.
+    pub fn value(&mut self, value: UBig) {
+        self.values.push(value.into());
+    }
+
+    /// Takes a parenthesis, or one of `+ - * / % ^`.
     pub fn sign(&mut self, sign: char) -> Result<(), String> {
-        let binds = |sign| "(+*^".find(if sign == '-' || sign == ')' { '+' } else { sign });
+        let binds = |sign| ["(", "+-)", "*/%", "^"].iter().position(|level| level.contains(sign));
         while sign != '('
             && sign != '^'
             && self.operators.last().is_some_and(|&last| binds(last) >= binds(sign))
@@ -51,6 +57,9 @@ impl Calculator {
             Some('+') => left + right,
             Some('-') => left - right,
             Some('*') => left * right,
+            Some('/' | '%') if right.is_zero() => return Err("this divides by zero".into()),
+            Some('/') => left.div_euclid(right),
+            Some('%') => left.rem_euclid(right).into(),
             _ => {
                 let exponent = UBig::try_from(right).map_err(|_| "an exponent here is negative")?;
                 let bits = (&left).unsigned_abs().bit_len();
@@ -75,8 +84,7 @@ impl Calculator {
 
     pub fn finish(mut self) -> Result<UBig, String> {
         self.sign(')')?;
-        UBig::try_from(self.values.pop().unwrap_or_default())
-            .map_err(|_| "this number is negative".into())
+        UBig::try_from(self.values.pop().unwrap_or_default()).map_err(|_| NEGATIVE.into())
     }
 }
 

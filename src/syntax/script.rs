@@ -1,7 +1,8 @@
 //! Cutting text into commands, line by line.
 
-use super::parse::command_word;
+use super::names::command_word;
 use super::table::entry;
+use super::tokens::is_blank;
 
 /// One command's text, and where it starts.
 #[derive(Clone, Debug, Default)]
@@ -54,11 +55,8 @@ pub struct Splitter {
     stored: String,
 }
 
-fn is_blank(character: char) -> bool {
-    character.is_whitespace() || matches!(character, '\u{200B}' | '\u{FEFF}' | '\u{2060}')
-}
-
-/// Two words in a row cannot be part of a term, so a parenthesis left open loses no later command.
+/// A command's word before another word is hardly part of a term. So a parenthesis that is left
+/// open loses no later command.
 fn starts_command(line: &str) -> bool {
     let word = command_word(line);
     let rest = &line[word.len()..];
@@ -134,11 +132,11 @@ impl Splitter {
                 (Some(_), _) => {}
                 (None, ';') => return place,
                 (None, '#') if !file || is_blank(previous) || previous == '"' => return place,
-                (None, '"' | '“') if file => closer = Some('"'),
+                (None, '"' | '“') => closer = Some('"'),
                 _ if file => {}
                 (None, '|') => closer = Some('|'),
-                (None, '(') => self.open += 1,
-                (None, ')') => self.open = self.open.saturating_sub(1),
+                (None, '(' | '[') => self.open += 1,
+                (None, ')' | ']') => self.open = self.open.saturating_sub(1),
                 _ => {}
             }
             previous = character;

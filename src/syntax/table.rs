@@ -37,9 +37,12 @@ pub static COMMANDS: &[Entry] = &[
     Entry {
         name: "let",
         group: "Define",
-        usage: "let NAME = TERM",
+        usage: "let NAME[{INDEX}] = TERM",
         words: &[],
-        about: "Name a term or a context. Naming again shadows; earlier uses keep the old value.",
+        about: "Name a term or a context. Naming again shadows; earlier uses keep the old value. \
+            With an index it defines a family: `F{0}` a base case, and `F{n}` all other members, \
+            from `n` and members of smaller index. A member is built when it is used, from the \
+            names as they are then.",
         example: "let C = f(a, _)\nlet D = C^(2^50) . g(_)\nsize D(b)",
     },
     Entry {
@@ -78,6 +81,39 @@ pub static COMMANDS: &[Entry] = &[
         about: "Add rules and terms whose variables are their own, and in which the session's names \
             mean nothing. `save` writes imported files this way.",
         example: "system ((vars n) (rule double(s(n)) -> s(s(double(n)))))\nrules",
+    },
+    Entry {
+        name: "infix",
+        group: "Notation",
+        usage: "infix left|right|none N NAME…",
+        words: &["left", "right", "none"],
+        about: "Make binary symbols infix at level N, from 1, the loosest, to 9. Operators such as + \
+            and * are infix already; `help notation` has their levels.",
+        example: "infix right 3 and\nshow and(a, and(b, c)) + d",
+    },
+    Entry {
+        name: "numerals",
+        group: "Notation",
+        usage: "numerals SUCC ZERO | off",
+        words: &["off"],
+        about: "Read and show a decimal name n, or a power of such, as SUCC^n(ZERO).",
+        example: "numerals s 0\nshow s(10^30)",
+    },
+    Entry {
+        name: "lists",
+        group: "Notation",
+        usage: "lists CONS NIL | off",
+        words: &["off"],
+        about: "Read and show [a, b] as CONS(a, CONS(b, NIL)), and [] as NIL.",
+        example: "lists cons nil\nprint [a, b]",
+    },
+    Entry {
+        name: "number",
+        group: "Notation",
+        usage: "number NAME = N",
+        words: &[],
+        about: "Name a number, for exponents, counts and indices; and, with numerals on, for terms.",
+        example: "number N = 10^20\nsize f^(2 * N)(a)",
     },
     Entry {
         name: "match",
@@ -141,6 +177,15 @@ pub static COMMANDS: &[Entry] = &[
         about: "Rewrite to normal form, and count the single steps that the unfolded term would \
             take. Innermost normalization leaps over whole contexts where it can.",
         example: "vars x\nrule r: f(x) -> g(x, b)\nterm f^(2^100)(a)\nnormalize",
+    },
+    Entry {
+        name: "eval",
+        group: "Rewrite",
+        usage: "eval TERM",
+        words: &[],
+        about: "Show the normal form of a term, and leave the derivation alone. At the prompt, a \
+            term by itself means this.",
+        example: "vars x y\nnumerals s 0\nrule 0 + y -> y\nrule s(x) + y -> s(x + y)\neval 10^30 + 7",
     },
     Entry {
         name: "strategy",
@@ -358,7 +403,7 @@ pub static TOPICS: &[(&str, &[(&str, &str)])] = &[
     (
         "terms",
         &[
-            ("f(a, x), a, +(a, b)", "Application. An operator stands in prefix form."),
+            ("f(a, x), a, +(a, b)", "Application."),
             (
                 "x', app2, |a b|",
                 "Names: letters, digits, _ and '. Anything else stands between bars, and a bar is doubled.",
@@ -368,10 +413,28 @@ pub static TOPICS: &[(&str, &[(&str, &str)])] = &[
             ("C . D, C ∘ D", "C(D(_))."),
             (
                 "C^N, s^N(0)",
-                "N-fold iteration of a context or a unary symbol. N is an integer, or arithmetic with + - * ^ in parentheses.",
+                "N-fold iteration of a context or a unary symbol. N is an integer, or arithmetic with + - * / % ^ in parentheses.",
             ),
             ("$, $3", "The current term; the term of state 3."),
             ("t[POS]", "The subterm of t at a position."),
+        ],
+    ),
+    (
+        "notation",
+        &[
+            (
+                "a + b * c",
+                "Infix. Tightest first: other operators (8, left); * / % · (7, left); + - (6, left); : :: ++ @ (5, right); < > <= >= (4, none); && ∧ (3, right); ∨ (2, right). See `infix`.",
+            ),
+            ("42, 10^30", "Numerals, after `numerals s 0`."),
+            ("[a, b], []", "Lists, after `lists cons nil`."),
+            (
+                "\"abba\", \"up down\"",
+                "A word: a context of unary symbols. As a term or an argument it ends in ε.",
+            ),
+            ("\"ba\" -> \"ab\"", "A rule between two contexts rewrites the one to the other."),
+            ("first(pair(x, _))", "In a pattern, each hole is a wildcard."),
+            ("F{80}", "A member of a family. See `let`."),
         ],
     ),
     (

@@ -3,15 +3,19 @@
 //! A sketch starts as `…` and is opened breadth-first, for as long as it fits its room.
 
 use std::collections::VecDeque;
-use std::ops::Range;
 
 use dashu_int::UBig;
 
+use super::layout::{Brief, Item, Layout};
 use super::power::{Power, Powers};
-use super::style::{Look, Style, clip, columns};
-use crate::session::{Session, State};
-use crate::stg::{Context, Grammar, Id, Symbol, Term};
-use crate::syntax::{quote, rough_number, short_number};
+use super::style::{clip, columns};
+use crate::rewrite::Rule;
+use crate::session::{Notation, Session, State};
+use crate::stg::{Context, Grammar, Id, Marks, Symbol, Term};
+use crate::syntax::{is_decimal, quote, rough_number, rule_parts, short_number};
+
+/// Fewer repeats of a list's element, or letters of a word, are not written as a power.
+const SHORTEST_POWER: u8 = 10;
 
 /// What to write.
 #[derive(Clone, Copy)]
@@ -19,28 +23,13 @@ pub enum Subject<'a> {
     Whole(Id),
     /// A term, with the subterm at a preorder number kept in view.
     Around(Term, &'a UBig),
-}
-
-#[derive(Default)]
-pub struct Brief {
-    pub text: String,
-    /// The bytes of the subterm that was kept in view.
-    pub focus: Range<usize>,
-    /// Whether the text can be typed back in: nothing is left out or rounded.
-    pub exact: bool,
-}
-
-impl Brief {
-    /// The text before, in and after the focus.
-    pub fn parts(&self) -> [&str; 3] {
-        let Range { start, end } = self.focus;
-        [&self.text[..start], &self.text[start..end], &self.text[end..]]
-    }
-
-    pub(super) fn paint(&self, look: Look, style: Style) -> String {
-        let [before, focus, after] = self.parts();
-        format!("{before}{}{after}", look.paint(style, focus))
-    }
+    /// A side of a rule, with a variable that is written as a hole. If the side is read as a
+    /// pattern, or against one that has a hole, it `is_open`.
+    Side {
+        term: Term,
+        hole: Option<Symbol>,
+        is_open: bool,
+    },
 }
 
 /// The means of shortening, in the order in which they are tried.
@@ -51,25 +40,12 @@ enum Means {
     Rounding,
 }
 
-enum Item {
-    /// A term that is not opened.
-    Closed(Term),
-    /// Letters that are not opened, above another item.
-    Letters(Context, usize),
-    /// A symbol or a name, with its arguments.
-    Call(String, Vec<usize>),
-    Power {
-        unit: usize,
-        exponent: String,
-        below: usize,
-    },
-    Focus(usize),
-    Hole,
-}
-
 struct Sketch<'a> {
     grammar: &'a mut Grammar,
     state: &'a State,
+    /// Nothing for prefix form.
+    notation: Option<&'a Notation>,
+    subject: Subject<'a>,
     means: Means,
     room: usize,
     /// The production that is being written. Its own name would say nothing.
@@ -83,27 +59,91 @@ fn telling_name<'a>(grammar: &Grammar, state: &'a State, id: Id) -> Option<&'a s
     state.names.label(id).filter(|_| grammar.known(id).size > UBig::from(4u8))
 }
 
-/// The subject in at most `room` columns.
+/// The subject for people, in at most `room` columns.
 pub fn brief(session: &mut Session, subject: Subject, room: usize) -> Brief {
-    exactly_brief(session, subject, room)
-        .unwrap_or_else(|| sketch(session, subject, room, Means::Rounding))
+    shortest(session, subject, room, true)
 }
 
-/// The same, if that is possible with nothing left out.
-pub(super) fn exactly_brief(session: &mut Session, subject: Subject, room: usize) -> Option<Brief> {
-    let has_names = session.state.names.has_labels();
-    let means = [Means::Powers].into_iter().chain(has_names.then_some(Means::Names));
-    means.map(|means| sketch(session, subject, room, means)).find(|brief| brief.exact)
+/// The same for programs, in prefix form.
+pub fn brief_prefix(session: &mut Session, id: impl Into<Id>, room: usize) -> Brief {
+    shortest(session, Subject::Whole(id.into()), room, false)
 }
 
-fn sketch(session: &mut Session, subject: Subject, room: usize, means: Means) -> Brief {
-    let root = match subject {
-        Subject::Whole(id) => id,
-        Subject::Around(term, _) => term.0,
-    };
+fn shortest(session: &mut Session, subject: Subject, room: usize, has_notation: bool) -> Brief {
     let (grammar, state) = (&mut session.grammar, &session.state);
-    Sketch { grammar, state, means, room, root, items: Vec::new(), powers: Powers::default() }
-        .draw(subject)
+    let (Subject::Whole(root)
+    | Subject::Around(Term(root), _)
+    | Subject::Side { term: Term(root), .. }) = subject;
+    let notation = has_notation.then_some(&state.names.notation);
+    let mut sketch = |means| {
+        Sketch {
+            grammar,
+            state,
+            notation,
+            subject,
+            means,
+            room,
+            root,
+            items: Vec::new(),
+            powers: Powers::default(),
+        }
+        .draw()
+    };
+    let means = [Means::Powers].into_iter().chain(state.names.has_labels().then_some(Means::Names));
+    means.map(&mut sketch).find(|brief| brief.exact).unwrap_or_else(|| sketch(Means::Rounding))
+}
+
+/// A rule's left side, its arrow and right side, and each of its conditions, for people.
+pub fn brief_rule(session: &mut Session, rule: &Rule, room: usize) -> Vec<String> {
+    let (grammar, signature) = (&mut session.grammar, &session.state.signature);
+    let variables = grammar.leaves(rule.left, Marks::VARIABLE);
+    let mut is_word = |side: Term| {
+        let mut heads = grammar.reachable(&[side.0]).into_iter().map(|id| grammar.head(id));
+        heads.all(|head| !head.is_function() || signature.is_letter(head))
+    };
+    let hole = variables
+        .first()
+        .copied()
+        .filter(|_| rule.conditions.is_empty() && is_word(rule.left) && is_word(rule.right));
+    let has_hole =
+        hole.is_some() || variables.iter().any(|&variable| signature.is_wildcard(variable));
+    rule_parts(rule, |term| {
+        let text = brief(
+            session,
+            Subject::Side { term, hole, is_open: has_hole || term != rule.right },
+            room,
+        )
+        .text;
+        if hole.is_some() && text == "_" { "\"\"".into() } else { text }
+    })
+}
+
+fn named(head: String, arguments: Vec<usize>) -> Item {
+    Item::Call { head, symbol: None, arguments }
+}
+
+/// A term as the numeral that reads back as it, if there is one of at most `room` columns.
+pub(super) fn numeral(
+    grammar: &mut Grammar,
+    state: &State,
+    notation: &Notation,
+    term: Term,
+    room: usize,
+) -> Option<String> {
+    let ([successor, zero], top) = (notation.numerals?, grammar.expose(term));
+    [successor, zero].contains(&grammar.head(top)).then_some(())?;
+    let (number, letter, zero) =
+        (grammar.size(term) - 1u8, grammar.node(successor, &[Term::HOLE]), grammar.constant(zero));
+    let power = grammar.power(Context(letter.0), &number);
+    let wanted = grammar.plug(power, zero);
+    grammar.equal(term, wanted).then_some(())?;
+    // A sum of powers would be read as a term with `+`.
+    let text = Some(short_number(&number))
+        .filter(|text| !text.contains(' '))
+        .unwrap_or_else(|| number.to_string());
+    let base = text.split('^').next().unwrap_or_default();
+    (text.len() <= room.saturating_sub(8).max(8) && state.names.meaning(base).is_none())
+        .then_some(text)
 }
 
 pub(super) fn symbol_name(state: &State, symbol: Symbol) -> String {
@@ -120,11 +160,13 @@ pub(super) fn exponent(count: &UBig, room: usize) -> String {
 }
 
 impl Sketch<'_> {
-    fn draw(mut self, subject: Subject) -> Brief {
+    fn draw(mut self) -> Brief {
         let mut queue = VecDeque::new();
-        let top = match subject {
+        let top = match self.subject {
             Subject::Whole(id) if self.grammar.is_context(id) => self.context(Context(id)),
-            Subject::Whole(id) => self.add(Item::Closed(Term(id))),
+            Subject::Whole(id) | Subject::Side { term: Term(id), .. } => {
+                self.add(Item::Closed(Term(id)))
+            }
             Subject::Around(term, index) => {
                 let subterm = self.grammar.subterm(term, index);
                 let subterm = self.add(Item::Closed(subterm));
@@ -148,7 +190,9 @@ impl Sketch<'_> {
             } else {
                 // Only what has come into view is opened, so the room bounds the work.
                 match &self.items[place] {
-                    Item::Call(_, arguments) => queue.extend(arguments.iter().take(self.room)),
+                    Item::Call { arguments, .. } | Item::List(arguments, _) => {
+                        queue.extend(arguments.iter().take(self.room))
+                    }
                     Item::Power { unit, below, .. } => queue.extend([unit, below]),
                     _ => {}
                 }
@@ -177,11 +221,6 @@ impl Sketch<'_> {
         telling_name(self.grammar, self.state, id).map(|name| quote(name).into())
     }
 
-    fn symbol(&self, id: impl Into<Id>) -> String {
-        let name = symbol_name(self.state, self.grammar.head(id));
-        if self.means == Means::Rounding { clip(&name, (self.room / 2).max(8)) } else { name }
-    }
-
     fn open(&mut self, place: usize) -> Option<Item> {
         match self.items[place] {
             Item::Closed(term) => Some(self.open_term(term)),
@@ -192,7 +231,9 @@ impl Sketch<'_> {
 
     fn open_term(&mut self, term: Term) -> Item {
         if let Some(name) = self.name(term) {
-            return Item::Call(name, Vec::new());
+            return named(name, Vec::new());
+        } else if let Some(item) = self.literal(term) {
+            return item;
         }
         let plugged = self.grammar.plugged(term);
         let (context, below) = match plugged.filter(|plug| self.name(plug.0).is_some()) {
@@ -208,23 +249,97 @@ impl Sketch<'_> {
             }
         };
         if context == Context::HOLE {
-            return Item::Call(self.symbol(term), Vec::new());
+            return self.call(term.0, Vec::new());
         }
         let below = self.add(Item::Closed(below));
         self.open_letters(context, below)
     }
 
-    fn open_letters(&mut self, context: Context, below: usize) -> Item {
-        if let Some(name) = self.name(context) {
-            return Item::Call(name, vec![below]);
+    /// The power that a context starts with, unless the notation has something plainer.
+    fn power(&mut self, context: Context) -> Option<Power> {
+        let power = self.powers.leading(self.grammar, context)?;
+        let head = self.grammar.head(self.grammar.end_letters(power.unit, 1, false)[0]);
+        let is_literal = self.notation.is_some_and(|notation| {
+            self.state.signature.is_letter(head)
+                || notation.lists.is_some_and(|list| list[0] == head)
+        });
+        (!is_literal || &power.count * self.grammar.length(power.unit) >= SHORTEST_POWER.into())
+            .then_some(power)
+    }
+
+    fn call(&self, id: Id, arguments: Vec<usize>) -> Item {
+        let (symbol, signature) = (self.grammar.head(id), &self.state.signature);
+        let mut head = symbol_name(self.state, symbol);
+        if let Some(notation) = self.notation {
+            if !symbol.is_named()
+                || signature.is_wildcard(symbol)
+                || matches!(self.subject, Subject::Side { hole, .. } if hole == Some(symbol))
+            {
+                return Item::Hole;
+            } else if notation.numerals.is_some() && arguments.is_empty() && is_decimal(&head) {
+                head = format!("|{head}|");
+            }
         }
-        let power = self.powers.leading(self.grammar, context);
+        let head =
+            if self.means == Means::Rounding { clip(&head, (self.room / 2).max(8)) } else { head };
+        Item::Call { head, symbol: symbol.is_named().then_some(symbol), arguments }
+    }
+
+    /// A term as a numeral or a list, if it is one.
+    fn literal(&mut self, term: Term) -> Option<Item> {
+        if let Some(text) = numeral(self.grammar, self.state, self.notation?, term, self.room) {
+            return Some(named(text, Vec::new()));
+        }
+        let ([cons, nil], mut elements, mut rest) =
+            (self.notation?.lists?, Vec::new(), self.grammar.expose(term));
+        while self.grammar.head(rest) == cons && elements.len() <= self.room / 3 {
+            elements.push(self.grammar.arguments(rest)[0]);
+            rest = self.grammar.expose(self.grammar.arguments(rest)[1]);
+        }
+        let is_whole = self.grammar.head(rest) == nil;
+        (is_whole || self.grammar.head(rest) == cons).then_some(())?;
+        if elements.len() >= SHORTEST_POWER.into() {
+            let (spine, _) = self.grammar.heavy_path(term, |_, _| false);
+            self.power(spine).is_none().then_some(())?;
+        }
+        Some(Item::List(
+            elements.into_iter().map(|element| self.add(Item::Closed(element))).collect(),
+            is_whole,
+        ))
+    }
+
+    fn text(&self, top: usize) -> Brief {
+        let shows_end = matches!(self.subject, Subject::Side { is_open: true, .. });
+        Layout {
+            items: &self.items,
+            state: self.state,
+            notation: self.notation,
+            shows_end,
+            brief: Brief::default(),
+        }
+        .text(top)
+    }
+
+    fn open_letters(&mut self, context: Context, below: usize) -> Item {
+        // The last letters of a spine may be a numeral or a list.
+        if let Item::Closed(end) = self.items[below]
+            && self.notation.is_some_and(|notation| notation.numerals.or(notation.lists).is_some())
+        {
+            let whole = self.grammar.plug(context, end);
+            if let Some(item) = self.literal(whole) {
+                return item;
+            }
+        }
+        if let Some(name) = self.name(context) {
+            return named(name, vec![below]);
+        }
+        let power = self.power(context);
         let halves = self.grammar.halves(context);
         if let Some((upper, lower)) = halves
             && power.as_ref().is_none_or(|power| power.rest != Context::HOLE)
             && let Some(name) = self.name(upper)
         {
-            return Item::Call(name, vec![self.letters(lower, below)]);
+            return named(name, vec![self.letters(lower, below)]);
         }
         if let Some(Power { unit, count, rest }) = power {
             let room =
@@ -240,73 +355,6 @@ impl Sketch<'_> {
             side => self.add(Item::Closed(side)),
         });
         let sides = sides.collect();
-        Item::Call(self.symbol(letter), sides)
-    }
-
-    fn text(&self, top: usize) -> Brief {
-        let mut brief = Brief { exact: true, ..Brief::default() };
-        self.write(top, &mut brief);
-        brief
-    }
-
-    /// Recurses no deeper than the room is wide.
-    fn write(&self, place: usize, brief: &mut Brief) {
-        match &self.items[place] {
-            Item::Hole => brief.text.push('_'),
-            Item::Closed(_) | Item::Letters(..) => {
-                brief.text.push('…');
-                brief.exact = false;
-                if let Item::Letters(_, below) = self.items[place]
-                    && matches!(self.items[below], Item::Hole | Item::Focus(_))
-                {
-                    self.write_arguments(&[below], brief);
-                }
-            }
-            Item::Focus(inner) => {
-                brief.focus.start = brief.text.len();
-                self.write(*inner, brief);
-                brief.focus.end = brief.text.len();
-            }
-            Item::Call(head, arguments) => {
-                brief.text += head;
-                brief.exact &= !head.ends_with('…');
-                self.write_arguments(arguments, brief);
-            }
-            Item::Power { unit, exponent, below } => {
-                match &self.items[*unit] {
-                    // An operator would run into the `^`.
-                    Item::Call(head, arguments)
-                        if matches!(arguments[..], [only] if matches!(self.items[only], Item::Hole))
-                            && head.starts_with(|first: char| {
-                                first.is_alphanumeric() || first == '|'
-                            }) =>
-                    {
-                        brief.text += head;
-                        brief.exact &= !head.ends_with('…');
-                    }
-                    _ => self.write(*unit, brief),
-                }
-                brief.text.extend(["^", exponent]);
-                brief.exact &= !exponent.contains('≈');
-                self.write_arguments(&[*below], brief);
-            }
-        }
-    }
-
-    /// Many closed arguments at the end share one `…`, so that a node of any arity can be opened.
-    fn write_arguments(&self, arguments: &[usize], brief: &mut Brief) {
-        let is_closed = |place: &&usize| match self.items[**place] {
-            Item::Letters(_, below) => matches!(self.items[below], Item::Closed(_)),
-            ref item => matches!(item, Item::Closed(_)),
-        };
-        let closed = arguments.iter().rev().take_while(is_closed).count();
-        let shown = if closed > 4 { arguments.len() - closed + 1 } else { arguments.len() };
-        for (number, &argument) in arguments[..shown].iter().enumerate() {
-            brief.text += if number == 0 { "(" } else { ", " };
-            self.write(argument, brief);
-        }
-        if shown > 0 {
-            brief.text.push(')');
-        }
+        self.call(letter.0, sides)
     }
 }

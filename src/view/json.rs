@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde_json::{Map, Value, json};
 
-use super::brief::{Subject, brief, exactly_brief};
+use super::brief::brief_prefix;
 use super::diagnostic::Diagnostic;
 use super::history::action;
 use super::matches::position;
@@ -82,7 +82,14 @@ impl Fields<'_> {
         let state = &self.session.state;
         Ok(match outcome {
             Outcome::Variables(names) => json!({"variables": names}),
-            Outcome::Named(name, _) => json!({"name": name}),
+            Outcome::Named { name, index: Some(index), .. } => {
+                json!({"name": name, "index": index.to_string()})
+            }
+            Outcome::Named { name, .. } | Outcome::Family(name) => json!({"name": name}),
+            Outcome::Number(name, value) => json!({"name": name, "value": value.to_string()}),
+            Outcome::Evaluated { term, steps } => {
+                json!({"term": self.side(*term), "steps": steps.to_string()})
+            }
             Outcome::Rule(number) => json!({"rule": *state.rules.all()[*number].name}),
             Outcome::Dropped(name) => json!({"rule": **name}),
             Outcome::Imported { rules, skipped, terms } => {
@@ -120,7 +127,8 @@ impl Fields<'_> {
             Outcome::Grammar(id) => {
                 let productions = Productions::of(self.session, &[*id]);
                 let listed = productions.order.iter().rev().take(LISTED_PRODUCTIONS);
-                let lines: Vec<_> = listed.map(|&id| productions.text(self.session, id)).collect();
+                let lines: Vec<_> =
+                    listed.map(|&id| productions.text(self.session, id, false)).collect();
                 json!({"productions": productions.order.len(), "grammar": lines})
             }
             Outcome::Rules => {
@@ -142,7 +150,7 @@ impl Fields<'_> {
     fn report(&mut self, outcome: &Outcome) -> Value {
         let history = &self.session.state.history;
         let (id, state) = match outcome {
-            Outcome::Size(id) => (*id, None),
+            Outcome::Size(id) | Outcome::Evaluated { term: Term(id), .. } => (*id, None),
             Outcome::Matched(_) | Outcome::Found(_) => {
                 (history.states[history.current].term.0, None)
             }
@@ -175,7 +183,7 @@ impl Fields<'_> {
     }
 
     fn shown(&mut self, id: impl Into<Id>) -> String {
-        brief(self.session, Subject::Whole(id.into()), SHOWN).text
+        brief_prefix(self.session, id, SHOWN).text
     }
 
     fn found(&mut self, found: &Found) -> Value {
@@ -208,18 +216,20 @@ impl Fields<'_> {
     }
 
     fn substitution(&mut self, found: &Match, whole: &str) -> Value {
-        let bindings = found.substitution.iter().map(|&(variable, value)| {
-            let text = self
-                .exact(value)
-                .or_else(|| {
-                    Some(format!(
-                        "{whole}[{}]",
-                        position_text(&self.binding_position(found, variable)?)
-                    ))
-                })
-                .unwrap_or_else(|| self.shown(value));
-            (self.session.state.signature.name(variable).to_owned(), text)
-        });
+        let bindings = found.named_bindings(&self.session.state.signature).into_iter().map(
+            |(variable, value)| {
+                let text = self
+                    .exact(value)
+                    .or_else(|| {
+                        Some(format!(
+                            "{whole}[{}]",
+                            position_text(&self.binding_position(found, variable)?)
+                        ))
+                    })
+                    .unwrap_or_else(|| self.shown(value));
+                (self.session.state.signature.name(variable).to_owned(), text)
+            },
+        );
         bindings.collect()
     }
 
@@ -231,7 +241,9 @@ impl Fields<'_> {
                 self.writer.get_or_insert_with(|| Writer::new(&state.signature, Spelling::Tight));
             return Some(writer.text(grammar, term));
         }
-        exactly_brief(self.session, Subject::Whole(term.0), BINDING_ROOM).map(|brief| brief.text)
+        Some(brief_prefix(self.session, term, BINDING_ROOM))
+            .filter(|brief| brief.exact)
+            .map(|brief| brief.text)
     }
 
     /// Where the target has the first occurrence of a variable's value, unless a condition

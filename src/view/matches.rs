@@ -24,15 +24,16 @@ impl Page<'_> {
     /// A substitution in about `room` columns.
     pub fn substitution(&mut self, found: &Match, room: usize) -> String {
         let (mut parts, mut room) = (Vec::new(), room);
-        let shown = found.substitution.len().min(SHOWN_BINDINGS);
-        for (number, &(variable, value)) in found.substitution[..shown].iter().enumerate() {
+        let bindings = found.named_bindings(&self.session.state.signature);
+        let shown = bindings.len().min(SHOWN_BINDINGS);
+        for (number, &(variable, value)) in bindings[..shown].iter().enumerate() {
             let name = quote(self.session.state.signature.name(variable)).into_owned();
             let used = columns(&name) + 5;
             let value = self.brief(value, (room / (shown - number)).saturating_sub(used).max(3));
             room = room.saturating_sub(used + columns(&value));
             parts.push(format!("{} ↦ {value}", self.look.paint(Style::Variable, name)));
         }
-        parts.extend((shown < found.substitution.len()).then(|| "…".into()));
+        parts.extend((shown < bindings.len()).then(|| "…".into()));
         parts.join(", ")
     }
 

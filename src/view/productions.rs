@@ -17,7 +17,7 @@ pub struct Productions {
 }
 
 /// A part of a right side.
-pub enum Piece<'a> {
+enum Piece<'a> {
     Nonterminal(Id, &'a str),
     Text(String),
 }
@@ -66,7 +66,7 @@ impl Productions {
         Self { labels: labels.collect(), order }
     }
 
-    pub fn right_side(&self, session: &Session, id: Id) -> Vec<Piece<'_>> {
+    fn right_side(&self, session: &Session, id: Id, has_notation: bool) -> Vec<Piece<'_>> {
         let text = |text: &str| Piece::Text(text.into());
         let part = |id: Id| match id {
             Id::HOLE => text("[·]"),
@@ -78,6 +78,22 @@ impl Productions {
                 vec![part(context.0), text("("), part(below), text(")")]
             }
             Production::Compose(upper, lower) => vec![part(upper.0), text(" "), part(lower.0)],
+            Production::Node(symbol, &[left, right])
+            | Production::Letter(symbol, &[left, right])
+                if has_notation
+                    && session
+                        .state
+                        .names
+                        .notation
+                        .fixity(session.state.signature.name(symbol))
+                        .is_some() =>
+            {
+                vec![
+                    part(left.0),
+                    text(&format!(" {} ", session.state.signature.name(symbol))),
+                    part(right.0),
+                ]
+            }
             Production::Node(symbol, arguments) | Production::Letter(symbol, arguments) => {
                 let mut pieces = vec![Piece::Text(symbol_name(&session.state, symbol))];
                 for (number, argument) in arguments.iter().enumerate() {
@@ -90,8 +106,8 @@ impl Productions {
     }
 
     /// A whole production, as `C2 → C1 C1`.
-    pub fn text(&self, session: &Session, id: Id) -> String {
-        let pieces = self.right_side(session, id);
+    pub fn text(&self, session: &Session, id: Id, has_notation: bool) -> String {
+        let pieces = self.right_side(session, id, has_notation);
         let right = pieces.iter().map(|piece| match piece {
             Piece::Nonterminal(_, label) => *label,
             Piece::Text(text) => text,
@@ -112,10 +128,12 @@ impl Page<'_> {
                 self.look.paint(style, label)
             };
             let right =
-                productions.right_side(self.session, id).into_iter().map(|piece| match piece {
-                    Piece::Nonterminal(id, label) => paint(id, label),
-                    Piece::Text(text) => text,
-                });
+                productions.right_side(self.session, id, true).into_iter().map(
+                    |piece| match piece {
+                        Piece::Nonterminal(id, label) => paint(id, label),
+                        Piece::Text(text) => text,
+                    },
+                );
             let left = paint(id, &pad(&productions.labels[&id], widest));
             self.line(format!("{indent}{left} → {}", right.collect::<String>()));
         }

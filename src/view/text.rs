@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use dashu_int::UBig;
 
-use super::brief::{Subject, brief};
+use super::brief::{Subject, brief, brief_rule};
 use super::help;
 use super::productions::Productions;
 use super::style::{Look, Style, clip, columns, pad, plural, wrap};
@@ -12,7 +12,7 @@ use crate::rewrite::{Leaping, Rule};
 use crate::session::{Note, Outcome, Session};
 use crate::stg::{Id, Report};
 use crate::submatch::Class;
-use crate::syntax::{Error, Spelling, Writer, quote, rough_number, rule_parts, short_number};
+use crate::syntax::{Error, Spelling, Writer, quote, rough_number, short_number};
 
 /// The columns before a field's value.
 pub(super) const FIELD: usize = 12;
@@ -158,14 +158,42 @@ impl Page<'_> {
 
     fn outcome(&mut self, outcome: &Outcome) {
         match outcome {
-            Outcome::Variables(_) | Outcome::Print { .. } | Outcome::Unexpected { .. } => {}
-            Outcome::Named(name, id) => {
+            Outcome::Variables(_)
+            | Outcome::Declared
+            | Outcome::Print { .. }
+            | Outcome::Unexpected { .. } => {}
+            Outcome::Family(name) => {
+                self.line(format!("{}: a family", self.look.paint(Style::Name, quote(name))))
+            }
+            Outcome::Number(name, value) => self.line(format!(
+                "{}: the number {}",
+                self.look.paint(Style::Number, name),
+                amount(value)
+            )),
+            Outcome::Evaluated { term, steps } => {
+                let (text, report) = (self.brief(*term, SHOWN), self.session.report(*term));
+                self.line(text);
+                let sizes = [
+                    plural(rough_number(&report.nodes), "node"),
+                    plural(rough_number(&report.productions.into()), "production"),
+                ];
+                self.line(self.faint(format!(
+                    "   {}; {}",
+                    plural(amount(steps), "step"),
+                    sizes.join(" in ")
+                )));
+            }
+            Outcome::Named { name, index, id } => {
+                let name = format!(
+                    "{}{}",
+                    quote(name),
+                    index
+                        .as_ref()
+                        .map_or(String::new(), |index| format!("{{{}}}", short_number(index)))
+                );
                 let kind = if self.session.grammar.is_context(*id) { "context" } else { "term" };
                 let nodes = plural(amount(&self.session.grammar.size(*id)), "node");
-                self.line(format!(
-                    "{}: a {kind} of {nodes}",
-                    self.look.paint(Style::Name, quote(name))
-                ));
+                self.line(format!("{}: a {kind} of {nodes}", self.look.paint(Style::Name, name)));
             }
             Outcome::Rule(number) => self.rule(&self.session.state.rules.all()[*number].clone(), 0),
             Outcome::Rules => self.rules(),
@@ -265,8 +293,7 @@ impl Page<'_> {
         let class = Class::of(&mut self.session.grammar, rule.left).name();
         let room = self.look.width.saturating_sub(columns(&name) + 5).max(20);
         let (name, indent) = (self.look.paint(Style::Rule, &name), " ".repeat(columns(&name)));
-        let (parts, mut lines) =
-            (rule_parts(rule, |term| self.brief(term, room)), Vec::<String>::new());
+        let (parts, mut lines) = (brief_rule(self.session, rule, room), Vec::<String>::new());
         let remark = format!("  # {class}{}", if rule.is_relative { ", relative" } else { "" });
         for part in parts.into_iter().chain([remark.clone()]) {
             match lines.last_mut().filter(|line| columns(line) + columns(&part) < room + 4) {

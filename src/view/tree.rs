@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::brief::{exponent, symbol_name};
+use super::brief::{exponent, numeral, symbol_name};
 use super::power::{Power, Powers};
 use super::style::{Style, clip, columns};
 use super::text::Page;
@@ -57,13 +57,29 @@ impl Page<'_> {
 
     /// The label of a term's top line, and the terms below it.
     fn top(&mut self, term: Term) -> (String, Vec<Term>) {
-        let grammar = &mut self.session.grammar;
+        let (grammar, state) = (&mut self.session.grammar, &self.session.state);
+        if let Some(numeral) =
+            numeral(grammar, state, &state.names.notation, term, self.look.width / 2)
+        {
+            return (numeral, Vec::new());
+        }
         let (spine, leaf) = grammar.heavy_path(term, |_, _| false);
         if spine != Context::HOLE
             && let Some(Power { unit, count, rest }) = Powers::default().leading(grammar, spine)
         {
             let (below, unit) = (grammar.plug(rest, leaf), self.brief(unit, self.look.width / 2));
-            let unit = unit.strip_suffix("(_)").filter(|name| !name.contains('(')).unwrap_or(&unit);
+            let unit = match unit.strip_suffix("(_)").filter(|name| !name.contains(['(', ' '])) {
+                Some(name) => name.into(),
+                None if unit
+                    .split(['(', '"', '['])
+                    .next()
+                    .is_some_and(|start| start.contains(' '))
+                    || unit.ends_with('_') =>
+                {
+                    format!("({unit})")
+                }
+                None => unit,
+            };
             return (format!("{unit}^{}", exponent(&count, 32)), vec![below]);
         }
         let node = grammar.expose(term);

@@ -29,7 +29,18 @@ fn context(random: &mut Rng, depth: u32, leaves: &[&str]) -> String {
 
 fn term(random: &mut Rng, depth: u32, leaves: &[&str]) -> String {
     let Some(less) = depth.checked_sub(1) else { return pick(random, leaves).into() };
-    match random.u8(..5) {
+    match random.u8(..8) {
+        5 => format!(
+            "({} {} {})",
+            term(random, less, leaves),
+            pick(random, &["+", ":", "and"]),
+            term(random, less, leaves)
+        ),
+        6 => format!(
+            "[{}, {}]",
+            term(random, less, leaves),
+            pick(random, &["3", "10^N", "\"gh\"^N", "F{N}", "[]"])
+        ),
         0 => format!("f({}, {})", term(random, less, leaves), term(random, less, leaves)),
         1 => format!("g({})", term(random, less, leaves)),
         2 | 3 => format!("{}({})", context(random, less, leaves), term(random, less, leaves)),
@@ -39,7 +50,7 @@ fn term(random: &mut Rng, depth: u32, leaves: &[&str]) -> String {
 
 fn command(random: &mut Rng) -> String {
     let ground = term(random, 4, &["a", "b", "T", "$"]);
-    let [pattern, other] = [(); 2].map(|()| term(random, 2, &["a", "x", "x", "y"]));
+    let [pattern, other] = [(); 2].map(|()| term(random, 2, &["a", "x", "x", "y", "_"]));
     let position = pick(random, &["root", "1", "2.1", "@3", "1^70", "@(2^69)"]);
     let options = ["", "", "3", "40", "parallel", "2 all", "all outermost", "outermost", "by r1"];
     match random.u8(..20) {
@@ -52,7 +63,7 @@ fn command(random: &mut Rng) -> String {
         11 => format!("find {pattern} limit 3"),
         12 => format!("match {pattern} at {position}"),
         13 => format!("search {pattern} depth 2"),
-        14 => format!("show tree {ground}"),
+        14 => format!("{} {ground}", pick(random, &["show tree", "eval"])),
         15 | 16 => {
             pick(random, &["undo", "redo 2", "goto 1", "pick 2", "drop r2", "strategy outermost"])
                 .into()
@@ -78,7 +89,8 @@ fn random_sessions_replay_and_export() {
     for seed in 0..cases(60) {
         let (mut random, mut session) = (Rng::with_seed(seed), Session::new());
         session
-            .run("vars x y; let C = h(_); let T = b; term f(g^9(a), h(b)); set timeout 0.05")
+            .run("vars x y; let C = h(_); let T = b; term f(g^9(a), h(b)); numerals g a; lists f b
+                  infix right 3 and; number N = 9; let F{0} = a; let F{n} = C(F{n-1}) + n; set timeout 0.05")
             .unwrap();
         for _ in 0..30 {
             _ = session.run(&command(&mut random));
@@ -140,6 +152,11 @@ fn mutate(random: &mut Rng, text: &str) -> String {
         "\t",
         "\u{1b}",
         "x",
+        "{",
+        "}",
+        "\"ab\"",
+        " + ",
+        "=>",
         " if ",
         " at ",
         "()",

@@ -10,6 +10,7 @@ mod files;
 mod fuzz;
 mod imports;
 mod limits;
+mod notation;
 #[cfg(unix)]
 mod prompt;
 mod readers;

@@ -103,3 +103,13 @@ fn lines_that_are_typed_ahead_or_pasted_all_run() {
     prompt.press("term h($)\rterm k($)\rprint\r").see("\nk(h(g(f(a))))");
     prompt.leave();
 }
+
+#[test]
+fn a_term_by_itself_is_evaluated() {
+    let folder = Folder::new();
+    let mut prompt = Prompt::open(&folder, false);
+    prompt.enter("vars x y; numerals s 0; rule 0 + y -> y; rule s(x) + y -> s(x + y)\r").see("r2:");
+    prompt.enter("20 + 22\r").see("\n42");
+    prompt.enter("stpe\r").see("did you mean `step`");
+    prompt.leave();
+}

@@ -1,12 +1,12 @@
 //! Commands that define: variables, names, rules, whole systems, and the current term.
 
-use crate::rewrite::{Condition, Flaw, Rule};
-use crate::session::hints::first_use;
+use crate::rewrite::{Condition, Flaw, Relation, Rule};
+use crate::session::expression::check_general_case;
 use crate::session::history::History;
-use crate::session::names::{Meaning, Names};
+use crate::session::names::{Meaning, Names, Value};
 use crate::session::{Note, Outcome, Session};
 use crate::stg::{Id, Symbol};
-use crate::syntax::{Error, Expression, Name, Part, RuleText, Span};
+use crate::syntax::{Error, Expression, Index, Name, Part, RuleText, Span};
 
 impl Session {
     pub(super) fn declare(&mut self, names: &[Name]) -> Outcome {
@@ -18,20 +18,51 @@ impl Session {
         Outcome::Variables(names.iter().map(|name| name.value.clone()).collect())
     }
 
-    pub(super) fn define(&mut self, name: &Name, text: &Expression) -> Result<Outcome, Error> {
-        let id = self.evaluator(None).value(text)?;
-        self.grammar.measure(id);
+    pub(super) fn define(
+        &mut self,
+        name: &Name,
+        index: Option<&Index>,
+        text: &Expression,
+    ) -> Result<Outcome, Error> {
+        let name = &name.value;
+        if let Some(Index::General(index)) = index {
+            check_general_case(&self.state.names, name, index, text)?;
+            self.commit();
+            self.members.clear();
+            self.state.names.families.entry(name.clone()).or_default().general =
+                Some((index.value.clone(), text.clone()));
+            return Ok(Outcome::Family(name.clone()));
+        }
+        let value = self.evaluator(None).value(text)?;
+        self.grammar.measure(value.id);
         self.commit();
-        self.bind(&name.value, Meaning::Value(id));
-        Ok(Outcome::Named(name.value.clone(), id))
+        let Some(Index::Base(index)) = index else {
+            self.bind(name, Meaning::Value(value));
+            return Ok(Outcome::Named { name: name.clone(), index: None, id: value.id });
+        };
+        self.members.clear();
+        self.hold(value.id);
+        if let Some(old) = self
+            .state
+            .names
+            .families
+            .entry(name.clone())
+            .or_default()
+            .bases
+            .insert(index.clone(), value)
+        {
+            self.let_go(old.id);
+        }
+        Ok(Outcome::Named { name: name.clone(), index: Some(index.clone()), id: value.id })
     }
 
     fn bind(&mut self, name: &str, meaning: Meaning) {
-        if let Meaning::Value(id) = meaning {
-            self.hold(id);
+        self.members.clear();
+        if let Meaning::Value(value) = meaning {
+            self.hold(value.id);
         }
         match (self.state.names.bind(name, meaning), meaning) {
-            (Some(Meaning::Value(old)), _) => self.let_go(old),
+            (Some(Meaning::Value(old)), _) => self.let_go(old.id),
             (Some(Meaning::Variable(_)), Meaning::Value(_)) => {
                 self.notes.push(Note::Remark(format!("`{name}` is no longer a variable")));
             }
@@ -66,10 +97,14 @@ impl Session {
 
     fn rule(&mut self, text: &RuleText, local: Option<&Names>) -> Result<Rule, Error> {
         let mut evaluator = self.evaluator(local);
-        let (left, right) = (evaluator.term(&text.left)?, evaluator.term(&text.right)?);
+        let [left, right] = evaluator.sides(&text.left, &text.right)?;
         let conditions = text.conditions.iter().map(|condition| {
-            let (left, right) =
-                (evaluator.term(&condition.left)?, evaluator.term(&condition.right)?);
+            let left = evaluator.term(&condition.left)?;
+            let right = if condition.relation == Relation::Matches {
+                evaluator.pattern(&condition.right)
+            } else {
+                evaluator.term(&condition.right)
+            }?;
             Ok(Condition { left, right, relation: condition.relation })
         });
         let conditions = conditions.collect::<Result<_, Error>>()?;
@@ -89,7 +124,7 @@ impl Session {
 
     /// Where a variable stands, or, if it is inside a name's value, all the texts.
     fn span_of(&self, variable: Symbol, texts: &[&Expression]) -> Span {
-        let own = first_use(self.state.signature.name(variable), texts);
+        let own = texts.iter().find_map(|text| text.first_use(self.state.signature.name(variable)));
         own.unwrap_or(texts[0].span.start..texts[texts.len() - 1].span.end)
     }
 
@@ -140,9 +175,17 @@ impl Session {
                     let symbol = self.state.signature.function(&name.value, *arity);
                     symbol.map_err(|clash| Error::at(&name.span, clash.to_string()))?;
                 }
+                Part::Letters(names) => {
+                    for name in names {
+                        self.state
+                            .signature
+                            .letter(&name.value)
+                            .map_err(|clash| Error::at(&name.span, clash.to_string()))?;
+                    }
+                }
                 Part::Rule(text) => rules.push(self.rule(text, Some(&local))?),
                 Part::Let(name, text) => {
-                    values.push((name.value.clone(), self.evaluator(Some(&local)).value(text)?));
+                    values.push((name.value.clone(), self.evaluator(Some(&local)).value(text)?.id));
                 }
             }
         }
@@ -158,7 +201,7 @@ impl Session {
     ) -> Outcome {
         let outcome = Outcome::Imported { rules: rules.len(), skipped, terms: values.len() };
         rules.into_iter().for_each(|rule| _ = self.insert_rule(rule));
-        values.iter().for_each(|(name, id)| self.bind(name, Meaning::Value(*id)));
+        values.iter().for_each(|(name, id)| self.bind(name, Meaning::Value(Value::from(*id))));
         outcome
     }
 }

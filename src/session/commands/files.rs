@@ -9,7 +9,7 @@ use crate::syntax::{Spelling, Writer};
 impl Session {
     /// Adds the rewrite system that a file holds, inside an [`attempt`](Self::attempt).
     pub fn import(&mut self, path: &Path, text: &str, format: Format) -> Result<Outcome, String> {
-        let (known, first) = (self.state.signature.functions().len(), self.state.rules.all().len());
+        let (known, first) = (self.state.signature.extent(), self.state.rules.all().len());
         let system =
             formats::read(&mut self.grammar, &mut self.state.signature, path, text, format)?;
         self.commit();

@@ -8,7 +8,7 @@ use crate::session::state::Last;
 use crate::session::{Found, Match, Outcome, Session};
 use crate::stg::{Grammar, Id, Position, Term};
 use crate::submatch::{Class, Cursor, Family, Index, Pattern};
-use crate::syntax::{Error, Expression, Spanned, Token};
+use crate::syntax::{Error, Expression, Spanned};
 
 const DEFAULT_LIMIT: usize = 10;
 /// Fewer evenly spaced matches than this are listed one by one.
@@ -61,14 +61,11 @@ fn search(grammar: &mut Grammar, index: &mut Index, term: Term, limit: usize) ->
 impl Session {
     /// The rule that a text names, if it is one name. A rule goes before a term of the same name.
     fn named_rule(&self, text: &Expression) -> Option<usize> {
-        match &text.value[..] {
-            [Spanned { value: Token::Name(name), .. }] => self.state.rules.number(name),
-            _ => None,
-        }
+        self.state.rules.number(&text.as_name()?)
     }
 
     pub(super) fn pattern(&mut self, text: &Expression) -> Result<Pattern, Error> {
-        let term = self.evaluator(None).term(text)?;
+        let term = self.evaluator(None).pattern(text)?;
         self.warn_of_constants(&[text]);
         Ok(Pattern::new(&mut self.grammar, term))
     }
@@ -142,12 +139,7 @@ impl Session {
         left: &Expression,
         right: &Expression,
     ) -> Result<(bool, [Id; 2]), Error> {
-        let mut evaluator = self.evaluator(None);
-        let sides = [evaluator.value(left)?, evaluator.value(right)?];
-        if self.grammar.is_context(sides[0]) != self.grammar.is_context(sides[1]) {
-            let span = left.span.start..right.span.end;
-            return Err(Error::at(&span, "a term cannot be compared with a context"));
-        }
+        let sides = self.evaluator(None).pair(left, right)?;
         Ok((self.grammar.equal(sides[0], sides[1]), sides))
     }
 }

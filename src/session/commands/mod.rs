@@ -5,6 +5,7 @@ mod files;
 mod history;
 mod inspect;
 mod r#match;
+mod notation;
 mod rewrite;
 mod shell;
 
@@ -15,7 +16,12 @@ impl Session {
     pub(super) fn dispatch(&mut self, command: &Command) -> Result<Outcome, Error> {
         match command {
             Command::Vars(names) => Ok(self.declare(names)),
-            Command::Let(name, value) => self.define(name, value),
+            Command::Let(name, index, value) => self.define(name, index.as_ref(), value),
+            Command::Number(name, value) => Ok(self.number(name, value)),
+            Command::Infix(fixity, names) => self.infix(*fixity, names),
+            Command::Numerals(names) => self.numerals(names.as_ref()),
+            Command::Lists(names) => self.lists(names.as_ref()),
+            Command::Eval(term) => self.eval(term),
             Command::Rule(rule) => self.add_rule(rule),
             Command::Drop(name) => self.drop_rule(name),
             Command::System(parts) => self.add_system(parts),

@@ -138,16 +138,8 @@ impl Session {
 
     pub(super) fn normalize(&mut self, strategy: Option<Strategy>) -> Result<Outcome, Error> {
         let (start, strategy) = (self.current()?, strategy.unwrap_or(self.state.strategy));
-        let engine = match strategy {
-            Strategy::Innermost => rewrite::innermost,
-            Strategy::Outermost => rewrite::outermost,
-        };
-        let Normalized { term, steps, leapt, shape_may_vary } = self.stored_or(
-            |_| true,
-            |Self { grammar, state, .. }| {
-                Ok(engine(grammar, state.rules.all(), start, state.leaping)?)
-            },
-        )?;
+        let Normalized { term, steps, leapt, shape_may_vary } =
+            self.stored_or(|_| true, |session| session.normal_form(start, strategy))?;
         self.grammar.measure(term);
         self.commit();
         let from = self.state.history.current;
@@ -160,6 +152,20 @@ impl Session {
         }
         self.state.steps = Some(steps.clone());
         Ok(Outcome::Normalized { from, strategy, steps, leapt })
+    }
+
+    fn normal_form(&mut self, term: Term, strategy: Strategy) -> Result<Normalized, Error> {
+        let engine = match strategy {
+            Strategy::Innermost => rewrite::innermost,
+            Strategy::Outermost => rewrite::outermost,
+        };
+        Ok(engine(&mut self.grammar, self.state.rules.all(), term, self.state.leaping)?)
+    }
+
+    pub(super) fn eval(&mut self, text: &Expression) -> Result<Outcome, Error> {
+        let start = self.evaluator(None).term(text)?;
+        let Normalized { term, steps, .. } = self.normal_form(start, self.state.strategy)?;
+        Ok(Outcome::Evaluated { term, steps })
     }
 
     pub(super) fn compress(&mut self) -> Result<Outcome, Error> {

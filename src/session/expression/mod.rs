@@ -1,58 +1,55 @@
-//! From a term's tokens to its production. Terms nest millions deep, so the stacks are explicit.
+//! From a term's text to its production. Terms nest millions deep, so the stacks are explicit.
+
+mod apply;
+mod family;
+mod literals;
+mod stacks;
 
 use dashu_int::UBig;
-use dashu_int::ops::BitTest;
 
+pub(super) use self::family::{Members, check_general_case};
+use self::stacks::Stacks;
 use super::history::History;
-use super::names::{Meaning, Names};
+use super::names::{Names, Openness, Value};
 use super::{Session, no_term};
 use crate::stg::{Context, Grammar, Id, Position, Signature, Term};
-use crate::syntax::{Error, Expression, ITERATION_BITS, Span, Spanned, Token, position_text};
-
-/// A chain of up to this many contexts is composed as written; a longer one is kept shallow.
-const SHORT_CHAIN: usize = 4;
-/// Likewise for letters that are typed one inside the other.
-const SHORT_NEST: usize = 8;
+use crate::syntax::{Error, Expression, Span, Token, is_decimal, position_text};
 
 pub(super) struct Evaluator<'a> {
     grammar: &'a mut Grammar,
     signature: &'a mut Signature,
     names: &'a Names,
     history: &'a History,
+    members: &'a mut Members,
     /// The context that the last letter has made.
     typed: Context,
-}
-
-/// What a name means depends on what follows it.
-enum Operand<'a> {
-    Name(&'a str),
-    Value(Id),
-}
-
-/// An open parenthesis.
-struct Frame<'a> {
-    callee: Option<Spanned<Operand<'a>>>,
-    start: usize,
-    /// Where its arguments, and the chain of contexts in the present one, start on their stacks.
-    arguments: usize,
-    chain: usize,
+    /// Whether holes are wildcards, and how many have been.
+    is_pattern: bool,
+    wildcards: usize,
+    /// Whether very deep terms stay plain.
+    keeps_plain: bool,
 }
 
 impl Session {
     /// An evaluator in which names mean what `local` says, or else what the session does.
     pub(super) fn evaluator<'a>(&'a mut self, local: Option<&'a Names>) -> Evaluator<'a> {
+        self.members.building.clear();
         Evaluator {
             grammar: &mut self.grammar,
             signature: &mut self.state.signature,
             names: local.unwrap_or(&self.state.names),
             history: &self.state.history,
+            members: &mut self.members,
             typed: Context::HOLE,
+            is_pattern: false,
+            wildcards: 0,
+            keeps_plain: self.replays_format_1,
         }
     }
 
     pub(super) fn value_or_current(&mut self, text: Option<&Expression>) -> Result<Id, Error> {
         match text {
-            Some(text) => self.evaluator(None).value(text),
+            Some(text) => Ok(self.evaluator(None).value(text)?.id),
             None => self.current().map(Id::from),
         }
     }
@@ -71,84 +68,123 @@ pub(super) fn index_in(
 }
 
 impl Evaluator<'_> {
-    pub fn term(&mut self, text: &Expression) -> Result<Term, Error> {
-        let id = self.value(text)?;
-        self.as_term(id, &text.span)
-    }
-
-    fn as_term(&self, id: Id, span: &Span) -> Result<Term, Error> {
-        if self.grammar.is_context(id) {
-            return Err(Error::at(span, "this is a context, but a term is needed: fill its hole"));
-        }
-        Ok(Term(id))
-    }
-
     /// A term or a context.
-    pub fn value(&mut self, text: &Expression) -> Result<Id, Error> {
-        let mut frames = Vec::new();
-        let (mut arguments, mut chain) = (Vec::new(), Vec::new());
-        let mut operand: Option<Spanned<Operand>> = None;
-        let mut after_power = false;
-        for Spanned { value: token, span } in &text.value {
-            let (value, start) = match (token, operand.take()) {
-                (Token::Name(name), _) => (Operand::Name(name), span.start),
-                (Token::Hole, _) => (Operand::Value(Id::HOLE), span.start),
-                (Token::State(state), _) => (Operand::Value(self.state(*state, span)?), span.start),
-                (Token::Open, callee) => {
-                    let start = callee.as_ref().map_or(span, |callee| &callee.span).start;
-                    let (arguments, chain) = (arguments.len(), chain.len());
-                    frames.push(Frame { callee, start, arguments, chain });
-                    continue;
-                }
-                (_, None) => return Err(Error::at(span, "a term is missing here")),
-                (Token::Compose, Some(upper)) => {
-                    chain.push(self.context(upper, "`.` composes")?);
-                    continue;
-                }
-                (Token::Comma, Some(last)) => {
-                    let floor = frames.last().map_or(0, |frame: &Frame| frame.chain);
-                    arguments.push(self.end_chain(chain.split_off(floor), last)?);
-                    continue;
-                }
-                (Token::Close, Some(last)) => {
-                    let frame = frames.pop().ok_or_else(|| Error::at(span, "nothing is open"))?;
-                    arguments.push(self.end_chain(chain.split_off(frame.chain), last)?);
-                    let value = match (frame.callee, &arguments[frame.arguments..]) {
-                        (Some(callee), given) => self.call(callee, given)?,
-                        (None, [only]) => only.value,
-                        (None, _) => {
-                            let span = frame.start..span.end;
-                            return Err(Error::at(&span, "these arguments have no symbol"));
-                        }
-                    };
-                    arguments.truncate(frame.arguments);
-                    (Operand::Value(value), frame.start)
-                }
-                (Token::NoArguments, Some(callee)) => {
-                    let start = callee.span.start;
-                    (Operand::Value(self.call(callee, &[])?), start)
-                }
-                (Token::Power(_), _) if after_power => {
-                    return Err(Error::at(span, "a power of a power needs parentheses: f^(2^10)"));
-                }
-                (Token::Power(count), Some(base)) => {
-                    let start = base.span.start;
-                    let context = self.context(base, "`^` iterates")?;
-                    (Operand::Value(self.power(context, count, span)?.0), start)
-                }
-                (Token::Select(position), Some(whole)) => {
-                    let outer = whole.span.clone();
-                    let id = self.call(whole, &[])?;
-                    let term = self.as_term(id, &outer)?;
-                    let index = index_in(self.grammar, term, position, span)?;
-                    (Operand::Value(self.grammar.subterm(term, &index).0), outer.start)
-                }
-            };
-            after_power = matches!(token, Token::Power(_));
-            operand = Some(Spanned { value, span: start..span.end });
+    pub fn value(&mut self, text: &Expression) -> Result<Value, Error> {
+        self.value_at(text, None).map_err(|error| self.advise(text, error))
+    }
+
+    /// The same, with a name for the index of the member that is being built.
+    fn value_at(
+        &mut self,
+        text: &Expression,
+        index: Option<(&str, &UBig)>,
+    ) -> Result<Value, Error> {
+        let names = self.names;
+        let numbers = |name: &str| {
+            index
+                .filter(|index| index.0 == name)
+                .map(|index| index.1)
+                .or(names.numbers.get(name))
+                .cloned()
+        };
+        let mut stacks = Stacks::new(self, text, &numbers);
+        text.read(&numbers, &mut |token| stacks.take(token))?;
+        stacks.finish()
+    }
+
+    pub fn term(&mut self, text: &Expression) -> Result<Term, Error> {
+        let value = self.value(text)?;
+        self.as_term(value, &text.span).map_err(|error| self.advise(text, error))
+    }
+
+    /// A term whose holes are wildcards.
+    pub fn pattern(&mut self, text: &Expression) -> Result<Term, Error> {
+        self.as_pattern(|this| this.term(text))
+    }
+
+    fn as_pattern<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.is_pattern = true;
+        let result = work(self);
+        self.is_pattern = false;
+        result
+    }
+
+    /// The two sides of a rule. If both are contexts, one variable fills both holes.
+    pub fn sides(&mut self, left: &Expression, right: &Expression) -> Result<[Term; 2], Error> {
+        let [old, new] = [self.as_pattern(|this| this.value(left))?, self.value(right)?];
+        if self.grammar.is_context(old.id) && self.grammar.is_context(new.id) {
+            let rest = self.wildcard();
+            return Ok([old, new].map(|side| self.grammar.plug(Context(side.id), rest)));
         }
-        let last = operand.ok_or_else(|| Error::at(&text.span, "a term is missing here"))?;
-        Ok(self.end_chain(chain, last)?.value)
+        let old = self.as_pattern(|this| this.as_term(old, &left.span))?;
+        Ok([old, self.as_term(new, &right.span).map_err(|error| self.advise(right, error))?])
+    }
+
+    /// Two terms or two contexts. A word that stands against a term is one too.
+    pub fn pair(&mut self, left: &Expression, right: &Expression) -> Result<[Id; 2], Error> {
+        let sides = [self.value(left)?, self.value(right)?];
+        if self.grammar.is_context(sides[0].id) == self.grammar.is_context(sides[1].id) {
+            return Ok(sides.map(|side| side.id));
+        }
+        let span = left.span.start..right.span.end;
+        let [Ok(first), Ok(second)] = sides.map(|side| self.as_term(side, &span)) else {
+            let error = Error::at(&span, "a term cannot be compared with a context");
+            return Err(self.advise(left, self.advise(right, error)));
+        };
+        Ok([first.0, second.0])
+    }
+
+    fn wildcard(&mut self) -> Term {
+        self.wildcards += 1;
+        self.grammar.constant(self.signature.wildcard(self.wildcards - 1))
+    }
+
+    fn as_term(&mut self, value: Value, span: &Span) -> Result<Term, Error> {
+        self.closed(value, span)?.ok_or_else(|| {
+            Error::at(span, "this is a context, but a term is needed: fill its hole")
+        })
+    }
+
+    /// A value where a term is needed: a context gets a wildcard in a pattern, and a word its end.
+    fn closed(
+        &mut self,
+        Value { id, openness }: Value,
+        span: &Span,
+    ) -> Result<Option<Term>, Error> {
+        if !self.grammar.is_context(id) {
+            return Ok(Some(Term(id)));
+        }
+        let is_word = match self.grammar.end_letters(Context(id), 1, true).pop() {
+            Some(last) if openness == Openness::Hole => {
+                self.signature.is_letter(self.grammar.head(last))
+            }
+            Some(last) => self.grammar.arguments(last).len() == 1,
+            None => openness != Openness::Hole,
+        };
+        let end = match (self.is_pattern, is_word) {
+            (true, _) => self.wildcard(),
+            (_, true) => self.word_end(span)?,
+            _ => return Ok(None),
+        };
+        Ok(Some(self.grammar.plug(Context(id), end)))
+    }
+
+    /// Adds the declaration that a text with a power of a decimal may lack.
+    fn advise(&self, text: &Expression, mut error: Error) -> Error {
+        let (mut is_after_decimal, mut has_power) = (false, false);
+        _ = text.read(&|_| Some(UBig::ONE), &mut |token| {
+            has_power |= is_after_decimal && matches!(token.value, Token::Power(_));
+            is_after_decimal =
+                matches!(token.value, Token::Name) && is_decimal(text.at(&token.span));
+            Ok(())
+        });
+        if has_power
+            && self.names.notation.numerals.is_none()
+            && !error.message.contains("`numerals")
+        {
+            error.message += "; for numbers, first say `numerals s 0`";
+        }
+        error
     }
 
     fn state(&self, number: Option<u64>, span: &Span) -> Result<Id, Error> {
@@ -159,122 +195,5 @@ impl Evaluator<'_> {
         let state = usize::try_from(number).ok().and_then(|state| self.history.states.get(state));
         let none = || Error::at(span, format!("there is no state {number}"));
         state.map(|state| state.term.0).ok_or_else(none)
-    }
-
-    fn power(&mut self, context: Context, count: &UBig, span: &Span) -> Result<Context, Error> {
-        if (self.grammar.length(context) * count).bit_len() > ITERATION_BITS + 1 {
-            let message = format!("this power is too deep: the limit is 2^{ITERATION_BITS} levels");
-            return Err(Error::at(span, message));
-        }
-        Ok(self.grammar.power(context, count))
-    }
-
-    /// An operand of `^` or `.`, where a bare symbol is unary.
-    fn context(&mut self, operand: Spanned<Operand>, role: &str) -> Result<Context, Error> {
-        let id = match operand.value {
-            Operand::Value(id) => Some(id),
-            Operand::Name(name) => match self.names.meaning(name) {
-                Some(Meaning::Value(id)) if self.grammar.is_context(id) => Some(id),
-                Some(_) if self.arity(name) != Some(1) => None,
-                _ => {
-                    let hole = Spanned { value: Id::HOLE, span: operand.span.clone() };
-                    Some(self.application(name, &operand.span, &[hole])?)
-                }
-            },
-        };
-        id.filter(|&id| self.grammar.is_context(id)).map(Context).ok_or_else(|| {
-            Error::at(&operand.span, format!("this has no hole, but {role} contexts"))
-        })
-    }
-
-    fn arity(&self, name: &str) -> Option<usize> {
-        self.signature.lookup(name).map(|symbol| self.signature.arity(symbol))
-    }
-
-    /// The contexts of `chain`, one inside the other, around `last`.
-    fn end_chain(
-        &mut self,
-        mut chain: Vec<Context>,
-        last: Spanned<Operand>,
-    ) -> Result<Spanned<Id>, Error> {
-        let span = last.span.clone();
-        let inner = match last.value {
-            Operand::Value(id) => id,
-            Operand::Name(_) if chain.is_empty() => self.call(last, &[])?,
-            Operand::Name(_) => self.context(last, "`.` composes")?.0,
-        };
-        if chain.len() > SHORT_CHAIN {
-            chain = vec![self.grammar.compose_all(chain)];
-        }
-        let value = chain.into_iter().rfold(inner, |inner, upper| self.grammar.apply(upper, inner));
-        Ok(Spanned { value, span })
-    }
-
-    /// A name or a value with these arguments. A name that cannot take them gives way to a
-    /// function symbol that can.
-    fn call(&mut self, callee: Spanned<Operand>, arguments: &[Spanned<Id>]) -> Result<Id, Error> {
-        let (meaning, name) = match callee.value {
-            Operand::Value(id) => (Meaning::Value(id), None),
-            Operand::Name(name) => match self.names.meaning(name) {
-                Some(meaning) => (meaning, Some(name)),
-                None => return self.application(name, &callee.span, arguments),
-            },
-        };
-        let fault = match (meaning, arguments) {
-            (Meaning::Variable(symbol), []) => return Ok(self.grammar.constant(symbol).0),
-            (Meaning::Value(id), []) => return Ok(id),
-            (Meaning::Value(id), [inner]) if self.grammar.is_context(id) => {
-                return Ok(self.grammar.apply(Context(id), inner.value));
-            }
-            (Meaning::Value(id), _) if self.grammar.is_context(id) => {
-                "is a context, which takes one argument"
-            }
-            (Meaning::Value(_), _) => "is a term without a hole, which takes no arguments",
-            (Meaning::Variable(_), _) => "is a variable, which takes no arguments",
-        };
-        match name {
-            Some(name) if self.arity(name) == Some(arguments.len()) => {
-                self.application(name, &callee.span, arguments)
-            }
-            Some(name) => Err(Error::at(&callee.span, format!("`{name}` {fault}"))),
-            None => Err(Error::at(&callee.span, format!("this {fault}"))),
-        }
-    }
-
-    fn application(
-        &mut self,
-        name: &str,
-        span: &Span,
-        arguments: &[Spanned<Id>],
-    ) -> Result<Id, Error> {
-        let symbol = self.signature.function(name, arguments.len());
-        let symbol = symbol.map_err(|clash| Error::at(span, clash.to_string()))?;
-        let mut inner = None;
-        let mut terms = smallvec::SmallVec::<[Term; 4]>::new();
-        for argument in arguments {
-            if !self.grammar.is_context(argument.value) {
-                terms.push(Term(argument.value));
-            } else if inner.replace(argument.value).is_none() {
-                terms.push(Term::HOLE);
-            } else {
-                return Err(Error::at(&argument.span, "this is a second hole; a context has one"));
-            }
-        }
-        let node = self.grammar.node(symbol, &terms).0;
-        Ok(inner.map_or(node, |inner| self.surround(Context(node), Context(inner)).0))
-    }
-
-    /// A letter around a context. While a long context is typed out, stretches of equal length are
-    /// paired as a binary counter carries, which keeps it shallow.
-    fn surround(&mut self, mut upper: Context, mut lower: Context) -> Context {
-        if lower == self.typed && self.grammar.short_length(lower) > SHORT_NEST {
-            while let Some((first, rest)) = self.grammar.halves(lower)
-                && self.grammar.short_length(first) == self.grammar.short_length(upper)
-            {
-                (upper, lower) = (self.grammar.compose(upper, first), rest);
-            }
-        }
-        self.typed = self.grammar.compose(upper, lower);
-        self.typed
     }
 }

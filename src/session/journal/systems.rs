@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use crate::rewrite::Rule;
 use crate::session::Session;
-use crate::stg::{Id, Marks, Symbol};
+use crate::stg::{Extent, Id, Marks, Symbol};
 use crate::syntax::{Spelling, Writer, quote};
 
 /// A block is ended once it is this long, which keeps the parser's memory small.
@@ -33,19 +33,28 @@ impl Block {
 }
 
 impl Session {
-    /// The parts of a `system` block that declare the function symbols after the first `known`.
-    pub fn symbol_parts(&self, known: usize) -> Vec<String> {
+    /// The parts of a `system` block that declare the symbols and letters that were not `known`.
+    pub fn symbol_parts(&self, known: Extent) -> Vec<String> {
         let signature = &self.state.signature;
         let declaration =
             |symbol| format!("{} {}", quote(signature.name(symbol)), signature.arity(symbol));
-        let symbols: Vec<_> = (known..signature.functions().len())
+        let symbols: Vec<_> = (known.functions..signature.functions().len())
             .map(|number| declaration(Symbol::function(number)))
             .collect();
-        symbols.chunks(8).map(|line| format!("(symbols {})", line.join("  "))).collect()
+        let letters: Vec<_> = signature.letters()[known.letters..]
+            .iter()
+            .map(|&letter| quote(signature.name(letter)))
+            .collect();
+        let letters = letters.chunks(16).map(|line| format!("(letters {})", line.join(" ")));
+        symbols
+            .chunks(8)
+            .map(|line| format!("(symbols {})", line.join("  ")))
+            .chain(letters)
+            .collect()
     }
 
     /// A query is not recorded, but the arities that it has fixed are.
-    pub(in crate::session) fn record_symbols(&mut self, known: usize) {
+    pub(in crate::session) fn record_symbols(&mut self, known: Extent) {
         for part in self.symbol_parts(known) {
             self.state.journal.record(&format!("system ({part})"), None);
         }
@@ -54,7 +63,7 @@ impl Session {
     pub(in crate::session) fn record_system(
         &mut self,
         source: &str,
-        known: usize,
+        known: Extent,
         first_rule: usize,
         terms: &[(String, Id)],
     ) {

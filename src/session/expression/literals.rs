@@ -1,0 +1,64 @@
+//! Numerals, lists and words.
+
+use dashu_int::UBig;
+use dashu_int::ops::BitTest;
+
+use super::Evaluator;
+use super::apply::Piece;
+use crate::session::Notation;
+use crate::session::names::{Openness, Value};
+use crate::stg::{Context, Symbol, Term};
+use crate::syntax::{Error, ITERATION_BITS, Span};
+
+/// A numeral up to this is a plain term, which the machine reads fastest.
+const PLAIN_NUMERAL: usize = 64;
+
+impl Evaluator<'_> {
+    /// The numeral `base^exponent`.
+    pub(super) fn numeral(
+        &mut self,
+        [successor, zero]: [Symbol; 2],
+        base: &UBig,
+        exponent: &UBig,
+        span: &Span,
+    ) -> Result<Term, Error> {
+        let exponent = usize::try_from(exponent).unwrap_or(usize::MAX).min(ITERATION_BITS + 2);
+        if exponent * base.bit_len().saturating_sub(1) > ITERATION_BITS {
+            return Err(Error::at(
+                span,
+                format!("this numeral is too large: the limit is 2^{ITERATION_BITS}"),
+            ));
+        }
+        let (number, zero) = (base.pow(exponent), self.grammar.constant(zero));
+        if let Ok(small @ ..=PLAIN_NUMERAL) = usize::try_from(&number) {
+            return Ok((0..small).fold(zero, |below, _| self.grammar.node(successor, &[below])));
+        }
+        let letter = Context(self.grammar.node(successor, &[Term::HOLE]).0);
+        let power = self.power(letter, &number, span)?;
+        Ok(self.grammar.plug(power, zero))
+    }
+
+    pub(super) fn list(&mut self, elements: &[Piece], span: &Span) -> Result<Piece, Error> {
+        let missing = || Error::at(span, "lists need their symbols; first say `lists cons nil`");
+        let [cons, nil] = self.names.notation.lists.ok_or_else(missing)?;
+        let end = Piece::new(self.grammar.constant(nil), span);
+        elements.iter().try_rfold(end, |rest, &element| self.application(cons, &[element, rest]))
+    }
+
+    pub(super) fn word(&mut self, names: &[String], span: &Span) -> Result<Value, Error> {
+        let letters = names.iter().map(|name| {
+            let symbol = self
+                .signature
+                .letter(name)
+                .map_err(|clash| Error::at(span, format!("{clash}, as a letter")))?;
+            Ok(Context(self.grammar.node(symbol, &[Term::HOLE]).0))
+        });
+        let letters = letters.collect::<Result<_, Error>>()?;
+        Ok(Value { id: self.grammar.compose_all(letters).0, openness: Openness::Word })
+    }
+
+    pub(super) fn word_end(&mut self, span: &Span) -> Result<Term, Error> {
+        let symbol = self.symbol(Notation::WORD_END, 0, span)?;
+        Ok(self.grammar.constant(symbol))
+    }
+}

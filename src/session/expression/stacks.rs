@@ -1,0 +1,298 @@
+//! One term's tokens, taken in order: brackets, chains of `.`, and infix operators by their levels.
+
+use dashu_int::UBig;
+
+use super::apply::Piece;
+use super::{Evaluator, index_in};
+use crate::session::names::{Meaning, Value};
+use crate::stg::{Context, Id, Symbol, Term};
+use crate::syntax::{Error, Expression, Fixity, Span, Spanned, Token, is_decimal, quote, unquote};
+
+/// Within more parentheses than this, a term is read as a context around its innermost part. Its
+/// repeats then share productions from the start.
+const DEEPEST_PLAIN: usize = 1 << 16;
+
+/// What has just been read. What a name means depends on what follows it.
+#[derive(Clone, Copy)]
+struct Operand {
+    piece: Piece,
+    is_name: bool,
+}
+
+/// An open bracket. The numbers say where its parts start on their stacks.
+struct Frame {
+    callee: Option<Operand>,
+    start: u32,
+    arguments: u32,
+    chain: u32,
+    operators: u32,
+}
+
+pub(super) struct Stacks<'a, 'b> {
+    evaluator: &'a mut Evaluator<'b>,
+    text: &'a Expression,
+    numbers: &'a dyn Fn(&str) -> Option<UBig>,
+    frames: Vec<Frame>,
+    /// Arguments, and the left operands of `operators`.
+    arguments: Vec<Piece>,
+    chain: Vec<Value>,
+    operators: Vec<(Symbol, Fixity)>,
+    operand: Option<Operand>,
+    /// The exponent of the operand. It is applied once that is known to be a context or a numeral.
+    exponent: Option<Spanned<UBig>>,
+}
+
+impl<'a, 'b> Stacks<'a, 'b> {
+    pub fn new(
+        evaluator: &'a mut Evaluator<'b>,
+        text: &'a Expression,
+        numbers: &'a dyn Fn(&str) -> Option<UBig>,
+    ) -> Self {
+        let (frames, arguments, chain, operators) = Default::default();
+        Self {
+            evaluator,
+            text,
+            numbers,
+            frames,
+            arguments,
+            chain,
+            operators,
+            operand: None,
+            exponent: None,
+        }
+    }
+
+    pub fn take(&mut self, Spanned { value: token, span }: Spanned<Token>) -> Result<(), Error> {
+        let piece = match token {
+            Token::Name => {
+                self.operand = Some(Operand { piece: Piece::new(Id::HOLE, &span), is_name: true });
+                return Ok(());
+            }
+            Token::Hole => Piece::new(Id::HOLE, &span),
+            Token::State(state) => Piece::new(self.evaluator.state(state, &span)?, &span),
+            Token::Word(letters) => Piece::new(self.evaluator.word(&letters, &span)?, &span),
+            Token::EmptyList => self.evaluator.list(&[], &span)?,
+            Token::Index(index) => {
+                let name = self.last().piece.span();
+                let whole = name.start..span.end;
+                Piece::new(
+                    self.evaluator.member(&unquote(self.text.at(&name)), index, &whole)?,
+                    &whole,
+                )
+            }
+            Token::Power(_) if self.exponent.is_some() => {
+                return Err(Error::at(
+                    &span,
+                    "put arithmetic in parentheses, as in `f^(2^100)(a)`",
+                ));
+            }
+            Token::Power(value) => {
+                self.exponent = Some(Spanned { value, span });
+                return Ok(());
+            }
+            Token::Open | Token::OpenList => {
+                let callee = self.operand.is_some().then(|| self.callee()).transpose()?;
+                let start = callee.map_or(span.start as u32, |callee| callee.piece.bytes.0);
+                let [arguments, chain, operators] =
+                    [self.arguments.len(), self.chain.len(), self.operators.len()]
+                        .map(|length| length as u32);
+                self.frames.push(Frame { callee, start, arguments, chain, operators });
+                return Ok(());
+            }
+            Token::Compose => {
+                return self.context("`.` composes").map(|upper| self.chain.push(upper.value));
+            }
+            Token::Infix => return self.infix(&span),
+            Token::Comma => {
+                return self.end_operand(None).map(|argument| self.arguments.push(argument));
+            }
+            Token::Close | Token::CloseList => {
+                self.close(matches!(token, Token::CloseList), span.end)?
+            }
+            Token::NoArguments => {
+                let callee = self.callee()?;
+                Piece {
+                    bytes: (callee.piece.bytes.0, span.end as u32),
+                    ..self.call(callee, self.arguments.len())?
+                }
+            }
+            Token::Select(position) => {
+                let piece = self.value()?;
+                let value = self.evaluator.whole(piece);
+                let term = self.evaluator.as_term(value, &piece.span())?;
+                let index = index_in(self.evaluator.grammar, term, &position, &span)?;
+                Piece::new(
+                    self.evaluator.grammar.subterm(term, &index),
+                    &(piece.span().start..span.end),
+                )
+            }
+        };
+        self.operand = Some(Operand { piece, is_name: false });
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result<Value, Error> {
+        self.end_operand(None).map(|piece| self.evaluator.whole(piece))
+    }
+
+    fn last(&mut self) -> Operand {
+        self.operand.take().expect("this token follows a term")
+    }
+
+    /// The operand as a context, with its exponent applied.
+    fn context(&mut self, role: &str) -> Result<Piece, Error> {
+        let (Operand { piece, is_name }, exponent) = (self.last(), self.exponent.take());
+        let mut span = piece.span();
+        let value = match is_name {
+            true => self.evaluator.named_context(&unquote(self.text.at(&span)), &span)?,
+            false => Some(self.evaluator.whole(piece)),
+        };
+        let role = if exponent.is_some() { "`^` iterates" } else { role };
+        let wrong = || Error::at(&span, format!("this has no hole, but {role} contexts"));
+        let mut value =
+            value.filter(|value| self.evaluator.grammar.is_context(value.id)).ok_or_else(wrong)?;
+        if let Some(exponent) = exponent {
+            value.id = self.evaluator.power(Context(value.id), &exponent.value, &exponent.span)?.0;
+            span.end = exponent.span.end;
+        }
+        Ok(Piece::new(value, &span))
+    }
+
+    /// The operand as what arguments follow.
+    fn callee(&mut self) -> Result<Operand, Error> {
+        match self.exponent {
+            Some(_) => Ok(Operand { piece: self.context("")?, is_name: false }),
+            None => Ok(self.last()),
+        }
+    }
+
+    /// The operand as a numeral, if it is one.
+    fn numeral(&mut self) -> Result<Option<Piece>, Error> {
+        let (names, name) = (self.evaluator.names, self.operand.filter(|operand| operand.is_name));
+        let Some((symbols, mut span)) =
+            names.notation.numerals.zip(name.map(|name| name.piece.span()))
+        else {
+            return Ok(None);
+        };
+        let (name, is_symbol) =
+            (self.text.at(&span), |name| self.evaluator.signature.lookup(name).is_some());
+        let base = if is_decimal(name) {
+            name.parse().ok()
+        } else {
+            (self.numbers)(name).filter(|_| !is_symbol(name))
+        };
+        let Some(base) = base.filter(|_| names.meaning(name).is_none()) else { return Ok(None) };
+        let exponent = self.exponent.take().inspect(|exponent| span.end = exponent.span.end);
+        self.operand = None;
+        Ok(Some(Piece::new(
+            self.evaluator.numeral(
+                symbols,
+                &base,
+                &exponent.map_or(UBig::ONE, |exponent| exponent.value),
+                &span,
+            )?,
+            &span,
+        )))
+    }
+
+    /// The operand as what no arguments follow.
+    fn value(&mut self) -> Result<Piece, Error> {
+        if let Some(numeral) = self.numeral()? {
+            return Ok(numeral);
+        }
+        match self.callee()? {
+            name if name.is_name => {
+                Ok(Piece { bytes: name.piece.bytes, ..self.call(name, self.arguments.len())? })
+            }
+            other => Ok(other.piece),
+        }
+    }
+
+    /// Applies a callee to the arguments from `first` on.
+    fn call(&mut self, Operand { piece, is_name }: Operand, first: usize) -> Result<Piece, Error> {
+        let (span, arguments) = (piece.span(), &self.arguments[first..]);
+        let name = is_name.then(|| unquote(self.text.at(&span)));
+        let meaning = match &name {
+            Some(name) => self.evaluator.names.meaning(name),
+            None => Some(Meaning::Value(self.evaluator.whole(piece))),
+        };
+        self.evaluator.call(meaning, name.as_deref(), &span, arguments)
+    }
+
+    /// Ends the operand and its chain, and applies the operators that go before the `next` one.
+    fn end_operand(&mut self, next: Option<(Fixity, &Span)>) -> Result<Piece, Error> {
+        let (chain, operators) = self
+            .frames
+            .last()
+            .map_or((0, 0), |frame| (frame.chain as usize, frame.operators as usize));
+        let mut right = if self.chain.len() == chain {
+            self.value()?
+        } else {
+            let inner = match self.numeral()? {
+                Some(numeral) => numeral,
+                None if self.operand.is_some_and(|operand| operand.is_name) => {
+                    self.context("`.` composes")?
+                }
+                None => self.value()?,
+            };
+            let value = self.evaluator.whole(inner);
+            Piece::new(self.evaluator.compose(&self.chain.split_off(chain), value), &inner.span())
+        };
+        while let Some(&(symbol, fixity)) = self.operators[operators..].last() {
+            match next.map(|(next, span)| (fixity.goes_before(next), span)) {
+                Some((Some(false), _)) => break,
+                Some((None, span)) => {
+                    let (last, next) = (self.evaluator.signature.name(symbol), self.text.at(span));
+                    return Err(Error::at(
+                        span,
+                        format!("`{last}` and `{next}` do not associate; add parentheses"),
+                    ));
+                }
+                _ => self.operators.pop(),
+            };
+            let left = self.arguments.pop().expect("an operator follows a term");
+            right = Piece {
+                bytes: (left.bytes.0, right.bytes.1),
+                ..self.evaluator.application(symbol, &[left, right])?
+            };
+        }
+        Ok(right)
+    }
+
+    fn infix(&mut self, span: &Span) -> Result<(), Error> {
+        let name = unquote(self.text.at(span));
+        let Some(fixity) = self.evaluator.names.notation.fixity(&name) else {
+            let advice =
+                format!("if it is meant to be one, first say `infix left 8 {}`", quote(&name));
+            return Err(Error::at(
+                span,
+                format!("expected `,`, `)` or an infix operator, but found `{name}`; {advice}"),
+            ));
+        };
+        let left = self.end_operand(Some((fixity, span)))?;
+        self.arguments.push(left);
+        self.operators.push((self.evaluator.symbol(&name, 2, span)?, fixity));
+        Ok(())
+    }
+
+    fn close(&mut self, is_list: bool, end: usize) -> Result<Piece, Error> {
+        let mut last = self.end_operand(None)?;
+        if self.frames.len() > DEEPEST_PLAIN
+            && !self.evaluator.keeps_plain
+            && !self.evaluator.grammar.is_context(last.value.id)
+        {
+            last = Piece { value: Id::HOLE.into(), below: Some(Term(last.value.id)), ..last };
+        }
+        self.arguments.push(last);
+        let Frame { callee, start, arguments, .. } = self.frames.pop().expect("brackets pair");
+        let (span, first) = (start as usize..end, arguments as usize);
+        let piece = match (callee, &self.arguments[first..]) {
+            (_, elements) if is_list => self.evaluator.list(elements, &span)?,
+            (Some(callee), _) => self.call(callee, first)?,
+            (None, &[only]) => only,
+            (None, _) => return Err(Error::at(&span, "these arguments have no symbol")),
+        };
+        self.arguments.truncate(first);
+        Ok(Piece { bytes: (start, end as u32), ..piece })
+    }
+}
