@@ -82,8 +82,8 @@ impl Expression {
                 Reader { text: "", offset: self.span.end - rest.len(), usage: "", numbers };
             let inside = open.last().map(|&place| place as usize..place as usize + 1);
             let rule = if wants_term { Rule::starting } else { Rule::continuing };
-            let Some(tokens) = Grammar::parse(rule, rest).ok().and_then(|mut pairs| pairs.next())
-            else {
+            let pairs = (!rest.is_empty()).then(|| Grammar::parse(rule, rest).ok()).flatten();
+            let Some(tokens) = pairs.and_then(|mut pairs| pairs.next()) else {
                 return match inside {
                     Some(bracket) if rest.is_empty() => Err(Error::at(
                         &bracket,

@@ -263,8 +263,11 @@ impl Sketch<'_> {
             self.state.signature.is_letter(head)
                 || notation.lists.is_some_and(|list| list[0] == head)
         });
-        (!is_literal || &power.count * self.grammar.length(power.unit) >= SHORTEST_POWER.into())
-            .then_some(power)
+        // Words such as Fibonacci's have cubes everywhere.
+        let is_plain = power.count > 3u8.into() || power.rest == Context::HOLE;
+        (!is_literal
+            || is_plain && &power.count * self.grammar.length(power.unit) >= SHORTEST_POWER.into())
+        .then_some(power)
     }
 
     fn call(&self, id: Id, arguments: Vec<usize>) -> Item {

@@ -14,18 +14,38 @@ const SHORT_CHAIN: usize = 4;
 /// Likewise for letters that are typed one inside the other.
 const SHORT_NEST: usize = 8;
 
+/// From this depth on, a term is read as a context around its innermost part. Its repeats then
+/// share productions from the start.
+const DEEPEST_PLAIN: u32 = 1 << 16;
+
+#[derive(Clone, Copy)]
+enum Nesting {
+    /// The levels that were typed.
+    Plain(u32),
+    /// The value is only the innermost part; the evaluator's spine of this number has the rest.
+    Spine(u32),
+}
+
 /// A value that has been read, and the bytes that it came from.
 #[derive(Clone, Copy)]
 pub(super) struct Piece {
     pub value: Value,
-    /// If the value is the top of a very deep term, as a context: the term in its hole.
-    pub below: Option<Term>,
+    nesting: Nesting,
     pub bytes: (u32, u32),
 }
 
 impl Piece {
     pub fn new(value: impl Into<Value>, span: &Span) -> Self {
-        Self { value: value.into(), below: None, bytes: (span.start as u32, span.end as u32) }
+        Self {
+            value: value.into(),
+            nesting: Nesting::Plain(0),
+            bytes: (span.start as u32, span.end as u32),
+        }
+    }
+
+    /// The same value, read from other bytes.
+    pub fn spanning(self, bytes: (u32, u32)) -> Self {
+        Self { bytes, ..self }
     }
 
     pub fn span(&self) -> Span {
@@ -49,9 +69,12 @@ impl Evaluator<'_> {
 
     /// The value that a piece stands for.
     pub(super) fn whole(&mut self, piece: Piece) -> Value {
-        piece
-            .below
-            .map_or(piece.value, |below| self.grammar.plug(Context(piece.value.id), below).into())
+        let Nesting::Spine(number) = piece.nesting else { return piece.value };
+        let mut letters = std::mem::take(&mut self.spines[number as usize]);
+        letters.reverse();
+        let (spine, below) =
+            (self.grammar.compose_all(letters), self.grammar.shallow(Term(piece.value.id)));
+        self.grammar.plug(spine, below).into()
     }
 
     pub(super) fn power(
@@ -152,53 +175,59 @@ impl Evaluator<'_> {
                 piece.value = self.grammar.plug(Context(piece.value.id), end).into();
             }
         }
-        let mut open: SmallVec<[usize; 2]> = (0..pieces.len())
-            .filter(|&place| self.grammar.is_context(pieces[place].value.id))
-            .collect();
-        if open.len() > 1 {
-            open = self.close_others(&mut pieces, &open)?.into_iter().collect();
+        let open = self.close_all_but_one(&mut pieces)?;
+        let is_deep = |piece: &Piece| !matches!(piece.nesting, Nesting::Plain(..DEEPEST_PLAIN));
+        let deep = pieces.iter().position(is_deep).filter(|_| open.is_none() && !self.keeps_plain);
+        let (mut terms, mut levels) = (SmallVec::<[Term; 4]>::new(), 0);
+        for (place, &piece) in pieces.iter().enumerate() {
+            terms.push(if open.or(deep) == Some(place) {
+                Term::HOLE
+            } else {
+                Term(self.whole(piece).id)
+            });
+            if let Nesting::Plain(below) = piece.nesting {
+                levels = levels.max(below + 1);
+            }
         }
-        let terms = pieces.iter().map(|piece| {
-            if self.grammar.is_context(piece.value.id) { Term::HOLE } else { Term(piece.value.id) }
-        });
-        let terms: SmallVec<[Term; 4]> = terms.collect();
-        let node = self.grammar.node(symbol, &terms);
-        let Some(mut inner) = open.first().map(|&place| pieces[place]) else {
-            return Ok(Piece::new(node, &(0..0)));
+        let node = self.grammar.node(symbol, &terms).0;
+        let Some(mut inner) = open.or(deep).map(|place| pieces[place]) else {
+            return Ok(Piece {
+                value: node.into(),
+                nesting: Nesting::Plain(levels),
+                bytes: (0, 0),
+            });
         };
-        if inner.below.is_some() {
-            self.typed = Context(inner.value.id);
+        match inner.nesting {
+            _ if open.is_some() => {
+                inner.value.id = self.surround(Context(node), Context(inner.value.id)).0
+            }
+            Nesting::Spine(number) => self.spines[number as usize].push(Context(node)),
+            Nesting::Plain(_) => {
+                inner.nesting = Nesting::Spine(self.spines.len() as u32);
+                self.spines.push(vec![Context(node)]);
+            }
         }
-        inner.value.id = self.surround(Context(node.0), Context(inner.value.id)).0;
         Ok(inner)
     }
 
-    /// Closes all but at most one of the `open` pieces, and gives that.
-    fn close_others(
-        &mut self,
-        pieces: &mut [Piece],
-        open: &[usize],
-    ) -> Result<Option<usize>, Error> {
-        let holes: Vec<_> =
-            open.iter().copied().filter(|&place| pieces[place].below.is_none()).collect();
-        let mut kept = match holes[..] {
-            [] => open
-                .iter()
-                .copied()
-                .max_by_key(|&place| self.grammar.short_length(Context(pieces[place].value.id))),
-            [only] => Some(only),
-            _ => None,
-        };
-        for &place in open {
-            let (piece, span) = (pieces[place], pieces[place].span());
-            if kept == Some(place) {
-                continue;
-            }
-            let value = self.whole(piece);
-            match self.closed(value, &span)? {
-                Some(term) => pieces[place] = Piece::new(term, &span),
+    /// Gives the place of the argument that keeps its hole.
+    fn close_all_but_one(&mut self, pieces: &mut [Piece]) -> Result<Option<usize>, Error> {
+        let mut open =
+            (0..pieces.len()).filter(|&place| self.grammar.is_context(pieces[place].value.id));
+        if let (first, None) = (open.next(), open.next()) {
+            return Ok(first);
+        }
+        let mut kept = None;
+        for (place, piece) in pieces.iter_mut().enumerate() {
+            match self.closed(piece.value, &piece.span())? {
+                Some(term) => piece.value = term.into(),
                 None if kept.replace(place).is_none() => {}
-                None => return Err(Error::at(&span, "this is a second hole; a context has one")),
+                None => {
+                    return Err(Error::at(
+                        &piece.span(),
+                        "this is a second hole; a context has one",
+                    ));
+                }
             }
         }
         Ok(kept)

@@ -26,6 +26,8 @@ pub(super) struct Evaluator<'a> {
     /// Whether holes are wildcards, and how many have been.
     is_pattern: bool,
     wildcards: usize,
+    /// The letters of very deep terms, from the inside out.
+    spines: Vec<Vec<Context>>,
     /// Whether very deep terms stay plain.
     keeps_plain: bool,
 }
@@ -43,6 +45,7 @@ impl Session {
             typed: Context::HOLE,
             is_pattern: false,
             wildcards: 0,
+            spines: Vec::new(),
             keeps_plain: self.replays_format_1,
         }
     }

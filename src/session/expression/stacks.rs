@@ -5,12 +5,8 @@ use dashu_int::UBig;
 use super::apply::Piece;
 use super::{Evaluator, index_in};
 use crate::session::names::{Meaning, Value};
-use crate::stg::{Context, Id, Symbol, Term};
+use crate::stg::{Context, Id, Symbol};
 use crate::syntax::{Error, Expression, Fixity, Span, Spanned, Token, is_decimal, quote, unquote};
-
-/// Within more parentheses than this, a term is read as a context around its innermost part. Its
-/// repeats then share productions from the start.
-const DEEPEST_PLAIN: usize = 1 << 16;
 
 /// What has just been read. What a name means depends on what follows it.
 #[derive(Clone, Copy)]
@@ -111,10 +107,8 @@ impl<'a, 'b> Stacks<'a, 'b> {
             }
             Token::NoArguments => {
                 let callee = self.callee()?;
-                Piece {
-                    bytes: (callee.piece.bytes.0, span.end as u32),
-                    ..self.call(callee, self.arguments.len())?
-                }
+                self.call(callee, self.arguments.len())?
+                    .spanning((callee.piece.bytes.0, span.end as u32))
             }
             Token::Select(position) => {
                 let piece = self.value()?;
@@ -202,7 +196,7 @@ impl<'a, 'b> Stacks<'a, 'b> {
         }
         match self.callee()? {
             name if name.is_name => {
-                Ok(Piece { bytes: name.piece.bytes, ..self.call(name, self.arguments.len())? })
+                Ok(self.call(name, self.arguments.len())?.spanning(name.piece.bytes))
             }
             other => Ok(other.piece),
         }
@@ -251,10 +245,10 @@ impl<'a, 'b> Stacks<'a, 'b> {
                 _ => self.operators.pop(),
             };
             let left = self.arguments.pop().expect("an operator follows a term");
-            right = Piece {
-                bytes: (left.bytes.0, right.bytes.1),
-                ..self.evaluator.application(symbol, &[left, right])?
-            };
+            right = self
+                .evaluator
+                .application(symbol, &[left, right])?
+                .spanning((left.bytes.0, right.bytes.1));
         }
         Ok(right)
     }
@@ -276,13 +270,7 @@ impl<'a, 'b> Stacks<'a, 'b> {
     }
 
     fn close(&mut self, is_list: bool, end: usize) -> Result<Piece, Error> {
-        let mut last = self.end_operand(None)?;
-        if self.frames.len() > DEEPEST_PLAIN
-            && !self.evaluator.keeps_plain
-            && !self.evaluator.grammar.is_context(last.value.id)
-        {
-            last = Piece { value: Id::HOLE.into(), below: Some(Term(last.value.id)), ..last };
-        }
+        let last = self.end_operand(None)?;
         self.arguments.push(last);
         let Frame { callee, start, arguments, .. } = self.frames.pop().expect("brackets pair");
         let (span, first) = (start as usize..end, arguments as usize);
@@ -293,6 +281,6 @@ impl<'a, 'b> Stacks<'a, 'b> {
             (None, _) => return Err(Error::at(&span, "these arguments have no symbol")),
         };
         self.arguments.truncate(first);
-        Ok(Piece { bytes: (start, end as u32), ..piece })
+        Ok(piece.spanning((start, end as u32)))
     }
 }
