@@ -1,6 +1,6 @@
-//! A grammar for Graphviz.
+//! Boxes and arrows for Graphviz.
 
-use super::diagram::Diagram;
+use super::picture::{Link, Look, MARKED, Picture};
 
 /// The characters of a label's line. Graphviz refuses very long strings and very wide boxes.
 const LINE: usize = 120;
@@ -14,19 +14,27 @@ fn label(text: &str) -> String {
     format!("\"{}\"", lines.collect::<Vec<_>>().join("\\n\"\n    + \""))
 }
 
-pub fn dot(diagram: &Diagram) -> String {
-    let mut lines = vec![
-        "// Contexts are blue and rounded. The last step added the productions with a thick outline.".into(),
-        "digraph grammar {".into(),
-        "  node [shape=box, fontname=\"monospace\"];".to_owned(),
-    ];
-    for (number, production) in diagram.boxes.iter().enumerate() {
-        let (label, (fill, outline, width)) = (label(&production.text), production.look());
-        let style = if production.is_context { "filled,rounded" } else { "filled" };
-        lines.push(format!(
-            "  p{number} [label={label}, style=\"{style}\", fillcolor=\"{fill}\", color=\"{outline}\", penwidth={width}];"
-        ));
-        lines.extend(production.uses.iter().map(|used| format!("  p{number} -> p{used};")));
+/// A graph whose arrows have these `labels`, as far as they go.
+pub fn dot(picture: &Picture, labels: &[String]) -> String {
+    let mut text = format!(
+        "// {}\ndigraph stgsh {{\n  node [shape=box, fontname=\"monospace\"];\n",
+        picture.title
+    );
+    for (number, (text_of_box, Look { fill, outline, width, is_rounded })) in
+        picture.boxes.iter().enumerate()
+    {
+        let (label, style) =
+            (label(text_of_box), if *is_rounded { "filled,rounded" } else { "filled" });
+        text += &format!(
+            "  p{number} [label={label}, style=\"{style}\", fillcolor=\"{fill}\", color=\"{outline}\", penwidth={width}];\n"
+        );
     }
-    lines.join("\n") + "\n}\n"
+    for (number, Link { upper, lower, is_marked, .. }) in picture.links.iter().enumerate() {
+        let colour = if *is_marked { format!(", color=\"{MARKED}\"") } else { String::new() };
+        let attributes = labels
+            .get(number)
+            .map_or(String::new(), |text| format!(" [label={}{colour}]", label(text)));
+        text += &format!("  p{upper} -> p{lower}{attributes};\n");
+    }
+    text + "}\n"
 }

@@ -3,9 +3,8 @@
 use dashu_int::UBig;
 use quick_xml::escape::escape;
 
-use super::diagram::Diagram;
+use super::diagram::diagram;
 use super::frames::{Frame, frame, rule_lines};
-use super::svg::svg;
 use crate::session::Session;
 use crate::syntax::rough_number;
 use crate::view::{Brief, heights, plural, range};
@@ -70,7 +69,7 @@ pub fn page(session: &mut Session) -> String {
         sections.extend([&section(&frame), "\n"]);
         pictures.extend([
             "<div class=\"picture\">",
-            &svg(&Diagram::of(session, state, boxes)),
+            &diagram(session, state, boxes).svg(),
             "</div>\n",
         ]);
         productions.push(frame.report.productions.into());

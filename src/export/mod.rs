@@ -4,14 +4,15 @@ mod csv;
 mod diagram;
 mod dot;
 mod frames;
+mod graph;
 mod html;
 mod latex;
+mod picture;
 mod script;
-mod svg;
 
 use anyhow::{Error, Result, bail};
 
-use self::diagram::Diagram;
+use self::diagram::diagram;
 use crate::formats::Export;
 use crate::session::{Note, Session};
 
@@ -20,7 +21,20 @@ const EXTENSIONS: [&str; 9] = ["stg", "ari", "trs", "maude", "dot", "svg", "html
 /// Boxes in a picture of a grammar. More cannot be read.
 const DRAWN_PRODUCTIONS: usize = 120;
 
-/// The file that has this extension, and what it holds.
+/// Gives the file that has an extension, and says what it holds.
+pub type Exporter = fn(&mut Session, &str) -> Result<(String, &'static str)>;
+
+pub fn export_graph(session: &mut Session, extension: &str) -> Result<(String, &'static str)> {
+    let Some(explored) = session.state.graph.clone() else {
+        bail!("there is no reduction graph yet; `graph` makes one")
+    };
+    match extension {
+        "svg" => Ok((graph::graph_svg(session, &explored), "the reduction graph")),
+        "dot" => Ok((graph::graph_dot(session, &explored), "the reduction graph")),
+        _ => bail!("a reduction graph is written as .svg or .dot"),
+    }
+}
+
 pub fn export(session: &mut Session, extension: &str) -> Result<(String, &'static str)> {
     let current = |session: &Session| session.current().map(|_| session.state.history.current);
     match extension {
@@ -38,11 +52,10 @@ pub fn export(session: &mut Session, extension: &str) -> Result<(String, &'stati
             Ok((text, "the rules"))
         }
         "dot" => {
-            Ok((dot::dot(&Diagram::of(session, current(session)?, usize::MAX)), "the grammar"))
+            Ok((dot::dot(&diagram(session, current(session)?, usize::MAX), &[]), "the grammar"))
         }
         "svg" => {
-            let diagram = Diagram::of(session, current(session)?, DRAWN_PRODUCTIONS);
-            Ok((svg::svg(&diagram) + "\n", "the grammar"))
+            Ok((diagram(session, current(session)?, DRAWN_PRODUCTIONS).svg() + "\n", "the grammar"))
         }
         "html" | "tex" | "csv" => {
             current(session)?;

@@ -79,6 +79,7 @@ pub fn script(session: &mut Session) -> String {
     lines.extend(
         state.rules.all().iter().map(|rule| format!("rule {}", writer.rule(grammar, rule))),
     );
+    lines.extend(state.rules.groups.keys().map(|name| state.rules.group_command(name)));
     let mut mention =
         |id: Id| writer.labels.get(&id).cloned().unwrap_or_else(|| writer.text(grammar, id));
     lines.extend(state.history.term().map(|term| format!("term {}", mention(term.0))));
@@ -111,7 +112,10 @@ pub fn script(session: &mut Session) -> String {
                 .map(|(index, value)| format!("let {}{{{index}}} = {}", quote(name), value.text)),
         );
     }
-    lines.extend((state.strategy == Strategy::Outermost).then(|| "strategy outermost".into()));
+    lines.extend(
+        (state.strategy != Strategy::default())
+            .then(|| format!("strategy {} {}", state.strategy.side(), state.strategy.name())),
+    );
     lines.extend((state.leaping == Leaping::Off).then(|| "set leap off".into()));
     lines.join("\n") + "\n"
 }

@@ -6,9 +6,10 @@
 use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
-use super::rewriter::{Rewriter, Step, Strategy};
+use super::rewriter::{Rewriter, Step};
 use crate::stg::{Context, Grammar, Id, Images, Term};
 use crate::submatch::Index;
+use crate::submatch::Strategy;
 
 impl Rewriter {
     pub fn step_all(&mut self, grammar: &mut Grammar, term: Term, strategy: Strategy) -> Step {
@@ -77,18 +78,18 @@ fn own_redex(
 ) -> Option<(Context, Term)> {
     let term = Some(Term(id)).filter(|_| !grammar.is_context(id))?;
     let Some((context, below)) = grammar.plugged(term) else {
-        let may_be_chosen = match strategy {
-            Strategy::Innermost => {
+        let may_be_chosen = match strategy.outermost {
+            false => {
                 !grammar.arguments(term).to_vec().iter().any(|&part| matches.any(grammar, part))
             }
-            Strategy::Outermost => true,
+            true => true,
         };
         return (may_be_chosen && matches.match_root(grammar, term).is_some())
             .then_some((Context::HOLE, term));
     };
-    let depth = match strategy {
-        Strategy::Innermost => matches.innermost_start(grammar, term)?,
-        Strategy::Outermost => matches.next_start(grammar, term, &UBig::ZERO)?,
+    let depth = match strategy.outermost {
+        false => matches.innermost_start(grammar, term)?,
+        true => matches.next_start(grammar, term, &UBig::ZERO)?,
     };
     let rest = grammar.suffix(context, &depth);
     Some((grammar.prefix(context, &depth), grammar.plug(rest, below)))

@@ -30,16 +30,17 @@ impl Conditions {
     fn normalizer(&mut self, grammar: &mut Grammar) -> &mut Normalizer {
         self.normalizer.get_or_insert_with(|| Normalizer::new(grammar, &self.system, self.leaping))
     }
-}
 
-impl Guard for Conditions {
-    fn holds(
+    /// The number of the first condition that fails. Those before it add their bindings.
+    pub fn first_failure(
         &mut self,
         grammar: &mut Grammar,
         (rule, left): Numbered,
         bindings: &mut Vec<Term>,
-    ) -> Result<bool, Loop> {
-        for &Condition { left: asked, right, relation } in &self.chosen.clone()[rule].conditions {
+    ) -> Result<Option<usize>, Loop> {
+        for (number, &Condition { left: asked, right, relation }) in
+            self.chosen.clone()[rule].conditions.iter().enumerate()
+        {
             let mut instance = |side: Term| {
                 Term(grammar.substitute(side.0, Marks::VARIABLE, left.lookup(bindings)))
             };
@@ -49,25 +50,52 @@ impl Guard for Conditions {
                 if self.normalizer(grammar).joinable(grammar, sides)?
                     == (relation == Relation::Different)
                 {
-                    return Ok(false);
+                    return Ok(Some(number));
                 }
                 continue;
             }
             let normal = self.normalizer(grammar).normal_form(grammar, asked)?;
             let pattern =
                 self.patterns.entry(right).or_insert_with(|| Pattern::new(grammar, right));
-            let Some(values) = pattern.bindings(grammar, normal) else { return Ok(false) };
+            let Some(values) = pattern.bindings(grammar, normal) else { return Ok(Some(number)) };
             for (variable, value) in pattern.substitution(&values) {
                 let earlier = left.lookup(bindings)(variable);
                 match earlier {
                     None => bindings.push(value),
                     Some(earlier)
                         if self.normalizer(grammar).joinable(grammar, [earlier, value])? => {}
-                    Some(_) => return Ok(false),
+                    Some(_) => return Ok(Some(number)),
                 }
             }
         }
-        Ok(true)
+        Ok(None)
+    }
+
+    pub fn normal_sides(
+        &mut self,
+        grammar: &mut Grammar,
+        condition: Condition,
+        left: &Pattern,
+        bindings: &[Term],
+    ) -> Result<[Term; 2], Loop> {
+        let [asked, other] = [condition.left, condition.right]
+            .map(|side| Term(grammar.substitute(side.0, Marks::VARIABLE, left.lookup(bindings))));
+        let mut normal = |side| self.normalizer(grammar).normal_form(grammar, side);
+        Ok([
+            normal(asked)?,
+            if condition.relation == Relation::Matches { condition.right } else { normal(other)? },
+        ])
+    }
+}
+
+impl Guard for Conditions {
+    fn holds(
+        &mut self,
+        grammar: &mut Grammar,
+        left: Numbered,
+        bindings: &mut Vec<Term>,
+    ) -> Result<bool, Loop> {
+        Ok(self.first_failure(grammar, left, bindings)?.is_none())
     }
 
     /// Conditions see only normal forms. So a redex on the stretch stays one while the terms beside
@@ -77,7 +105,7 @@ impl Guard for Conditions {
         let letters = grammar.short_length(stretch) as u64;
         let fuel = letters.saturating_mul(SURVEY_FUEL.0).min(SURVEY_FUEL.1);
         let (whole, normalizer) = (grammar.plug(stretch, below), self.normalizer(grammar));
-        let mut steps = |id| normalizer.steps_within(grammar, id, fuel);
+        let mut steps = |id| normalizer.within(grammar, id, fuel).map(|result| result.1);
         let Some([beside, below, whole]) =
             (|| Some([steps(stretch.0)?, steps(below.0)?, steps(whole.0)?]))()
         else {

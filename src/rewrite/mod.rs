@@ -2,19 +2,28 @@
 
 mod all;
 mod conditions;
+mod cycle;
+mod explore;
+mod graph;
 mod normalize;
 mod outermost;
 mod parallel;
-mod reach;
+mod random;
 mod rewriter;
 mod rule;
 #[cfg(test)]
 mod tests;
+mod why;
 mod zipper;
 
-pub use normalize::{Leaping, Normalized, innermost};
+pub use cycle::rules_on_cycle;
+pub use explore::{Path, join, search};
+pub use graph::Graph;
+pub use normalize::{Leaping, Normalized, Normalizer, Task, innermost};
 pub use outermost::outermost;
-pub use reach::{Reach, reach};
-pub use rewriter::{Redex, Rewriter, Step, Strategy};
-pub use rule::{Condition, Flaw, Relation, Rule};
+pub use rewriter::{Redex, Rewriter, Step};
+pub use rule::{Condition, Flaw, Relation, Rule, Selection};
+pub use why::{Reason, why};
 pub use zipper::Signpost;
+
+pub use crate::submatch::Strategy;

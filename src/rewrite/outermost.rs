@@ -1,4 +1,4 @@
-//! Leftmost-outermost normalization, with a memo.
+//! Outermost normalization, with a memo.
 //!
 //! A step can make a redex of an ancestor only if it is within sight of the ancestor's rules. So the
 //! unit of work is: rewrite a subterm until it is normal or a step falls within some depth of its
@@ -9,14 +9,17 @@ use std::rc::Rc;
 use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
-use super::normalize::{Leaping, Normalized};
-use super::rewriter::{Rewriter, Strategy};
+use super::normalize::{Normalized, Steps, Task};
+use super::rewriter::Rewriter;
 use super::rule::{Rule, workspace};
 use crate::stg::{Grammar, Images, Marks, Symbol, Term};
 use crate::submatch::Loop;
+use crate::submatch::Strategy;
 
 /// A context of up to this many letters is read as plain nodes.
 const SHORT: usize = 64;
+/// One step in this many is noted for the message if the command is stopped.
+const SAMPLED: u64 = 61;
 const LEAST_GARBAGE: usize = 1 << 19;
 /// The sight of a rule that compares whole subterms.
 const UNLIMITED: u64 = u64::MAX;
@@ -24,7 +27,7 @@ const UNLIMITED: u64 = u64::MAX;
 #[derive(Clone)]
 struct Progress {
     term: Term,
-    steps: UBig,
+    steps: Steps,
     /// The depth of the last step, which was within sight. If none was, the term is normal.
     seen: Option<u64>,
 }
@@ -34,8 +37,8 @@ struct Frame {
     /// A step at a smaller depth than this ends the frame.
     sight: u64,
     term: Term,
-    steps: UBig,
-    /// Arguments before this one are normal.
+    steps: Steps,
+    /// So many arguments are normal.
     argument: usize,
     /// Where its part of `changed` starts.
     floor: usize,
@@ -47,7 +50,8 @@ struct Frame {
 struct Outermost {
     grammar: Grammar,
     rules: Rc<Vec<Rule>>,
-    leaping: Leaping,
+    task: Task,
+    strategy: Strategy,
     rewriter: Rewriter,
     sights: FxHashMap<Symbol, u64>,
     memo: FxHashMap<(Term, u64), Progress>,
@@ -59,12 +63,12 @@ struct Outermost {
 
 pub fn outermost(
     source: &mut Grammar,
-    rules: &[Rule],
+    task: &Task,
     term: Term,
-    leaping: Leaping,
+    rightmost: bool,
 ) -> Result<Normalized, Loop> {
     let mut copies = Images::default();
-    let (mut grammar, rules) = workspace(source, rules, &mut copies);
+    let (mut grammar, rules) = workspace(source, &task.system, &mut copies);
     let term = Term(grammar.copy_from(source, term.0, &mut copies));
     let mut sights = FxHashMap::default();
     for rule in &rules {
@@ -74,21 +78,30 @@ pub fn outermost(
         *most = sight.max(*most);
     }
     let rules = Rc::new(rules);
-    let rewriter = Rewriter::new(&mut grammar, &rules, None, leaping);
+    let rewriter = Rewriter::new(&mut grammar, &rules, &task.only, task.leaping);
     let mut machine = Outermost {
         grammar,
         rules,
-        leaping,
+        task: task.clone(),
+        strategy: Strategy { outermost: true, rightmost },
         rewriter,
         sights,
         memo: FxHashMap::default(),
         frames: Vec::new(),
         changed: Vec::new(),
     };
-    let Progress { term, steps, .. } = machine.run(term)?;
+    let result = machine.run(term);
     source.charge(machine.grammar.ticks());
-    let term = Term(source.copy_from(&mut machine.grammar, term.0, &mut Images::default()));
-    Ok(Normalized { term, steps, leapt: UBig::ZERO, shape_may_vary: false })
+    let mut copy = |term: Term| Term(source.copy_once(&mut machine.grammar, term.0));
+    let Progress { term, steps, .. } =
+        result.map_err(|found| Loop { term: copy(found.term), ..found })?;
+    Ok(Normalized {
+        term: copy(term),
+        steps: steps.exact(),
+        leapt: UBig::ZERO,
+        by_rule: steps.by_rule(),
+        shape_may_vary: false,
+    })
 }
 
 impl Outermost {
@@ -123,7 +136,7 @@ impl Outermost {
                 start: term,
                 sight,
                 term,
-                steps: UBig::ZERO,
+                steps: Steps::default(),
                 argument: 0,
                 floor: self.changed.len(),
                 earlier: term,
@@ -146,34 +159,54 @@ impl Outermost {
     /// Takes the top frame's next step, which may be at its root.
     fn advance(&mut self) -> Result<Option<Progress>, Loop> {
         let (term, grammar) = (self.frame().term, &mut self.grammar);
-        let (term, depth) = if let Some((rule, bindings)) =
-            self.rewriter.matches.match_root(grammar, term)
-        {
-            let substitution = self.rewriter.matches.pattern(rule).lookup(&bindings);
-            (Term(grammar.substitute(self.rules[rule].right.0, Marks::VARIABLE, substitution)), 0)
-        } else if grammar
-            .plugged(term)
-            .is_none_or(|(context, _)| grammar.short_length(context) <= SHORT)
-        {
-            self.frame().term = self.grammar.expose(term);
-            return Ok(self.descend());
-        } else if let Some(redex) = self.rewriter.first_redex(grammar, term, Strategy::Outermost) {
-            let depth = u64::try_from(grammar.depth_of(&redex.place)).unwrap_or(UNLIMITED);
-            (self.rewriter.step(grammar, &redex), depth)
-        } else {
-            return Ok(self.leave(None));
-        };
+        let (term, depth, rule) =
+            if let Some((rule, bindings)) = self.rewriter.matches.match_root(grammar, term) {
+                let substitution = self.rewriter.matches.pattern(rule).lookup(&bindings);
+                (
+                    Term(grammar.substitute(
+                        self.rewriter.rules[rule].right.0,
+                        Marks::VARIABLE,
+                        substitution,
+                    )),
+                    0,
+                    rule,
+                )
+            } else if grammar
+                .plugged(term)
+                .is_none_or(|(context, _)| grammar.short_length(context) <= SHORT)
+            {
+                self.frame().term = self.grammar.expose(term);
+                return Ok(self.descend());
+            } else if let Some(redex) = self.rewriter.first_redex(grammar, term, self.strategy) {
+                let depth = u64::try_from(grammar.depth_of(&redex.place)).unwrap_or(UNLIMITED);
+                (self.rewriter.step(grammar, &redex), depth, redex.number)
+            } else {
+                return Ok(self.leave(None));
+            };
         self.grammar.budget.count_steps(1);
-        let frame = self.frame();
+        if self.grammar.ticks().is_multiple_of(SAMPLED) {
+            self.grammar.budget.sample(&self.rewriter.rules[rule].name);
+        }
+        let (profiles, frame) = (self.task.profiles, self.frame());
         (frame.term, frame.argument) = (term, 0);
-        frame.steps += 1u8;
+        frame.steps.increment();
+        if profiles {
+            frame.steps.attribute(rule);
+        }
         self.changed(depth)
+    }
+
+    /// The top frame's first argument that may not be normal.
+    fn place(&mut self) -> Option<usize> {
+        let &mut Frame { term, argument, .. } = self.frame();
+        let last = self.grammar.arguments(term).len().checked_sub(argument + 1)?;
+        Some(if self.strategy.rightmost { last } else { argument })
     }
 
     /// Goes on in the first argument that may not be normal.
     fn descend(&mut self) -> Option<Progress> {
-        let &mut Frame { term, sight, argument, .. } = self.frame();
-        let Some(&argument) = self.grammar.arguments(term).get(argument) else {
+        let &mut Frame { term, sight, .. } = self.frame();
+        let Some(argument) = self.place().map(|place| self.grammar.arguments(term)[place]) else {
             self.rebuild();
             return self.leave(None);
         };
@@ -185,9 +218,9 @@ impl Outermost {
     }
 
     fn resume(&mut self, progress: Progress) -> Result<Option<Progress>, Loop> {
-        let argument = self.frame().argument;
-        self.changed.extend((!progress.steps.is_zero()).then_some((argument, progress.term)));
-        self.frame().steps += progress.steps;
+        let place = self.place().filter(|_| progress.steps.roughly() > 0);
+        self.changed.extend(place.map(|place| (place, progress.term)));
+        self.frame().steps.add(&progress.steps);
         let Some(depth) = progress.seen else {
             self.frame().argument += 1;
             return Ok(self.descend());
@@ -212,7 +245,7 @@ impl Outermost {
         if depth < sight || sight == UNLIMITED {
             return Ok(self.leave(Some(depth)));
         } else if self.grammar.equal(term, earlier) {
-            return Err(Loop);
+            return Err(Loop { term, in_condition: false });
         }
         let frame = self.frame();
         frame.changes += 1;
@@ -241,6 +274,7 @@ impl Outermost {
             ))
         });
         self.memo = kept.collect();
-        self.rewriter = Rewriter::new(&mut self.grammar, &self.rules, None, self.leaping);
+        self.rewriter =
+            Rewriter::new(&mut self.grammar, &self.rules, &self.task.only, self.task.leaping);
     }
 }

@@ -1,8 +1,9 @@
 //! The paper's parallel step: one production changes, and with it every use of that production.
 
 use super::all::rewrite_all;
-use super::rewriter::{Redex, Rewriter, Step, Strategy, Stretch};
+use super::rewriter::{Redex, Rewriter, Step, Stretch};
 use crate::stg::{Grammar, Id, Site, Term};
+use crate::submatch::Strategy;
 use crate::submatch::{Index, Pattern};
 
 impl Rewriter {
@@ -29,7 +30,7 @@ impl Rewriter {
                     grammar,
                     &mut occurrences,
                     term,
-                    Strategy::Outermost,
+                    Strategy::OUTERMOST,
                     |_, _, _| contractum,
                 );
             }

@@ -4,29 +4,13 @@ use std::rc::Rc;
 
 use dashu_int::UBig;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::conditions::Conditions;
 use super::normalize::Leaping;
-use super::rule::Rule;
+use super::rule::{Rule, Selection};
 use crate::stg::{Context, Grammar, Marks, Place, Site, Symbol, Term};
-use crate::submatch::{Cursor, Index, Order, Pattern};
-
-/// Which redex comes first: the leftmost of the innermost, or of the outermost.
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
-pub enum Strategy {
-    #[default]
-    Innermost,
-    Outermost,
-}
-
-impl Strategy {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Innermost => "innermost",
-            Self::Outermost => "outermost",
-        }
-    }
-}
+use crate::submatch::{Cursor, Index, Pattern, Strategy};
 
 /// A rule that applies at a position.
 #[derive(Clone)]
@@ -58,20 +42,25 @@ pub(super) struct Stretch {
 /// The contexts around one variable in a rule's two sides, where it occurs once.
 type Surroundings = Option<(Context, Option<Context>)>;
 
+/// A right side as productions to build. A child is the number of an earlier value, the bindings
+/// first; or else a term.
+type Recipe = (Vec<(Symbol, Vec<Result<usize, Term>>)>, Result<usize, Term>);
+
 /// Applies some of a system's rules. Its tables hold ids, so a collection ends its life.
 pub struct Rewriter {
     pub(super) rules: Rc<Vec<Rule>>,
     pub matches: Index,
     surroundings: FxHashMap<(usize, Symbol), Surroundings>,
     pub(super) sight: Option<u32>,
+    recipes: FxHashMap<usize, Recipe>,
 }
 
 impl Rewriter {
-    /// A rewriter for the whole system, or for one of its rules. Conditions use the whole system.
+    /// A rewriter for some of a system's rules. Conditions use the whole system.
     pub fn new(
         grammar: &mut Grammar,
         system: &Rc<Vec<Rule>>,
-        only: Option<usize>,
+        only: &Selection,
         leaping: Leaping,
     ) -> Self {
         Self::with_patterns(grammar, system, only, leaping, Pattern::new)
@@ -80,11 +69,11 @@ impl Rewriter {
     pub(super) fn with_patterns(
         grammar: &mut Grammar,
         system: &Rc<Vec<Rule>>,
-        only: Option<usize>,
+        only: &Selection,
         leaping: Leaping,
         pattern: fn(&mut Grammar, Term) -> Pattern,
     ) -> Self {
-        let rules = only.map_or_else(|| system.clone(), |rule| vec![system[rule].clone()].into());
+        let rules = only.rules(system);
         let patterns = rules.iter().map(|rule| {
             let mut pattern = pattern(grammar, rule.left);
             if !rule.conditions.is_empty() {
@@ -96,7 +85,13 @@ impl Rewriter {
         let patterns = patterns.collect();
         let guard = Conditions::new(system.clone(), rules.clone(), leaping);
         let matches = Index::new(grammar, patterns, Some(Box::new(guard)));
-        Self { rules, matches, surroundings: FxHashMap::default(), sight: None }
+        Self {
+            rules,
+            matches,
+            surroundings: FxHashMap::default(),
+            sight: None,
+            recipes: FxHashMap::default(),
+        }
     }
 
     pub fn rule(&self, redex: &Redex) -> &Rule {
@@ -113,8 +108,7 @@ impl Rewriter {
         term: Term,
         strategy: Strategy,
     ) -> Option<Redex> {
-        let order = Order { outermost: strategy == Strategy::Outermost, rightmost: false };
-        let index = self.matches.first(grammar, term, order);
+        let index = self.matches.first(grammar, term, strategy);
         self.redex_at(grammar, term, index?)
     }
 
@@ -148,6 +142,24 @@ impl Rewriter {
         self.redexes_at(grammar, term, &index).into_iter().nth(usize::try_from(cursor.skip).ok()?)
     }
 
+    /// The same, without asking the conditions of those that follow.
+    pub(super) fn listed_redex(
+        &mut self,
+        grammar: &mut Grammar,
+        term: Term,
+        mut skip: usize,
+    ) -> Option<Redex> {
+        let mut cursor = Cursor::new(term);
+        loop {
+            let index = cursor.next(grammar, &mut self.matches)?;
+            let mut here = self.redexes_at(grammar, term, &index);
+            match skip.checked_sub(here.len()) {
+                Some(left) => skip = left,
+                None => return Some(here.swap_remove(skip)),
+            }
+        }
+    }
+
     pub fn contractum(&self, grammar: &mut Grammar, redex: &Redex) -> Term {
         self.instance(grammar, redex.number, &redex.bindings)
     }
@@ -156,6 +168,42 @@ impl Rewriter {
     pub(super) fn instance(&self, grammar: &mut Grammar, rule: usize, bindings: &[Term]) -> Term {
         let substitution = self.matches.pattern(rule).lookup(bindings);
         Term(grammar.substitute_shallow(self.rules[rule].right.0, substitution))
+    }
+
+    /// The same for many steps: quicker, but not kept shallow.
+    pub(super) fn quick_instance(
+        &mut self,
+        grammar: &mut Grammar,
+        rule: usize,
+        mut values: Vec<Term>,
+    ) -> Term {
+        let (productions, result) = self.recipes.entry(rule).or_insert_with(|| {
+            let rule = &self.rules[rule];
+            let variables =
+                rule.variables(grammar).into_iter().map(|variable| grammar.constant(variable).0);
+            let mut numbers: FxHashMap<_, _> = variables.zip(0..).collect();
+            let order = grammar.postorder(&[rule.right.0], |grammar, id| {
+                !grammar.marks(id).meets(Marks::VARIABLE) || numbers.contains_key(&id)
+            });
+            numbers.extend(order.iter().copied().zip(numbers.len()..));
+            let part = |id| numbers.get(&id).copied().ok_or(Term(id));
+            (
+                order
+                    .into_iter()
+                    .map(|id| (grammar.head(id), grammar.children(id).map(part).collect()))
+                    .collect(),
+                part(rule.right.0),
+            )
+        });
+        let value = |values: &[Term], part: Result<usize, Term>| {
+            part.map_or_else(|term| term, |number| values[number])
+        };
+        for (head, parts) in productions {
+            let children: SmallVec<[Term; 4]> =
+                parts.iter().map(|&part| value(&values, part)).collect();
+            values.push(Term(grammar.rebuild(*head, &children)));
+        }
+        value(&values, *result)
     }
 
     /// A single-position step. It adds O(log n) productions besides the right side's.

@@ -1,5 +1,6 @@
 //! Rewrite rules (Definition 2.1), with conditions.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
@@ -67,6 +68,25 @@ pub enum Flaw {
     /// A variable of the right side is not on the left.
     UnboundRight(Symbol),
     UnboundInCondition(Symbol),
+}
+
+/// Some of a system's rules, by their numbers in rising order; or, as at first, all.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Selection(pub Option<Rc<[usize]>>);
+
+impl Selection {
+    pub const ALL: Self = Self(None);
+
+    pub fn one(rule: usize) -> Self {
+        Self(Some(Rc::new([rule])))
+    }
+
+    pub fn rules(&self, system: &Rc<Vec<Rule>>) -> Rc<Vec<Rule>> {
+        let some = |numbers: &Rc<[usize]>| {
+            Rc::new(numbers.iter().map(|&rule| system[rule].clone()).collect())
+        };
+        self.0.as_ref().map_or_else(|| system.clone(), some)
+    }
 }
 
 impl Rule {

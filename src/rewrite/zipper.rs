@@ -5,11 +5,11 @@
 //! builds two plain nodes. The whole term is put together only at the end.
 
 use dashu_int::UBig;
-use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::SmallVec;
+use rustc_hash::FxHashSet;
 
-use super::rewriter::{Redex, Rewriter, Strategy};
-use crate::stg::{Context, Grammar, Id, Marks, Symbol, Term};
+use super::rewriter::{Redex, Rewriter};
+use crate::stg::{Context, Grammar, Id, Term};
+use crate::submatch::Strategy;
 
 /// A redex that takes more moves than this to find is left to the index.
 const MOST_MOVES: usize = 256;
@@ -41,10 +41,6 @@ enum Frame {
     Argument(Id, usize),
 }
 
-/// A right side as productions to build. A child is a term, or the number of an earlier value; the
-/// bindings come first.
-type Recipe = (Vec<(Symbol, Vec<Result<usize, Term>>)>, Result<usize, Term>);
-
 struct Zipper<'a> {
     grammar: &'a mut Grammar,
     rewriter: &'a mut Rewriter,
@@ -56,7 +52,6 @@ struct Zipper<'a> {
     fresh: usize,
     /// Terms that were lately found normal.
     normal: FxHashSet<Term>,
-    recipes: FxHashMap<usize, Recipe>,
 }
 
 impl Rewriter {
@@ -70,16 +65,16 @@ impl Rewriter {
         most: usize,
         watch: Option<(&Signpost, &dyn Fn(usize) -> bool)>,
     ) -> (Term, usize) {
-        let is_outermost = strategy == Strategy::Outermost;
+        let is_outermost = strategy.outermost;
         let sight = if is_outermost { self.sight(grammar) } else { 0 };
-        if sight > MOST_SIGHT {
+        if sight > MOST_SIGHT || strategy.rightmost {
             return (term, 0);
         }
         let (frames, depth) = (
             vec![Frame::Context(grammar.context_to(term, &redex.index))],
             grammar.depth_of(&redex.place),
         );
-        let (fresh, (normal, recipes)) = (grammar.allocated(), Default::default());
+        let (fresh, normal) = (grammar.allocated(), FxHashSet::default());
         let mut zipper = Zipper {
             grammar,
             rewriter: self,
@@ -89,7 +84,6 @@ impl Rewriter {
             depth,
             fresh,
             normal,
-            recipes,
         };
         let (mut next, mut taken) = (Some((redex.number, redex.bindings.clone())), 0);
         while let Some((rule, bindings)) = next.filter(|_| taken < most) {
@@ -117,39 +111,12 @@ impl Rewriter {
 }
 
 impl Zipper<'_> {
-    fn contract(&mut self, rule: usize, mut values: Vec<Term>) {
+    fn contract(&mut self, rule: usize, values: Vec<Term>) {
         self.normal.clear();
         if !self.is_outermost {
             self.normal.extend(&values);
         }
-        let (grammar, rewriter) = (&mut *self.grammar, &*self.rewriter);
-        let (productions, result) = self.recipes.entry(rule).or_insert_with(|| {
-            let rule = &rewriter.rules[rule];
-            let variables =
-                rule.variables(grammar).into_iter().map(|variable| grammar.constant(variable).0);
-            let mut numbers: FxHashMap<_, _> = variables.zip(0..).collect();
-            let order = grammar.postorder(&[rule.right.0], |grammar, id| {
-                !grammar.marks(id).meets(Marks::VARIABLE) || numbers.contains_key(&id)
-            });
-            numbers.extend(order.iter().copied().zip(numbers.len()..));
-            let part = |id| numbers.get(&id).copied().ok_or(Term(id));
-            (
-                order
-                    .into_iter()
-                    .map(|id| (grammar.head(id), grammar.children(id).map(part).collect()))
-                    .collect(),
-                part(rule.right.0),
-            )
-        });
-        let value = |values: &[Term], part: Result<usize, Term>| {
-            part.map_or_else(|term| term, |number| values[number])
-        };
-        for (head, parts) in productions {
-            let children: SmallVec<[Term; 4]> =
-                parts.iter().map(|&part| value(&values, part)).collect();
-            values.push(Term(grammar.rebuild(*head, &children)));
-        }
-        self.focus = value(&values, *result);
+        self.focus = self.rewriter.quick_instance(self.grammar, rule, values);
     }
 
     /// Moves to the parent, and gives the argument that the focus was.

@@ -7,7 +7,7 @@ use anyhow::{bail, ensure};
 
 use super::output::write_file;
 use super::{Console, Flow, Halt, Runner, Site, Source};
-use crate::export::export;
+use crate::export::Exporter;
 use crate::formats::{Format, Text, extension, read_text};
 use crate::session::{Journal, Note, Outcome, Session};
 use crate::syntax::{Error, Name, parse, statements};
@@ -153,7 +153,7 @@ impl<C: Console> Runner<C> {
         }
     }
 
-    pub(super) fn export(&mut self, site: Site, file: &Name) -> Flow {
+    pub(super) fn export(&mut self, site: Site, file: &Name, export: Exporter) -> Flow {
         let path = self.target(site, file)?;
         self.attempt(site, |session| {
             let exported = export(session, &extension(&path));

@@ -12,6 +12,7 @@ use std::path::{Path, PathBuf};
 pub use self::console::{Console, Heading, Narration};
 pub use self::demos::DEMOS;
 pub use self::recovery::Recovery;
+use crate::export::{export, export_graph};
 use crate::session::{FORMAT, Note, Outcome, Session, State};
 use crate::syntax::{
     self, Command, Error, Expression, Request, Statement, command_word, format_of, statements,
@@ -168,7 +169,8 @@ impl<C: Console> Runner<C> {
             Request::Load(file) => self.load(site, file),
             Request::Import(file) => self.import(site, file),
             Request::Save(file) => self.save(site, file),
-            Request::Export(file) => self.export(site, file),
+            Request::Export(file) => self.export(site, file, export),
+            Request::ExportGraph(file) => self.export(site, file, export_graph),
             Request::Demo(name) => self.demo(site, name.as_ref()),
             Request::Recover => self.recover(site),
             Request::Quit => self.say(site, String::new()).and(Err(Halt::Quit)),
@@ -183,7 +185,7 @@ impl<C: Console> Runner<C> {
     ) -> Flow {
         let (console, muted) = (&mut self.console, self.muted);
         let shown = self.session.attempt(|session| {
-            let outcome = work(session)?;
+            let outcome = work(session).map_err(|error| view::complete(session, error))?;
             view::check(session, &outcome)?;
             Ok(if muted { Ok(()) } else { console.outcome(site.heading(), session, &outcome) })
         });

@@ -1,6 +1,7 @@
 //! Notes on what a command may not have meant.
 
 use super::{Note, Session};
+use crate::rewrite::Selection;
 use crate::stg::Symbol;
 use crate::syntax::{Command, Error, Expression, StepKind, is_decimal, nearest, quote};
 
@@ -92,9 +93,10 @@ impl Session {
                 "`compress` may make a state or none, and so number later states otherwise"
             }
             Command::Step(options) if options.kind == Some(StepKind::Parallel) => {
-                let count = self.with_rewriter(None, |Self { grammar, .. }, rewriter| {
-                    rewriter.matches.count(grammar, term)
-                })?;
+                let count = self
+                    .with_rewriter(&Selection::ALL, |Self { grammar, .. }, rewriter| {
+                        rewriter.matches.count(grammar, term)
+                    })?;
                 if count.is_zero()
                     || count.is_one() && options.count.as_ref().is_none_or(|count| count.is_one())
                 {

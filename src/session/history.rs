@@ -6,7 +6,7 @@ use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
 use super::state::Visit;
-use crate::rewrite::Strategy;
+use crate::rewrite::{Selection, Strategy};
 use crate::stg::{Fingerprint, Grammar, Position, Term};
 use crate::syntax::StepKind;
 
@@ -26,10 +26,22 @@ pub struct Contraction {
 pub(super) struct Plan {
     pub kind: StepKind,
     pub strategy: Strategy,
-    /// The one rule that it may apply, by its number in this version of the rules.
-    pub only: Option<usize>,
+    /// For random steps: the seed, and the steps that were drawn before these.
+    pub random: Option<(UBig, UBig)>,
+    /// The rules that it may apply, by their numbers in this version of the rules.
+    pub only: Selection,
     pub version: usize,
     pub at: Option<Position>,
+}
+
+impl Plan {
+    /// The same plan, so many steps later.
+    pub fn after(&self, steps: &UBig) -> Self {
+        Self {
+            random: self.random.clone().map(|(seed, drawn)| (seed, drawn + steps)),
+            ..self.clone()
+        }
+    }
 }
 
 /// How a state came from its parent.
@@ -78,7 +90,7 @@ pub struct Stage {
     pub(super) plan: Option<Plan>,
 }
 
-/// States are numbered from 0 as they arise.
+/// States are numbered from 0 as they arise. Only `join` adds a second start.
 #[derive(Clone, Default)]
 pub struct History {
     pub states: Vec<Stage>,
@@ -90,8 +102,9 @@ pub struct History {
 
 impl History {
     pub(super) fn starting_at(term: Term) -> Self {
-        let start = Stage { term, origin: Origin::Start, parent: None, next: None, plan: None };
-        Self { states: vec![start], ..Self::default() }
+        let mut history = Self::default();
+        history.add_start(term);
+        history
     }
 
     pub fn term(&self) -> Option<Term> {
@@ -119,6 +132,18 @@ impl History {
             .collect()
     }
 
+    /// Adds a state that comes from no other.
+    pub(super) fn add_start(&mut self, term: Term) -> usize {
+        self.states.push(Stage {
+            term,
+            origin: Origin::Start,
+            parent: None,
+            next: None,
+            plan: None,
+        });
+        self.states.len() - 1
+    }
+
     pub(super) fn add(&mut self, parent: usize, term: Term, origin: Origin) -> usize {
         self.states[parent].next = Some(self.states.len());
         self.states.push(Stage { term, origin, parent: Some(parent), next: None, plan: None });
@@ -129,6 +154,7 @@ impl History {
     pub(super) fn narrow_gap(&mut self, state: usize, parent: usize, steps: &UBig) {
         self.states[parent].next = Some(state);
         self.states[state].parent = Some(parent);
+        self.states[state].plan = self.states[state].plan.take().map(|plan| plan.after(steps));
         if let Origin::Steps { count, .. } = &mut self.states[state].origin {
             *count -= steps;
         }

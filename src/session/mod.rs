@@ -19,7 +19,6 @@ mod store;
 use std::sync::Arc;
 use std::time::Duration;
 
-use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
 use self::expression::Members;
@@ -30,10 +29,11 @@ pub use self::limits::{Limits, parse_memory, parse_seconds};
 pub use self::names::{Family, Meaning, Openness, Value};
 pub use self::notation::Notation;
 pub use self::outcome::*;
-use self::state::Last;
+use self::state::Answer;
+pub use self::state::Explored;
 pub use self::state::State;
 use self::store::Store;
-use crate::rewrite::Rewriter;
+use crate::rewrite::{Rewriter, Selection};
 use crate::stg::{Budget, Grammar, Monitor, Stop, Term};
 use crate::syntax::{Command, Error, Statement};
 
@@ -46,16 +46,18 @@ pub struct Session {
     /// States to return to if a script fails, outermost first.
     checkpoints: Vec<State>,
     store: Store,
-    /// Rewriters, whose tables outlive a command: for all rules, and for single ones by number.
-    rewriters: FxHashMap<Option<usize>, Rewriter>,
+    /// Rewriters, whose tables outlive a command.
+    rewriters: FxHashMap<Selection, Rewriter>,
     members: Members,
     /// What the running command has to add to its outcome.
     pub notes: Vec<Note>,
     /// Whether the running command has begun to change the state.
     committed: bool,
-    /// The count and subject of the running search. Listing its matches can still be stopped, so
-    /// they join the state only when the command has ended.
-    answer: Option<(UBig, Option<Last>)>,
+    /// What the running query has found. Showing that can still be stopped, so it joins the state
+    /// only when the command has ended.
+    answer: Option<Answer>,
+    /// What the running command has left unsaid, and the journal must say.
+    implied: String,
     /// The result that the script holds for the running command; then, that which the journal gets.
     result: Option<Record>,
     /// Whether a script of format 1 is running. It holds no results, so terms must get the shapes
@@ -78,6 +80,7 @@ impl Session {
         self.tidy();
         let symbols = self.state.signature.extent();
         self.committed = false;
+        self.implied.clear();
         self.notes.clear();
         self.grammar.budget = self.budget();
         let watch = self.grammar.budget.clone();
@@ -89,9 +92,15 @@ impl Session {
         watch.carry_over(&mut self.unwatched);
         self.result = None;
         self.grammar.budget = Budget::default();
-        if let Some((count, last)) = self.answer.take().filter(|_| result.is_ok()) {
-            (self.state.matches, self.state.last) = (Some(count), last);
+        match self.answer.take().filter(|_| result.is_ok()) {
+            Some(Answer::Count(count, last)) => {
+                (self.state.matches, self.state.last) = (Some(count), last)
+            }
+            Some(Answer::Graph(graph)) => self.state.graph = Some(graph),
+            None => {}
         }
+        let firing = self.monitor.take_firing();
+        let result = result.map_err(|error| error.with_firing(&firing));
         match &result {
             _ if self.committed => {}
             Ok(_) => self.record_symbols(symbols),
@@ -133,7 +142,7 @@ impl Session {
             self.note_symbols(symbols);
         }
         if self.committed && !matches!(command, Command::Reset) {
-            self.state.journal.record(text, self.result.take());
+            self.state.journal.record(&format!("{text}{}", self.implied), self.result.take());
         }
         Ok(outcome)
     }

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use dashu_int::UBig;
 
 use super::history::History;
-use super::state::Last;
-use crate::rewrite::{Redex, Rewriter, Strategy};
+use super::state::{Explored, Last};
+use crate::rewrite::{Reason, Redex, Rewriter, Strategy};
 use crate::stg::{Id, Signature, Symbol, Term};
 use crate::submatch::{Class, Family, Trace};
 use crate::syntax::{Name, Span, StepKind};
@@ -29,6 +29,22 @@ pub enum Outcome {
     },
     /// The rule of this number was added or replaced.
     Rule(usize),
+    /// A group has so many rules.
+    Group(String, usize),
+    /// The rule of this number applies at a place, or else does not for a reason.
+    Why {
+        rule: usize,
+        place: Match,
+        reason: Option<Reason>,
+    },
+    /// The rules that fire, the busiest first.
+    Profile {
+        strategy: Strategy,
+        steps: UBig,
+        counts: Vec<(Arc<str>, UBig)>,
+    },
+    Graph(Explored),
+    Joined(Joined),
     Dropped(Arc<str>),
     Imported {
         rules: usize,
@@ -53,6 +69,8 @@ pub enum Outcome {
         strategy: Strategy,
         steps: UBig,
         leapt: UBig,
+        /// The rules and groups, if not all were used.
+        by: String,
     },
     /// The state `from` had `before` productions.
     Compressed {
@@ -179,7 +197,7 @@ pub struct Steps {
 
 pub enum End {
     Normal,
-    NotByRule(Arc<str>),
+    NotByRule(String),
     NotAtPosition,
 }
 
@@ -194,6 +212,13 @@ impl Search {
     pub fn steps(&self, history: &History) -> UBig {
         self.derivation.iter().flatten().map(|&state| history.states[state].origin.steps()).sum()
     }
+}
+
+pub struct Joined {
+    /// The states of each derivation, from its start.
+    pub derivations: Option<[Vec<usize>; 2]>,
+    pub states: usize,
+    pub exhausted: bool,
 }
 
 pub struct Explanation {

@@ -99,7 +99,7 @@ impl Storable for Normalized {
             term: record.term(term)?,
             steps,
             leapt,
-            shape_may_vary: false,
+            ..Self::default()
         })
     }
 }
@@ -186,6 +186,50 @@ impl Storable for Derivation {
             period,
             is_normal: normal,
         })
+    }
+}
+
+impl<T: Storable> Storable for [T; 2] {
+    type Data = [T::Data; 2];
+
+    fn store(&self, record: &mut Record) -> Self::Data {
+        self.each_ref().map(|result| result.store(record))
+    }
+
+    fn restore(
+        [first, second]: Self::Data,
+        record: &Record,
+        session: &mut Session,
+    ) -> Option<Self> {
+        Some([T::restore(first, record, session)?, T::restore(second, record, session)?])
+    }
+}
+
+/// One side of a `join`: single steps, or all the way to a normal form.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Leg<S, N> {
+    Steps(S),
+    Normalize(N),
+}
+
+impl Storable for Leg<Derivation, Normalized> {
+    type Data = Leg<KeptRun, NormalForm>;
+
+    fn store(&self, record: &mut Record) -> Self::Data {
+        match self {
+            Self::Steps(run) => Leg::Steps(run.store(record)),
+            Self::Normalize(normal) => Leg::Normalize(normal.store(record)),
+        }
+    }
+
+    fn restore(data: Self::Data, record: &Record, session: &mut Session) -> Option<Self> {
+        match data {
+            Leg::Steps(run) => Derivation::restore(run, record, session).map(Self::Steps),
+            Leg::Normalize(normal) => {
+                Normalized::restore(normal, record, session).map(Self::Normalize)
+            }
+        }
     }
 }
 

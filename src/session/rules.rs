@@ -1,18 +1,21 @@
 //! The session's rules, in order and by name.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::state::Visit;
-use crate::rewrite::Rule;
-use crate::syntax::{Error, Name};
+use crate::rewrite::{Rule, Selection};
+use crate::syntax::{Error, Name, quote};
 
 #[derive(Clone, Default)]
 pub struct Rules {
     list: Rc<Vec<Rule>>,
     numbers: FxHashMap<Arc<str>, usize>,
+    /// The names of each group's rules.
+    pub groups: BTreeMap<String, Vec<Arc<str>>>,
     /// Counts the changes.
     pub(super) version: usize,
 }
@@ -32,9 +35,34 @@ impl Rules {
 
     pub(super) fn resolve(&self, name: &Name) -> Result<usize, Error> {
         self.number(&name.value).ok_or_else(|| {
-            Error::at(&name.span, format!("there is no rule `{}`", name.value))
-                .suggest(&name.value, self.list.iter().map(|rule| &*rule.name))
+            Error::at(&name.span, format!("there is no rule `{}`", name.value)).suggest(
+                &name.value,
+                self.list
+                    .iter()
+                    .map(|rule| &*rule.name)
+                    .chain(self.groups.keys().map(String::as_str)),
+            )
         })
+    }
+
+    /// The rules that some rules and groups name; with no names, all.
+    pub(super) fn select(&self, names: &[Name]) -> Result<Selection, Error> {
+        let mut numbers = Vec::new();
+        for name in names {
+            match self.groups.get(&name.value).filter(|_| self.number(&name.value).is_none()) {
+                Some(group) => numbers.extend(group.iter().filter_map(|rule| self.number(rule))),
+                None => numbers.push(self.resolve(name)?),
+            }
+        }
+        numbers.sort_unstable();
+        numbers.dedup();
+        Ok(Selection((!names.is_empty()).then(|| numbers.into())))
+    }
+
+    /// The command that defines a group.
+    pub fn group_command(&self, name: &str) -> String {
+        let rules: Vec<_> = self.groups[name].iter().map(|rule| quote(rule)).collect();
+        format!("group {} = {}", quote(name), rules.join(", "))
     }
 
     /// Adds a rule, under a fresh name if its own is empty. Gives its number, and the rule that
@@ -62,6 +90,8 @@ impl Rules {
         let rule = Rc::make_mut(&mut self.list).remove(number);
         self.version += 1;
         self.numbers.remove(&rule.name);
+        self.groups.values_mut().for_each(|group| group.retain(|name| *name != rule.name));
+        self.groups.retain(|_, group| !group.is_empty());
         self.numbers.values_mut().filter(|later| **later > number).for_each(|later| *later -= 1);
         rule
     }

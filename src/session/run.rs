@@ -8,7 +8,7 @@ use super::history::{Contraction, Origin, Plan};
 use super::outcome::redex_of;
 use super::state::Visit;
 use super::{Session, Taken};
-use crate::rewrite::{Redex, Rewriter, Signpost, Step};
+use crate::rewrite::{Path, Redex, Rewriter, Signpost, Step};
 use crate::stg::{Fingerprint, Grammar, Term};
 use crate::syntax::{Error, StepKind};
 
@@ -34,6 +34,13 @@ pub(super) struct Derivation {
 }
 
 impl Derivation {
+    pub fn of(grammar: &mut Grammar, rewriter: &Rewriter, start: Term, path: Path) -> Self {
+        let mut run = Run::new(start, StepKind::Single);
+        path.into_iter()
+            .for_each(|(redex, term)| run.push(grammar, rewriter, &redex, single(term)));
+        run.finish()
+    }
+
     pub fn count(&self) -> UBig {
         self.taken.last().map_or(UBig::ZERO, |last| last.number.clone())
     }
@@ -240,12 +247,15 @@ fn advance(
     plan: &Plan,
     haste: Option<&UBig>,
 ) -> Option<()> {
-    let mut redex = match &plan.at {
-        Some(position) => {
+    let mut redex = match (&plan.at, &plan.random) {
+        (_, Some((seed, drawn))) => {
+            rewriter.random_redex(grammar, run.term, seed, &(drawn + &run.count))?
+        }
+        (Some(position), _) => {
             let index = grammar.index_of(run.term, position)?;
             rewriter.redex_at(grammar, run.term, index)?
         }
-        None => rewriter.first_redex(grammar, run.term, plan.strategy)?,
+        _ => rewriter.first_redex(grammar, run.term, plan.strategy)?,
     };
     if haste
         .is_some_and(|wanted| run.is_long() && run.hasten(grammar, rewriter, &redex, plan, wanted))
@@ -271,19 +281,21 @@ impl Session {
         wanted: &UBig,
     ) -> Result<Derivation, Error> {
         let mut run = Run::new(start, plan.kind);
-        let is_plain = plan.kind == StepKind::Single && plan.at.is_none();
+        let is_plain = plan.kind == StepKind::Single && plan.at.is_none() && plan.random.is_none();
         let haste = (is_plain && !self.replays_format_1).then_some(wanted);
         while run.count < *wanted {
             if self.is_crowded() {
                 self.collect(&mut |visit| run.visit(visit));
             }
-            let advanced = self.with_rewriter(plan.only, |Self { grammar, .. }, rewriter| {
+            let advanced = self.with_rewriter(&plan.only, |Self { grammar, .. }, rewriter| {
                 advance(grammar, rewriter, &mut run, plan, haste)
             })?;
             if advanced.is_none() {
                 break;
             }
-            run.watch_for_loop(&mut self.grammar, wanted);
+            if plan.random.is_none() {
+                run.watch_for_loop(&mut self.grammar, wanted);
+            }
         }
         Ok(run.finish())
     }
@@ -304,8 +316,8 @@ impl Session {
                 position: self.grammar.position_of(step.redex.target, &step.redex.index),
                 redexes: step.redexes.clone(),
             };
-            let count = &step.number - number;
-            let plan = plan.filter(|_| !count.is_one()).cloned();
+            let count = &step.number - &number;
+            let plan = plan.filter(|_| !count.is_one()).map(|plan| plan.after(&number));
             self.hold(step.after);
             step.state = self.state.history.add(parent, step.after, Origin::Steps { count, last });
             self.state.history.states[step.state].plan = plan;

@@ -1,13 +1,16 @@
 //! All that commands can change, apart from the grammar and the limits.
 
+use std::rc::Rc;
+
 use dashu_int::UBig;
 
 use super::history::History;
 use super::journal::Journal;
 use super::names::Names;
 use super::rules::Rules;
-use crate::rewrite::{Leaping, Strategy};
+use crate::rewrite::{Graph, Leaping, Strategy};
 use crate::stg::{Id, Signature, Term};
+use crate::syntax::Name;
 
 /// Is shown each production that something holds, and may move it.
 pub type Visit<'a> = dyn FnMut(&mut Id) + 'a;
@@ -26,6 +29,8 @@ pub struct State {
     /// The steps of the last `step`, `pick` or `normalize`.
     pub steps: Option<UBig>,
     pub last: Option<Last>,
+    /// The last reduction graph.
+    pub graph: Option<Explored>,
     /// Whether a `normalize` may have given a term another shape than the release of format 1 did.
     pub is_reshaped: bool,
 }
@@ -38,6 +43,30 @@ pub struct Last {
     pub pattern: Option<Term>,
     /// The state that a change led to.
     pub state: Option<usize>,
+    /// Whether the pattern is the left side of a rule with conditions; and, if they were all asked,
+    /// how many matches they have admitted.
+    pub admitted: Option<Option<UBig>>,
+    /// The rules that `redexes` has listed, as they were named, for `pick`.
+    pub by: Vec<Name>,
+}
+
+impl Last {
+    pub(super) fn new(term: Term, pattern: Option<Term>, state: Option<usize>) -> Self {
+        Self { term, pattern, state, admitted: None, by: Vec::new() }
+    }
+}
+
+/// A reduction graph, with the term of each state.
+#[derive(Clone)]
+pub struct Explored {
+    pub graph: Rc<Graph>,
+    pub terms: Rc<Vec<Term>>,
+}
+
+/// What a query leaves for later commands.
+pub(super) enum Answer {
+    Count(UBig, Option<Last>),
+    Graph(Explored),
 }
 
 impl State {
@@ -51,6 +80,10 @@ impl State {
     pub(super) fn visit(&mut self, visit: &mut Visit) {
         self.visit_stored(visit);
         self.journal.visit(visit);
+        self.graph
+            .iter_mut()
+            .flat_map(|graph| Rc::make_mut(&mut graph.terms))
+            .for_each(|term| visit(&mut term.0));
         if let Some(last) = &mut self.last {
             last.pattern.iter_mut().chain([&mut last.term]).for_each(|term| visit(&mut term.0));
         }

@@ -2,9 +2,10 @@
 
 use super::Session;
 use super::state::{State, Visit};
-use crate::rewrite::Rewriter;
+use crate::rewrite::{Rewriter, Selection, Strategy, rules_on_cycle};
 use crate::stg::{Id, Pins, Report};
-use crate::syntax::Error;
+use crate::submatch::Loop;
+use crate::syntax::{Error, rule_list};
 
 /// Garbage that is tolerated however little is alive. A collection ends the rewriters' tables, but
 /// with more than this they outgrow the processor's caches.
@@ -101,19 +102,45 @@ impl Session {
         self.state.visit_stored(&mut |id| self.store.stored.pin(&self.grammar, *id));
     }
 
-    /// Lends `work` the rewriter of all rules or of one. If `work` is stopped, or a condition
+    /// Lends `work` the rewriter of some rules. If `work` is stopped, or a condition
     /// loops, the rewriter and its half-built tables go with it.
     pub(super) fn with_rewriter<T>(
         &mut self,
-        only: Option<usize>,
+        only: &Selection,
         work: impl FnOnce(&mut Self, &mut Rewriter) -> T,
     ) -> Result<T, Error> {
-        let mut rewriter = self.rewriters.remove(&only).unwrap_or_else(|| {
+        let mut rewriter = self.rewriters.remove(only).unwrap_or_else(|| {
             Rewriter::new(&mut self.grammar, self.state.rules.shared(), only, self.state.leaping)
         });
         let result = work(self, &mut rewriter);
-        rewriter.matches.check()?;
-        self.rewriters.insert(only, rewriter);
+        rewriter
+            .matches
+            .check()
+            .map_err(|found| self.loop_error(found, only, Strategy::INNERMOST))?;
+        self.rewriters.insert(only.clone(), rewriter);
         Ok(result)
+    }
+
+    /// The error for a loop, with the rules on it.
+    pub(super) fn loop_error(
+        &mut self,
+        found: Loop,
+        only: &Selection,
+        strategy: Strategy,
+    ) -> Error {
+        let (only, strategy) = if found.in_condition {
+            (&Selection::ALL, Strategy::INNERMOST)
+        } else {
+            (only, strategy)
+        };
+        let mut rewriter =
+            Rewriter::new(&mut self.grammar, self.state.rules.shared(), only, self.state.leaping);
+        let rules = rules_on_cycle(&mut self.grammar, &mut rewriter, found.term, strategy);
+        let place = if found.in_condition { " of a condition" } else { "" };
+        let message = format!(
+            "the derivation{place} is a loop, by {}; nothing has changed",
+            rule_list(&rules)
+        );
+        Error { looping: Some(found.term), ..Error::new(message) }
     }
 }

@@ -67,7 +67,14 @@ fn vocabulary(state: &State, entry: &Entry, earlier: &str) -> Vec<String> {
             &mut COMMANDS.iter().map(|entry| entry.name).chain(TOPICS.iter().map(|topic| topic.0)),
         ),
         ("demo", _) => owned(&mut DEMOS.iter().map(|demo| demo.0)),
-        ("drop", _) | ("step", "by") => rules().collect(),
+        ("drop", _) | ("why", "why") => rules().collect(),
+        (_, last)
+            if last == "by"
+                || entry.name == "group"
+                || last.ends_with(',') && earlier.contains(" by ") =>
+        {
+            rules().chain(state.rules.groups.keys().map(|name| quote(name).into_owned())).collect()
+        }
         ("set", "set") => owned(&mut ["leap", "timeout", "memory"].into_iter()),
         ("set", _) => owned(&mut ["on", "off"].into_iter()),
         _ if earlier.matches('(').count() > earlier.matches(')').count() => names().collect(),
@@ -136,7 +143,10 @@ impl Completer for Assistant<'_> {
         if let Some((word, argument)) = command.split_once(' ')
             && entry(word).is_some_and(Entry::takes_file)
         {
-            return files(before, argument);
+            return files(
+                before,
+                argument.strip_prefix("graph ").filter(|_| word == "export").unwrap_or(argument),
+            );
         }
         let (start, words) = self.candidates(before);
         let space = if words.len() == 1 && cursor - start == command.len() { " " } else { "" };

@@ -3,9 +3,10 @@
 //! Any loop may have to stop, so a stop unwinds the stack instead of passing through every return
 //! type. [`Stop::catch`] turns it back into a value; the catcher drops what was half built.
 
+use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, Mutex};
 use std::time::{Duration, Instant};
 
 use bytesize::ByteSize;
@@ -43,6 +44,22 @@ pub struct Monitor {
     pub interrupt: AtomicBool,
     /// Rule applications so far.
     pub steps: AtomicU64,
+    /// How often each rule was found firing.
+    samples: Mutex<BTreeMap<Arc<str>, u64>>,
+}
+
+impl Monitor {
+    /// The rules that were found firing since this was last asked, the most frequent first.
+    pub fn take_firing(&self) -> Vec<Arc<str>> {
+        let mut samples = Vec::from_iter(
+            self.samples
+                .lock()
+                .map(|mut samples| std::mem::take(&mut *samples))
+                .unwrap_or_default(),
+        );
+        samples.sort_by_key(|sample| std::cmp::Reverse(sample.1));
+        samples.into_iter().map(|sample| sample.0).collect()
+    }
 }
 
 /// The limits in force. The default has none.
@@ -151,6 +168,13 @@ impl Budget {
     pub fn claim_entry<Entry>(&self, length: usize, capacity: usize) {
         if length == capacity {
             self.claim(capacity * size_of::<Entry>() * 5 / 2);
+        }
+    }
+
+    /// Notes a rule that is firing, for the message if the command is stopped.
+    pub fn sample(&self, rule: &Arc<str>) {
+        if let Some(Ok(mut samples)) = self.0.as_ref().map(|limits| limits.monitor.samples.lock()) {
+            *samples.entry(rule.clone()).or_default() += 1;
         }
     }
 

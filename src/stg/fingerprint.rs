@@ -11,6 +11,7 @@ use std::sync::LazyLock;
 use dashu_int::UBig;
 use num_modular::{Montgomery, Reducer};
 
+use super::difference::Piece;
 use super::grammar::{Context, Grammar, Id, Production, Term};
 use super::side_table::SideTable;
 use super::symbol::{Marks, Symbol};
@@ -143,6 +144,16 @@ impl Grammar {
         let id = id.into();
         let Sides { left, right } = self.sides(id);
         Fingerprint { size: self.size(id), left, right: right.value }
+    }
+
+    /// The fingerprint of a string, if there is one, and a piece after it.
+    pub(super) fn print_of(&mut self, start: Option<Word>, piece: Piece) -> Word {
+        let word = match piece {
+            Piece::Symbol(symbol) => FIELD.symbol(symbol),
+            Piece::Whole(Term(id)) | Piece::Left(Context(id)) => self.sides(id).left,
+            Piece::Right(context) => self.sides(context.0).right,
+        };
+        start.map_or(word, |start| FIELD.concat(start, word))
     }
 
     fn sides(&mut self, root: Id) -> Sides {

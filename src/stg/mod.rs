@@ -5,6 +5,7 @@ mod balance;
 mod budget;
 mod collect;
 mod compress;
+mod difference;
 mod edit;
 mod fingerprint;
 mod grammar;

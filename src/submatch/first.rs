@@ -12,12 +12,26 @@ use dashu_int::UBig;
 use super::index::{Index, Presence, Sides};
 use crate::stg::{Context, Grammar, Id, Term, grow_stack};
 
-#[derive(Clone, Copy, Default)]
-pub struct Order {
+/// Which match comes first. The default is the leftmost innermost.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
+pub struct Strategy {
     /// Whether a node comes before its arguments.
     pub outermost: bool,
     /// Whether arguments are taken from the right.
     pub rightmost: bool,
+}
+
+impl Strategy {
+    pub const INNERMOST: Self = Self { outermost: false, rightmost: false };
+    pub const OUTERMOST: Self = Self { outermost: true, rightmost: false };
+
+    pub fn name(self) -> &'static str {
+        if self.outermost { "outermost" } else { "innermost" }
+    }
+
+    pub fn side(self) -> &'static str {
+        if self.rightmost { "rightmost" } else { "leftmost" }
+    }
 }
 
 /// Where the first match lies, by a preorder number.
@@ -37,7 +51,7 @@ impl Hit {
 
 impl Index {
     /// The preorder number of the first match.
-    pub fn first(&mut self, grammar: &mut Grammar, root: Term, order: Order) -> Option<UBig> {
+    pub fn first(&mut self, grammar: &mut Grammar, root: Term, order: Strategy) -> Option<UBig> {
         self.may_hold(grammar, root).then_some(())?;
         grammar.measure(root);
         let (mut term, mut index) = (root, UBig::ZERO);
@@ -55,7 +69,7 @@ impl Index {
 
     /// Whether a term holds a match.
     pub fn any(&mut self, grammar: &mut Grammar, term: Term) -> bool {
-        self.search_subterm(grammar, term, Order::default()).is_some()
+        self.search_subterm(grammar, term, Strategy::default()).is_some()
     }
 
     /// The depth of the match on the spine of `plug` that has no other inside it, if there is one.
@@ -98,13 +112,18 @@ impl Index {
         loop {
             let (depth, letter) =
                 self.next_letter(grammar, (context, &UBig::ZERO), &depths, right, true)?;
-            if self.search_side(grammar, letter, right, Order::default()).is_some() {
+            if self.search_side(grammar, letter, right, Strategy::default()).is_some() {
                 return Some(depth);
             }
         }
     }
 
-    fn search_subterm(&mut self, grammar: &mut Grammar, term: Term, order: Order) -> Option<Hit> {
+    fn search_subterm(
+        &mut self,
+        grammar: &mut Grammar,
+        term: Term,
+        order: Strategy,
+    ) -> Option<Hit> {
         match self.presence(grammar, term.0).left {
             Presence::No => None,
             Presence::Maybe => grow_stack(|| self.first(grammar, term, order)).map(Hit::At),
@@ -112,7 +131,7 @@ impl Index {
         }
     }
 
-    fn search_top(&mut self, grammar: &mut Grammar, term: Term, order: Order) -> Option<Hit> {
+    fn search_top(&mut self, grammar: &mut Grammar, term: Term, order: Strategy) -> Option<Hit> {
         if let Some((context, below)) = grammar.plugged(term) {
             let before = grammar.known(context).before.clone();
             return (self.search_spine(grammar, term, order, false))
@@ -134,7 +153,7 @@ impl Index {
         grammar: &mut Grammar,
         id: Id,
         mut places: Range<usize>,
-        order: Order,
+        order: Strategy,
     ) -> Option<Hit> {
         loop {
             let place = if order.rightmost { places.next_back() } else { places.next() }?;
@@ -152,7 +171,7 @@ impl Index {
         grammar: &mut Grammar,
         letter: Context,
         right: bool,
-        order: Order,
+        order: Strategy,
     ) -> Option<Hit> {
         let hole = grammar.direction(letter);
         let places = if right { hole + 1..grammar.arguments(letter).len() } else { 0..hole };
@@ -164,7 +183,7 @@ impl Index {
         &mut self,
         grammar: &mut Grammar,
         plug: Term,
-        order: Order,
+        order: Strategy,
         upwards: bool,
     ) -> Option<Hit> {
         let (context, below) = grammar.plugged(plug)?;

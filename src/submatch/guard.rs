@@ -4,9 +4,12 @@ use super::pattern::Numbered;
 use crate::stg::{Context, Grammar, Term};
 
 /// A derivation that returns to a term that it is still rewriting.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("the derivation is a loop: it returns to a term that it is still rewriting")]
-pub struct Loop;
+#[derive(Clone, Copy, Debug)]
+pub struct Loop {
+    pub term: Term,
+    /// Whether it was met in a condition, which is rewritten innermost by all rules.
+    pub in_condition: bool,
+}
 
 /// What a guard can tell of all the starts on a stretch of a spine at once.
 pub enum Survey {
@@ -54,7 +57,7 @@ impl Judge {
             return true;
         };
         guard.holds(grammar, (number, pattern), bindings).unwrap_or_else(|failure| {
-            self.failure = Some(failure);
+            self.failure = Some(Loop { in_condition: true, ..failure });
             true
         })
     }

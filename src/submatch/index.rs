@@ -96,7 +96,7 @@ impl Index {
 
     /// Fails if a guard has run into a loop. All answers since then mean nothing.
     pub fn check(&self) -> Result<(), Loop> {
-        self.judge.failure.clone().map_or(Ok(()), Err)
+        self.judge.failure.map_or(Ok(()), Err)
     }
 
     /// The patterns that may match at the root, in order.

@@ -26,7 +26,7 @@ mod table;
 mod tests;
 
 pub use cursor::{Cursor, Family};
-pub use first::Order;
+pub use first::Strategy;
 pub use guard::{Guard, Loop, Survey};
 pub use index::Index;
 pub use pattern::{Class, Numbered, Pattern};

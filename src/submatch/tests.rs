@@ -14,7 +14,7 @@ fn check(random: &mut Random, mut index: Index, target: Term) -> usize {
     let expected: Vec<usize> =
         (0..tree.size).filter(|&node| pattern.matches(subterms[node]).is_some()).collect();
     assert_eq!(
-        index.first(grammar, target, Order::default()),
+        index.first(grammar, target, Strategy::default()),
         tree.innermost(&expected).map(UBig::from)
     );
     let end = |node: &&usize| **node + subterms[**node].size;
@@ -26,7 +26,7 @@ fn check(random: &mut Random, mut index: Index, target: Term) -> usize {
         ((false, true), expected.last()),
         ((true, true), outermost.max()),
     ] {
-        let order = Order { outermost: order.0, rightmost: order.1 };
+        let order = Strategy { outermost: order.0, rightmost: order.1 };
         assert_eq!(index.first(grammar, target, order), wanted.map(|&node| node.into()));
     }
     assert_eq!(index.count(grammar, target), expected.len().into());

@@ -51,12 +51,36 @@ pub enum StepKind {
     All,
 }
 
+/// The words that a command has for a strategy.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct StrategyWords {
+    pub outermost: Option<bool>,
+    pub rightmost: Option<bool>,
+}
+
+impl StrategyWords {
+    /// `innermost` or `outermost` by itself is leftmost.
+    pub fn or(self, usual: Strategy) -> Strategy {
+        let rightmost = self.rightmost.unwrap_or(usual.rightmost && self.outermost.is_none());
+        Strategy { outermost: self.outermost.unwrap_or(usual.outermost), rightmost }
+    }
+}
+
+/// How far a search goes, and by which rules and groups.
+#[derive(Clone, Debug)]
+pub struct Reach {
+    pub depth: u64,
+    pub by: Vec<Name>,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct StepOptions {
     pub count: Option<UBig>,
     pub kind: Option<StepKind>,
-    pub strategy: Option<Strategy>,
-    pub by: Option<Name>,
+    pub strategy: StrategyWords,
+    /// For a random step, the seed if there is one.
+    pub random: Option<Option<UBig>>,
+    pub by: Vec<Name>,
     pub at: Option<Spanned<Position>>,
 }
 
@@ -76,6 +100,7 @@ pub enum Request {
     Import(Name),
     Save(Name),
     Export(Name),
+    ExportGraph(Name),
     Demo(Option<Name>),
     Recover,
     Quit,
@@ -96,16 +121,21 @@ pub enum Command {
     Term(Expression),
     Match(Expression, Option<Spanned<Position>>),
     Find(Expression, Option<UBig>),
-    Redexes(Option<UBig>),
-    Pick(Spanned<UBig>),
-    Strategy(Option<Strategy>),
+    Redexes(Option<UBig>, Vec<Name>),
+    Pick(Spanned<UBig>, Vec<Name>),
+    Strategy(StrategyWords),
     Step(StepOptions),
-    Normalize(Option<Strategy>),
+    Normalize(StrategyWords, Vec<Name>),
+    Profile(StrategyWords, Vec<Name>),
+    Group(Name, Vec<Name>),
+    Why(Name, Option<Spanned<Position>>),
+    Graph(Reach),
+    Join([Expression; 2], Reach),
     Undo(Option<UBig>),
     Redo(Option<UBig>),
     Goto(Spanned<UBig>),
     History { all: bool },
-    Search(Expression, Option<UBig>),
+    Search(Expression, Reach),
     Compress,
     Equal(Expression, Expression),
     Size(Option<Expression>),

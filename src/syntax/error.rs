@@ -1,7 +1,9 @@
 //! Why a command failed, and where.
 
-use crate::stg::Stop;
-use crate::submatch::Loop;
+use std::sync::Arc;
+
+use super::names::rule_list;
+use crate::stg::{Stop, Term};
 
 /// Bytes of a command's text.
 pub type Span = std::ops::Range<usize>;
@@ -22,15 +24,25 @@ pub struct Error {
     pub span: Option<Span>,
     /// The limit that cut the command short, if one did.
     pub stop: Option<Stop>,
+    /// The term that a loop comes back to. The view adds it to the message.
+    pub looping: Option<Term>,
 }
 
 impl Error {
     pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), span: None, stop: None }
+        Self { message: message.into(), span: None, stop: None, looping: None }
     }
 
     pub fn at(span: &Span, message: impl Into<String>) -> Self {
         Self { span: Some(span.clone()), ..Self::new(message) }
+    }
+
+    /// Adds the rules that were firing, if a limit has cut the command short.
+    pub fn with_firing(mut self, rules: &[Arc<str>]) -> Self {
+        if self.stop.is_some() && !rules.is_empty() {
+            self.message += &format!("\nfiring most: {}", rule_list(rules));
+        }
+        self
     }
 
     /// Adds the candidate that `typed` may be a slip for.
@@ -49,12 +61,6 @@ impl Error {
 impl From<Stop> for Error {
     fn from(stop: Stop) -> Self {
         Self { stop: Some(stop.clone()), ..Self::new(format!("{stop}; nothing has changed")) }
-    }
-}
-
-impl From<Loop> for Error {
-    fn from(failure: Loop) -> Self {
-        Self::new(format!("{failure}; nothing has changed"))
     }
 }
 

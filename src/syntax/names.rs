@@ -1,6 +1,7 @@
 //! Names as they are read and written.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use unicode_normalization::UnicodeNormalization;
 
@@ -36,4 +37,11 @@ pub fn unquote(text: &str) -> Cow<'_, str> {
         None => text.replace(['’', '′'], "'").replace('−', "-"),
     };
     name.nfc().collect::<String>().into()
+}
+
+/// The first few of some rules' names.
+pub fn rule_list(names: &[Arc<str>]) -> String {
+    const LISTED: usize = 8;
+    let more = (names.len() > LISTED).then(|| format!("and {} more", names.len() - LISTED).into());
+    names.iter().take(LISTED).map(|name| quote(name)).chain(more).collect::<Vec<_>>().join(", ")
 }

@@ -1,5 +1,6 @@
 //! From one command's text to a [`Command`].
 
+use dashu_int::UBig;
 use pest::iterators::Pair;
 
 use super::command::*;
@@ -9,7 +10,7 @@ use super::names::command_word;
 use super::reader::{Numbers, Parts, Reader, Result, Rule};
 use super::table::{COMMANDS, entry};
 use super::tokens::Expression;
-use crate::rewrite::{Relation, Strategy};
+use crate::rewrite::Relation;
 
 const LONGEST_COMMAND: usize = 32 << 20;
 
@@ -57,19 +58,19 @@ impl<'a> Reader<'a> {
             || self.optional(&mut self.read(Rule::any_term)?, Rule::term, Self::term);
         let optional_count =
             || self.optional(&mut self.read(Rule::any_count)?, Rule::count, Self::number);
-        let optional_strategy = || {
-            Ok::<_, Error>(self.read(Rule::strategy_command)?.maybe(Rule::strategy).map(strategy))
+        let normalize = |command: fn(StrategyWords, Vec<Name>) -> Command| {
+            let mut parts = self.read(Rule::normalize)?;
+            Ok::<_, Error>(command(
+                strategy(parts.maybe(Rule::strategy)),
+                self.by(parts.maybe(Rule::by)),
+            ))
         };
         let count = || self.spanned(self.read(Rule::one_count)?.next(Rule::count), Self::number);
         let topic = || {
             Ok::<_, Error>(self.read(Rule::topic)?.maybe(Rule::text).map(|pair| self.text(pair)))
         };
         let file = |request: fn(Name) -> Request| {
-            let mut parts = self.read(Rule::file)?;
-            let mut name =
-                self.text(parts.maybe(Rule::path).unwrap_or_else(|| parts.next(Rule::quoted_path)));
-            name.value = name.value.trim_matches(['"', '“', '”']).into();
-            Ok::<_, Error>(Command::Request(request(name)))
+            Ok::<_, Error>(Command::Request(request(self.path(self.read(Rule::file)?))))
         };
         let two_names = || {
             let mut parts = self.read(Rule::two_names)?;
@@ -78,13 +79,6 @@ impl<'a> Reader<'a> {
                     .maybe(Rule::name)
                     .map(|first| [first, parts.next(Rule::name)].map(|name| self.name(name))),
             )
-        };
-        let term_and_count = |rule, option| {
-            let mut parts = self.read(rule)?;
-            Ok::<_, Error>((
-                self.term(parts.next(Rule::term))?,
-                self.optional(&mut parts, option, Self::counted)?,
-            ))
         };
         Ok(match name {
             "vars" => Command::Vars(self.names(self.read(Rule::names)?.next(Rule::variables))),
@@ -122,19 +116,56 @@ impl<'a> Reader<'a> {
                     self.optional(&mut parts, Rule::at, Self::at)?,
                 )
             }
-            "find" => term_and_count(Rule::find, Rule::limit)
-                .map(|(term, limit)| Command::Find(term, limit))?,
-            "search" => term_and_count(Rule::search, Rule::depth)
-                .map(|(term, depth)| Command::Search(term, depth))?,
-            "redexes" => Command::Redexes(self.optional(
-                &mut self.read(Rule::redexes)?,
-                Rule::limit,
-                Self::counted,
-            )?),
-            "pick" => Command::Pick(count()?),
+            "find" => {
+                let mut parts = self.read(Rule::find)?;
+                Command::Find(
+                    self.term(parts.next(Rule::term))?,
+                    self.optional(&mut parts, Rule::limit, Self::counted)?,
+                )
+            }
+            "search" => {
+                let mut parts = self.read(Rule::search)?;
+                Command::Search(self.term(parts.next(Rule::term))?, self.reach(parts)?)
+            }
+            "join" => {
+                let mut parts = self.read(Rule::join)?;
+                Command::Join(
+                    [self.term(parts.next(Rule::term))?, self.term(parts.next(Rule::term))?],
+                    self.reach(parts)?,
+                )
+            }
+            "graph" => Command::Graph(self.reach(self.read(Rule::graph)?)?),
+            "why" => {
+                let mut parts = self.read(Rule::why)?;
+                Command::Why(
+                    self.name(parts.next(Rule::name)),
+                    self.optional(&mut parts, Rule::at, Self::at)?,
+                )
+            }
+            "group" => {
+                let mut parts = self.read(Rule::group_command)?;
+                Command::Group(
+                    self.name(parts.next(Rule::name)),
+                    self.names(parts.next(Rule::rule_names)),
+                )
+            }
+            "redexes" => {
+                let (limit, by) = self.count_and_rules(self.read(Rule::redexes)?, Rule::limit)?;
+                Command::Redexes(limit, by)
+            }
+            "pick" => {
+                let mut parts = self.read(Rule::pick)?;
+                Command::Pick(
+                    self.spanned(parts.next(Rule::count), Self::number)?,
+                    self.by(parts.maybe(Rule::by)),
+                )
+            }
             "goto" => Command::Goto(count()?),
-            "strategy" => Command::Strategy(optional_strategy()?),
-            "normalize" => Command::Normalize(optional_strategy()?),
+            "strategy" => Command::Strategy(strategy(
+                self.read(Rule::strategy_command)?.maybe(Rule::strategy),
+            )),
+            "normalize" => normalize(Command::Normalize)?,
+            "profile" => normalize(Command::Profile)?,
             "step" => Command::Step(self.step(self.read(Rule::step)?)?),
             "undo" => Command::Undo(optional_count()?),
             "redo" => Command::Redo(optional_count()?),
@@ -161,7 +192,15 @@ impl<'a> Reader<'a> {
             "load" => file(Request::Load)?,
             "import" => file(Request::Import)?,
             "save" => file(Request::Save)?,
-            "export" => file(Request::Export)?,
+            "export" => {
+                let mut parts = self.read(Rule::export)?;
+                let request = if parts.maybe(Rule::graph_word).is_some() {
+                    Request::ExportGraph
+                } else {
+                    Request::Export
+                };
+                Command::Request(request(self.path(parts)))
+            }
             "help" => Command::Help(topic()?),
             "demo" => Command::Request(Request::Demo(topic()?)),
             "set" => {
@@ -200,6 +239,33 @@ impl<'a> Reader<'a> {
             return Err(Error::at(&self.span(&digits), "the levels go from 1, the loosest, to 9"));
         };
         Ok(Command::Infix(Fixity { level, associativity }, self.names(parts.next(Rule::variables))))
+    }
+
+    fn path(&self, mut parts: Parts<'a>) -> Name {
+        let mut name =
+            self.text(parts.maybe(Rule::path).unwrap_or_else(|| parts.next(Rule::quoted_path)));
+        name.value = name.value.trim_matches(['"', '“', '”']).into();
+        name
+    }
+
+    fn by(&self, pair: Option<Pair<'a, Rule>>) -> Vec<Name> {
+        pair.map(|pair| self.names(Parts::of(pair).next(Rule::rule_names))).unwrap_or_default()
+    }
+
+    /// An option with a count, and `by`, in either order.
+    fn count_and_rules(
+        &self,
+        mut parts: Parts<'a>,
+        option: Rule,
+    ) -> Result<(Option<UBig>, Vec<Name>)> {
+        let (early, count) =
+            (parts.maybe(Rule::by), self.optional(&mut parts, option, Self::counted)?);
+        Ok((count, self.by(early.or_else(|| parts.maybe(Rule::by)))))
+    }
+
+    fn reach(&self, parts: Parts<'a>) -> Result<Reach> {
+        let (depth, by) = self.count_and_rules(parts, Rule::depth)?;
+        Ok(Reach { depth: depth.and_then(|depth| depth.try_into().ok()).unwrap_or(u64::MAX), by })
     }
 
     fn comparison(&self, pair: Pair<'a, Rule>) -> Result<Comparison> {
@@ -260,16 +326,31 @@ impl<'a> Reader<'a> {
             let span = self.span(&pair);
             let repeated = match pair.as_rule() {
                 Rule::count => options.count.replace(self.number(pair)?).is_some(),
-                Rule::strategy => options.strategy.replace(strategy(pair)).is_some(),
+                Rule::strategy => {
+                    let (old, new) = (options.strategy, strategy(Some(pair)));
+                    options.strategy = StrategyWords {
+                        outermost: old.outermost.or(new.outermost),
+                        rightmost: old.rightmost.or(new.rightmost),
+                    };
+                    old.outermost.and(new.outermost).or(old.rightmost.and(new.rightmost)).is_some()
+                }
+                Rule::random => options.random.replace(None).is_some(),
+                Rule::seed if options.random.is_none() => {
+                    return Err(Error::at(&span, "a seed follows `random`"));
+                }
+                Rule::seed => options.random.replace(Some(self.counted(pair)?)).flatten().is_some(),
                 Rule::parallel => options.kind.replace(StepKind::Parallel).is_some(),
                 Rule::all => options.kind.replace(StepKind::All).is_some(),
-                Rule::by => {
-                    options.by.replace(self.name(Parts::of(pair).next(Rule::name))).is_some()
-                }
+                Rule::by => !std::mem::replace(&mut options.by, self.by(Some(pair))).is_empty(),
                 Rule::at => options.at.replace(self.at(pair)?).is_some(),
                 _ => false,
             };
-            if repeated || options.at.is_some() && options.kind == Some(StepKind::All) {
+            let is_all = options.kind == Some(StepKind::All);
+            let is_placed = options.at.is_some() || options.strategy != StrategyWords::default();
+            if repeated
+                || options.at.is_some() && is_all
+                || options.random.is_some() && (is_all || is_placed)
+            {
                 return Err(Error::at(
                     &span,
                     format!("this option conflicts with an earlier one\nusage: {}", self.usage),
@@ -294,6 +375,13 @@ impl<'a> Reader<'a> {
     }
 }
 
-fn strategy(pair: Pair<Rule>) -> Strategy {
-    if pair.as_str() == "innermost" { Strategy::Innermost } else { Strategy::Outermost }
+fn strategy(pair: Option<Pair<Rule>>) -> StrategyWords {
+    let words: Vec<_> =
+        pair.into_iter().flat_map(Pair::into_inner).map(|word| word.as_str()).collect();
+    let choice =
+        |no, yes| (words.contains(&no) || words.contains(&yes)).then(|| words.contains(&yes));
+    StrategyWords {
+        outermost: choice("innermost", "outermost"),
+        rightmost: choice("leftmost", "rightmost"),
+    }
 }

@@ -22,8 +22,6 @@ pub fn entry(word: &str) -> Option<&'static Entry> {
     COMMANDS.iter().find(|entry| entry.name == name)
 }
 
-const STRATEGIES: &[&str] = &["innermost", "outermost"];
-
 pub static COMMANDS: &[Entry] = &[
     Entry {
         name: "vars",
@@ -55,6 +53,15 @@ pub static COMMANDS: &[Entry] = &[
             binds P's new variables for later conditions and for RIGHT. A name that is taken \
             replaces that rule; a rule without a name gets r1, r2, and so on.",
         example: "vars x y\nrule swap: p(x, y) -> q(y, x) if x != y\nterm p(a, b)\nstep",
+    },
+    Entry {
+        name: "group",
+        group: "Define",
+        usage: "group NAME = RULE, …",
+        words: &[],
+        about: "Name a set of rules, for `by`. An imported file is a group under its stem, if that \
+            name is free.",
+        example: "rule r: a -> b\nrule s: a -> c\nrule t: c -> d\ngroup late = s, t\nterm a\nnormalize by late",
     },
     Entry {
         name: "drop",
@@ -135,8 +142,8 @@ pub static COMMANDS: &[Entry] = &[
     Entry {
         name: "redexes",
         group: "Match",
-        usage: "redexes [limit N]",
-        words: &["limit"],
+        usage: "redexes [limit N] [by RULES]",
+        words: &["limit", "by"],
         about: "Count the redexes of all rules, and list the first N (10), numbered for `pick`. Two \
             rules at one position are two redexes.",
         example: "rule a -> b\nrule a -> c\nterm f(a, a)\nredexes",
@@ -152,28 +159,41 @@ pub static COMMANDS: &[Entry] = &[
     Entry {
         name: "step",
         group: "Rewrite",
-        usage: "step [N] [parallel|all] [innermost|outermost] [by RULE] [at POS]",
-        words: &["parallel", "all", "innermost", "outermost", "by", "at", "root"],
+        usage: "step [N] [parallel|all] [[rightmost] innermost|outermost] [random [seed S]] [by RULES] [at POS]",
+        words: &[
+            "parallel",
+            "all",
+            "innermost",
+            "outermost",
+            "rightmost",
+            "random",
+            "seed",
+            "by",
+            "at",
+            "root",
+        ],
         about: "Take N (1) steps, fewer if no redex is left. A step rewrites one position. \
             `parallel` rewrites the redex in the smallest production that holds it, so that \
             every use of that production changes; if that is a context and the rule copies or \
             drops its hole, it rewrites every occurrence of the redex's subterm. `all` rewrites \
-            every innermost, or every outermost, redex at once.",
+            every innermost, or every outermost, redex at once. `random` draws each redex with \
+            equal chance, and the same seed gives the same run. `by` takes rules and groups, \
+            with commas between them; conditions still use all rules.",
         example: "vars x\nrule r: f(x) -> g(x, b)\nterm f^(2^100)(a)\nstep\nstep parallel",
     },
     Entry {
         name: "pick",
         group: "Rewrite",
-        usage: "pick K",
-        words: &[],
+        usage: "pick K [by RULES]",
+        words: &["by"],
         about: "Rewrite the redex that `redexes` numbers K.",
         example: "rule a -> b\nrule a -> c\nterm f(a, a)\npick 4",
     },
     Entry {
         name: "normalize",
         group: "Rewrite",
-        usage: "normalize [innermost|outermost]",
-        words: STRATEGIES,
+        usage: "normalize [innermost|outermost] [by RULES]",
+        words: &["innermost", "outermost", "by"],
         about: "Rewrite to normal form, and count the single steps that the unfolded term would \
             take. Innermost normalization leaps over whole contexts where it can.",
         example: "vars x\nrule r: f(x) -> g(x, b)\nterm f^(2^100)(a)\nnormalize",
@@ -190,21 +210,12 @@ pub static COMMANDS: &[Entry] = &[
     Entry {
         name: "strategy",
         group: "Rewrite",
-        usage: "strategy [innermost|outermost]",
-        words: STRATEGIES,
+        usage: "strategy [[rightmost] innermost|outermost]",
+        words: &["innermost", "outermost", "leftmost", "rightmost"],
         about: "Choose the redex that `step` and `normalize` take by default: the leftmost \
-            innermost, as at first, or the leftmost outermost. At one position, the rule defined \
+            innermost, as at first, or another. At one position, the rule defined \
             first wins.",
         example: "strategy outermost",
-    },
-    Entry {
-        name: "search",
-        group: "Rewrite",
-        usage: "search PATTERN [depth N]",
-        words: &["depth"],
-        about: "Search breadth-first for a reachable term that the pattern matches at the root. A \
-            shortest derivation to it becomes a branch of the history; the current term stays.",
-        example: "rule a -> b\nrule a -> c\nterm f(a, a)\nsearch f(c, b)",
     },
     Entry {
         name: "compress",
@@ -214,6 +225,52 @@ pub static COMMANDS: &[Entry] = &[
         about: "Rebuild the current term's grammar with fewer productions, if that is possible, \
             without unfolding it.",
         example: "term f(g(f(g(f(g(f(g(f(g(f(g(f(g(f(g(a))))))))))))))))\ncompress",
+    },
+    Entry {
+        name: "why",
+        group: "Explore",
+        usage: "why RULE [at POS]",
+        words: &["at", "root"],
+        about: "Say whether a rule applies at the root, or at POS; and if not, the first reason in \
+            preorder: a symbol that differs, a repeated variable with two values, or a condition \
+            with its normal forms.",
+        example: "vars x\nrule r: f^(2^100)(g(x)) -> x\nterm f^(2^100)(h(a))\nwhy r",
+    },
+    Entry {
+        name: "profile",
+        group: "Explore",
+        usage: "profile [innermost|outermost] [by RULES]",
+        words: &["innermost", "outermost", "by"],
+        about: "Count exactly how many steps by each rule `normalize` would take, leaps included. \
+            The state stays.",
+        example: "vars x\nrule f(x) -> g(g(x))\nrule g(x) -> x\nterm f^(2^100)(a)\nprofile",
+    },
+    Entry {
+        name: "search",
+        group: "Explore",
+        usage: "search PATTERN [depth N] [by RULES]",
+        words: &["depth", "by"],
+        about: "Search breadth-first for a reachable term that the pattern matches at the root. A \
+            shortest derivation to it becomes a branch of the history; the current term stays.",
+        example: "rule a -> b\nrule a -> c\nterm f(a, a)\nsearch f(c, b)",
+    },
+    Entry {
+        name: "graph",
+        group: "Explore",
+        usage: "graph [depth N] [by RULES]",
+        words: &["depth", "by"],
+        about: "Show the reduction graph: every term that can be reached, with normal forms and \
+            cycles. Two steps between the same terms are one edge. `export graph FILE` draws it.",
+        example: "rule a -> b\nrule a -> c\nrule c -> a\nterm f(a)\ngraph",
+    },
+    Entry {
+        name: "join",
+        group: "Explore",
+        usage: "join A, B [depth N] [by RULES]",
+        words: &["depth", "by"],
+        about: "Search for a common reduct. Both derivations become branches of the history; the \
+            current term stays.",
+        example: "rule a -> c\nrule b -> c\njoin f(a, c), f(b, b)",
     },
     Entry {
         name: "undo",
@@ -339,10 +396,11 @@ pub static COMMANDS: &[Entry] = &[
     Entry {
         name: "export",
         group: "Files",
-        usage: "export FILE",
+        usage: "export [graph] FILE",
         words: &[],
         about: "Write, by extension: .stg the present grammar, rules and term; .ari, .trs or .maude \
-            the rules; .dot or .svg the grammar; .html, .tex or .csv the derivation.",
+            the rules; .dot or .svg the grammar; .html, .tex or .csv the derivation. \
+            With `graph`: the last reduction graph, as .svg or .dot.",
         example: "rule a -> b\nrule a -> c\nterm f(a, a)\nstep\nexport derivation.html",
     },
     Entry {

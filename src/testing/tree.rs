@@ -6,7 +6,7 @@ use std::rc::Rc;
 use crate::rewrite::{Relation, Rule, Strategy};
 use crate::stg::{Grammar, Id, Production, Symbol, Term};
 
-#[derive(Clone, PartialEq, Eq, Debug)]
+#[derive(Clone, PartialEq, Eq, Hash, Debug)]
 pub struct Tree {
     pub symbol: Symbol,
     pub size: usize,
@@ -199,11 +199,8 @@ impl System {
         let redexes = self.redexes(tree)?;
         let mut indices: Vec<_> = redexes.iter().map(|redex| redex.0).collect();
         indices.dedup();
-        let index = if strategy == Strategy::Outermost {
-            indices.first().copied()
-        } else {
-            tree.innermost(&indices)
-        };
+        let index =
+            if strategy.outermost { indices.first().copied() } else { tree.innermost(&indices) };
         let redex = redexes.into_iter().find(|redex| Some(redex.0) == index);
         Some(redex.map(|(index, _, contractum)| tree.replace(&tree.path(index), contractum)))
     }
@@ -217,7 +214,7 @@ impl System {
             .collect::<Option<_>>()?;
         let below = parts.iter().map(|part| part.1).sum();
         Some(match self.first_contractum(tree)? {
-            Some(contractum) if below == 0 || strategy == Strategy::Outermost => (contractum, 1),
+            Some(contractum) if below == 0 || strategy.outermost => (contractum, 1),
             _ => (Tree::new(tree.symbol, parts.into_iter().map(|part| part.0).collect()), below),
         })
     }

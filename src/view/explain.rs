@@ -1,5 +1,6 @@
 //! `explain`: how the last search went, and what the last change did to the grammar.
 
+use dashu_int::UBig;
 use rustc_hash::FxHashSet;
 
 use super::history::action;
@@ -65,7 +66,7 @@ impl Page<'_> {
         });
         self.line(self.look.paint(Style::Strong, title));
         if let Some(matching) = matching {
-            self.matching(matching, stage.is_none());
+            self.matching(matching, stage.is_none(), last.admitted.as_ref());
         }
         let Some((_, stage)) = stage else { return };
         self.prose("change", match &stage.origin {
@@ -83,7 +84,7 @@ impl Page<'_> {
         self.difference(last.term, stage.term);
     }
 
-    fn matching(&mut self, matching: &Matching, in_full: bool) {
+    fn matching(&mut self, matching: &Matching, in_full: bool, admitted: Option<&Option<UBig>>) {
         let Matching { pattern, class, count, trace, families } = matching;
         let text = self.brief(*pattern, self.room());
         self.field("pattern", text);
@@ -102,7 +103,25 @@ impl Page<'_> {
                 &format!("{count} overlaps from depth {first}, with period {step}"),
             );
         }
-        self.field("matches", exactly(count, "position"));
+        let positions = exactly(count, "position");
+        match admitted {
+            None => self.field("matches", positions),
+            Some(None) => self.prose(
+                "matches",
+                &format!("{positions} of the left side, whatever its conditions say"),
+            ),
+            Some(Some(admitted)) => {
+                self.prose(
+                    "applies",
+                    &format!(
+                        "at {}; a condition fails at {} more",
+                        exactly(admitted, "position"),
+                        amount(&(count - admitted))
+                    ),
+                );
+                self.field("matches", format!("{positions} of the left side"));
+            }
+        }
         for (found, family) in families.iter().take(if in_full { usize::MAX } else { 1 }) {
             let text = match family {
                 Some(family) => family_text(&self.position(found), family),

@@ -39,14 +39,17 @@ fn layout(history: &History) -> Vec<(usize, String)> {
     for (state, stage) in history.states.iter().enumerate().rev() {
         stage.parent.into_iter().for_each(|parent| children[parent].push(state));
     }
-    let mut downwards = vec![0];
+    let starts: Vec<_> =
+        (0..count).filter(|&state| history.states[state].parent.is_none()).collect();
+    let mut downwards = starts.clone();
     for place in 0..count {
         downwards.extend_from_slice(&children[downwards[place]]);
     }
     for &state in downwards.iter().rev() {
         sizes[state] += children[state].iter().map(|&child| sizes[child]).sum::<usize>();
     }
-    let (mut lines, mut stack) = (Vec::new(), vec![(0, 0, false)]);
+    let (mut lines, mut stack) =
+        (Vec::new(), Vec::from_iter(starts.into_iter().rev().map(|start| (start, 0, false))));
     while let Some((state, level, forks)) = stack.pop() {
         let rails = "│ ".repeat(level - usize::from(forks)) + if forks { "├─" } else { "" };
         lines.push((state, rails));
@@ -137,11 +140,10 @@ impl Page<'_> {
             let left = self.look.paint(styles[0], pad(left, width + 3));
             self.line(left + &self.look.paint(styles[1], right));
         }
-        self.line(
-            self.faint(format!(
-                "along the branch from state 0 to state {}",
-                branch[branch.len() - 1]
-            )),
-        );
+        self.line(self.faint(format!(
+            "along the branch from state {} to state {}",
+            branch[0],
+            branch[branch.len() - 1]
+        )));
     }
 }

@@ -11,8 +11,8 @@ use super::matches::position;
 use super::productions::Productions;
 use super::style::Look;
 use super::text::{LISTED_PRODUCTIONS, SHOWN, printer, settings, write_text};
-use crate::rewrite::{Relation, Rule};
-use crate::session::{End, Found, Match, Note, Outcome, Session, Steps};
+use crate::rewrite::{Reason, Relation, Rule};
+use crate::session::{End, Explored, Found, Joined, Match, Note, Outcome, Session, Steps};
 use crate::stg::{Id, Marks, Position, Symbol, Term};
 use crate::submatch::Class;
 use crate::syntax::{Spelling, StepKind, Writer, position_text};
@@ -91,6 +91,37 @@ impl Fields<'_> {
                 json!({"term": self.side(*term), "steps": steps.to_string()})
             }
             Outcome::Rule(number) => json!({"rule": *state.rules.all()[*number].name}),
+            Outcome::Group(name, rules) => json!({"name": name, "rules": rules}),
+            Outcome::Why { place, reason, .. } => {
+                let (kind, index) = match reason {
+                    None => {
+                        return Ok(
+                            json!({"applies": true, "reason": null, "substitution": self.substitution(place, "$")}),
+                        );
+                    }
+                    Some(Reason::Symbol { index, .. }) => ("symbol", Some(index)),
+                    Some(Reason::Variable { index, .. }) => ("variable", Some(index)),
+                    Some(Reason::Condition { .. }) => ("condition", None),
+                };
+                json!({"applies": false, "reason": kind, "index": index.map(|index| (&place.index + index).to_string())})
+            }
+            Outcome::Profile { steps, counts, .. } => {
+                let counts: Value =
+                    counts.iter().map(|(rule, count)| (&**rule, count.to_string())).collect();
+                json!({"steps": steps.to_string(), "counts": counts})
+            }
+            Outcome::Graph(Explored { graph, terms }) => {
+                let normal_forms: Value =
+                    graph.normal_forms.iter().map(|&state| self.side(terms[state])).collect();
+                json!({"states": terms.len(), "edges": graph.edges, "cyclic": graph.is_cyclic, "exhausted": graph.cut_off == 0, "normal_forms": normal_forms})
+            }
+            Outcome::Joined(Joined { derivations, exhausted, .. }) => {
+                let term = derivations
+                    .as_ref()
+                    .and_then(|both| both[0].last())
+                    .map(|&end| state.history.states[end].term);
+                json!({"found": term.is_some(), "exhausted": exhausted, "term": term.map(|term| self.side(term)), "derivations": derivations})
+            }
             Outcome::Dropped(name) => json!({"rule": **name}),
             Outcome::Imported { rules, skipped, terms } => {
                 json!({"rules": rules, "skipped": skipped, "terms": terms})
@@ -141,7 +172,9 @@ impl Fields<'_> {
                 let demos = demos.iter().map(|(name, title)| json!({"name": name, "title": title}));
                 json!({"demos": demos.collect::<Value>()})
             }
-            Outcome::Strategy => json!({"strategy": state.strategy.name()}),
+            Outcome::Strategy => {
+                json!({"strategy": state.strategy.name(), "rightmost": state.strategy.rightmost})
+            }
             Outcome::Settings => settings(self.session).into_iter().collect(),
             _ => Value::Null,
         })

@@ -4,18 +4,16 @@ use dashu_int::UBig;
 
 use super::brief::{Subject, brief};
 use super::history::action;
-use super::style::{Style, clip, columns, plural};
+use super::style::{Style, columns, plural};
 use super::text::{Page, amount, exactly};
 use crate::rewrite::Strategy;
-use crate::session::{Direction, End, Search, Steps, Taken};
+use crate::session::{Direction, End, Steps, Taken};
 use crate::stg::Marks;
 use crate::syntax::{StepKind, quote, rough_number};
 
 /// A run of more steps than this shows only `ENDS` at each end.
 const WHOLE_RUN: usize = 6;
 const ENDS: usize = 2;
-/// The states that `search` lists at each end of a derivation.
-const LISTED_STATES: usize = 8;
 
 impl Page<'_> {
     pub fn steps(&mut self, steps: &Steps) {
@@ -58,10 +56,7 @@ impl Page<'_> {
             }
             Some(End::Normal) => self.line("the term is normal: no rule applies"),
             Some(End::NotByRule(rule)) => {
-                self.line(format!(
-                    "the term is normal for rule {}; other rules apply",
-                    quote(rule)
-                ));
+                self.line(format!("the term is normal for {rule}; other rules apply"));
             }
             Some(End::NotAtPosition) => self.line("no redex is left at that position"),
             None if taken.is_empty() => self.line("0 steps"),
@@ -104,12 +99,19 @@ impl Page<'_> {
         self.sizes(step.after, Some(step.redex.target.0));
     }
 
-    pub fn normalized(&mut self, from: usize, strategy: Strategy, steps: &UBig, leapt: &UBig) {
+    pub fn normalized(
+        &mut self,
+        from: usize,
+        strategy: Strategy,
+        [steps, leapt]: [&UBig; 2],
+        by: &str,
+    ) {
+        let by = if by.is_empty() { String::new() } else { format!(" for {by}") };
         if steps.is_zero() {
-            self.heading("the term is normal: 0 steps");
+            self.heading(format!("the term is normal{by}: 0 steps"));
         } else {
             self.heading(format!(
-                "normal form after {}",
+                "normal form{by} after {}",
                 exactly(steps, &format!("{} step", strategy.name()))
             ));
         }
@@ -148,41 +150,5 @@ impl Page<'_> {
             None => action(&history.states[history.current].origin, self.room()),
         });
         self.current(Some(from));
-    }
-
-    pub fn searched(&mut self, search: &Search) {
-        let seen = plural(rough_number(&search.states.into()), "distinct term");
-        let Some(derivation) = &search.derivation else {
-            return self.line(match search.exhausted {
-                true => format!("not reachable: none of the {seen} that can be reached matches"),
-                false => format!("not found within that depth, among {seen}"),
-            });
-        };
-        let Some(last) = derivation.last() else {
-            return self.line("found: the current term matches");
-        };
-        let steps = plural(amount(&search.steps(&self.session.state.history)), "step");
-        self.line(format!(
-            "{}, among {seen}",
-            self.look.paint(Style::Strong, format!("found after {steps}"))
-        ));
-        for (number, &state) in derivation.iter().enumerate() {
-            if number >= LISTED_STATES && number + LISTED_STATES < derivation.len() {
-                if number == LISTED_STATES {
-                    self.line("   ⋮");
-                }
-                continue;
-            }
-            let stage = self.session.state.history.states[state].clone();
-            let lead = format!(
-                "   {state:>0$}  {1:<20}  ",
-                last.to_string().len(),
-                clip(&action(&stage.origin, 20), 20)
-            );
-            let term =
-                self.brief(stage.term, self.look.width.saturating_sub(columns(&lead)).max(12));
-            self.line(lead + &term);
-        }
-        self.line(self.faint(format!("   `goto {last}` goes there")));
     }
 }

@@ -12,7 +12,7 @@ use crate::rewrite::{Leaping, Rule};
 use crate::session::{Note, Outcome, Session};
 use crate::stg::{Id, Report};
 use crate::submatch::Class;
-use crate::syntax::{Error, Spelling, Writer, quote, rough_number, short_number};
+use crate::syntax::{Error, Spelling, Writer, quote, rough_number, rule_list, short_number};
 
 /// The columns before a field's value.
 pub(super) const FIELD: usize = 12;
@@ -47,6 +47,15 @@ pub fn check(session: &mut Session, outcome: &Outcome) -> Result<(), Error> {
         }
         _ => Ok(()),
     }
+}
+
+/// Adds the term that an error is about.
+pub fn complete(session: &mut Session, mut error: Error) -> Error {
+    if let Some(term) = error.looping.take() {
+        error.message +=
+            &format!("\nit comes back to {}", brief(session, Subject::Whole(term.0), 60).text);
+    }
+    error
 }
 
 pub fn write_text(
@@ -208,9 +217,18 @@ impl Page<'_> {
             Outcome::Equal(equal) => self.line(if *equal { "equal" } else { "not equal" }),
             Outcome::Expected => self.line(self.look.paint(Style::Good, "ok")),
             Outcome::Stepped(steps) => self.steps(steps),
-            Outcome::Normalized { from, strategy, steps, leapt } => {
-                self.normalized(*from, *strategy, steps, leapt);
+            Outcome::Normalized { from, strategy, steps, leapt, by } => {
+                self.normalized(*from, *strategy, [steps, leapt], by)
             }
+            Outcome::Group(name, rules) => self.line(format!(
+                "{}: a group of {}",
+                self.look.paint(Style::Rule, quote(name)),
+                plural(rules, "rule")
+            )),
+            Outcome::Why { rule, place, reason } => self.why(*rule, place, reason.as_ref()),
+            Outcome::Profile { strategy, steps, counts } => self.profile(*strategy, steps, counts),
+            Outcome::Graph(explored) => self.graph(explored),
+            Outcome::Joined(joined) => self.joined(joined),
             Outcome::Compressed { from, before, saved } => self.compressed(*from, *before, *saved),
             Outcome::Searched(search) => self.searched(search),
             Outcome::Moved { from, direction, moved } => self.moved(*from, *direction, moved),
@@ -226,7 +244,8 @@ impl Page<'_> {
             Outcome::Help(topic) => self.help(topic.as_ref().map(|topic| topic.value.as_str())),
             Outcome::Demos(demos) => self.demos(demos),
             Outcome::Strategy => {
-                self.line(format!("strategy: leftmost {}", self.session.state.strategy.name()));
+                let strategy = self.session.state.strategy;
+                self.line(format!("strategy: {} {}", strategy.side(), strategy.name()));
             }
             Outcome::Settings => {
                 settings(self.session).into_iter().for_each(|(key, value)| self.field(key, value));
@@ -286,6 +305,9 @@ impl Page<'_> {
         }
         let widest = rules.iter().map(|rule| columns(&quote(&rule.name))).max().unwrap_or(0);
         rules.iter().for_each(|rule| self.rule(rule, widest.min(12)));
+        for (name, members) in self.session.state.rules.groups.clone() {
+            self.line(self.faint(format!("group {} = {}", quote(&name), rule_list(&members))));
+        }
     }
 
     fn rule(&mut self, rule: &Rule, name_width: usize) {

@@ -5,6 +5,7 @@ mod commands;
 mod conditions;
 mod documents;
 mod errors;
+mod explore;
 mod exports;
 mod files;
 mod fuzz;

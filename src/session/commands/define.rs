@@ -164,6 +164,19 @@ impl Session {
         Ok(Outcome::Dropped(rule.name))
     }
 
+    pub(super) fn group(&mut self, name: &Name, members: &[Name]) -> Result<Outcome, Error> {
+        if self.state.rules.number(&name.value).is_some() {
+            return Err(Error::at(&name.span, format!("`{}` is the name of a rule", name.value)));
+        }
+        let members = self.state.rules.select(members)?.rules(self.state.rules.shared());
+        self.commit();
+        self.state
+            .rules
+            .groups
+            .insert(name.value.clone(), members.iter().map(|rule| rule.name.clone()).collect());
+        Ok(Outcome::Group(name.value.clone(), members.len()))
+    }
+
     pub(super) fn add_system(&mut self, parts: &[Part]) -> Result<Outcome, Error> {
         let (mut local, mut rules, mut values) = (Names::default(), Vec::new(), Vec::new());
         for part in parts {

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::formats::{self, Format};
 use crate::session::{Note, Outcome, Session};
 use crate::syntax::{Spelling, Writer};
@@ -28,6 +30,20 @@ impl Session {
         let outcome = self.adopt(system.rules, &values, system.skipped.len());
         let source = path.file_name().unwrap_or_default().to_string_lossy();
         self.record_system(&source, known, first, &values);
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy().nfc().collect::<String>();
+        let rules = &mut self.state.rules;
+        let is_free = rules.number(&stem).is_none() && !rules.groups.contains_key(&stem);
+        if is_free
+            && rules.all().len() > first
+            && !stem.is_empty()
+            && !stem.contains(char::is_control)
+        {
+            rules.groups.insert(
+                stem.clone(),
+                rules.all()[first..].iter().map(|rule| rule.name.clone()).collect(),
+            );
+            self.state.journal.record(&rules.group_command(&stem), None);
+        }
         Ok(outcome)
     }
 }

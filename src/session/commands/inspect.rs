@@ -3,7 +3,7 @@
 use dashu_int::UBig;
 
 use super::r#match::list;
-use crate::rewrite::{Relation, Strategy};
+use crate::rewrite::{Relation, Selection, Strategy};
 use crate::session::expression::index_in;
 use crate::session::{Explanation, Matching, Outcome, Session};
 use crate::stg::{Position, Term};
@@ -50,8 +50,8 @@ impl Session {
 
     fn expect_normal(&mut self) -> Result<Outcome, Error> {
         let term = self.current()?;
-        self.with_rewriter(None, |Self { grammar, .. }, rewriter| {
-            let Some(redex) = rewriter.first_redex(grammar, term, Strategy::Outermost) else {
+        self.with_rewriter(&Selection::ALL, |Self { grammar, .. }, rewriter| {
+            let Some(redex) = rewriter.first_redex(grammar, term, Strategy::OUTERMOST) else {
                 return Ok(Outcome::Expected);
             };
             let rule = &rewriter.rule(&redex).name;

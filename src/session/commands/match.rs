@@ -2,13 +2,14 @@
 
 use dashu_int::UBig;
 
+use crate::rewrite::Selection;
 use crate::session::expression::index_in;
 use crate::session::outcome::redex_of;
-use crate::session::state::Last;
+use crate::session::state::{Answer, Last};
 use crate::session::{Found, Match, Outcome, Session};
 use crate::stg::{Grammar, Id, Position, Term};
 use crate::submatch::{Class, Cursor, Family, Index, Pattern};
-use crate::syntax::{Error, Expression, Spanned};
+use crate::syntax::{Error, Expression, Name, Spanned};
 
 const DEFAULT_LIMIT: usize = 10;
 /// Fewer evenly spaced matches than this are listed one by one.
@@ -83,10 +84,13 @@ impl Session {
             let matches = &mut Index::of(&mut self.grammar, pattern);
             return Ok(Outcome::Matched(match_of(&mut self.grammar, matches, term, index)));
         };
-        Ok(Outcome::Matched(self.with_rewriter(Some(rule), |Self { grammar, .. }, rewriter| {
-            let redex = rewriter.redex_at(grammar, term, index)?;
-            Some(redex_of(rewriter, term, &redex))
-        })?))
+        Ok(Outcome::Matched(self.with_rewriter(
+            &Selection::one(rule),
+            |Self { grammar, .. }, rewriter| {
+                let redex = rewriter.redex_at(grammar, term, index)?;
+                Some(redex_of(rewriter, term, &redex))
+            },
+        )?))
     }
 
     pub(super) fn find(
@@ -95,11 +99,14 @@ impl Session {
         limit: Option<&UBig>,
     ) -> Result<Outcome, Error> {
         let (term, limit) = (self.current()?, limit_of(limit));
-        let (pattern, found) = match self.named_rule(text) {
-            Some(rule) => self.with_rewriter(Some(rule), |Self { grammar, .. }, rewriter| {
-                let index = &mut rewriter.matches;
-                (index.pattern(0).term, search(grammar, index, term, limit))
-            })?,
+        let rule = self.named_rule(text);
+        let (pattern, found) = match rule {
+            Some(rule) => {
+                self.with_rewriter(&Selection::one(rule), |Self { grammar, .. }, rewriter| {
+                    let index = &mut rewriter.matches;
+                    (index.pattern(0).term, search(grammar, index, term, limit))
+                })?
+            }
             None => {
                 let pattern = self.pattern(text)?;
                 let (grammar, pattern_term) = (&mut self.grammar, pattern.term);
@@ -107,30 +114,44 @@ impl Session {
                 (pattern_term, search(grammar, &mut index, term, limit))
             }
         };
-        Ok(self.remember(found, term, Some(pattern)))
+        let admitted = rule
+            .filter(|&rule| !self.state.rules.all()[rule].conditions.is_empty())
+            .map(|_| Some(found.count.clone()));
+        Ok(self.remember(found, Some(Last { admitted, ..Last::new(term, Some(pattern), None) })))
     }
 
-    pub(super) fn redexes(&mut self, limit: Option<&UBig>) -> Result<Outcome, Error> {
+    pub(super) fn redexes(&mut self, limit: Option<&UBig>, by: &[Name]) -> Result<Outcome, Error> {
         let (term, limit) = (self.current()?, limit_of(limit));
-        let found = self.with_rewriter(None, |Self { grammar, .. }, rewriter| {
-            let count = rewriter.matches.count(grammar, term);
-            let (mut cursor, mut matches) = (Cursor::new(term), Vec::new());
-            while matches.len() < limit
-                && let Some(index) = cursor.next(grammar, &mut rewriter.matches)
-            {
-                let here = rewriter.redexes_at(grammar, term, &index);
-                let here = here.iter().take(limit - matches.len());
-                matches.extend(here.map(|redex| redex_of(rewriter, term, redex)));
-            }
-            Found { count, class: None, matches, families: Vec::new() }
-        })?;
-        let pattern = found.matches.first().map(|first| first.pattern);
-        Ok(self.remember(found, term, pattern))
+        let found =
+            self.with_rewriter(&self.state.rules.select(by)?, |Self { grammar, .. }, rewriter| {
+                let count = rewriter.matches.count(grammar, term);
+                let (mut cursor, mut matches) = (Cursor::new(term), Vec::new());
+                while matches.len() < limit
+                    && let Some(index) = cursor.next(grammar, &mut rewriter.matches)
+                {
+                    let here = rewriter.redexes_at(grammar, term, &index);
+                    let here = here.iter().take(limit - matches.len());
+                    matches.extend(here.map(|redex| redex_of(rewriter, term, redex)));
+                }
+                Found { count, class: None, matches, families: Vec::new() }
+            })?;
+        let last = found
+            .matches
+            .first()
+            .map(|first| Last { by: by.to_vec(), ..self.last_of(first, None) });
+        Ok(self.remember(found, last))
     }
 
-    fn remember(&mut self, found: Found, term: Term, pattern: Option<Term>) -> Outcome {
-        let last = pattern.map(|_| Last { term, pattern, state: None });
-        self.answer = Some((found.count.clone(), last));
+    /// What `explain` needs to know of a redex.
+    pub(super) fn last_of(&self, redex: &Match, state: Option<usize>) -> Last {
+        let rule = redex.rule.as_ref().and_then(|name| self.state.rules.number(name));
+        let admitted =
+            rule.filter(|&rule| !self.state.rules.all()[rule].conditions.is_empty()).map(|_| None);
+        Last { admitted, ..Last::new(redex.target, Some(redex.pattern), state) }
+    }
+
+    fn remember(&mut self, found: Found, last: Option<Last>) -> Outcome {
+        self.answer = Some(Answer::Count(found.count.clone(), last));
         Outcome::Found(found)
     }
 

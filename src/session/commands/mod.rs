@@ -1,6 +1,7 @@
 //! The commands, in a file for each group that `help` shows.
 
 mod define;
+mod explore;
 mod files;
 mod history;
 mod inspect;
@@ -28,15 +29,20 @@ impl Session {
             Command::Term(term) => self.start(term),
             Command::Match(pattern, at) => self.match_at(pattern, at.as_ref()),
             Command::Find(pattern, limit) => self.find(pattern, limit.as_ref()),
-            Command::Redexes(limit) => self.redexes(limit.as_ref()),
+            Command::Redexes(limit, by) => self.redexes(limit.as_ref(), by),
             Command::Equal(left, right) => {
                 self.compare(left, right).map(|(equal, _)| Outcome::Equal(equal))
             }
             Command::Expect(expectation) => self.expect(expectation),
             Command::Step(options) => self.step(options),
-            Command::Pick(number) => self.pick(number),
-            Command::Normalize(strategy) => self.normalize(*strategy),
-            Command::Search(goal, depth) => self.search(goal, depth.as_ref()),
+            Command::Pick(number, by) => self.pick(number, by),
+            Command::Normalize(strategy, by) => self.normalize(*strategy, by),
+            Command::Profile(strategy, by) => self.profile(*strategy, by),
+            Command::Group(name, members) => self.group(name, members),
+            Command::Why(rule, at) => self.why(rule, at.as_ref()),
+            Command::Graph(reach) => self.graph(reach),
+            Command::Join(terms, reach) => self.join(terms, reach),
+            Command::Search(goal, reach) => self.search(goal, reach),
             Command::Compress => self.compress(),
             Command::Undo(count) => self.travel(count.as_ref(), Direction::Back),
             Command::Redo(count) => self.travel(count.as_ref(), Direction::Forward),

@@ -2,28 +2,43 @@
 
 use dashu_int::UBig;
 
-use crate::rewrite::{self, Normalized, Strategy};
+use crate::rewrite::{self, Normalized, Selection, Strategy, Task};
 use crate::session::expression::index_in;
 use crate::session::history::{Origin, Plan};
-use crate::session::results::Searched;
 use crate::session::run::{Derivation, Run, single};
 use crate::session::state::Last;
-use crate::session::{End, Note, Outcome, Search, Session, Steps, Taken};
+use crate::session::{End, Note, Outcome, Session, Steps, Taken};
 use crate::stg::Term;
 use crate::syntax::{
-    Error, Expression, Spanned, StepKind, StepOptions, position_text, short_number,
+    Error, Expression, Name, Spanned, StepKind, StepOptions, StrategyWords, position_text, quote,
+    short_number,
 };
+
+/// Names as they are typed after `by`.
+fn listed(names: &[Name]) -> String {
+    names.iter().map(|name| quote(&name.value)).collect::<Vec<_>>().join(", ")
+}
 
 impl Session {
     pub(super) fn step(&mut self, options: &StepOptions) -> Result<Outcome, Error> {
         let (start, wanted) = (self.current()?, options.count.clone().unwrap_or(UBig::ONE));
-        let only = options.by.as_ref().map(|name| self.state.rules.resolve(name)).transpose()?;
+        let (only, names) = (self.state.rules.select(&options.by)?, listed(&options.by));
+        // Without a seed, each command of a session draws otherwise, and a script the same on every run.
+        let seed = options
+            .random
+            .clone()
+            .map(|seed| seed.unwrap_or_else(|| self.state.journal.commands().into()));
+        if let (Some(None), Some(seed)) = (&options.random, &seed) {
+            self.implied = format!(" seed {seed}");
+            self.notes.push(Note::Remark(format!("drawn with `seed {seed}`")));
+        }
         if let Some(at) = &options.at {
             index_in(&mut self.grammar, start, &at.value, &at.span)?;
         }
         let plan = Plan {
             kind: options.kind.unwrap_or_default(),
-            strategy: options.strategy.unwrap_or(self.state.strategy),
+            strategy: options.strategy.or(self.state.strategy),
+            random: seed.map(|seed| (seed, UBig::ZERO)),
             only,
             version: self.state.rules.version,
             at: options.at.as_ref().map(|at| at.value.clone()),
@@ -31,17 +46,25 @@ impl Session {
         let may_vary = |run: &Derivation| plan.kind == StepKind::Parallel || run.has_gaps();
         let run = self.stored_or(may_vary, |session| {
             let mut run = session.run(start, &plan, &wanted)?;
-            let (is_free, end) =
-                (plan.at.is_none() && only.is_none(), run.end().unwrap_or(session.current()?));
+            let (is_free, end) = (
+                plan.at.is_none() && options.by.is_empty(),
+                run.end().unwrap_or(session.current()?),
+            );
             run.is_normal = run.count() < wanted && (is_free || session.is_normal(end));
             Ok(run)
         })?;
         let is_short = run.count() < wanted;
-        let end = match (&options.at, only) {
+        let end = match (&options.at, options.by.is_empty()) {
             (Some(at), _) if is_short && run.taken.is_empty() => {
-                let rule = options.by.as_ref().map_or("no rule applies".into(), |name| {
-                    format!("rule `{}` does not apply", name.value)
-                });
+                let rule = match &options.by[..] {
+                    [] => "no rule applies".into(),
+                    [name] if self.state.rules.number(&name.value).is_some() => format!(
+                        "rule `{}` does not apply; `why {names} at {}` says why",
+                        name.value,
+                        position_text(&at.value)
+                    ),
+                    _ => format!("none of {names} applies"),
+                };
                 let position = position_text(&at.value);
                 return Err(Error::at(
                     &at.span,
@@ -50,7 +73,7 @@ impl Session {
             }
             _ if !is_short => None,
             _ if run.is_normal => Some(End::Normal),
-            (None, Some(rule)) => Some(End::NotByRule(self.state.rules.all()[rule].name.clone())),
+            (None, false) => Some(End::NotByRule(names)),
             _ => Some(End::NotAtPosition),
         };
         self.finish_run(run, Some(&plan), end)
@@ -58,20 +81,31 @@ impl Session {
 
     /// Whether no rule applies. The step was not about these redexes, so it does not fail with them.
     fn is_normal(&mut self, term: Term) -> bool {
-        let has_redex = self.with_rewriter(None, |Self { grammar, .. }, rewriter| {
+        let has_redex = self.with_rewriter(&Selection::ALL, |Self { grammar, .. }, rewriter| {
             rewriter.matches.any(grammar, term)
         });
         has_redex.is_ok_and(|has_redex| !has_redex)
     }
 
-    pub(super) fn pick(&mut self, number: &Spanned<UBig>) -> Result<Outcome, Error> {
-        let run = self.stored_or(|_| false, |session| session.picked(number))?;
+    pub(super) fn pick(&mut self, number: &Spanned<UBig>, by: &[Name]) -> Result<Outcome, Error> {
+        // After `redexes by …` the numbers are those of that list.
+        let last = self
+            .state
+            .last
+            .as_ref()
+            .filter(|last| by.is_empty() && Some(last.term) == self.state.history.term());
+        let implied = last
+            .map(|last| last.by.clone())
+            .filter(|by| !by.is_empty() && self.state.rules.select(by).is_ok());
+        self.implied.extend(implied.iter().map(|by| format!(" by {}", listed(by))));
+        let only = self.state.rules.select(implied.as_deref().unwrap_or(by))?;
+        let run = self.stored_or(|_| false, |session| session.picked(number, &only))?;
         self.finish_run(run, None, None)
     }
 
-    fn picked(&mut self, number: &Spanned<UBig>) -> Result<Derivation, Error> {
+    fn picked(&mut self, number: &Spanned<UBig>, only: &Selection) -> Result<Derivation, Error> {
         let mut run = Run::new(self.current()?, StepKind::Single);
-        self.with_rewriter(None, |Self { grammar, .. }, rewriter| {
+        self.with_rewriter(only, |Self { grammar, .. }, rewriter| {
             let skip = (!number.value.is_zero()).then(|| &number.value - 1u8);
             let Some(redex) = skip.and_then(|skip| rewriter.nth_redex(grammar, run.term, skip))
             else {
@@ -106,8 +140,7 @@ impl Session {
         let taken = self.graft(from, taken, plan);
         if let Some(last) = taken.last() {
             self.state.history.current = last.state;
-            let (pattern, state) = (Some(last.redex.pattern), Some(last.state));
-            self.state.last = Some(Last { term: last.redex.target, pattern, state });
+            self.state.last = Some(self.last_of(&last.redex, Some(last.state)));
             period = period.or_else(|| self.short_loop(&taken)).or_else(|| self.return_to(&equal));
         }
         self.state.steps = Some(count.clone());
@@ -136,10 +169,15 @@ impl Session {
         None
     }
 
-    pub(super) fn normalize(&mut self, strategy: Option<Strategy>) -> Result<Outcome, Error> {
-        let (start, strategy) = (self.current()?, strategy.unwrap_or(self.state.strategy));
-        let Normalized { term, steps, leapt, shape_may_vary } =
-            self.stored_or(|_| true, |session| session.normal_form(start, strategy))?;
+    pub(super) fn normalize(
+        &mut self,
+        words: StrategyWords,
+        by: &[Name],
+    ) -> Result<Outcome, Error> {
+        let (start, strategy, task) =
+            (self.current()?, words.or(self.state.strategy), self.task(by)?);
+        let Normalized { term, steps, leapt, shape_may_vary, .. } =
+            self.stored_or(|_| true, |session| session.normal_form(start, strategy, &task))?;
         self.grammar.measure(term);
         self.commit();
         let from = self.state.history.current;
@@ -151,20 +189,37 @@ impl Session {
             );
         }
         self.state.steps = Some(steps.clone());
-        Ok(Outcome::Normalized { from, strategy, steps, leapt })
+        Ok(Outcome::Normalized { from, strategy, steps, leapt, by: listed(by) })
     }
 
-    fn normal_form(&mut self, term: Term, strategy: Strategy) -> Result<Normalized, Error> {
-        let engine = match strategy {
-            Strategy::Innermost => rewrite::innermost,
-            Strategy::Outermost => rewrite::outermost,
+    pub(super) fn task(&self, by: &[Name]) -> Result<Task, Error> {
+        let rules = &self.state.rules;
+        Ok(Task {
+            system: rules.shared().clone(),
+            only: rules.select(by)?,
+            leaping: self.state.leaping,
+            profiles: false,
+        })
+    }
+
+    /// Innermost steps at different places commute, so there the side makes no difference.
+    pub(super) fn normal_form(
+        &mut self,
+        term: Term,
+        strategy: Strategy,
+        task: &Task,
+    ) -> Result<Normalized, Error> {
+        let result = match strategy.outermost {
+            true => rewrite::outermost(&mut self.grammar, task, term, strategy.rightmost),
+            false => rewrite::innermost(&mut self.grammar, task, term),
         };
-        Ok(engine(&mut self.grammar, self.state.rules.all(), term, self.state.leaping)?)
+        result.map_err(|found| self.loop_error(found, &task.only, strategy))
     }
 
     pub(super) fn eval(&mut self, text: &Expression) -> Result<Outcome, Error> {
         let start = self.evaluator(None).term(text)?;
-        let Normalized { term, steps, .. } = self.normal_form(start, self.state.strategy)?;
+        let Normalized { term, steps, .. } =
+            self.normal_form(start, self.state.strategy, &self.task(&[])?)?;
         Ok(Outcome::Evaluated { term, steps })
     }
 
@@ -190,42 +245,13 @@ impl Session {
         let history = &mut self.state.history;
         let before = history.states[history.current].term;
         history.current = history.add(history.current, term, origin);
-        self.state.last = Some(Last { term: before, pattern: None, state: Some(history.current) });
+        self.state.last = Some(Last::new(before, None, Some(history.current)));
     }
 
-    pub(super) fn search(
-        &mut self,
-        goal: &Expression,
-        depth: Option<&UBig>,
-    ) -> Result<Outcome, Error> {
-        let (start, goal) = (self.current()?, self.pattern(goal)?);
-        let depth = depth.and_then(|depth| depth.try_into().ok()).unwrap_or(u64::MAX);
-        let search = |Self { grammar, .. }: &mut Self, rewriter: &mut rewrite::Rewriter| {
-            let rewrite::Reach { derivation, states, exhausted } =
-                rewrite::reach(grammar, rewriter, start, &goal, depth);
-            let derivation = derivation.map(|steps| {
-                let mut run = Run::new(start, StepKind::Single);
-                for (redex, term) in steps {
-                    run.push(grammar, rewriter, &redex, single(term));
-                }
-                run.finish()
-            });
-            Searched { derivation, states, exhausted }
-        };
-        let Searched { derivation, states, exhausted } =
-            self.stored_or(|_| true, |session| session.with_rewriter(None, search))?;
-        let derivation = derivation.map(|run| {
+    pub(super) fn choose_strategy(&mut self, words: StrategyWords) -> Outcome {
+        if words != StrategyWords::default() {
             self.commit();
-            let taken = self.graft(self.state.history.current, run.taken, None);
-            taken.iter().map(|taken| taken.state).collect()
-        });
-        Ok(Outcome::Searched(Search { derivation, states, exhausted }))
-    }
-
-    pub(super) fn choose_strategy(&mut self, strategy: Option<Strategy>) -> Outcome {
-        if let Some(strategy) = strategy {
-            self.commit();
-            self.state.strategy = strategy;
+            self.state.strategy = words.or(self.state.strategy);
         }
         Outcome::Strategy
     }

@@ -89,7 +89,7 @@ impl Journal {
         self.entries.len()
     }
 
-    pub(super) fn record(&mut self, text: &str, result: Option<Record>) {
+    pub(in crate::session) fn record(&mut self, text: &str, result: Option<Record>) {
         Chain::absorb(&mut self.reading.digest, text);
         self.unwritten.extend(result.map(|result| (self.entries.len(), result)));
         self.entries.push(text.into());

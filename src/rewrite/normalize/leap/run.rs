@@ -9,9 +9,9 @@ use super::evaluate::Results;
 use super::ledger::Ledger;
 use super::lemma::Lemmas;
 use crate::rewrite::normalize::calls::Calls;
-use crate::rewrite::normalize::machine::{Event, Key, Machine, Steps};
-use crate::rewrite::normalize::{Leaping, Normalized};
-use crate::rewrite::rule::{Rule, workspace};
+use crate::rewrite::normalize::machine::{Event, Key, Machine, Mode, Steps};
+use crate::rewrite::normalize::{Leaping, Normalized, Task};
+use crate::rewrite::rule::{Rule, Selection, workspace};
 use crate::stg::{Context, Grammar, Id, Images, Marks, Symbol, Term};
 use crate::submatch::{Index, Loop, Pattern};
 
@@ -73,6 +73,10 @@ pub struct Normalizer {
     pub(super) lemmas: Lemmas,
     pub(super) ledger: Ledger,
     copies: Images,
+    /// The normalizer for conditions, if they use more rules than the steps do.
+    judge: Option<Box<Self>>,
+    /// The term on which the run has met a loop.
+    looped: Option<Loop>,
     /// The tick at which the next housekeeping is due, or a leap's fuel runs out.
     pub(super) alarm: u64,
     /// Productions that may be allocated before the next collection.
@@ -82,14 +86,31 @@ pub struct Normalizer {
 }
 
 impl Normalizer {
-    pub fn new(source: &mut Grammar, rules: &[Rule], leaping: Leaping) -> Self {
+    pub fn new(source: &mut Grammar, system: &Rc<Vec<Rule>>, leaping: Leaping) -> Self {
+        Self::for_task(
+            source,
+            &Task { system: system.clone(), only: Selection::ALL, leaping, profiles: false },
+        )
+    }
+
+    pub fn for_task(
+        source: &mut Grammar,
+        &Task { ref system, ref only, leaping, profiles }: &Task,
+    ) -> Self {
+        let rules = &only.rules(system);
+        let needs_judge = only.0.is_some() && rules.iter().any(|rule| !rule.conditions.is_empty());
+        let mut judge = needs_judge.then(|| Box::new(Self::new(source, system, leaping)));
+        judge.iter_mut().for_each(|judge| judge.forget_source());
+        let mode = Mode { profiles, offers_conditions: needs_judge, is_eager: leaping.is_eager() };
         let mut copies = Images::default();
         let (mut grammar, rules) = workspace(source, rules, &mut copies);
         let (calls, rules) = (Rc::new(Calls::new(&mut grammar, &rules)), Rc::<[Rule]>::from(rules));
         let mut ledger = Ledger::new(leaping, calls.symbols());
         rules.iter().flat_map(Rule::terms).for_each(|term| ledger.notice(grammar.marks(term)));
         Self {
-            machine: Machine::new(&grammar, rules.clone(), calls.clone(), leaping.is_eager()),
+            machine: Machine::new(&grammar, rules.clone(), calls.clone(), mode),
+            judge,
+            looped: None,
             room: if leaping.is_eager() { 0 } else { grammar.allocated() + LEAST_GARBAGE },
             grammar,
             rules,
@@ -119,8 +140,9 @@ impl Normalizer {
     }
 
     pub fn normalize(mut self, source: &mut Grammar, term: Term) -> Result<Normalized, Loop> {
-        let result = self.evaluate_from(source, term.0).map_err(|GiveUp| Loop)?;
+        let result = self.evaluate_from(source, term.0).map_err(|GiveUp| self.loop_in(source))?;
         let (steps, leapt) = (self.machine.tally.steps.exact(), self.ledger.leapt.exact());
+        let by_rule = self.machine.tally.steps.by_rule();
         let shape_may_vary = self.ledger.has_judged(self.grammar.ticks());
         let mut grammar = std::mem::take(&mut self.grammar);
         drop(self);
@@ -128,12 +150,13 @@ impl Normalizer {
             term: Term(source.copy_once(&mut grammar, result.0)),
             steps,
             leapt,
+            by_rule,
             shape_may_vary,
         })
     }
 
     pub fn normal_form(&mut self, source: &mut Grammar, term: Term) -> Result<Term, Loop> {
-        let result = self.evaluate_from(source, term.0).map_err(|GiveUp| Loop)?;
+        let result = self.evaluate_from(source, term.0).map_err(|GiveUp| self.loop_in(source))?;
         Ok(Term(source.copy_from(&mut self.grammar, result.0, &mut Images::default())))
     }
 
@@ -143,18 +166,35 @@ impl Normalizer {
         source: &mut Grammar,
         [left, right]: [Term; 2],
     ) -> Result<bool, Loop> {
-        let left = self.evaluate_from(source, left.0).map_err(|GiveUp| Loop)?;
+        let left = self.evaluate_from(source, left.0).map_err(|GiveUp| self.loop_in(source))?;
         self.values.push(left);
-        let right = self.evaluate_from(source, right.0).map_err(|GiveUp| Loop)?;
+        let right = self.evaluate_from(source, right.0).map_err(|GiveUp| self.loop_in(source))?;
         Ok(self.values.pop().is_some_and(|left| self.grammar.equal(left, right)))
     }
 
-    /// The steps that normalize a term or a context's side terms, if they are found with this fuel.
-    pub fn steps_within(&mut self, source: &mut Grammar, id: Id, fuel: u64) -> Option<UBig> {
+    /// The normal form of a term or of a context's side terms, and the steps to it, if they are
+    /// found with this fuel.
+    pub fn within(&mut self, source: &mut Grammar, id: Id, fuel: u64) -> Option<(Id, UBig)> {
         (self.deadline, self.machine.tally.steps) = (self.grammar.ticks() + fuel, Steps::default());
         let result = self.evaluate_from(source, id);
         self.deadline = u64::MAX;
-        result.ok().map(|_| self.machine.tally.steps.exact())
+        Some((
+            source.copy_from(&mut self.grammar, result.ok()?.0, &mut Images::default()),
+            self.machine.tally.steps.exact(),
+        ))
+    }
+
+    /// Forgets which productions were copied, as they have moved or come from another grammar.
+    pub fn forget_source(&mut self) {
+        self.copies = Images::default();
+    }
+
+    fn loop_in(&mut self, source: &mut Grammar) -> Loop {
+        let found = self.looped.take().expect("without a deadline, only a loop ends a run");
+        Loop {
+            term: Term(source.copy_from(&mut self.grammar, found.term.0, &mut Images::default())),
+            ..found
+        }
     }
 
     /// Whether no left side has a defined symbol below its root.
@@ -242,11 +282,24 @@ impl Normalizer {
             Event::Call(symbol) => Ok(Next::Consider(symbol)),
             Event::Compressed { term, normal } => {
                 self.frames.push(Frame::Machine);
+                if let Some(judge) =
+                    self.judge.as_mut().filter(|_| self.machine.tally.conditions > 0)
+                {
+                    let answer = (!self.machine.is_careful)
+                        .then(|| judge.normal_form(&mut self.grammar, term));
+                    self.looped = answer
+                        .and_then(Result::err)
+                        .map(|failure| Loop { in_condition: true, ..failure });
+                    return answer.and_then(Result::ok).map(Next::Return).ok_or(GiveUp);
+                }
                 self.open_scope();
                 normal.into_iter().for_each(|value| self.mark_normal(value.0));
                 Ok(Next::Evaluate(term.0))
             }
-            Event::Loop => Err(GiveUp),
+            Event::Loop(term) => {
+                self.looped = Some(Loop { term, in_condition: self.machine.tally.conditions > 0 });
+                Err(GiveUp)
+            }
         }
     }
 
@@ -358,6 +411,7 @@ impl Normalizer {
         });
         self.evaluated = kept.collect();
         (self.left_sides, self.lemmas, self.copies) = Default::default();
+        self.judge.iter_mut().for_each(|judge| judge.forget_source());
         let spare = if self.ledger.leaping.is_eager() {
             0
         } else {

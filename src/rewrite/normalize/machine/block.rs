@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::code::{Address, Code, Instruction, Line, ONWARD, Operand, Register, Shape};
 use super::compile::Source;
 use super::heap::Value;
-use crate::rewrite::rule::{Relation, Rule};
+use crate::rewrite::rule::Relation;
 use crate::stg::{Grammar, Id, Marks, Production, Symbol, Term};
 use crate::submatch::{Check, Pattern};
 
@@ -44,6 +44,7 @@ pub(super) struct Block<'a, 'b> {
     code: &'a mut Code,
     source: &'a mut Source<'b>,
     function: Symbol,
+    rule: Option<usize>,
     known: Known,
     otherwise: &'a mut Otherwise<'a>,
     lines: Vec<Line>,
@@ -65,12 +66,19 @@ impl<'a, 'b> Block<'a, 'b> {
             known,
             otherwise,
             lines: Vec::new(),
+            rule: None,
             variables: FxHashMap::default(),
         }
     }
 
     /// The code for a rule whose left side has `passed` the tests of its symbols, in these registers.
-    pub fn rule(mut self, rule: &Rule, left: &Pattern, passed: &[(usize, Register)]) -> Vec<Line> {
+    pub fn rule(
+        mut self,
+        number: usize,
+        left: &Pattern,
+        passed: &[(usize, Register)],
+    ) -> Vec<Line> {
+        let rule = &self.source.rules[*self.rule.insert(number)];
         match left.program {
             Some(_) => self.bind_tested(
                 left,
@@ -90,6 +98,9 @@ impl<'a, 'b> Block<'a, 'b> {
                 self.require([left, right], condition.relation != Relation::Different);
             }
         }
+        if self.source.mode.profiles {
+            self.emit(Instruction::Fire(number));
+        }
         let result = self.term(rule.right, true);
         self.finish(result);
         self.lines
@@ -99,6 +110,7 @@ impl<'a, 'b> Block<'a, 'b> {
         self.lines.push(Line {
             instruction,
             function: self.function,
+            rule: self.rule,
             registers: self.known.registers,
         });
     }
@@ -179,8 +191,16 @@ impl<'a, 'b> Block<'a, 'b> {
     }
 
     fn bind(&mut self, variable: Symbol, value: Operand) {
-        if let Some(earlier) = self.variables.insert(variable, value) {
+        if let Some(&earlier) = self.variables.get(&variable) {
+            let name = self.source.grammar.constant(variable);
+            let earlier = if self.source.mode.offers_conditions {
+                self.instantiate(name, 0)
+            } else {
+                earlier
+            };
             self.require([earlier, value], true);
+        } else {
+            self.variables.insert(variable, value);
         }
     }
 
@@ -240,7 +260,8 @@ impl<'a, 'b> Block<'a, 'b> {
     /// Code for the normal form of a term of the rule. Steps count if it is the right side.
     fn term(&mut self, root: Term, counted: bool) -> Operand {
         let (grammar, calls) = (&mut *self.source.grammar, self.source.calls);
-        if grammar.size(root) > UBig::from(u32::MAX) && !calls.is_constant(root.0) {
+        let is_huge = grammar.size(root) > UBig::from(u32::MAX) && !calls.is_constant(root.0);
+        if is_huge || !counted && self.source.mode.offers_conditions {
             return self.instantiate(root, counted.into());
         }
         // The walk stops at parts that are taken whole.

@@ -74,6 +74,8 @@ pub(super) enum Instruction {
         equal: Address,
         different: Address,
     },
+    /// In a profile: this rule applies.
+    Fire(usize),
     /// No rule applies.
     Irreducible,
     /// Adds a node whose symbol has no rules.
@@ -113,6 +115,8 @@ pub(super) struct Stripped {
 pub(super) struct Line {
     pub instruction: Instruction,
     pub function: Symbol,
+    /// The rule that it tries.
+    pub rule: Option<usize>,
     /// The registers that are in use before it. What it adds comes next.
     pub registers: Register,
 }
@@ -150,6 +154,7 @@ impl Code {
             code.push(Line {
                 instruction,
                 function: Symbol::GAP,
+                rule: None,
                 registers: (ARGUMENT + LINK + 1) as Register,
             });
         }
@@ -168,10 +173,11 @@ impl Code {
     pub fn gate(&mut self, function: Symbol, arity: usize) -> Address {
         self.function(function).gate.unwrap_or_else(|| {
             let (gate, registers) = (self.end(), (ARGUMENT + arity) as Register);
-            self.push(Line { instruction: Instruction::Enter, function, registers });
+            self.push(Line { instruction: Instruction::Enter, function, rule: None, registers });
             self.push(Line {
                 instruction: Instruction::Remember,
                 function,
+                rule: None,
                 registers: registers + 1,
             });
             let function = &mut self.functions[function.number()];

@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::Mode;
 use super::block::{Block, Known};
 use super::code::{ARGUMENT, Address, Code, Instruction, Line, Operand, Register, Shape, Stripped};
 use super::heap::Heap;
@@ -43,6 +44,7 @@ pub(super) struct Source<'a> {
     pub rules: &'a [Rule],
     pub calls: &'a Calls,
     pub heap: &'a mut Heap,
+    pub mode: Mode,
 }
 
 impl Compiler {
@@ -62,10 +64,8 @@ impl Compiler {
             row
         });
         let (rows, registers) = (rows.collect(), (ARGUMENT + arity) as Register);
-        let strip = strip(&source, function).map(|stripped| Line {
-            instruction: Instruction::Strip(stripped),
-            function,
-            registers,
+        let strip = strip(&source, function).filter(|_| !source.mode.profiles).map(|stripped| {
+            Line { instruction: Instruction::Strip(stripped), function, rule: None, registers }
         });
         let lines = self.lines(
             code,
@@ -92,6 +92,7 @@ impl Compiler {
         let address = code.push(Line {
             instruction: Instruction::Uncompiled,
             function,
+            rule: None,
             registers: node.known.registers,
         });
         self.waiting.insert(address, node);
@@ -112,7 +113,6 @@ impl Compiler {
                 self.switch(code, source, function, (rows, &node.known), register)
             }
             Some((row, None)) => {
-                let rule = &source.rules[row.rule];
                 let mut otherwise = |code: &mut Code, known: &Known| {
                     self.postpone(
                         code,
@@ -125,10 +125,10 @@ impl Compiler {
                     )
                 };
                 return Block::new(code, source, function, node.known.clone(), &mut otherwise)
-                    .rule(rule, &row.pattern, &row.passed);
+                    .rule(row.rule, &row.pattern, &row.passed);
             }
         };
-        vec![Line { instruction, function, registers }]
+        vec![Line { instruction, function, rule: None, registers }]
     }
 
     fn switch(

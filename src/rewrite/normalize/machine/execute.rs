@@ -25,6 +25,11 @@ impl Machine {
             let line = self.code.lines[self.address as usize].clone();
             self.top = self.base + line.registers as usize;
             self.address += 1;
+            if self.fuel == 0
+                && let Some(rule) = line.rule
+            {
+                grammar.budget.sample(&self.rules[rule].name);
+            }
             if let Some(event) = self.execute(grammar, line) {
                 return event;
             }
@@ -113,11 +118,13 @@ impl Machine {
                     rules: &self.rules,
                     calls: &self.calls,
                     heap: &mut self.heap,
+                    mode: self.mode,
                 };
                 self.compiler.compile(&mut self.code, source, self.address);
             }
             Instruction::Jump(target) => self.address = target,
             Instruction::Strip(_) => {}
+            Instruction::Fire(rule) => self.tally.steps.attribute(rule),
             Instruction::Switch { operand, cases, otherwise, .. } => {
                 let (symbol, arguments) = self.open(grammar, function, self.read(operand));
                 match cases.binary_search_by_key(&symbol, |case| case.0) {

@@ -65,7 +65,7 @@ impl Machine {
                 let watched =
                     self.stack[base + ARGUMENT..].iter().map(|&value| self.heap.identity(value));
                 if terms.iter().zip(watched).all(|(&term, watched)| Some(term) == watched) {
-                    return Some(Event::Loop);
+                    return Some(Event::Loop(grammar.node(function, &terms)));
                 }
             }
             Some(_) => {}
@@ -96,8 +96,13 @@ impl Machine {
     /// Where the decision tree of a function starts.
     pub(super) fn tree(&mut self, grammar: &mut Grammar, function: Symbol) -> u32 {
         if self.code.function(function).body.is_none() {
-            let source =
-                Source { grammar, rules: &self.rules, calls: &self.calls, heap: &mut self.heap };
+            let source = Source {
+                grammar,
+                rules: &self.rules,
+                calls: &self.calls,
+                heap: &mut self.heap,
+                mode: self.mode,
+            };
             self.code.functions[function.number()].body =
                 Some(self.compiler.function(&mut self.code, source, function));
             self.called.push(function);
@@ -106,7 +111,7 @@ impl Machine {
     }
 
     fn keep_house(&mut self, grammar: &mut Grammar) {
-        let round = if self.is_eager { 5 } else { ROUND.max(self.called.len() as i64) };
+        let round = if self.mode.is_eager { 5 } else { ROUND.max(self.called.len() as i64) };
         let calls = (std::mem::replace(&mut self.round, round) - self.fuel) as u64;
         (self.clock, self.fuel) = (self.clock + calls, round);
         grammar.charge(calls / CALLS_A_TICK);
@@ -118,7 +123,8 @@ impl Machine {
         for &function in &self.called {
             let gate = &mut self.gates[function.number()];
             gate.credit.wake(self.clock, self.called.len());
-            let wants_memo = if self.is_eager { self.clock % 30 < 5 } else { gate.credit.allows() };
+            let wants_memo =
+                if self.mode.is_eager { self.clock % 30 < 5 } else { gate.credit.allows() };
             let is_open = !std::mem::take(&mut gate.is_attended) && !wants_memo;
             if is_open != self.code.function(function).is_open {
                 self.code.set_open(function, is_open);

@@ -29,7 +29,8 @@ use self::compile::Compiler;
 use self::gate::{Gate, Watch};
 use self::heap::{Heap, Value, Values};
 pub(super) use self::memo::{Key, Memo};
-pub(super) use self::steps::{Steps, Tally};
+pub use self::steps::Steps;
+use self::steps::Tally;
 use super::calls::Calls;
 use crate::rewrite::rule::Rule;
 use crate::stg::{Grammar, Id, Marks, Relocation, Symbol, Term};
@@ -45,7 +46,17 @@ pub(super) enum Event {
     /// A compressed part of a rule needs an answer. Its variables have the `normal` values.
     Compressed { term: Term, normal: Vec<Term> },
     /// A call needs its own result.
-    Loop,
+    Loop(Term),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Mode {
+    /// Whether steps are counted by rule too.
+    pub profiles: bool,
+    /// Whether the sides of conditions are offered as compressed parts are.
+    pub offers_conditions: bool,
+    /// Whether to collect and to keep house at every chance, for tests.
+    pub is_eager: bool,
 }
 
 /// How deep the machine's stacks are.
@@ -64,8 +75,7 @@ pub(super) struct Machine {
     pub memo: Memo,
     /// Whether values may hold opaque constants. Every call is then offered.
     pub is_careful: bool,
-    /// Whether to collect and to keep house at every chance, for tests.
-    is_eager: bool,
+    mode: Mode,
     rules: Rc<[Rule]>,
     calls: Rc<Calls>,
     compiler: Compiler,
@@ -197,7 +207,7 @@ impl Machine {
 }
 
 impl Machine {
-    pub fn new(grammar: &Grammar, rules: Rc<[Rule]>, calls: Rc<Calls>, is_eager: bool) -> Self {
+    pub fn new(grammar: &Grammar, rules: Rc<[Rule]>, calls: Rc<Calls>, mode: Mode) -> Self {
         let constants = calls
             .constants()
             .map(Term)
@@ -206,14 +216,14 @@ impl Machine {
             tally: Tally::default(),
             memo: Memo::new(),
             is_careful: false,
-            is_eager,
+            mode,
             compiler: Compiler::default(),
             code: Code::new(calls.symbols()),
             gates: vec![Gate::default(); calls.symbols()],
             called: Vec::new(),
             patterns: FxHashMap::default(),
             watch: Watch::default(),
-            heap: Heap::new(grammar, constants, if is_eager { 6 } else { NURSERY[0] }),
+            heap: Heap::new(grammar, constants, if mode.is_eager { 6 } else { NURSERY[0] }),
             heap_limit: 0,
             young_collections: 0,
             survivors: 0,
@@ -258,7 +268,7 @@ impl Machine {
         let (nursery, passed) =
             (self.heap.nursery.len() as u32, self.young_collections * self.heap.nursery.len());
         let nursery = match nursery {
-            _ if self.is_eager || passed == 0 => nursery,
+            _ if self.mode.is_eager || passed == 0 => nursery,
             _ if nursery < NURSERY[1] => NURSERY[1],
             _ if self.survivors > passed / 16 => NURSERY[2].min(4 * nursery),
             _ => nursery,

@@ -1,53 +1,90 @@
 //! A step count that is exact at any size and costs a machine word while it is small.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use dashu_int::UBig;
 
-/// The sum of `low` and `high`.
+/// The sum of `low` and what `high` holds.
 #[derive(Clone, Default)]
 pub struct Steps {
     low: u64,
-    high: Option<Rc<UBig>>,
+    high: Option<Rc<High>>,
+}
+
+#[derive(Clone, Default)]
+struct High {
+    steps: UBig,
+    /// In a profile, all the steps again, by their rules' numbers.
+    by_rule: BTreeMap<usize, UBig>,
 }
 
 /// Sums stay below this in `low`, which leaves room for more single steps than can be taken.
 const SPILL: u64 = 1 << 62;
 
 impl Steps {
+    fn high(&mut self) -> &mut High {
+        Rc::make_mut(self.high.get_or_insert_default())
+    }
+
+    pub fn increment(&mut self) {
+        self.low += 1;
+    }
+
+    /// Notes the rule of a step that is counted already.
+    pub fn attribute(&mut self, rule: usize) {
+        *self.high().by_rule.entry(rule).or_default() += 1u8;
+    }
+
     #[inline]
     pub fn add(&mut self, other: &Self) {
         self.low += other.low;
         if self.low >= SPILL || other.high.is_some() {
-            self.add_high(other.high.as_deref());
+            self.add_high(other, 0, 1);
         }
     }
 
+    /// Adds `other`'s high part `factor` times, and `more` steps.
     #[cold]
-    fn add_high(&mut self, high: Option<&UBig>) {
-        *self = Self {
-            low: 0,
-            high: Some(Rc::new(high.into_iter().fold(self.exact(), |sum, high| sum + high))),
-        };
+    fn add_high(&mut self, other: &Self, more: u128, factor: u32) {
+        let spilt =
+            more + u128::from(if self.low >= SPILL { std::mem::take(&mut self.low) } else { 0 });
+        let own = self.high();
+        own.steps += spilt;
+        if let Some(other) = &other.high {
+            own.steps += &other.steps * factor;
+            other
+                .by_rule
+                .iter()
+                .for_each(|(&rule, steps)| *own.by_rule.entry(rule).or_default() += steps * factor);
+        }
     }
 
-    pub fn times(&self, factor: u32) -> Self {
-        match self.low.checked_mul(factor.into()) {
-            Some(low) if factor == 0 || low < SPILL && self.high.is_none() => {
-                Self { low, high: None }
-            }
-            _ => Self { low: 0, high: Some(Rc::new(self.exact() * factor)) },
+    fn add_times(&mut self, other: &Self, factor: u32) {
+        let low = u128::from(other.low) * u128::from(factor);
+        let small = u64::try_from(low).ok().filter(|&low| low < SPILL);
+        self.low += small.unwrap_or(0);
+        if factor > 0 && (self.low >= SPILL || small.is_none() || other.high.is_some()) {
+            self.add_high(other, small.map_or(low, |_| 0), factor);
         }
     }
 
     /// The count, or `u64::MAX` if it is very large.
     #[inline]
     pub fn roughly(&self) -> u64 {
-        if self.high.is_some() { u64::MAX } else { self.low }
+        if self.high.as_ref().is_some_and(|high| !high.steps.is_zero()) {
+            u64::MAX
+        } else {
+            self.low
+        }
     }
 
     pub fn exact(&self) -> UBig {
-        self.high.as_deref().cloned().unwrap_or_default() + self.low
+        self.high.as_ref().map_or(UBig::ZERO, |high| high.steps.clone()) + self.low
+    }
+
+    pub fn by_rule(&self) -> BTreeMap<usize, UBig> {
+        self.high.as_ref().map(|high| high.by_rule.clone()).unwrap_or_default()
     }
 }
 
@@ -87,7 +124,7 @@ impl Tally {
     pub(super) fn weigh(&mut self, weight: u32) {
         self.conditions -= usize::from(weight == 0);
         let steps = self.end();
-        self.steps.add(&steps.times(weight));
+        self.steps.add_times(&steps, weight);
     }
 
     /// As `begin_weighted`, unless that would allocate.

@@ -1,3 +1,5 @@
+mod explore;
+
 use std::rc::Rc;
 
 use dashu_int::UBig;
@@ -10,7 +12,7 @@ use crate::testing::{A, B, F, G, H, K, Random, System, Tree, for_seeds};
 const CONSTRUCTORS: [(Symbol, usize); 4] = [(G, 1), (H, 1), (F, 2), (K, 3)];
 const DEFINED: [(Symbol, usize); 3] =
     [(Symbol::function(6), 1), (Symbol::function(7), 2), (Symbol::function(8), 2)];
-const STRATEGIES: [Strategy; 2] = [Strategy::Innermost, Strategy::Outermost];
+const STRATEGIES: [Strategy; 2] = [Strategy::INNERMOST, Strategy::OUTERMOST];
 
 /// A rule with this left side and a random right side; now and then with a condition.
 fn rule_for(
@@ -50,6 +52,10 @@ fn rule_for(
     }
     let right = right.unwrap_or_else(|| random.plain(2, symbols, &leaves));
     Rule { conditions, ..Rule::new(left, right) }
+}
+
+fn task(rules: &[Rule], leaping: Leaping) -> Task {
+    Task { system: rules.to_vec().into(), only: Selection::ALL, leaping, profiles: false }
 }
 
 fn variables(random: &mut Random) -> Vec<Term> {
@@ -132,6 +138,25 @@ fn recursive_system(random: &mut Random, letters: &[Context]) -> Vec<Rule> {
     rules
 }
 
+/// A recursive system, and a call of one of its functions on long spines.
+fn recursive_call(random: &mut Random) -> (Vec<Rule>, Term) {
+    let (a, b) = (random.grammar.constant(A), random.grammar.constant(B));
+    let letters = [(G, &[Term::HOLE][..]), (H, &[Term::HOLE]), (F, &[b, Term::HOLE])];
+    let letters =
+        letters.map(|(symbol, arguments)| Context(random.grammar.node(symbol, arguments).0));
+    let letters = &letters[..random.rng.usize(1..=3)];
+    let rules = recursive_system(random, letters);
+    let leaves = [(); 3].map(|()| {
+        let word = (0..random.rng.usize(1..4)).map(|_| random.pick(letters)).collect();
+        let unit = random.grammar.concatenate(word);
+        let spine = random.repeat(unit, 12);
+        random.grammar.plug(spine, a)
+    });
+    let (symbol, arity) = random.pick(&DEFINED);
+    let term = random.grammar.node(symbol, &leaves[..arity]);
+    (rules, term)
+}
+
 #[test]
 fn single_steps_and_the_list_of_redexes() {
     let mut steps = 0;
@@ -139,7 +164,8 @@ fn single_steps_and_the_list_of_redexes() {
         let mut term = random.term();
         let rules = any_system(random, term);
         let mut system = System::new(&random.grammar, &rules, 20_000);
-        let mut rewriter = Rewriter::new(&mut random.grammar, &rules, None, Leaping::Eager);
+        let mut rewriter =
+            Rewriter::new(&mut random.grammar, &rules, &Selection::ALL, Leaping::Eager);
         for _ in 0..5 {
             let (tree, grammar) = (Tree::of(&random.grammar, term), &mut random.grammar);
             let Some(redexes) = system.redexes(&tree) else { return };
@@ -152,11 +178,11 @@ fn single_steps_and_the_list_of_redexes() {
             let nth = random.rng.usize(..redexes.len().max(1));
             let (redex, expected) = match random.rng.usize(..3) {
                 0 => (
-                    rewriter.first_redex(grammar, term, Strategy::Innermost),
+                    rewriter.first_redex(grammar, term, Strategy::INNERMOST),
                     first_at(tree.innermost(&indices)),
                 ),
                 1 => (
-                    rewriter.first_redex(grammar, term, Strategy::Outermost),
+                    rewriter.first_redex(grammar, term, Strategy::OUTERMOST),
                     first_at(indices.first().copied()),
                 ),
                 _ => (
@@ -201,7 +227,7 @@ fn steps_nearby_are_the_single_steps_of_the_strategy() {
             let Some(step) = system.step(&trees[trees.len() - 1], strategy) else { return };
             trees.extend(step);
         }
-        let mut rewriter = Rewriter::new(grammar, &rules, None, Leaping::On);
+        let mut rewriter = Rewriter::new(grammar, &rules, &Selection::ALL, Leaping::On);
         let Some(redex) = rewriter.first_redex(grammar, term, strategy) else { return };
         let (term, taken) = rewriter.steps_nearby(grammar, (term, &redex), strategy, most, None);
         assert_eq!(Tree::of(grammar, term), trees[taken]);
@@ -231,7 +257,7 @@ fn deep_conditional_rules_find_the_same_redexes() {
             return;
         };
         let mut rewriter =
-            Rewriter::with_patterns(grammar, &rules, None, Leaping::On, Pattern::deep);
+            Rewriter::with_patterns(grammar, &rules, &Selection::ALL, Leaping::On, Pattern::deep);
         assert_eq!(rewriter.matches.count(grammar, term), redexes.len().into());
         found += redexes.len();
     });
@@ -288,7 +314,7 @@ fn a_parallel_step_is_its_reported_number_of_contractions() {
         if before.size > 300 || System::new(grammar, &rules, 20_000).redexes(&before).is_none() {
             return;
         }
-        let mut rewriter = Rewriter::new(grammar, &rules, None, Leaping::On);
+        let mut rewriter = Rewriter::new(grammar, &rules, &Selection::ALL, Leaping::On);
         let Some(redex) = rewriter.first_redex(grammar, term, strategy) else { return };
         if !rewriter.matches.pattern(redex.number).bound.is_empty() {
             return;
@@ -320,8 +346,8 @@ fn steps_on_all_innermost_or_outermost_redexes() {
         else {
             return;
         };
-        let step =
-            Rewriter::new(grammar, &rules, None, Leaping::On).step_all(grammar, term, strategy);
+        let step = Rewriter::new(grammar, &rules, &Selection::ALL, Leaping::On)
+            .step_all(grammar, term, strategy);
         assert_eq!((Tree::of(grammar, step.term), step.redexes), (expected, count.into()));
         many += usize::from(count > 2);
     });
@@ -337,7 +363,7 @@ fn check_innermost(random: &mut Random, rules: &[Rule], term: Term) -> bool {
         return false;
     };
     let leapt = [Leaping::Off, Leaping::On, Leaping::Eager].map(|leaping| {
-        let result = innermost(grammar, rules, term, leaping).unwrap();
+        let result = innermost(grammar, &task(rules, leaping), term).unwrap();
         assert_eq!(
             (&Tree::of(grammar, result.term), &result.steps),
             (&normal, &steps.into()),
@@ -365,20 +391,7 @@ fn innermost_normal_forms_of_any_system() {
 fn innermost_normal_forms_of_recursive_functions() {
     let mut leaps = 0;
     for_seeds(1500, |random| {
-        let (a, b) = (random.grammar.constant(A), random.grammar.constant(B));
-        let letters = [(G, &[Term::HOLE][..]), (H, &[Term::HOLE]), (F, &[b, Term::HOLE])];
-        let letters =
-            letters.map(|(symbol, arguments)| Context(random.grammar.node(symbol, arguments).0));
-        let letters = &letters[..random.rng.usize(1..=3)];
-        let rules = recursive_system(random, letters);
-        let leaves = [(); 3].map(|()| {
-            let word = (0..random.rng.usize(1..4)).map(|_| random.pick(letters)).collect();
-            let unit = random.grammar.concatenate(word);
-            let spine = random.repeat(unit, 12);
-            random.grammar.plug(spine, a)
-        });
-        let (symbol, arity) = random.pick(&DEFINED);
-        let term = random.grammar.node(symbol, &leaves[..arity]);
+        let (rules, term) = recursive_call(random);
         leaps += usize::from(check_innermost(random, &rules, term));
     });
     assert!(leaps > 200, "{leaps}");
@@ -395,7 +408,7 @@ fn outermost_normal_forms() {
         else {
             return;
         };
-        let result = outermost(grammar, &rules, term, Leaping::On).unwrap();
+        let result = outermost(grammar, &task(&rules, Leaping::On), term, false).unwrap();
         assert_eq!((Tree::of(grammar, result.term), result.steps), (normal, steps.into()));
         long += usize::from(steps > 5);
     });
@@ -409,9 +422,10 @@ fn a_loop_is_reported_without_unwinding() {
     let (a, b) = (grammar.constant(A), grammar.constant(B));
     let rules = [(a, b), (b, a)].map(|(left, right)| Rule::new(left, right));
     let term = grammar.node(G, &[a]);
-    for normalize in [innermost, outermost] {
-        assert!(normalize(grammar, &rules, term, Leaping::On).is_err());
-    }
+    let task = task(&rules, Leaping::On);
+    assert!(
+        innermost(grammar, &task, term).is_err() && outermost(grammar, &task, term, false).is_err()
+    );
 }
 
 #[test]
@@ -424,7 +438,7 @@ fn steps_anywhere_keep_the_grammar_small_and_shallow() {
     let tower = grammar.power(Context(letter.0), &(UBig::ONE << 64));
     let mut term = grammar.plug(tower, a);
     let rules = Rc::new(vec![Rule::new(left, right)]);
-    let mut rewriter = Rewriter::new(grammar, &rules, None, Leaping::On);
+    let mut rewriter = Rewriter::new(grammar, &rules, &Selection::ALL, Leaping::On);
     for _ in 0..1000 {
         let redex = rewriter.redex_at(grammar, term, random.rng.u64(..).into()).expect("a redex");
         term = rewriter.step(grammar, &redex);

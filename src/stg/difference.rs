@@ -1,0 +1,125 @@
+//! The first node in preorder at which two terms differ.
+
+use dashu_int::UBig;
+
+use super::fingerprint::Word;
+use super::grammar::{Context, Grammar, Term};
+use super::symbol::{Marks, Symbol};
+
+/// A stretch of a term's preorder string.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Piece {
+    Symbol(Symbol),
+    Whole(Term),
+    /// What precedes a context's hole, and what follows it.
+    Left(Context),
+    Right(Context),
+}
+
+impl Grammar {
+    fn length_of(&self, piece: Piece) -> UBig {
+        match piece {
+            Piece::Symbol(_) => UBig::ONE,
+            Piece::Whole(term) => self.known(term).size.clone(),
+            Piece::Left(context) => self.known(context).before.clone(),
+            Piece::Right(context) => &self.known(context).size - &self.known(context).before,
+        }
+    }
+
+    /// Pushes a piece's parts, the first on top.
+    fn split(&self, piece: Piece, stack: &mut Vec<Piece>) {
+        let (Piece::Whole(Term(id)) | Piece::Left(Context(id)) | Piece::Right(Context(id))) = piece
+        else {
+            return;
+        };
+        let arguments = match (piece, self.plugged(Term(id))) {
+            (Piece::Whole(_), Some((context, below))) => {
+                return stack.extend([
+                    Piece::Right(context),
+                    Piece::Whole(below),
+                    Piece::Left(context),
+                ]);
+            }
+            (Piece::Left(_), Some((upper, lower))) => {
+                return stack.extend([Context(lower.0), upper].map(Piece::Left));
+            }
+            (_, Some((upper, lower))) => {
+                return stack.extend([upper, Context(lower.0)].map(Piece::Right));
+            }
+            (Piece::Left(letter), None) => &self.arguments(id)[..self.direction(letter)],
+            (Piece::Right(letter), None) => &self.arguments(id)[self.direction(letter) + 1..],
+            _ => self.arguments(id),
+        };
+        stack.extend(arguments.iter().rev().map(|&term| Piece::Whole(term)));
+        stack.extend((!matches!(piece, Piece::Right(_))).then(|| Piece::Symbol(self.head(id))));
+    }
+
+    /// The fingerprint of the first `count` nodes.
+    fn prefix_print(&mut self, term: Term, count: &UBig) -> Option<Word> {
+        let (mut print, mut left, mut stack) = (None, count.clone(), vec![Piece::Whole(term)]);
+        while let Some(piece) = stack.pop().filter(|_| !left.is_zero()) {
+            self.tick();
+            match self.length_of(piece) {
+                length if length <= left => {
+                    (print, left) = (Some(self.print_of(print, piece)), left - length)
+                }
+                _ => self.split(piece, &mut stack),
+            }
+        }
+        print
+    }
+
+    /// The preorder number of the first node at which two terms differ, if they do.
+    ///
+    /// Both are read piece by piece, passing those that are equal. Grammars that cut one string at
+    /// different places never meet that way, so after a while prefixes are compared instead: first
+    /// up to a leaf with one of the `likely` marks, and then by bisection.
+    pub fn first_difference(&mut self, a: Term, b: Term, likely: Marks) -> Option<UBig> {
+        (!self.equal(a, b)).then_some(())?;
+        let patience = 8 * (self.measure(a).depth as usize + self.measure(b).depth as usize + 8);
+        let (mut low, mut stacks) = (UBig::ZERO, [a, b].map(|term| vec![Piece::Whole(term)]));
+        for _ in 0..patience {
+            self.tick();
+            let tops = [stacks[0].pop()?, stacks[1].pop()?];
+            let [first, second] = tops.map(|piece| self.length_of(piece));
+            let is_same = match tops {
+                [one, other] if one == other => true,
+                [Piece::Symbol(_), Piece::Symbol(_)] => return Some(low),
+                [Piece::Whole(one), Piece::Whole(other)] => self.equal(one, other),
+                [one, other] => {
+                    first == second && self.print_of(None, one) == self.print_of(None, other)
+                }
+            };
+            if is_same {
+                low += first;
+                continue;
+            }
+            let larger = match tops {
+                _ if first.is_zero() || second.is_zero() => usize::from(second.is_zero()),
+                [Piece::Symbol(_), _] => 1,
+                _ => usize::from(second > first),
+            };
+            stacks[1 - larger].push(tops[1 - larger]);
+            if !first.is_zero() && !second.is_zero() {
+                self.split(tops[larger], &mut stacks[larger]);
+            }
+        }
+        // The first `low` nodes agree, and the first `high` do not.
+        let mut high = self.size(a).min(self.size(b));
+        let leaf =
+            [a, b].into_iter().filter_map(|term| Some(self.first_marked(term, likely)?.1)).min();
+        let mut guesses =
+            leaf.into_iter().chain([&high - 1u8]).flat_map(|index| [index.clone(), index + 1u8]);
+        while &low + 1u8 < high {
+            let middle = guesses
+                .find(|guess| low < *guess && *guess < high)
+                .unwrap_or_else(|| (&low + &high) >> 1);
+            if self.prefix_print(a, &middle) == self.prefix_print(b, &middle) {
+                low = middle
+            } else {
+                high = middle
+            }
+        }
+        Some(low)
+    }
+}
