@@ -25,6 +25,7 @@
 mod api;
 mod export;
 mod formats;
+mod reason;
 mod rewrite;
 mod runner;
 mod session;

@@ -1,5 +1,6 @@
 //! Tests over public rewrite systems, in the folder that `STGSH_CORPUS` names. It holds `rec/`,
-//! `rec.tsv` with the SHA-256 of each spec's output, `rec-2017/`, `conditional/` and `tpdb/`.
+//! `rec.tsv` with the SHA-256 of each spec's output, `rec-2017/`, `conditional/`, `tpdb/`,
+//! `completion/`, and `confluence/` with its answers in `confluence.tsv`.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -127,6 +128,57 @@ fn conditional_systems(corpus: &Path) -> Result<()> {
     Ok(())
 }
 
+fn answer(session: &mut Session, question: &str) -> Result<String> {
+    session.run(question)?[0].get("answer").context("no answer")
+}
+
+fn confluence(corpus: &Path) -> Result<()> {
+    let mut decided = 0;
+    for (problem, known) in fs::read_to_string(corpus.join("confluence.tsv"))?
+        .lines()
+        .skip(1)
+        .filter_map(|line| line.split_once('\t'))
+    {
+        let own = answer(
+            &mut importing(&corpus.join(format!("confluence/{problem}.ari")))?,
+            "confluent",
+        )?;
+        ensure!(
+            own == "unknown" || known == "open" || own == known,
+            "problem {problem} is answered {own}"
+        );
+        decided += usize::from(own != "unknown");
+    }
+    ensure!(decided >= 95, "only {decided} are decided");
+    Ok(())
+}
+
+fn completion(corpus: &Path) -> Result<()> {
+    let mut completed = 0;
+    for path in files(&corpus.join("completion"))? {
+        let mut session = importing(&path)?;
+        let equations: Vec<serde_json::Value> = serde_json::from_str(&rules(&mut session)?)?;
+        if session.run("complete")?[0].get("completed").as_deref() == Some("true") {
+            for question in ["terminating", "confluent"] {
+                ensure!(
+                    answer(&mut session, question)? == "yes",
+                    "{} is not {question}",
+                    path.display()
+                );
+            }
+            for equation in equations {
+                let [left, right] = ["left", "right"].map(|side| {
+                    session.run(&format!("eval {}", equation[side].as_str().unwrap_or_default()))
+                });
+                ensure!(left?[0].get("term") == right?[0].get("term"), "{equation} is lost");
+            }
+            completed += 1;
+        }
+    }
+    ensure!(completed >= 33, "only {completed} are completed");
+    Ok(())
+}
+
 /// Each spec runs, and where a later edition has it too, gives the same normal forms.
 fn specs_of_2017(corpus: &Path) -> Result<()> {
     let run =
@@ -147,6 +199,8 @@ type Test = fn(&Path) -> Result<()>;
 fn main() {
     let tests: &[(&str, Test)] = &[
         ("conditional_systems_import_and_run", conditional_systems),
+        ("confluence_is_decided_as_others_decide_it", confluence),
+        ("completions_are_convergent_and_prove_their_input", completion),
         ("specs_of_2017_run", specs_of_2017),
         ("heavy_rec_specs_give_their_normal_forms", |corpus| normal_forms(corpus, true)),
         ("light_rec_specs_give_their_normal_forms", |corpus| normal_forms(corpus, false)),

@@ -116,6 +116,10 @@ pub fn script(session: &mut Session) -> String {
         (state.strategy != Strategy::default())
             .then(|| format!("strategy {} {}", state.strategy.side(), state.strategy.name())),
     );
+    lines.extend(
+        (state.rules.skipped > 0).then(|| format!("system ((skipped {}))", state.rules.skipped)),
+    );
+    lines.extend(state.order.as_ref().map(|order| format!("order {order}")));
     lines.extend((state.leaping == Leaping::Off).then(|| "set leap off".into()));
     lines.join("\n") + "\n"
 }

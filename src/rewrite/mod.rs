@@ -22,7 +22,7 @@ pub use graph::Graph;
 pub use normalize::{Leaping, Normalized, Normalizer, Task, innermost};
 pub use outermost::outermost;
 pub use rewriter::{Redex, Rewriter, Step};
-pub use rule::{Condition, Flaw, Relation, Rule, Selection};
+pub use rule::{Condition, Flaw, Relation, Rule, Selection, workspace};
 pub use why::{Reason, why};
 pub use zipper::Signpost;
 

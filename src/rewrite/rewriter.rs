@@ -16,7 +16,7 @@ use crate::submatch::{Cursor, Index, Pattern, Strategy};
 #[derive(Clone)]
 pub struct Redex {
     /// The rule's number in the rewriter.
-    pub(super) number: usize,
+    pub number: usize,
     /// The position's number in preorder.
     pub index: UBig,
     pub(super) place: Place,

@@ -158,7 +158,7 @@ impl Rule {
 /// A grammar of its own for a long computation, with the rules in it. Its garbage can be collected
 /// at any time, and what happens in it does not depend on what else the session holds. The rules
 /// take the lowest ids, so no collection moves them.
-pub(super) fn workspace(
+pub fn workspace(
     source: &mut Grammar,
     rules: &[Rule],
     copies: &mut Images,

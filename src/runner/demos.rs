@@ -20,6 +20,9 @@ pub static DEMOS: &[(&str, &str)] = demos!(
     "sharing",
     "strategies",
     "confluence",
+    "groups",
+    "word-problem",
+    "unification",
     "differentiation",
     "strings",
     "arithmetic"

@@ -6,6 +6,7 @@ use dashu_int::UBig;
 
 use super::history::History;
 use super::state::{Explored, Last};
+use crate::reason::{Completion, Confluence, CriticalPair, Obstacle, Order, Overlaps, Termination};
 use crate::rewrite::{Reason, Redex, Rewriter, Strategy};
 use crate::stg::{Id, Signature, Symbol, Term};
 use crate::submatch::{Class, Family, Trace};
@@ -45,6 +46,17 @@ pub enum Outcome {
     },
     Graph(Explored),
     Joined(Joined),
+    Unified(Result<Vec<(Symbol, Term)>, Obstacle>),
+    Critical(Critical),
+    /// The order, unless it is to be searched for.
+    Order(Option<Order>),
+    Terminating(Verdict<Termination>),
+    Confluent(Verdict<Confluence>),
+    /// A completion, whose rounds are to be `shown` or not.
+    Completed {
+        completion: Completion,
+        shown: bool,
+    },
     Dropped(Arc<str>),
     Imported {
         rules: usize,
@@ -219,6 +231,17 @@ pub struct Joined {
     pub derivations: Option<[Vec<usize>; 2]>,
     pub states: usize,
     pub exhausted: bool,
+}
+
+/// An answer, or why none was looked for.
+pub type Verdict<T> = Result<T, &'static str>;
+
+pub struct Critical {
+    pub count: UBig,
+    /// For each outer and inner rule that have any.
+    pub overlaps: Vec<([usize; 2], Overlaps)>,
+    /// The first pairs, each with whether it is joinable, if that is known.
+    pub pairs: Vec<(CriticalPair, Option<bool>)>,
 }
 
 pub struct Explanation {

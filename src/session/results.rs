@@ -10,9 +10,10 @@ use serde::{Deserialize, Serialize};
 use super::journal::Record;
 use super::run::Derivation;
 use super::{Match, Session, Taken};
+use crate::reason::{Completion, Ending};
 use crate::rewrite::Normalized;
 use crate::stg::Term;
-use crate::syntax::Error;
+use crate::syntax::{Command, Error, OrderText, parse};
 
 /// Work of more ticks than this, a few milliseconds, is costly.
 const COSTLY: u64 = 1 << 16;
@@ -258,5 +259,44 @@ impl<D: Storable> Storable for Searched<D> {
         session: &mut Session,
     ) -> Option<Self> {
         Some(Self { derivation: D::restore(derivation, record, session)?, states, exhausted })
+    }
+}
+
+/// A completion that has succeeded: its rules, and the command that gives its order.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Completed {
+    rules: Vec<[usize; 2]>,
+    order: String,
+    rounds: u64,
+}
+
+impl Storable for (Completion, OrderText) {
+    type Data = Completed;
+
+    fn store(&self, record: &mut Record) -> Completed {
+        let rules = self.0.rules.iter().map(|sides| sides.map(|side| record.add(side))).collect();
+        Completed { rules, order: format!("order {}", self.1), rounds: self.0.rounds }
+    }
+
+    fn restore(data: Completed, record: &Record, session: &mut Session) -> Option<Self> {
+        let Ok(Command::Order(Some(Some(text)))) = parse(&data.order, &|_| None) else {
+            return None;
+        };
+        let order = super::order::resolve(&session.state.signature, &text).ok()?;
+        let rules = data.rules.into_iter().map(|[left, right]| {
+            let rule = crate::rewrite::Rule::new(record.term(left)?, record.term(right)?);
+            rule.flaw(&mut session.grammar).is_none().then_some([rule.left, rule.right])
+        });
+        let rules = rules.collect::<Option<_>>()?;
+        Some((
+            Completion {
+                order,
+                ending: Ending::Completed,
+                rules,
+                rounds: data.rounds,
+                events: Default::default(),
+            },
+            text,
+        ))
     }
 }

@@ -16,6 +16,8 @@ pub struct Rules {
     numbers: FxHashMap<Arc<str>, usize>,
     /// The names of each group's rules.
     pub groups: BTreeMap<String, Vec<Arc<str>>>,
+    /// The rules that imports have left out. Without them, nothing is proved of the system.
+    pub skipped: usize,
     /// Counts the changes.
     pub(super) version: usize,
 }

@@ -10,7 +10,7 @@ use super::names::Names;
 use super::rules::Rules;
 use crate::rewrite::{Graph, Leaping, Strategy};
 use crate::stg::{Id, Signature, Term};
-use crate::syntax::Name;
+use crate::syntax::{Name, OrderText};
 
 /// Is shown each production that something holds, and may move it.
 pub type Visit<'a> = dyn FnMut(&mut Id) + 'a;
@@ -23,6 +23,10 @@ pub struct State {
     pub history: History,
     pub strategy: Strategy,
     pub leaping: Leaping,
+    /// The reduction order, unless it is to be searched for.
+    pub order: Option<OrderText>,
+    /// The order of the last completion, which a search tries first.
+    pub likely_order: Option<OrderText>,
     pub journal: Journal,
     /// The count of the last `find` or `redexes`.
     pub matches: Option<UBig>,

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, LazyLock, Mutex};
 use std::time::{Duration, Instant};
 
@@ -22,6 +22,8 @@ pub enum Stop {
     Memory(u64),
     #[error("the grammar has reached its limit of 2^32 productions")]
     Full,
+    #[error("the allotted work is done")]
+    Spent,
 }
 
 impl Stop {
@@ -64,7 +66,10 @@ impl Monitor {
 
 /// The limits in force. The default has none.
 #[derive(Clone, Default)]
-pub struct Budget(Option<Limits>);
+pub struct Budget(Option<Limits>, Option<Arc<AtomicI64>>);
+
+/// Work with a ration should end when that is spent. After so many more polls it is stopped.
+const GRACE: i64 = 1 << 12;
 
 #[derive(Clone)]
 struct Limits {
@@ -118,12 +123,15 @@ impl Budget {
     pub fn start(monitor: Arc<Monitor>, timeout: Option<Duration>, memory: u64) -> Self {
         let start = Instant::now();
         monitor.steps.store(0, Relaxed);
-        Self(Some(Limits { monitor, start, timeout, memory, memory_read: start }))
+        Self(Some(Limits { monitor, start, timeout, memory, memory_read: start }), None)
     }
 
     /// Stops the command if it is interrupted or over a limit.
     #[cold]
     pub fn poll(&mut self) {
+        if self.1.as_ref().is_some_and(|ration| ration.fetch_sub(1, Relaxed) < -GRACE) {
+            Stop::Spent.raise();
+        }
         let Some(limits) = &mut self.0 else { return };
         if limits.monitor.interrupt.swap(false, Relaxed) {
             Stop::Interrupted.raise();
@@ -136,6 +144,16 @@ impl Budget {
             limits.memory_read = now;
             limits.room_for(0).unwrap_or_else(|stop| stop.raise());
         }
+    }
+
+    /// The same limits, and a ration of polls that all copies share. Unlike time, it lasts equally
+    /// long on every machine.
+    pub fn rationed(&self, polls: i64) -> Self {
+        Self(self.0.clone(), Some(Arc::new(AtomicI64::new(polls))))
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.1.as_ref().is_some_and(|ration| ration.load(Relaxed) <= 0)
     }
 
     /// The first poll of a command. Commands that are too short to read the memory themselves add

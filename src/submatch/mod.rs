@@ -32,3 +32,4 @@ pub use index::Index;
 pub use pattern::{Class, Numbered, Pattern};
 pub use program::Check;
 pub use search::Trace;
+pub use table::cut_short;

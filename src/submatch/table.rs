@@ -6,11 +6,13 @@
 use std::rc::Rc;
 
 use dashu_int::UBig;
+use rustc_hash::FxHashMap;
 
 use super::path::Path;
+use super::root::Template;
 use super::search::Search;
 use super::starts::Run;
-use crate::stg::{Context, Grammar};
+use crate::stg::{Context, Grammar, Symbol};
 
 /// Starts that the hole cuts short. If there are several, the spine repeats `unit` from the first of
 /// them to the hole, and they are one unit apart.
@@ -172,4 +174,34 @@ fn merge(grammar: &mut Grammar, context: Context, overlaps: &[Overlap]) -> Vec<O
         last.count += &next.count;
     }
     merged
+}
+
+/// The depths from which the rest of `target` is a proper prefix of `word`. Neither is the hole, and
+/// both are ground.
+pub fn cut_short(grammar: &mut Grammar, word: Context, target: Context) -> Vec<Run> {
+    let variable = grammar.constant(Symbol::variable(0));
+    let pattern = grammar.plug(word, variable);
+    let template = Template::new(grammar, pattern, &[Symbol::variable(0)]);
+    let (mut path, mut search) = (Path::all(grammar, &template).remove(0), Search::default());
+    let mut table = FxHashMap::<Context, Rc<[Overlap]>>::default();
+    for context in grammar
+        .postorder(&[target.0], |grammar, id| !grammar.is_context(id))
+        .into_iter()
+        .map(Context)
+    {
+        let extension = match grammar.halves(context) {
+            None => Extension::of_letter(grammar, &mut path, context),
+            Some((upper, lower)) => Extension::of_halves(
+                grammar,
+                &mut search,
+                &mut path,
+                context,
+                &table[&upper],
+                &table[&lower],
+            ),
+        };
+        table.insert(context, extension.overlaps);
+    }
+    let length = grammar.length(target);
+    table[&target].iter().map(|overlap| overlap.run(grammar, &length)).collect()
 }

@@ -41,6 +41,36 @@ pub enum Part {
     Letters(Vec<Name>),
     Rule(RuleText),
     Let(Name, Expression),
+    /// So many rules of the file were left out.
+    Skipped(u32),
+}
+
+/// A reduction order as it is typed. Its symbols need not be known yet.
+#[derive(Clone, Debug)]
+pub struct OrderText {
+    pub is_kbo: bool,
+    pub weights: Vec<(Name, u64)>,
+    pub precedence: Vec<Name>,
+}
+
+impl std::fmt::Display for OrderText {
+    fn fmt(&self, output: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let weights: Vec<_> = self
+            .weights
+            .iter()
+            .map(|(name, weight)| format!("{} = {weight}", super::quote(&name.value)))
+            .collect();
+        let precedence: Vec<_> =
+            self.precedence.iter().map(|name| super::quote(&name.value)).collect();
+        let parts = [
+            if self.is_kbo { "kbo" } else { "lpo" }.into(),
+            weights.join(", "),
+            precedence.join(" > "),
+        ];
+        output.write_str(
+            &parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" "),
+        )
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Default)]
@@ -131,15 +161,28 @@ pub enum Command {
     Why(Name, Option<Spanned<Position>>),
     Graph(Reach),
     Join([Expression; 2], Reach),
+    Unify([Expression; 2]),
+    Critical(Option<UBig>),
+    /// To be shown, to be searched for, or given.
+    Order(Option<Option<OrderText>>),
+    Terminating,
+    Confluent,
+    Complete(Option<UBig>),
     Undo(Option<UBig>),
     Redo(Option<UBig>),
     Goto(Spanned<UBig>),
-    History { all: bool },
+    History {
+        all: bool,
+    },
     Search(Expression, Reach),
     Compress,
     Equal(Expression, Expression),
     Size(Option<Expression>),
-    Show { term: Option<Expression>, at: Option<Spanned<Position>>, tree: bool },
+    Show {
+        term: Option<Expression>,
+        at: Option<Spanned<Position>>,
+        tree: bool,
+    },
     Print(Option<Expression>),
     Grammar(Option<Expression>),
     Rules,

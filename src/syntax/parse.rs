@@ -134,6 +134,22 @@ impl<'a> Reader<'a> {
                     self.reach(parts)?,
                 )
             }
+            "unify" => {
+                let mut parts = self.read(Rule::equal)?;
+                Command::Unify([
+                    self.term(parts.next(Rule::term))?,
+                    self.term(parts.next(Rule::term))?,
+                ])
+            }
+            "critical" => Command::Critical(self.optional(
+                &mut self.read(Rule::critical)?,
+                Rule::limit,
+                Self::counted,
+            )?),
+            "order" => Command::Order(self.order(self.read(Rule::order)?)?),
+            "terminating" => bare(Command::Terminating)?,
+            "confluent" => bare(Command::Confluent)?,
+            "complete" => Command::Complete(optional_count()?),
             "graph" => Command::Graph(self.reach(self.read(Rule::graph)?)?),
             "why" => {
                 let mut parts = self.read(Rule::why)?;
@@ -241,6 +257,25 @@ impl<'a> Reader<'a> {
         Ok(Command::Infix(Fixity { level, associativity }, self.names(parts.next(Rule::variables))))
     }
 
+    fn order(&self, mut parts: Parts<'a>) -> Result<Option<Option<OrderText>>> {
+        let Some(kind) = parts.maybe(Rule::kind) else {
+            return Ok(parts.maybe(Rule::auto).map(|_| None));
+        };
+        let mut order = OrderText {
+            is_kbo: kind.as_str() == "kbo",
+            weights: Vec::new(),
+            precedence: Vec::new(),
+        };
+        while let Some(mut weight) = parts.maybe(Rule::weight).map(Parts::of) {
+            let (name, digits) = (self.name(weight.next(Rule::name)), weight.next(Rule::digits));
+            order.weights.push((name, self.small(&digits, digits.as_str())?));
+        }
+        order
+            .precedence
+            .extend(parts.maybe(Rule::precedence).into_iter().flat_map(|pair| self.names(pair)));
+        Ok(Some(Some(order)))
+    }
+
     fn path(&self, mut parts: Parts<'a>) -> Name {
         let mut name =
             self.text(parts.maybe(Rule::path).unwrap_or_else(|| parts.next(Rule::quoted_path)));
@@ -304,6 +339,7 @@ impl<'a> Reader<'a> {
         Ok(Some(match pair.as_rule() {
             Rule::variables => Part::Variables(self.names(pair)),
             Rule::rewrite_rule => Part::Rule(self.rule(pair)?),
+            Rule::digits => Part::Skipped(self.small(&pair, pair.as_str())?),
             Rule::letters => Part::Letters(self.names(pair)),
             Rule::definition => match self.definition(pair)? {
                 (name, None, value) => Part::Let(name, value),

@@ -273,6 +273,63 @@ pub static COMMANDS: &[Entry] = &[
         example: "rule a -> c\nrule b -> c\njoin f(a, c), f(b, b)",
     },
     Entry {
+        name: "unify",
+        group: "Reason",
+        usage: "unify A, B",
+        words: &[],
+        about: "Find the most general unifier, with occurs check, or show why there is none. The \
+            unifier is compressed too.",
+        example: "vars x y; unify f(x, g^(2^100)(x)), f(a, y)",
+    },
+    Entry {
+        name: "critical",
+        group: "Reason",
+        usage: "critical [limit N]",
+        words: &["limit"],
+        about: "Count the critical overlaps of the rules, and draw the first N (10) peaks, each with \
+            whether its sides can be joined. Evenly spaced overlaps are summed up as families.",
+        example: "vars x y z; rule (x * y) * z -> x * (y * z); rule e * x -> x; rule i(x) * x -> e; critical",
+    },
+    Entry {
+        name: "order",
+        group: "Reason",
+        usage: "order [lpo F > G … | kbo [F = W, …] F > G … | auto]",
+        words: &["lpo", "kbo", "auto"],
+        about: "Show or choose the reduction order: the lexicographic path order, or the Knuth- \
+            Bendix order, in which a symbol weighs 1 unless it is given a weight. Symbols that \
+            are not named come below, in the order of their first use. `auto`, as at first, \
+            searches for an order.",
+        example: "vars x y z; rule (x * y) * z -> x * (y * z); rule e * x -> x; rule i(x) * x -> e; order kbo i = 0 i > * > e",
+    },
+    Entry {
+        name: "terminating",
+        group: "Reason",
+        usage: "terminating",
+        words: &[],
+        about: "Prove termination by the order, or refute it by a loop. It ends by itself within \
+            about five seconds, with `unknown` at the latest.",
+        example: "vars x y z; rule (x * y) * z -> x * (y * z); rule e * x -> x; rule i(x) * x -> e; terminating",
+    },
+    Entry {
+        name: "confluent",
+        group: "Reason",
+        usage: "confluent",
+        words: &[],
+        about: "Prove confluence by a criterion that it names, or refute it by a peak that cannot be \
+            joined. It ends by itself, as `terminating` does.",
+        example: "vars x y z; rule (x * y) * z -> x * (y * z); rule e * x -> x; rule i(x) * x -> e; confluent",
+    },
+    Entry {
+        name: "complete",
+        group: "Reason",
+        usage: "complete [N]",
+        words: &[],
+        about: "Knuth-Bendix completion of the rules, read as equations. With N it takes only so \
+            many rounds, and shows each. On success the result replaces the rules; otherwise \
+            nothing changes.",
+        example: "vars x y z; rule (x * y) * z -> x * (y * z); rule e * x -> x; rule i(x) * x -> e; complete",
+    },
+    Entry {
         name: "undo",
         group: "History",
         usage: "undo [N]",

@@ -13,6 +13,7 @@ mod layout;
 mod matches;
 mod power;
 mod productions;
+mod reason;
 mod steps;
 mod style;
 mod text;

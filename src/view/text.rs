@@ -228,6 +228,12 @@ impl Page<'_> {
             Outcome::Why { rule, place, reason } => self.why(*rule, place, reason.as_ref()),
             Outcome::Profile { strategy, steps, counts } => self.profile(*strategy, steps, counts),
             Outcome::Graph(explored) => self.graph(explored),
+            Outcome::Unified(answer) => self.unified(answer),
+            Outcome::Critical(critical) => self.critical(critical),
+            Outcome::Order(order) => self.order(order.as_ref()),
+            Outcome::Terminating(verdict) => self.terminating(verdict),
+            Outcome::Confluent(verdict) => self.confluent(verdict),
+            Outcome::Completed { completion, shown } => self.completed(completion, *shown),
             Outcome::Joined(joined) => self.joined(joined),
             Outcome::Compressed { from, before, saved } => self.compressed(*from, *before, *saved),
             Outcome::Searched(search) => self.searched(search),
@@ -298,7 +304,7 @@ impl Page<'_> {
         self.line(text);
     }
 
-    fn rules(&mut self) {
+    pub fn rules(&mut self) {
         let rules = self.session.state.rules.all().to_vec();
         if rules.is_empty() {
             self.line("there are no rules yet; add one with `rule L -> R` or `import FILE`");

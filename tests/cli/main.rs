@@ -15,6 +15,7 @@ mod notation;
 #[cfg(unix)]
 mod prompt;
 mod readers;
+mod reason;
 mod replay;
 mod scripts;
 mod support;

@@ -144,7 +144,7 @@ impl Session {
         }
     }
 
-    fn insert_rule(&mut self, rule: Rule) -> usize {
+    pub(super) fn insert_rule(&mut self, rule: Rule) -> usize {
         self.rewriters.clear();
         rule.terms().for_each(|term| self.hold(term));
         let (number, old) = self.state.rules.add(rule);
@@ -158,10 +158,14 @@ impl Session {
     pub(super) fn drop_rule(&mut self, name: &Name) -> Result<Outcome, Error> {
         let number = self.state.rules.resolve(name)?;
         self.commit();
+        Ok(Outcome::Dropped(self.remove_rule(number).name))
+    }
+
+    pub(super) fn remove_rule(&mut self, number: usize) -> Rule {
         self.rewriters.clear();
         let rule = self.state.rules.remove(number);
         rule.terms().for_each(|term| self.let_go(term));
-        Ok(Outcome::Dropped(rule.name))
+        rule
     }
 
     pub(super) fn group(&mut self, name: &Name, members: &[Name]) -> Result<Outcome, Error> {
@@ -179,6 +183,7 @@ impl Session {
 
     pub(super) fn add_system(&mut self, parts: &[Part]) -> Result<Outcome, Error> {
         let (mut local, mut rules, mut values) = (Names::default(), Vec::new(), Vec::new());
+        let mut skipped = 0;
         for part in parts {
             match part {
                 Part::Variables(names) => names.iter().for_each(|Name { value: name, .. }| {
@@ -196,6 +201,7 @@ impl Session {
                             .map_err(|clash| Error::at(&name.span, clash.to_string()))?;
                     }
                 }
+                Part::Skipped(count) => skipped += *count as usize,
                 Part::Rule(text) => rules.push(self.rule(text, Some(&local))?),
                 Part::Let(name, text) => {
                     values.push((name.value.clone(), self.evaluator(Some(&local)).value(text)?.id));
@@ -203,7 +209,7 @@ impl Session {
             }
         }
         self.commit();
-        Ok(self.adopt(rules, &values, 0))
+        Ok(self.adopt(rules, &values, skipped))
     }
 
     pub(super) fn adopt(
@@ -212,6 +218,7 @@ impl Session {
         values: &[(String, Id)],
         skipped: usize,
     ) -> Outcome {
+        self.state.rules.skipped += skipped;
         let outcome = Outcome::Imported { rules: rules.len(), skipped, terms: values.len() };
         rules.into_iter().for_each(|rule| _ = self.insert_rule(rule));
         values.iter().for_each(|(name, id)| self.bind(name, Meaning::Value(Value::from(*id))));

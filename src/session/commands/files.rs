@@ -30,6 +30,11 @@ impl Session {
         let outcome = self.adopt(system.rules, &values, system.skipped.len());
         let source = path.file_name().unwrap_or_default().to_string_lossy();
         self.record_system(&source, known, first, &values);
+        if !system.skipped.is_empty() {
+            self.state
+                .journal
+                .record(&format!("system ((skipped {}))", system.skipped.len()), None);
+        }
         let stem = path.file_stem().unwrap_or_default().to_string_lossy().nfc().collect::<String>();
         let rules = &mut self.state.rules;
         let is_free = rules.number(&stem).is_none() && !rules.groups.contains_key(&stem);

@@ -7,6 +7,7 @@ mod history;
 mod inspect;
 mod r#match;
 mod notation;
+mod reason;
 mod rewrite;
 mod shell;
 
@@ -43,6 +44,12 @@ impl Session {
             Command::Graph(reach) => self.graph(reach),
             Command::Join(terms, reach) => self.join(terms, reach),
             Command::Search(goal, reach) => self.search(goal, reach),
+            Command::Unify(terms) => self.unify(terms),
+            Command::Critical(limit) => Ok(self.critical(limit.as_ref())),
+            Command::Order(order) => self.choose_order(order.as_ref()),
+            Command::Terminating => self.terminating(),
+            Command::Confluent => self.confluent(),
+            Command::Complete(rounds) => self.complete(rounds.as_ref()),
             Command::Compress => self.compress(),
             Command::Undo(count) => self.travel(count.as_ref(), Direction::Back),
             Command::Redo(count) => self.travel(count.as_ref(), Direction::Forward),

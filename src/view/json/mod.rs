@@ -1,5 +1,7 @@
 //! Outcomes as JSON. Numbers that can exceed a machine word are decimal strings.
 
+mod reason;
+
 use std::io::{self, Write};
 
 use serde_json::{Map, Value, json};
@@ -122,6 +124,14 @@ impl Fields<'_> {
                     .map(|&end| state.history.states[end].term);
                 json!({"found": term.is_some(), "exhausted": exhausted, "term": term.map(|term| self.side(term)), "derivations": derivations})
             }
+            Outcome::Unified(answer) => self.unified(answer),
+            Outcome::Critical(critical) => self.critical(critical),
+            Outcome::Order(order) => {
+                json!({"order": order.as_ref().map_or_else(|| json!({"kind": "auto", "precedence": [], "weights": {}}), |order| self.order(order))})
+            }
+            Outcome::Terminating(verdict) => self.terminating(verdict),
+            Outcome::Confluent(verdict) => self.confluent(verdict),
+            Outcome::Completed { completion, .. } => self.completed(completion),
             Outcome::Dropped(name) => json!({"rule": **name}),
             Outcome::Imported { rules, skipped, terms } => {
                 json!({"rules": rules, "skipped": skipped, "terms": terms})

@@ -1,0 +1,90 @@
+//! Derivations with the most general start: rules, and what narrowing their right sides makes of them.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use dashu_int::UBig;
+use rustc_hash::FxHashSet;
+
+use super::critical::{Apart, narrow, subterms, unifiable_places};
+use super::unify::even;
+use super::{goes_on, is_small};
+use crate::stg::{Grammar, Marks, Position, Term};
+
+/// The places of one right side at which one rule is tried.
+const PLACES: usize = 16;
+/// The steps of a chain.
+const LONGEST: usize = 64;
+
+/// `sides[0]` rewrites to `sides[1]` by these rules at these positions.
+#[derive(Clone)]
+pub struct Chain {
+    pub sides: [Term; 2],
+    pub steps: Vec<(usize, Position)>,
+}
+
+/// Gives each chain, the small and short ones first.
+pub struct Narrower {
+    rules: Vec<Apart>,
+    chains: Vec<Chain>,
+    waiting: BinaryHeap<Reverse<(UBig, usize)>>,
+    seen: FxHashSet<[Term; 2]>,
+    last: Option<Chain>,
+}
+
+impl Narrower {
+    pub fn new(rules: Vec<Apart>) -> Self {
+        let chains = rules.iter().enumerate().map(|(number, rule)| Chain {
+            sides: rule.outer,
+            steps: vec![(number, Position::Path(Vec::new()))],
+        });
+        Self {
+            chains: chains.collect(),
+            waiting: (0..rules.len()).map(|number| Reverse((UBig::ZERO, number))).collect(),
+            seen: rules.iter().map(|rule| rule.outer).collect(),
+            rules,
+            last: None,
+        }
+    }
+
+    pub fn next(&mut self, grammar: &mut Grammar) -> Option<Chain> {
+        if let Some(chain) = self.last.take() {
+            self.extend(grammar, &chain);
+        }
+        goes_on(grammar, 1).then_some(())?;
+        self.last = Some(self.chains[self.waiting.pop()?.0.1].clone());
+        self.last.clone()
+    }
+
+    fn extend(&mut self, grammar: &mut Grammar, Chain { sides: [left, right], steps }: &Chain) {
+        // A step inside a copied variable makes its copies differ.
+        let (counts, mut copies) = (grammar.occurrences(*right, Marks::VARIABLE), Vec::new());
+        if steps.len() < 3 && is_small(grammar, *right) {
+            let parts = subterms(grammar, *right).into_iter().enumerate();
+            copies.extend(
+                parts
+                    .filter(|part| counts.get(&grammar.head(part.1)) > Some(&1))
+                    .map(|part| UBig::from(part.0)),
+            );
+        }
+        for (number, rule) in self.rules.iter().enumerate() {
+            for index in
+                unifiable_places(grammar, *right, rule.inner[0], PLACES).first.iter().chain(&copies)
+            {
+                let narrowed = narrow(grammar, [*right, *left], index, rule.inner)
+                    .filter(|_| goes_on(grammar, 20));
+                let Some([reduct, _, start]) = narrowed else { continue };
+                let sides = even(grammar, [start, reduct]);
+                if steps.len() < LONGEST && self.seen.insert(sides) {
+                    let steps =
+                        [&steps[..], &[(number, grammar.position_of(*right, index))]].concat();
+                    self.waiting.push(Reverse((
+                        grammar.size(start) + grammar.size(reduct) + 3 * steps.len(),
+                        self.chains.len(),
+                    )));
+                    self.chains.push(Chain { sides, steps });
+                }
+            }
+        }
+    }
+}

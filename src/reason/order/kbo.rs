@@ -1,0 +1,34 @@
+//! The Knuth-Bendix order. Weights and variables are counted on the grammar.
+
+use dashu_int::UBig;
+
+use super::{Comparer, Decrease, census};
+use crate::reason::difference::{differing, without_common_context};
+use crate::stg::{Grammar, Term};
+
+impl Comparer<'_> {
+    pub(super) fn kbo(&mut self, grammar: &mut Grammar, pair: [Term; 2]) -> Option<Decrease> {
+        let counts = pair.map(|term| census(grammar, term));
+        let mut variables = counts[1].iter().filter(|count| count.0.is_variable());
+        variables.all(|(variable, count)| counts[0].get(variable) >= Some(count)).then_some(())?;
+        let weights = counts.map(|counts| {
+            counts
+                .into_iter()
+                .map(|(symbol, count)| count * self.order.weight(symbol))
+                .sum::<UBig>()
+        });
+        if weights[0] != weights[1] {
+            return (weights[0] > weights[1]).then_some(Decrease::Weight(weights));
+        }
+        let [s, t] = without_common_context(grammar, pair)?;
+        let [f, g] = [s, t].map(|term| grammar.head(term));
+        if g.is_variable() {
+            Some(Decrease::Subterm)
+        } else if f != g {
+            (!f.is_variable() && self.precedes(f, g)).then_some(Decrease::Precedence(f, g))
+        } else {
+            let first = differing(grammar, s, t)[0];
+            self.is_greater(grammar, first).then_some(Decrease::Lexicographic(first))
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! The lexicographic path order. Levels that cannot decide are passed all at once.
+//!
+//! With `f > g`, `f(x)` is greater than `g^N(t)` just if it is greater than `t`; and `g^N(s)` is
+//! greater than `f(x)` just if `s` is at least that. So only the topmost subterms whose symbols
+//! are not below `f` count, and those are found on the grammar.
+
+use dashu_int::UBig;
+use rustc_hash::FxHashSet;
+
+use super::{Comparer, Decrease, census};
+use crate::reason::difference::{common_letters, differing, leading_word, without_common_context};
+use crate::stg::{Context, Grammar, Id, Marks, Symbol, Term};
+
+/// The depth of a context's first or last letter whose symbol is `wanted`.
+fn find_letter(
+    grammar: &mut Grammar,
+    mut context: Context,
+    last: bool,
+    wanted: impl Fn(Symbol) -> bool,
+) -> Option<UBig> {
+    let mut holding = FxHashSet::<Id>::default();
+    for id in grammar.postorder(&[context.0], |grammar, id| !grammar.is_context(id)) {
+        let halves = grammar.halves(Context(id));
+        if halves.map_or_else(
+            || wanted(grammar.head(id)),
+            |(upper, lower)| holding.contains(&upper.0) || holding.contains(&lower.0),
+        ) {
+            holding.insert(id);
+        }
+    }
+    let mut depth = holding.contains(&context.0).then_some(UBig::ZERO)?;
+    while let Some((upper, lower)) = grammar.halves(context) {
+        let is_lower = if last { holding.contains(&lower.0) } else { !holding.contains(&upper.0) };
+        context = if is_lower { lower } else { upper };
+        if is_lower {
+            depth += grammar.length(upper);
+        }
+    }
+    Some(depth)
+}
+
+impl Comparer<'_> {
+    pub(super) fn lpo(&mut self, grammar: &mut Grammar, pair: [Term; 2]) -> Option<Decrease> {
+        let [own, needed] = pair.map(|term| grammar.leaves(term, Marks::VARIABLE));
+        needed.iter().all(|variable| own.contains(variable)).then_some(())?;
+        let pair @ [s, t] = without_common_context(grammar, pair)?;
+        let [f, g] = pair.map(|term| grammar.head(term));
+        if f.is_variable() {
+            return None;
+        } else if g.is_variable() {
+            return grammar.leaves(s, Marks::VARIABLE).contains(&g).then_some(Decrease::Subterm);
+        } else if pair.iter().any(|&term| grammar.marks(term).meets(Marks::COMPRESSED)) {
+            let [(u, one), (v, other)] = pair.map(|term| leading_word(grammar, term));
+            if grammar.head(one).is_variable() && one == other {
+                return self.words(grammar, [u, v]);
+            }
+        }
+        let direct = if f == g {
+            let first = differing(grammar, s, t)[0];
+            self.is_greater(grammar, first).then_some(Decrease::Lexicographic(first))
+        } else {
+            self.precedes(f, g).then_some(Decrease::Precedence(f, g))
+        };
+        if direct.is_some() {
+            let (parts, _) = self.frontier(grammar, t, f);
+            return direct
+                .filter(|_| parts.into_iter().all(|part| self.is_greater(grammar, [s, part])));
+        }
+        let (parts, passed) = self.frontier(grammar, s, g);
+        self.denied.extend(passed.into_iter().map(|symbol| [symbol, g]));
+        parts.into_iter().find_map(|part| match grammar.equal(part, t) {
+            true => Some(Decrease::Subterm),
+            false => self.is_greater(grammar, [part, t]).then_some(Decrease::Argument),
+        })
+    }
+
+    /// The topmost proper subterms that are variables or have no symbol below `least`, and the
+    /// symbols above them.
+    fn frontier(
+        &self,
+        grammar: &mut Grammar,
+        node: Term,
+        least: Symbol,
+    ) -> (Vec<Term>, Vec<Symbol>) {
+        let stops = |symbol: Symbol| symbol.is_variable() || self.rank(symbol) >= self.rank(least);
+        let (mut parts, mut passed, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
+        let mut stack: Vec<_> = grammar.children(node.0).collect();
+        while let Some(id) = stack.pop() {
+            if id == Id::HOLE || !seen.insert(id) {
+                continue;
+            }
+            let (head, plug) =
+                (grammar.head(id), grammar.plugged(Term(id)).filter(|_| !grammar.is_context(id)));
+            if let Some((context, below)) = plug
+                && let Some(depth) = find_letter(grammar, context, false, stops)
+            {
+                parts.push(grammar.subterm_on_spine(context, &depth, below));
+                stack.push(grammar.prefix(context, &depth).0);
+            } else if head.is_named() && stops(head) {
+                parts.push(Term(id));
+            } else {
+                passed.extend(head.is_named().then_some(head));
+                stack.extend(grammar.children(id));
+            }
+        }
+        (parts, passed)
+    }
+
+    /// Two words above one variable. The count of the greatest letter decides; if it is the same,
+    /// the last stretches between such letters that differ do.
+    fn words(&mut self, grammar: &mut Grammar, mut words: [Context; 2]) -> Option<Decrease> {
+        let shared = common_letters(grammar, words, false);
+        words = words.map(|word| {
+            let length = grammar.length(word) - &shared;
+            grammar.prefix(word, &length)
+        });
+        loop {
+            let counts = words.map(|word| census(grammar, word.0));
+            let top = *counts
+                .iter()
+                .flat_map(|counts| counts.keys())
+                .max_by_key(|&&symbol| self.rank(symbol))?;
+            self.denied.extend(
+                counts[0].keys().filter(|&&symbol| symbol != top).map(|&symbol| [symbol, top]),
+            );
+            if counts[0].get(&top) != counts[1].get(&top) {
+                return (counts[0].get(&top) > counts[1].get(&top)).then_some(Decrease::Count(top));
+            }
+            for word in &mut words {
+                let depth = find_letter(grammar, *word, true, |symbol| symbol == top)? + 1u8;
+                *word = grammar.suffix(*word, &depth);
+            }
+        }
+    }
+}

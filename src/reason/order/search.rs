@@ -1,0 +1,168 @@
+//! The search for an order in which given pairs decrease.
+//!
+//! A comparison that fails lists the pairs `f > g` that it was denied. One of them must hold in any
+//! precedence that does better, so the list is a clause, and the next precedence meets all clauses.
+
+use std::collections::BTreeMap;
+
+use dashu_int::IBig;
+use rustc_hash::FxHashMap;
+
+use super::{Kind, Order, census, symbols};
+use crate::reason::goes_on;
+use crate::stg::{Grammar, Symbol, Term};
+
+/// The changes of weights that are tried, for each symbol that may weigh nothing.
+const CHANGES: usize = 150;
+
+type Clause = Vec<[Symbol; 2]>;
+
+/// The symbols that each stands directly above.
+#[derive(Default)]
+struct Edges(FxHashMap<Symbol, Vec<Symbol>>);
+
+impl Edges {
+    /// Adds what `symbol` reaches to `order`, smallest first.
+    fn below(&self, symbol: Symbol, order: &mut Vec<Symbol>) {
+        if !order.contains(&symbol) {
+            crate::stg::grow_stack(|| {
+                self.0
+                    .get(&symbol)
+                    .into_iter()
+                    .flatten()
+                    .for_each(|&lower| self.below(lower, order))
+            });
+            order.push(symbol);
+        }
+    }
+
+    fn reaches(&self, [f, g]: [Symbol; 2]) -> bool {
+        let mut order = Vec::new();
+        self.below(f, &mut order);
+        order.contains(&g)
+    }
+
+    /// Adds an edge of each clause, and no cycle.
+    fn satisfy(&mut self, grammar: &mut Grammar, clauses: &[Clause]) -> bool {
+        let Some((clause, rest)) = clauses.split_first() else { return true };
+        crate::stg::grow_stack(|| {
+            if clause.iter().any(|&pair| self.reaches(pair)) {
+                return self.satisfy(grammar, rest);
+            }
+            clause.iter().any(|&[f, g]| {
+                goes_on(grammar, 4 + self.0.len()) && !self.reaches([g, f]) && {
+                    self.0.entry(f).or_default().push(g);
+                    self.satisfy(grammar, rest) || self.0.entry(f).or_default().pop().is_none()
+                }
+            })
+        })
+    }
+}
+
+/// Changes the precedence until all pairs decrease, or gives the last pair that did not.
+fn find_precedence(
+    grammar: &mut Grammar,
+    order: &mut Order,
+    pairs: &[[Term; 2]],
+    mut clauses: Vec<Clause>,
+) -> Result<(), usize> {
+    let mut culprit = 0;
+    loop {
+        clauses.sort_by_key(Vec::len);
+        let (mut edges, mut rising) = (Edges::default(), Vec::new());
+        (edges.satisfy(grammar, &clauses) && goes_on(grammar, 1)).then_some(()).ok_or(culprit)?;
+        order.precedence.iter().rev().for_each(|&symbol| edges.below(symbol, &mut rising));
+        order.precedence = rising.into_iter().rev().collect();
+        let (known, mut comparer) = (clauses.len(), order.comparer());
+        for (number, &pair) in pairs.iter().enumerate() {
+            comparer.known.clear();
+            let holds = comparer.is_greater(grammar, pair);
+            let mut clause = std::mem::take(&mut comparer.denied);
+            if !holds {
+                clause.sort_unstable();
+                clause.dedup();
+                (!clause.is_empty()).then_some(()).ok_or(number)?;
+                culprit = number;
+                clauses.push(clause);
+            }
+        }
+        if clauses.len() == known {
+            return Ok(());
+        }
+    }
+}
+
+/// Starts from weights of 1, and mends one pair at a time by making a symbol of its left side heavier.
+fn find_kbo(
+    grammar: &mut Grammar,
+    pairs: &[[Term; 2]],
+    arities: &BTreeMap<Symbol, usize>,
+) -> Option<Order> {
+    let surplus = |&pair: &[Term; 2]| {
+        let ([left, right], mut surplus) =
+            (pair.map(|term| census(grammar, term)), BTreeMap::<_, IBig>::new());
+        left.into_iter().for_each(|(symbol, count)| *surplus.entry(symbol).or_default() += count);
+        right.into_iter().for_each(|(symbol, count)| *surplus.entry(symbol).or_default() -= count);
+        surplus
+            .iter()
+            .all(|(symbol, count)| !symbol.is_variable() || *count >= IBig::ZERO)
+            .then_some(surplus)
+    };
+    let surpluses: Vec<_> = pairs.iter().map(surplus).collect::<Option<_>>()?;
+    let unary = arities.iter().filter(|symbol| *symbol.1 == 1).map(|symbol| Some(*symbol.0));
+    for (weightless, wide) in
+        [None].into_iter().chain(unary).flat_map(|symbol| [(symbol, 1), (symbol, 0)])
+    {
+        let weights = arities.iter().filter(|symbol| *symbol.1 > 1).map(|symbol| (*symbol.0, wide));
+        let weights = weights.chain(weightless.map(|symbol| (symbol, 0))).collect();
+        let mut order =
+            Order { kind: Kind::Kbo, precedence: arities.keys().copied().collect(), weights };
+        let on_top: Vec<Clause> = weightless
+            .iter()
+            .flat_map(|&top| {
+                arities
+                    .keys()
+                    .filter(move |&&other| other != top)
+                    .map(move |&other| vec![[top, other]])
+            })
+            .collect();
+        let mut dice = fastrand::Rng::with_seed(0);
+        for _ in 0..CHANGES {
+            goes_on(grammar, 4 * pairs.len()).then_some(())?;
+            let margin = |order: &Order, pair: usize| {
+                surpluses[pair]
+                    .iter()
+                    .map(|(&symbol, count)| count * order.weight(symbol))
+                    .sum::<IBig>()
+            };
+            let pair = match (0..pairs.len()).find(|&pair| margin(&order, pair) < IBig::ZERO) {
+                Some(pair) => pair,
+                None => match find_precedence(grammar, &mut order, pairs, on_top.clone()) {
+                    Ok(()) => return Some(order),
+                    Err(pair) => pair,
+                },
+            };
+            let gains = surpluses[pair].iter().filter(|&(&symbol, count)| {
+                symbol.is_function() && Some(symbol) != weightless && *count > IBig::ZERO
+            });
+            let Some((&symbol, count)) = dice.choice(gains.collect::<Vec<_>>()) else { break };
+            let raised = (-margin(&order, pair) + count - 1u8) / count;
+            let Ok(weight) = u64::try_from(raised.max(IBig::ONE) + order.weight(symbol)) else {
+                break;
+            };
+            order.weights.insert(symbol, weight);
+        }
+    }
+    None
+}
+
+/// An order of this kind in which each pair decreases.
+pub fn find(grammar: &mut Grammar, kind: Kind, pairs: &[[Term; 2]]) -> Option<Order> {
+    let arities = symbols(grammar, pairs);
+    let mut order =
+        Order { kind, precedence: arities.keys().copied().collect(), weights: BTreeMap::new() };
+    match kind {
+        Kind::Lpo => find_precedence(grammar, &mut order, pairs, Vec::new()).ok().map(|()| order),
+        Kind::Kbo => find_kbo(grammar, pairs, &arities),
+    }
+}

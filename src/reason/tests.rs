@@ -1,0 +1,256 @@
+use std::collections::{BTreeMap, HashSet};
+
+use dashu_int::UBig;
+
+use super::*;
+use crate::rewrite::Rule;
+use crate::stg::{Context, Symbol, Term};
+use crate::testing::{A, B, F, G, H, K, Random, System, Tree, for_seeds};
+
+const SYMBOLS: [(Symbol, usize); 3] = [(G, 1), (H, 1), (F, 2)];
+
+fn holds(tree: &Tree, variable: Symbol) -> bool {
+    tree.subterms().iter().any(|part| part.symbol == variable)
+}
+
+/// Robinson's algorithm. Gives the common instance.
+fn plain_unify(mut pair: [Tree; 2]) -> Option<Tree> {
+    loop {
+        let (these, those) = (pair[0].subterms(), pair[1].subterms());
+        let Some((&a, b)) = these.iter().zip(those).find(|(a, b)| a.symbol != b.symbol) else {
+            return Some(pair[0].clone());
+        };
+        let (variable, value) = if a.symbol.is_variable() { (a, b) } else { (b, a) };
+        (variable.symbol.is_variable() && !holds(value, variable.symbol)).then_some(())?;
+        let binding = BTreeMap::from([(variable.symbol, value.clone())]);
+        pair = pair.map(|tree| tree.substitute(&binding));
+    }
+}
+
+#[test]
+fn unifiers_are_those_of_plain_trees() {
+    let mut unified = 0;
+    for_seeds(2500, |random| {
+        let term = random.term();
+        let pair = [(); 2].map(|()| random.pattern(term, 3));
+        let grammar = &mut random.grammar;
+        let instances = unify(grammar, pair).ok().map(|unifier| {
+            pair.map(|term| {
+                let instance = unify::apply(grammar, term, &unifier);
+                Tree::of(grammar, instance)
+            })
+        });
+        assert_eq!(
+            instances,
+            plain_unify(pair.map(|term| Tree::of(grammar, term))).map(|tree| [tree.clone(), tree])
+        );
+        unified += usize::from(instances.is_some());
+    });
+    assert!(unified > 150, "{unified}");
+}
+
+/// A word of some hundred letters, rich in periods, above a variable or a constant.
+fn word(random: &mut Random, longest: usize, ends: &[Symbol]) -> Term {
+    let letters = [G, G, H].map(|symbol| Context(random.grammar.node(symbol, &[Term::HOLE]).0));
+    let pieces = (0..random.rng.usize(1..4)).map(|_| {
+        let unit = (0..random.rng.usize(1..4)).map(|_| random.pick(&letters)).collect();
+        let unit = random.grammar.concatenate(unit);
+        random.grammar.power(unit, &random.rng.usize(1..longest).into())
+    });
+    let (pieces, end) = (pieces.collect(), random.pick(ends));
+    let (word, end) = (random.grammar.concatenate(pieces), random.grammar.constant(end));
+    random.grammar.plug(word, end)
+}
+
+#[test]
+fn overlaps_are_those_of_plain_trees() {
+    let mut many = 0;
+    for_seeds(150, |random| {
+        let (x, term) = (Symbol::variable(0), random.term());
+        let lefts = [(); 2].map(|()| match random.rng.usize(..4) {
+            0 => random.pattern(term, 2),
+            1 => word(random, 4, &[x, A]),
+            _ => word(random, 200, &[x, x, A]),
+        });
+        let grammar = &mut random.grammar;
+        let rules = lefts.map(|left| Rule::new(left, grammar.constant(B)));
+        let (apart, mut expected) = (critical::Apart::all(grammar, &rules), Vec::new());
+        for (outer, inner) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+            let [above, below] =
+                [apart[outer].outer[0], apart[inner].inner[0]].map(|term| Tree::of(grammar, term));
+            for (index, part) in
+                above.subterms().into_iter().enumerate().skip(usize::from(outer == inner))
+            {
+                if !part.symbol.is_variable()
+                    && plain_unify([part.clone(), below.clone()]).is_some()
+                {
+                    expected.push((outer, inner, UBig::from(index)));
+                }
+            }
+        }
+        let (all, pairs) = overlaps(grammar, &rules, 12);
+        assert_eq!(all.iter().map(|found| &found.1.count).sum::<UBig>(), expected.len().into());
+        many += usize::from(expected.len() > 30);
+        expected.truncate(12);
+        assert_eq!(
+            Vec::from_iter(pairs.iter().map(|pair| (pair.outer, pair.inner, pair.index.clone()))),
+            expected
+        );
+        for pair in pairs.iter().take(2) {
+            let (peak, b) = (Tree::of(grammar, pair.peak), Tree::new(B, Vec::new()));
+            assert!(Tree::of(grammar, rules[pair.outer].left).matches(&peak).is_some());
+            assert_eq!(Tree::of(grammar, pair.sides[1]), b);
+        }
+    });
+    assert!(many > 30, "{many}");
+}
+
+/// The orders as the textbooks define them.
+fn plain_greater(order: &Order, s: &Tree, t: &Tree) -> bool {
+    if s.symbol.is_variable() || t.symbol.is_variable() {
+        return s != t && holds(s, t.symbol);
+    }
+    let rank = |tree: &Tree| order.precedence.iter().position(|&symbol| symbol == tree.symbol);
+    let first = s.arguments.iter().zip(t.arguments.iter()).find(|(a, b)| a != b);
+    let by_head = || {
+        rank(s) < rank(t)
+            || s.symbol == t.symbol && first.is_some_and(|(a, b)| plain_greater(order, a, b))
+    };
+    if order.kind == Kind::Lpo {
+        return s.arguments.iter().any(|part| part == t || plain_greater(order, part, t))
+            || by_head() && t.arguments.iter().all(|part| plain_greater(order, s, part));
+    }
+    let count =
+        |tree: &Tree, symbol| tree.subterms().iter().filter(|part| part.symbol == symbol).count();
+    let [left, right] = [s, t]
+        .map(|tree| tree.subterms().iter().map(|part| order.weight(part.symbol)).sum::<u64>());
+    t.subterms()
+        .iter()
+        .all(|part| !part.symbol.is_variable() || count(s, part.symbol) >= count(t, part.symbol))
+        && (left > right || left == right && by_head())
+}
+
+#[test]
+fn orders_are_those_of_the_textbooks() {
+    let mut greater = 0;
+    for_seeds(6000, |random| {
+        let x = Symbol::variable(0);
+        let leaves =
+            [A, B, x, x, Symbol::variable(1)].map(|symbol| random.grammar.constant(symbol));
+        let is_word = random.rng.bool();
+        let pair = [(); 2].map(|()| {
+            let term = if is_word {
+                word(random, 3, &[x, x, x, A])
+            } else {
+                random.plain(3, &SYMBOLS, &leaves)
+            };
+            let index = random.index(term);
+            let (context, below) =
+                (random.grammar.context_to(term, &index), random.grammar.subterm(term, &index));
+            random.grammar.plug(context, below)
+        });
+        let mut precedence = vec![A, B, F, G, H, K];
+        random.rng.shuffle(&mut precedence);
+        let weights = [
+            (precedence[0], u64::from([A, B].contains(&precedence[0]))),
+            (precedence[1], random.rng.u64(1..3)),
+        ]
+        .into();
+        let order = Order { kind: random.pick(&[Kind::Lpo, Kind::Kbo]), precedence, weights };
+        let [s, t] = pair.map(|term| Tree::of(&random.grammar, term));
+        if s.size + t.size < 22 {
+            let expected = plain_greater(&order, &s, &t);
+            assert_eq!(order.comparer().is_greater(&mut random.grammar, pair), expected);
+            assert!(
+                !expected
+                    || order.kind == Kind::Kbo
+                    || order::find(&mut random.grammar, Kind::Lpo, &[pair]).is_some()
+            );
+            greater += usize::from(expected);
+        }
+    });
+    assert!(greater > 1000, "{greater}");
+}
+
+fn small_system(random: &mut Random) -> Vec<Rule> {
+    let leaves = [A, B, Symbol::variable(0), Symbol::variable(1)]
+        .map(|symbol| random.grammar.constant(symbol));
+    let rules = (0..random.rng.usize(1..5)).map(|_| {
+        let left = random.plain(2, &SYMBOLS, &leaves);
+        let left = if random.grammar.head(left).is_variable() { leaves[0] } else { left };
+        let known = [&leaves[..2], &random.variables_of(left)].concat();
+        Rule::new(left, random.plain(2, &SYMBOLS, &known))
+    });
+    rules.collect()
+}
+
+/// Some hundred reducts, breadth-first, and the normal ones among them.
+fn plain_reducts(grammar: &Grammar, rules: &[Rule], term: Term) -> [HashSet<Tree>; 2] {
+    let (mut system, mut queue, mut normal) =
+        (System::new(grammar, rules, usize::MAX), vec![Tree::of(grammar, term)], HashSet::new());
+    let mut seen = HashSet::from([queue[0].clone()]);
+    for next in 0..150 {
+        let Some(tree) = queue.get(next).cloned().filter(|tree| tree.size < 60) else { continue };
+        let redexes = system.redexes(&tree).unwrap();
+        normal.extend(redexes.is_empty().then(|| tree.clone()));
+        queue.extend(
+            redexes
+                .into_iter()
+                .map(|(index, _, new)| tree.replace(&tree.path(index), new))
+                .filter(|tree| seen.insert(tree.clone())),
+        );
+    }
+    [seen, normal]
+}
+
+#[test]
+fn answers_on_confluence_and_termination_stand_up() {
+    let mut answers = [0; 4];
+    for_seeds(250, |random| {
+        let rules = small_system(random);
+        let leaves = [A, B].map(|symbol| random.grammar.constant(symbol));
+        let terms = [(); 6].map(|()| random.plain(3, &SYMBOLS, &leaves));
+        let grammar = &mut random.grammar;
+        match confluence(grammar, &rules, None) {
+            Confluence::Yes { .. } => {
+                let peaks = overlaps(grammar, &rules, 10).1.into_iter().map(|pair| pair.peak);
+                assert!(
+                    peaks
+                        .chain(terms)
+                        .all(|term| plain_reducts(grammar, &rules, term)[1].len() < 2)
+                );
+                answers[0] += 1;
+            }
+            Confluence::No { peak, sides, .. } => {
+                let [all, left, right] = [peak, sides[0], sides[1]]
+                    .map(|term| plain_reducts(grammar, &rules, term)[0].clone());
+                assert!(
+                    sides.iter().all(|&side| all.contains(&Tree::of(grammar, side)))
+                        && left.is_disjoint(&right)
+                );
+                answers[1] += 1;
+            }
+            Confluence::Unknown => {}
+        }
+        match termination(grammar, &rules, None, false) {
+            Termination::Yes(order, _) => {
+                assert!(rules.iter().all(|rule| plain_greater(
+                    &order,
+                    &Tree::of(grammar, rule.left),
+                    &Tree::of(grammar, rule.right)
+                )));
+                answers[2] += 1;
+            }
+            Termination::No { term, end, .. } => {
+                let (start, end) = (Tree::of(grammar, term), Tree::of(grammar, end));
+                assert!(
+                    plain_reducts(grammar, &rules, term)[0].contains(&end)
+                        && end.subterms().iter().any(|part| start.matches(part).is_some())
+                );
+                answers[3] += 1;
+            }
+            Termination::Unknown(_) => {}
+        }
+    });
+    assert!(answers.iter().all(|&count| count > 20), "{answers:?}");
+}

@@ -1,0 +1,104 @@
+//! The answers of the commands that reason.
+
+use dashu_int::UBig;
+use serde_json::{Value, json};
+
+use super::Fields;
+use crate::reason::{Completion, Confluence, Ending, Kind, Obstacle, Order, Termination};
+use crate::session::{Critical, Verdict};
+use crate::stg::{Symbol, Term};
+use crate::syntax::position_text;
+use crate::view::reason::{confluence_words, termination_words};
+
+impl Fields<'_> {
+    pub(super) fn unified(&mut self, answer: &Result<Vec<(Symbol, Term)>, Obstacle>) -> Value {
+        let reason = match answer {
+            Ok(bindings) => {
+                let bindings = bindings.iter().map(|&(variable, value)| {
+                    (self.session.state.signature.name(variable).to_owned(), self.side(value))
+                });
+                return json!({"unifiable": true, "substitution": bindings.collect::<Value>()});
+            }
+            Err(Obstacle::Clash(_)) => "clash",
+            Err(Obstacle::Occurs(_)) => "occurs",
+        };
+        json!({"unifiable": false, "substitution": null, "reason": reason})
+    }
+
+    fn overlap(&mut self, [outer, inner]: [usize; 2], index: &UBig, more: Value) -> Value {
+        let rules = self.session.state.rules.all();
+        let position = position_text(&self.session.grammar.position_of(rules[outer].left, index));
+        let mut object =
+            json!({"outer": *rules[outer].name, "inner": *rules[inner].name, "position": position});
+        object.as_object_mut().into_iter().for_each(|object| super::merge(object, more.clone()));
+        object
+    }
+
+    pub(super) fn critical(&mut self, Critical { count, overlaps, pairs }: &Critical) -> Value {
+        let pairs: Value = pairs
+            .iter()
+            .map(|(pair, joinable)| {
+                let [peak, left, right] =
+                    [pair.peak, pair.sides[0], pair.sides[1]].map(|term| self.side(term));
+                self.overlap(
+                    [pair.outer, pair.inner],
+                    &pair.index,
+                    json!({"peak": peak, "left": left, "right": right, "joinable": joinable}),
+                )
+            })
+            .collect();
+        let families = overlaps
+            .iter()
+            .flat_map(|(rules, found)| found.families.iter().map(move |family| (*rules, family)));
+        let families: Value = families
+            .map(|(rules, (start, family))| {
+                self.overlap(
+                    rules,
+                    start,
+                    json!({"period": family.period.to_string(), "count": family.count.to_string()}),
+                )
+            })
+            .collect();
+        json!({"count": count.to_string(), "pairs": pairs, "families": families})
+    }
+
+    pub(super) fn order(&self, order: &Order) -> Value {
+        let name = |&symbol| self.session.state.signature.name(symbol);
+        let weighed = order.precedence.iter().filter(|_| order.kind == Kind::Kbo);
+        let weights: Value = weighed.map(|symbol| (name(symbol), order.weight(*symbol))).collect();
+        json!({"kind": order.kind.name(), "precedence": order.precedence.iter().map(name).collect::<Value>(), "weights": weights})
+    }
+
+    pub(super) fn terminating(&mut self, verdict: &Verdict<Termination>) -> Value {
+        let [answer, method] = termination_words(verdict);
+        let mut object = json!({"answer": answer, "method": method, "order": null});
+        if let Ok(Termination::Yes(order, _)) = verdict {
+            object["order"] = self.order(order);
+        } else if let Ok(Termination::No { term, steps, .. }) = verdict {
+            let rules = self.session.state.rules.all();
+            let derivation: Value = steps.iter().map(|(rule, position)| json!({"rule": *rules[*rule].name, "position": position_text(position)})).collect();
+            object["witness"] = json!({"term": self.side(*term), "steps": steps.len().to_string(), "derivation": derivation});
+        }
+        object
+    }
+
+    pub(super) fn confluent(&mut self, verdict: &Verdict<Confluence>) -> Value {
+        let [answer, method] = confluence_words(verdict);
+        let mut object = json!({"answer": answer, "method": method});
+        if let Ok(Confluence::No { peak, sides: [left, right], .. }) = *verdict {
+            object["witness"] = json!({"peak": self.side(peak), "left": self.side(left), "right": self.side(right)});
+        }
+        object
+    }
+
+    pub(super) fn completed(
+        &mut self,
+        Completion { order, ending, rounds, .. }: &Completion,
+    ) -> Value {
+        let mut object = json!({"completed": matches!(ending, Ending::Completed), "rules": self.session.state.rules.all().len(), "order": self.order(order), "rounds": rounds});
+        if let Ending::Unorientable([left, right]) = *ending {
+            object["equation"] = json!({"left": self.side(left), "right": self.side(right)});
+        }
+        object
+    }
+}

@@ -1,0 +1,379 @@
+//! The reports of `unify`, `critical`, `terminating`, `confluent` and `complete`.
+
+use super::brief::symbol_name;
+use super::style::{Style, clip, columns, pad, plural};
+use super::text::{Page, amount, exactly};
+use crate::reason::{
+    Completion, Confluence, Criterion, Decrease, Ending, Event, Kind, Obstacle, Order, Separation,
+    Termination,
+};
+use crate::session::{Critical, Verdict, order_text};
+use crate::stg::{Symbol, Term};
+use crate::syntax::{position_text, quote};
+
+/// The families of overlaps, and the events of an automatic completion, that are listed.
+const LISTED: usize = 12;
+
+/// The answer and the name of its method.
+pub(super) fn termination_words(verdict: &Verdict<Termination>) -> [&'static str; 2] {
+    match verdict {
+        Ok(Termination::Yes(order, _)) => ["yes", order.kind.name()],
+        Ok(Termination::No { .. }) => ["no", "loop"],
+        Ok(Termination::Unknown(_)) => ["unknown", "neither an order nor a loop was found"],
+        Err(cause) => ["unknown", cause],
+    }
+}
+
+pub(super) fn confluence_words(verdict: &Verdict<Confluence>) -> [&'static str; 2] {
+    match verdict {
+        Ok(Confluence::Yes { criterion, pairs, .. }) => [
+            "yes",
+            match criterion {
+                Criterion::WeaklyOrthogonal if *pairs == 0 => "orthogonality",
+                Criterion::WeaklyOrthogonal => "weak orthogonality",
+                Criterion::KnuthBendix(_) => "termination and joinable critical pairs",
+                Criterion::StronglyClosed => "strongly closed critical pairs",
+                Criterion::DevelopmentClosed => "development closed critical pairs",
+                Criterion::RuleLabelling(_) => "rule labelling",
+            },
+        ],
+        Ok(Confluence::No { separation, .. }) => [
+            "no",
+            match separation {
+                Separation::NormalForms => "two normal forms",
+                Separation::FiniteGraphs => "two finite sets of reducts that do not meet",
+                Separation::Automata => "two regular sets that hold all reducts and do not meet",
+            },
+        ],
+        Ok(Confluence::Unknown) => {
+            ["unknown", "no criterion applies, and no peak was found that cannot be joined"]
+        }
+        Err(cause) => ["unknown", cause],
+    }
+}
+
+impl Page<'_> {
+    fn verdict(&mut self, [answer, method]: [&str; 2], property: &str) {
+        let lead = match answer {
+            "yes" => format!("yes, {property}"),
+            "no" => format!("no, not {property}"),
+            _ => answer.into(),
+        };
+        self.line(self.look.paint(Style::Strong, lead));
+        self.prose(if answer == "unknown" { "reason" } else { "by" }, method);
+    }
+
+    fn rule_name(&self, rule: usize) -> String {
+        quote(&self.session.state.rules.all()[rule].name).into_owned()
+    }
+
+    fn symbol(&self, symbol: Symbol) -> String {
+        symbol_name(&self.session.state, symbol)
+    }
+
+    fn term_field(&mut self, label: &str, term: Term) {
+        let text = self.brief(term, self.room());
+        self.field(label, text);
+    }
+
+    fn related(&mut self, sides: [Term; 2], sign: &str) -> String {
+        let [left, right] = sides.map(|side| self.brief(side, (self.room() / 2).max(28)));
+        format!("{left} {sign} {right}")
+    }
+
+    pub fn unified(&mut self, answer: &Result<Vec<(Symbol, Term)>, Obstacle>) {
+        let (cause, sides) = match answer {
+            Ok(bindings) => {
+                self.line(self.look.paint(
+                    Style::Strong,
+                    if bindings.is_empty() { "unifiable: they are equal" } else { "unifiable" },
+                ));
+                for &(variable, value) in bindings {
+                    let (text, size) =
+                        (self.brief(value, self.room()), self.session.grammar.size(value));
+                    let size = if size > 100u8.into() {
+                        self.faint(format!("   # {}", plural(amount(&size), "node")))
+                    } else {
+                        String::new()
+                    };
+                    self.line(format!("   {} ↦ {text}{size}", self.symbol(variable)));
+                }
+                return;
+            }
+            Err(Obstacle::Clash(sides)) => {
+                let [f, g] = sides.map(|side| self.symbol(self.session.grammar.head(side)));
+                (format!("`{f}` clashes with `{g}`"), sides)
+            }
+            Err(Obstacle::Occurs(sides)) => (
+                format!(
+                    "`{}` occurs in its own value",
+                    self.symbol(self.session.grammar.head(sides[0]))
+                ),
+                sides,
+            ),
+        };
+        self.line(format!("{}: {cause}", self.look.paint(Style::Strong, "not unifiable")));
+        let equation = self.related(*sides, "=");
+        self.field("needed", equation);
+    }
+
+    /// Draws a peak above its two reducts, or beside them if they are wide.
+    fn peak(&mut self, peak: Term, sides: [Term; 2], [inner, outer]: [String; 2]) {
+        let [top, left, right] =
+            [peak, sides[0], sides[1]].map(|term| self.brief(term, self.room().saturating_sub(8)));
+        let half = columns(&left).max(columns(&inner) + 2).max(columns(&top) / 2);
+        if half + 10 + columns(&right).max(columns(&outer) + 2).max(columns(&top) / 2)
+            > self.look.width
+        {
+            return [
+                format!("   {top}"),
+                format!("   ├─{inner}→ {left}"),
+                format!("   └─{outer}→ {right}"),
+            ]
+            .into_iter()
+            .for_each(|line| self.line(line));
+        }
+        let indent = |used: usize| " ".repeat((3 + half).saturating_sub(used));
+        self.line(format!("{}  {top}", indent(columns(&top) / 2)));
+        self.line(
+            format!(
+                "{}{} ↙   ↘ {}",
+                indent(columns(&inner) + 1),
+                self.look.paint(Style::Rule, &inner),
+                self.look.paint(Style::Rule, &outer)
+            )
+            .trim_end(),
+        );
+        self.line(format!("{}{left}     {right}", indent(columns(&left))));
+    }
+
+    pub fn critical(&mut self, Critical { count, overlaps, pairs }: &Critical) {
+        self.line(self.look.paint(Style::Strong, exactly(count, "critical pair")));
+        let place = |page: &mut Self, [outer, inner]: [usize; 2], index| {
+            let left = page.session.state.rules.all()[outer].left;
+            let position = position_text(&page.session.grammar.position_of(left, index));
+            format!(
+                "{} at {} of {}",
+                page.rule_name(inner),
+                clip(&position, 40),
+                page.rule_name(outer)
+            )
+        };
+        for ((pair, joinable), number) in pairs.iter().zip(1..) {
+            let state = joinable.map_or("not known to be joinable", |joinable| {
+                if joinable { "joinable" } else { "not joinable" }
+            });
+            let place = place(self, [pair.outer, pair.inner], &pair.index);
+            self.line(format!("{number}  {place}: {state}"));
+            self.peak(
+                pair.peak,
+                pair.sides,
+                [pair.inner, pair.outer].map(|rule| clip(&self.rule_name(rule), 16)),
+            );
+        }
+        if *count > pairs.len().into() {
+            let families = overlaps.iter().flat_map(|(rules, found)| {
+                found.families.iter().map(move |family| (*rules, family))
+            });
+            for (rules, (start, family)) in families.take(LISTED) {
+                let place = place(self, rules, start);
+                self.prose(
+                    "family",
+                    &format!(
+                        "{place}, and every {} below: {} in all",
+                        plural(amount(&family.period), "level"),
+                        amount(&family.count)
+                    ),
+                );
+            }
+            self.line(self.faint("   `critical limit N` draws more"));
+        }
+    }
+
+    pub fn order(&mut self, order: Option<&Order>) {
+        let text = order.map_or("auto".into(), |order| {
+            order_text(&self.session.state.signature, order).to_string()
+        });
+        self.prose("order", &text);
+    }
+
+    pub fn terminating(&mut self, verdict: &Verdict<Termination>) {
+        self.verdict(termination_words(verdict), "terminating");
+        match verdict {
+            Ok(Termination::Yes(order, reasons)) => {
+                self.order(Some(order));
+                for (number, reason) in reasons.iter().enumerate() {
+                    let rule = self.session.state.rules.all()[number].clone();
+                    let sides = self.related([rule.left, rule.right], ">");
+                    self.line(format!(
+                        "{}: {sides}",
+                        self.look.paint(Style::Rule, quote(&rule.name))
+                    ));
+                    let text = self.decrease(order.kind, reason);
+                    self.prose("as", &text);
+                }
+            }
+            Ok(Termination::No { term, steps, end, instance }) => {
+                self.term_field("term", *term);
+                for (number, (rule, position)) in steps.iter().enumerate() {
+                    self.field(
+                        if number == 0 { "steps" } else { "" },
+                        format!("step by {} at {}", self.rule_name(*rule), position_text(position)),
+                    );
+                }
+                self.term_field("reduct", *end);
+                self.prose(
+                    "",
+                    &format!("which has an instance of the term at {}", position_text(instance)),
+                );
+            }
+            Ok(Termination::Unknown(Some(rule))) => self.prose(
+                "order",
+                &format!(
+                    "the rule {} does not decrease in it; `order auto` searches for another",
+                    self.rule_name(*rule)
+                ),
+            ),
+            _ => {}
+        }
+    }
+
+    fn decrease(&mut self, kind: Kind, reason: &Decrease) -> String {
+        let (before, after) = if kind == Kind::Kbo {
+            ("the weights are equal, and ", "")
+        } else {
+            ("", ", and the left is above each argument of the right")
+        };
+        match reason {
+            Decrease::Subterm => "where the sides part, the right is a subterm of the left".into(),
+            Decrease::Argument => {
+                "where the sides part, a subterm of the left is above the right".into()
+            }
+            Decrease::Precedence(f, g) => {
+                format!("{before}{} > {}{after}", self.symbol(*f), self.symbol(*g))
+            }
+            Decrease::Lexicographic(first) => format!(
+                "{before}the first arguments that differ are {}{after}",
+                self.related(*first, ">")
+            ),
+            Decrease::Weight([left, right]) => {
+                format!("the weight falls from {} to {}", amount(left), amount(right))
+            }
+            Decrease::Count(letter) => format!(
+                "the left has more of the letter {}, in the last stretch without a greater one that differs",
+                self.symbol(*letter)
+            ),
+        }
+    }
+
+    pub fn confluent(&mut self, verdict: &Verdict<Confluence>) {
+        self.verdict(confluence_words(verdict), "confluent");
+        match verdict {
+            Ok(Confluence::Yes { criterion, pairs, redundant, derived }) => {
+                if *derived > 0 {
+                    self.prose("with", &format!("{} from one side of a critical pair to the other, which it reaches anyway", plural(derived.to_string(), "more rule")));
+                }
+                if !redundant.is_empty() {
+                    let names: Vec<_> =
+                        redundant.iter().map(|&rule| self.rule_name(rule)).collect();
+                    self.prose(
+                        "without",
+                        &format!("{}, whose sides the other rules join", names.join(", ")),
+                    );
+                }
+                let (rules, pair, theorem) = match criterion {
+                    Criterion::WeaklyOrthogonal => {
+                        ("are left-linear", "has equal sides", "Rosen; Huet")
+                    }
+                    Criterion::KnuthBendix(_) => {
+                        ("terminate", "has equal normal forms", "Newman; Knuth and Bendix")
+                    }
+                    Criterion::StronglyClosed => {
+                        ("are linear", "is joined with at most one step on either side", "Huet")
+                    }
+                    Criterion::DevelopmentClosed => (
+                        "are left-linear",
+                        "is closed by a multistep from its inner side",
+                        "van Oostrom",
+                    ),
+                    Criterion::RuleLabelling(_) => {
+                        ("are linear", "has a decreasing diagram", "van Oostrom")
+                    }
+                };
+                let pairs = if *pairs == 0 {
+                    "there is no critical pair".into()
+                } else {
+                    format!("each critical pair ({pairs} in all) {pair}")
+                };
+                self.prose("premises", &format!("the rules {rules}, and {pairs}"));
+                self.field("theorem", theorem);
+                if let Criterion::KnuthBendix(order) = criterion {
+                    self.order(Some(order));
+                } else if let Criterion::RuleLabelling(labels) = criterion {
+                    let rules = (0..self.session.state.rules.all().len())
+                        .filter(|rule| !redundant.contains(rule));
+                    let labels: Vec<_> = labels
+                        .iter()
+                        .zip(rules)
+                        .map(|(label, rule)| format!("{} = {label}", self.rule_name(rule)))
+                        .collect();
+                    self.prose("labels", &labels.join(", "));
+                }
+            }
+            Ok(Confluence::No { peak, sides, .. }) => {
+                self.peak(*peak, *sides, ["*".into(), "*".into()])
+            }
+            _ => {}
+        }
+    }
+
+    pub fn completed(
+        &mut self,
+        Completion { order, ending, rules, rounds, events: (events, count) }: &Completion,
+        shown: bool,
+    ) {
+        let (listed, mut last) = (if shown { events.len() } else { events.len().min(LISTED) }, 0);
+        for &(round, event, sides) in &events[..listed] {
+            if std::mem::replace(&mut last, round) != round {
+                self.line(format!("round {round}"));
+            }
+            let (label, sign) = match event {
+                Event::Oriented => ("orient", "->"),
+                Event::Deduced => ("deduce", "="),
+                Event::Collapsed => ("collapse", "->"),
+                Event::Composed => ("compose", "->"),
+            };
+            let text = self.related(sides, sign);
+            self.line(format!("   {} {text}", self.faint(pad(label, 8))));
+        }
+        if *count > listed {
+            self.line(self.faint(format!(
+                "   ⋮ {} more; `complete N` shows N rounds in full",
+                count - listed
+            )));
+        }
+        let (rounds, rules) =
+            (plural(rounds.to_string(), "round"), plural(rules.len().to_string(), "rule"));
+        self.line(self.look.paint(
+            Style::Strong,
+            match ending {
+                Ending::Completed => format!("completed in {rounds}: {rules}"),
+                Ending::Unorientable(_) => {
+                    "not completed: an equation cannot be oriented; nothing has changed".into()
+                }
+                Ending::Unfinished => format!(
+                    "not completed after {rounds}, with {rules} so far; nothing has changed"
+                ),
+            },
+        ));
+        self.order(Some(order));
+        match ending {
+            Ending::Completed => self.rules(),
+            Ending::Unorientable(sides) => {
+                let equation = self.related(*sides, "=");
+                self.field("equation", equation);
+            }
+            Ending::Unfinished => {}
+        }
+    }
+}
