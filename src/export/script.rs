@@ -120,6 +120,7 @@ pub fn script(session: &mut Session) -> String {
         (state.rules.skipped > 0).then(|| format!("system ((skipped {}))", state.rules.skipped)),
     );
     lines.extend(state.order.as_ref().map(|order| format!("order {order}")));
+    lines.extend(state.is_exact.then(|| "set equality exact".into()));
     lines.extend((state.leaping == Leaping::Off).then(|| "set leap off".into()));
     lines.join("\n") + "\n"
 }

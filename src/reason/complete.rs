@@ -19,7 +19,7 @@ use crate::submatch::{Index, Pattern};
 const KEPT_EVENTS: usize = 200;
 /// Each order is tried for so long at first, and the most promising ones for longer.
 const FIRST_TRY: i64 = SECOND / 60;
-const ALL_TRIES: i64 = 8 * SECOND;
+const ALL_TRIES: i64 = 6 * SECOND;
 /// The overlaps of two rules that are listed at once.
 const BATCH: usize = 64;
 

@@ -16,6 +16,7 @@ mod reducts;
 mod termination;
 #[cfg(test)]
 mod tests;
+mod uniform;
 mod unify;
 
 pub use complete::{Completion, Ending, Event, complete};
@@ -23,6 +24,7 @@ pub use confluence::{Confluence, Criterion, Separation, confluence, joinable};
 pub use critical::{CriticalPair, Overlaps, overlaps};
 pub use order::{Decrease, Kind, Order};
 pub use termination::{Termination, termination};
+pub use uniform::is_uniform;
 pub use unify::{Obstacle, rename, unify};
 
 use crate::stg::{Grammar, Stop};

@@ -2,6 +2,7 @@
 
 mod all;
 mod conditions;
+mod counting;
 mod cycle;
 mod explore;
 mod graph;
@@ -16,10 +17,11 @@ mod tests;
 mod why;
 mod zipper;
 
+pub use counting::{FUEL, advance};
 pub use cycle::rules_on_cycle;
 pub use explore::{Path, join, search};
 pub use graph::Graph;
-pub use normalize::{Leaping, Normalized, Normalizer, Task, innermost};
+pub use normalize::{Leaping, Normalized, Normalizer, Task, innermost, is_deep};
 pub use outermost::outermost;
 pub use rewriter::{Redex, Rewriter, Step};
 pub use rule::{Condition, Flaw, Relation, Rule, Selection, workspace};

@@ -164,7 +164,7 @@ pub fn workspace(
     copies: &mut Images,
 ) -> (Grammar, Vec<Rule>) {
     let mut grammar = Grammar::default();
-    grammar.budget = source.budget.clone();
+    (grammar.budget, grammar.is_exact) = (source.budget.clone(), source.is_exact);
     let rules =
         rules.iter().map(|rule| rule.map(|id| grammar.copy_from(source, id, copies))).collect();
     (grammar, rules)

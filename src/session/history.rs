@@ -170,13 +170,19 @@ impl History {
         }
     }
 
-    /// The states whose terms equal `term`, in order.
-    pub(super) fn equal_states(&mut self, grammar: &mut Grammar, term: Term) -> &[usize] {
+    /// The states that have this term, in order.
+    pub(super) fn equal_states(&mut self, grammar: &mut Grammar, term: Term) -> Vec<usize> {
         while let Some(state) = self.states.get(self.indexed) {
-            self.values.entry(grammar.fingerprint(state.term)).or_default().push(self.indexed);
+            self.values
+                .entry(grammar.fingerprint(state.term).lasting())
+                .or_default()
+                .push(self.indexed);
             self.indexed += 1;
         }
-        self.values.get(&grammar.fingerprint(term)).map_or(&[], Vec::as_slice)
+        let mut states =
+            self.values.get(&grammar.fingerprint(term).lasting()).cloned().unwrap_or_default();
+        states.retain(|&state| !grammar.is_exact || grammar.equal(self.states[state].term, term));
+        states
     }
 
     pub(super) fn visit(&mut self, visit: &mut Visit) {

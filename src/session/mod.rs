@@ -84,7 +84,7 @@ impl Session {
         self.committed = false;
         self.implied.clear();
         self.notes.clear();
-        self.grammar.budget = self.budget();
+        (self.grammar.budget, self.grammar.is_exact) = (self.budget(), self.state.is_exact);
         let watch = self.grammar.budget.clone();
         let result = Stop::catch(|| {
             self.grammar.budget.poll_after(&mut self.unwatched);

@@ -8,8 +8,10 @@ use super::history::{Contraction, Origin, Plan};
 use super::outcome::redex_of;
 use super::state::Visit;
 use super::{Session, Taken};
-use crate::rewrite::{Path, Redex, Rewriter, Signpost, Step};
-use crate::stg::{Fingerprint, Grammar, Term};
+use crate::rewrite::{
+    self, FUEL, Leaping, Normalized, Path, Redex, Rewriter, Signpost, Step, Strategy, Task,
+};
+use crate::stg::{Grammar, Term};
 use crate::syntax::{Error, StepKind};
 
 /// A run of up to this many steps keeps every state.
@@ -66,11 +68,13 @@ pub(super) struct Run {
     passed: usize,
     stride: usize,
     /// An earlier term with the counts at its time, moved at each power of two (Brent's method).
-    landmark: Option<(Fingerprint, UBig, UBig)>,
+    landmark: Option<(Term, UBig, UBig)>,
     /// The steps that led to that term, and to the present one.
     signposts: [Option<Signpost>; 2],
     /// Steps to take one by one before nearby ones are tried again, and how many next time.
     patience: (usize, usize),
+    /// The count from which a leap is tried again.
+    next_leap: UBig,
     is_looping: bool,
     pub period: Option<UBig>,
 }
@@ -79,7 +83,6 @@ impl Run {
     pub fn new(term: Term, kind: StepKind) -> Self {
         Self {
             kind,
-
             term,
             count: UBig::ZERO,
             redexes: UBig::ZERO,
@@ -90,6 +93,7 @@ impl Run {
             landmark: None,
             signposts: [None, None],
             patience: (0, 1),
+            next_leap: UBig::ZERO,
             is_looping: false,
             period: None,
         }
@@ -173,6 +177,37 @@ impl Run {
         count > 0
     }
 
+    /// Leaps to the next state that is kept; in a run of billions, to its last steps.
+    fn leap(&mut self, grammar: &mut Grammar, task: &Task, wanted: &UBig) {
+        let left = wanted - &self.count;
+        let near = u32::try_from(&left).ok().map(|left| {
+            (self.stride - 1 - self.taken() % self.stride).min((left as usize).saturating_sub(ENDS))
+        });
+        if self.count < self.next_leap || self.is_looping || near.is_some_and(|near| near < BATCH) {
+            return;
+        }
+        let (most, fuel) = near
+            .map_or_else(|| (left - ENDS, FUEL), |near| (near.into(), FUEL.min(near as u64 / 8)));
+        let mut reached = rewrite::advance(grammar, task, self.term, Some(&most), fuel);
+        if let Some(normal) = reached.take_if(|reached| reached.steps < most) {
+            // The run ends there, and its last steps are kept.
+            reached = (normal.steps > BATCH.into())
+                .then(|| {
+                    rewrite::advance(grammar, task, self.term, Some(&(normal.steps - ENDS)), fuel)
+                })
+                .flatten();
+        }
+        let Some(Normalized { term, steps, .. }) = reached else {
+            self.next_leap = &self.count * 4u8;
+            return;
+        };
+        (0..self.recent.len()).for_each(|_| self.thin());
+        self.passed += near.and(usize::try_from(&steps).ok()).unwrap_or(0);
+        self.count += &steps;
+        self.redexes += steps;
+        self.term = term;
+    }
+
     fn thin(&mut self) {
         let is_kept = |serial: usize, stride| serial < ENDS || (serial + 1).is_multiple_of(stride);
         let oldest = self.recent.pop_front().filter(|_| is_kept(self.passed, self.stride));
@@ -191,14 +226,17 @@ impl Run {
         if self.period.is_some() || is_sparse && !self.taken().is_multiple_of(WATCHED) {
             return;
         }
-        let value = grammar.fingerprint(self.term);
+        let (value, is_back) = (
+            self.term,
+            self.landmark.as_ref().is_some_and(|landmark| grammar.equal(landmark.0, self.term)),
+        );
         match &self.landmark {
             // That may have been several rounds. The next return tells the period.
-            Some((earlier, ..)) if *earlier == value && is_sparse => {
+            Some(_) if is_back && is_sparse => {
                 self.is_looping = true;
                 self.landmark = Some((value, self.count.clone(), self.redexes.clone()));
             }
-            Some((earlier, count, redexes)) if *earlier == value => {
+            Some((_, count, redexes)) if is_back => {
                 let (period, redexes) = (&self.count - count, &self.redexes - redexes);
                 let left = wanted - &self.count;
                 if self.kind != StepKind::Parallel && left > UBig::from(WHOLE_RUN) {
@@ -223,6 +261,7 @@ impl Run {
 
     pub fn visit(&mut self, visit: &mut Visit) {
         visit(&mut self.term.0);
+        self.landmark.iter_mut().for_each(|landmark| visit(&mut landmark.0.0));
         for taken in self.samples.iter_mut().map(|sample| &mut sample.1).chain(&mut self.recent) {
             let values = taken.redex.substitution.iter_mut().map(|binding| &mut binding.1);
             let terms = [&mut taken.redex.target, &mut taken.after, &mut taken.right];
@@ -283,7 +322,15 @@ impl Session {
         let mut run = Run::new(start, plan.kind);
         let is_plain = plan.kind == StepKind::Single && plan.at.is_none() && plan.random.is_none();
         let haste = (is_plain && !self.replays_format_1).then_some(wanted);
+
+        let leaps = haste.is_some()
+            && plan.strategy == Strategy::INNERMOST
+            && self.state.leaping != Leaping::Off;
         while run.count < *wanted {
+            if leaps && run.is_long() {
+                let task = Task { only: plan.only.clone(), ..self.task(&[])? };
+                run.leap(&mut self.grammar, &task, wanted);
+            }
             if self.is_crowded() {
                 self.collect(&mut |visit| run.visit(visit));
             }

@@ -23,6 +23,8 @@ pub struct State {
     pub history: History,
     pub strategy: Strategy,
     pub leaping: Leaping,
+    /// Whether no comparison rests on chance.
+    pub is_exact: bool,
     /// The reduction order, unless it is to be searched for.
     pub order: Option<OrderText>,
     /// The order of the last completion, which a search tries first.

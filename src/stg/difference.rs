@@ -2,12 +2,11 @@
 
 use dashu_int::UBig;
 
-use super::fingerprint::Word;
 use super::grammar::{Context, Grammar, Term};
 use super::symbol::{Marks, Symbol};
 
 /// A stretch of a term's preorder string.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Piece {
     Symbol(Symbol),
     Whole(Term),
@@ -27,7 +26,7 @@ impl Grammar {
     }
 
     /// Pushes a piece's parts, the first on top.
-    fn split(&self, piece: Piece, stack: &mut Vec<Piece>) {
+    pub(super) fn split(&self, piece: Piece, stack: &mut Vec<Piece>) {
         let (Piece::Whole(Term(id)) | Piece::Left(Context(id)) | Piece::Right(Context(id))) = piece
         else {
             return;
@@ -54,19 +53,21 @@ impl Grammar {
         stack.extend((!matches!(piece, Piece::Right(_))).then(|| Piece::Symbol(self.head(id))));
     }
 
-    /// The fingerprint of the first `count` nodes.
-    fn prefix_print(&mut self, term: Term, count: &UBig) -> Option<Word> {
-        let (mut print, mut left, mut stack) = (None, count.clone(), vec![Piece::Whole(term)]);
+    /// The first `count` nodes.
+    fn first_pieces(&mut self, term: Term, count: &UBig) -> Vec<Piece> {
+        let (mut pieces, mut left, mut stack) =
+            (Vec::new(), count.clone(), vec![Piece::Whole(term)]);
         while let Some(piece) = stack.pop().filter(|_| !left.is_zero()) {
             self.tick();
             match self.length_of(piece) {
                 length if length <= left => {
-                    (print, left) = (Some(self.print_of(print, piece)), left - length)
+                    pieces.push(piece);
+                    left -= length;
                 }
                 _ => self.split(piece, &mut stack),
             }
         }
-        print
+        pieces
     }
 
     /// The preorder number of the first node at which two terms differ, if they do.
@@ -86,9 +87,7 @@ impl Grammar {
                 [one, other] if one == other => true,
                 [Piece::Symbol(_), Piece::Symbol(_)] => return Some(low),
                 [Piece::Whole(one), Piece::Whole(other)] => self.equal(one, other),
-                [one, other] => {
-                    first == second && self.print_of(None, one) == self.print_of(None, other)
-                }
+                [one, other] => first == second && self.same_pieces([&[one], &[other]]),
             };
             if is_same {
                 low += first;
@@ -114,11 +113,8 @@ impl Grammar {
             let middle = guesses
                 .find(|guess| low < *guess && *guess < high)
                 .unwrap_or_else(|| (&low + &high) >> 1);
-            if self.prefix_print(a, &middle) == self.prefix_print(b, &middle) {
-                low = middle
-            } else {
-                high = middle
-            }
+            let [one, other] = [a, b].map(|term| self.first_pieces(term, &middle));
+            if self.same_pieces([&one, &other]) { low = middle } else { high = middle }
         }
         Some(low)
     }

@@ -10,6 +10,7 @@ use std::sync::LazyLock;
 
 use dashu_int::UBig;
 use num_modular::{Montgomery, Reducer};
+use rustc_hash::FxHashMap;
 
 use super::difference::Piece;
 use super::grammar::{Context, Grammar, Id, Production, Term};
@@ -59,6 +60,24 @@ static FIELD: LazyLock<Field> = LazyLock::new(|| {
     }
 });
 
+#[cfg(test)]
+thread_local! {
+    /// Whether this thread's fingerprints are taken modulo 3, so that they collide all the time.
+    pub static IS_WEAK: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
+
+fn field() -> &'static Field {
+    #[cfg(test)]
+    if IS_WEAK.get() {
+        static WEAK: LazyLock<Field> = LazyLock::new(|| {
+            let ring = Montgomery::<u128>::new(3);
+            Field { one: ring.transform(1), ring, base: 2, word_base: 2, weights: [1; 3] }
+        });
+        return &WEAK;
+    }
+    &FIELD
+}
+
 /// The fingerprint of a string: its value as a polynomial, and the base to the power of its length.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Word {
@@ -72,7 +91,10 @@ impl Field {
     }
 
     fn symbol(&self, symbol: Symbol) -> Word {
-        Word { value: u128::from(symbol.code()) + 1, power: self.base }
+        Word {
+            value: (u128::from(symbol.code()) + 2).min(self.ring.modulus() - 1),
+            power: self.base,
+        }
     }
 
     #[inline]
@@ -94,7 +116,7 @@ impl Field {
 }
 
 /// The strings beside the hole. A term has all of its string on the left.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct Sides {
     left: Word,
     right: Word,
@@ -106,6 +128,14 @@ pub struct Fingerprint {
     size: UBig,
     left: Word,
     right: u128,
+    class: u32,
+}
+
+impl Fingerprint {
+    /// The part that outlives a collection. It tells values apart only by chance.
+    pub fn lasting(self) -> Self {
+        Self { class: 0, ..self }
+    }
 }
 
 /// The tables are made at first use, so that a session that compares nothing draws no prime.
@@ -113,22 +143,32 @@ pub struct Fingerprint {
 pub(super) struct Fingerprints {
     sides: Option<SideTable<Sides>>,
     words: Option<SideTable<Word>>,
+    /// A production for each value that has been met with a fingerprint.
+    classes: FxHashMap<Word, Vec<Id>>,
+    /// The answers of the deterministic test.
+    pub confirmed: FxHashMap<[Id; 2], bool>,
 }
 
 impl Fingerprints {
     pub fn clear(&mut self) {
         self.sides.iter_mut().for_each(SideTable::clear);
         self.words.iter_mut().for_each(SideTable::clear);
+        (self.classes, self.confirmed) = Default::default();
     }
 }
 
 impl Grammar {
-    /// Whether two terms, or two contexts, have the same value. "No" is certain; for "yes", see the
-    /// error bound in docs/algorithms.md.
+    /// Whether two terms, or two contexts, have the same value. "No" is certain; so is "yes" where
+    /// equality is exact. Otherwise see the error bound in docs/algorithms.md.
     #[inline]
     pub fn equal(&mut self, a: impl Into<Id>, b: impl Into<Id>) -> bool {
         let (a, b) = (a.into(), b.into());
-        a == b || (self.marks(a) | self.marks(b)).meets(Marks::COMPRESSED) && self.same_value(a, b)
+        a == b || self.seem_equal(a, b) && (!self.is_exact || self.confirm(a, b))
+    }
+
+    #[inline]
+    pub(super) fn seem_equal(&mut self, a: Id, b: Id) -> bool {
+        (self.marks(a) | self.marks(b)).meets(Marks::COMPRESSED) && self.same_value(a, b)
     }
 
     fn same_value(&mut self, a: Id, b: Id) -> bool {
@@ -137,30 +177,51 @@ impl Grammar {
         self.is_context(a) == self.is_context(b)
             && self.known(a).size == self.known(b).size
             && self.known(a).before == self.known(b).before
-            && self.fingerprint(a) == self.fingerprint(b)
+            && self.sides(a) == self.sides(b)
     }
 
     pub fn fingerprint(&mut self, id: impl Into<Id>) -> Fingerprint {
         let id = id.into();
         let Sides { left, right } = self.sides(id);
-        Fingerprint { size: self.size(id), left, right: right.value }
+        Fingerprint {
+            size: self.size(id),
+            left,
+            right: right.value,
+            class: self.class(left, id) as u32,
+        }
     }
 
-    /// The fingerprint of a string, if there is one, and a piece after it.
-    pub(super) fn print_of(&mut self, start: Option<Word>, piece: Piece) -> Word {
-        let word = match piece {
-            Piece::Symbol(symbol) => FIELD.symbol(symbol),
-            Piece::Whole(Term(id)) | Piece::Left(Context(id)) => self.sides(id).left,
-            Piece::Right(context) => self.sides(context.0).right,
-        };
-        start.map_or(word, |start| FIELD.concat(start, word))
+    pub(super) fn same_pieces(&mut self, strings: [&[Piece]; 2]) -> bool {
+        let field = field();
+        let [one, other] = strings.map(|pieces| {
+            let words = pieces.iter().map(|&piece| match piece {
+                Piece::Symbol(symbol) => field.symbol(symbol),
+                Piece::Whole(Term(id)) | Piece::Left(Context(id)) => self.sides(id).left,
+                Piece::Right(context) => self.sides(context.0).right,
+            });
+            words.fold(field.empty(), |start, word| field.concat(start, word))
+        });
+        one == other && (!self.is_exact || self.same_strings(strings))
+    }
+
+    /// Where equality is exact, a number that tells apart the values that share a fingerprint.
+    fn class(&mut self, print: Word, id: Id) -> u128 {
+        if !self.is_exact {
+            return 0;
+        }
+        let known = self.fingerprints.classes.entry(print).or_default().clone();
+        let class = known.iter().position(|&other| self.confirm(other, id));
+        class.unwrap_or_else(|| {
+            self.fingerprints.classes.entry(print).or_default().push(id);
+            known.len()
+        }) as u128
     }
 
     fn sides(&mut self, root: Id) -> Sides {
         if let Some(table) = self.fingerprints.sides.as_ref().filter(|table| table.has(root)) {
             return *table.get(root);
         }
-        let field = &*FIELD;
+        let field = field();
         let empty = field.empty();
         let fresh = || SideTable::new(Sides { left: empty, right: empty });
         let mut table = self.fingerprints.sides.take().unwrap_or_else(fresh);
@@ -197,10 +258,15 @@ impl Grammar {
 
     /// The fingerprint of a context's spine, as a word of letters.
     pub fn word(&mut self, context: Context) -> Word {
+        let word = self.letters_print(context);
+        Word { value: word.value ^ self.class(word, context.0).reverse_bits(), ..word }
+    }
+
+    fn letters_print(&mut self, context: Context) -> Word {
         if let Some(table) = self.fingerprints.words.as_ref().filter(|table| table.has(context.0)) {
             return *table.get(context.0);
         }
-        let field = &*FIELD;
+        let field = field();
         let mut table =
             self.fingerprints.words.take().unwrap_or_else(|| SideTable::new(field.empty()));
         for id in
@@ -218,9 +284,9 @@ impl Grammar {
 
     /// The fingerprint of the first `count` letters.
     fn prefix_word(&mut self, mut context: Context, count: &UBig) -> Word {
-        let field = &*FIELD;
+        let field = field();
         self.measure(context);
-        self.word(context);
+        self.letters_print(context);
         let (mut word, mut count) = (field.empty(), count.clone());
         while !count.is_zero() {
             match self.halves(context) {
@@ -229,11 +295,11 @@ impl Grammar {
                         context = upper;
                     } else {
                         count -= &self.known(upper).length;
-                        word = field.concat(word, self.word(upper));
+                        word = field.concat(word, self.letters_print(upper));
                         context = lower;
                     }
                 }
-                _ => return field.concat(word, self.word(context)),
+                _ => return field.concat(word, self.letters_print(context)),
             }
             self.tick();
         }
@@ -250,7 +316,7 @@ impl Grammar {
         if count.is_zero() || (a, i) == (b, j) {
             return true;
         }
-        let ring = &FIELD.ring;
+        let ring = &field().ring;
         // A stretch is the difference of two prefixes, scaled by the power of the shorter one.
         let mut stretch = |context: Context, start: &UBig| {
             let (context, start) = self.enclosing(context, start, count);
@@ -260,5 +326,10 @@ impl Grammar {
         };
         let ((first, first_scale), (second, second_scale)) = (stretch(a, i), stretch(b, j));
         ring.mul(&first, &second_scale) == ring.mul(&second, &first_scale)
+            && (!self.is_exact || {
+                let [a, b] =
+                    [(a, i), (b, j)].map(|(context, start)| self.stretch(context, start, count).0);
+                self.confirm(a, b)
+            })
     }
 }

@@ -104,6 +104,8 @@ pub struct Grammar {
     ticks: u64,
     charged: u64,
     pub budget: Budget,
+    /// Whether what fingerprints call equal is confirmed.
+    pub is_exact: bool,
 }
 
 impl Default for Grammar {
@@ -128,6 +130,7 @@ impl Default for Grammar {
             ticks: 0,
             charged: 0,
             budget: Budget::default(),
+            is_exact: false,
         }
     }
 }

@@ -7,6 +7,7 @@ mod collect;
 mod compress;
 mod difference;
 mod edit;
+mod exact;
 mod fingerprint;
 mod grammar;
 mod measure;
@@ -23,6 +24,8 @@ mod tests;
 
 pub use budget::{Budget, Monitor, Stop, grow_stack, usable_memory};
 pub use collect::{Pins, Relocation};
+#[cfg(test)]
+pub use fingerprint::IS_WEAK;
 pub use fingerprint::{Fingerprint, Word};
 pub use grammar::{Context, Grammar, Id, Production, Term, hash_call};
 pub use measure::Report;

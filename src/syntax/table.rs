@@ -487,10 +487,11 @@ pub static COMMANDS: &[Entry] = &[
     Entry {
         name: "set",
         group: "Shell",
-        usage: "set [leap on|off | timeout SECONDS|off | memory SIZE]",
-        words: &["leap", "timeout", "memory", "on", "off"],
+        usage: "set [leap on|off | equality exact|fast | timeout SECONDS|off | memory SIZE]",
+        words: &["leap", "timeout", "memory", "on", "off", "equality", "exact", "fast"],
         about: "Show the settings, or change one. The timeout and the memory budget, such as 500M or \
-            4G, apply to each command.",
+            4G, apply to each command. With exact equality no result rests on \
+            chance; `equal` and `expect` never do.",
         example: "set leap off",
     },
     Entry {

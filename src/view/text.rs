@@ -348,11 +348,12 @@ impl Page<'_> {
     }
 }
 
-pub(super) fn settings(session: &Session) -> [(&'static str, String); 3] {
+pub(super) fn settings(session: &Session) -> [(&'static str, String); 4] {
     let timeout = session.limits.timeout.map(|timeout| format!("{} s", timeout.as_secs_f64()));
     [
         ("leap", if session.state.leaping == Leaping::Off { "off" } else { "on" }.into()),
         ("timeout", timeout.unwrap_or("off".into())),
         ("memory", bytesize::ByteSize(session.limits.memory).to_string()),
+        ("equality", if session.state.is_exact { "exact" } else { "fast" }.into()),
     ]
 }

@@ -12,8 +12,9 @@ use dashu_int::UBig;
 
 pub use self::leap::Normalizer;
 pub(super) use self::machine::Steps;
+use super::counting;
 use super::rule::{Rule, Selection};
-use crate::stg::{Grammar, Term};
+use crate::stg::{Grammar, Marks, Term};
 use crate::submatch::Loop;
 
 /// When to take whole contexts at once.
@@ -28,7 +29,7 @@ pub enum Leaping {
 }
 
 impl Leaping {
-    fn is_eager(self) -> bool {
+    pub(super) fn is_eager(self) -> bool {
         !matches!(self, Self::Off | Self::On)
     }
 }
@@ -57,6 +58,23 @@ pub struct Task {
     pub profiles: bool,
 }
 
+/// The work that lemmas get on a deep term before counting has its turn.
+const FIRST_TRY: u64 = 400_000;
+
+/// Whether a term has a spine that is worth more than one way to leap.
+pub fn is_deep(grammar: &mut Grammar, term: Term) -> bool {
+    grammar.marks(term).meets(Marks::COMPRESSED) && grammar.measure(term).height > 1000
+}
+
 pub fn innermost(grammar: &mut Grammar, task: &Task, term: Term) -> Result<Normalized, Loop> {
-    Normalizer::for_task(grammar, task).normalize(grammar, term)
+    if task.leaping != Leaping::Off && is_deep(grammar, term) {
+        let tried = Normalizer::for_task(grammar, task).normalize(grammar, term, FIRST_TRY)?;
+        if let Some(normal) =
+            tried.or_else(|| counting::advance(grammar, task, term, None, counting::FUEL))
+        {
+            return Ok(normal);
+        }
+    }
+    let normal = Normalizer::for_task(grammar, task).normalize(grammar, term, u64::MAX)?;
+    Ok(normal.expect("the fuel is endless"))
 }

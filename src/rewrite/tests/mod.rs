@@ -1,3 +1,4 @@
+mod counting;
 mod explore;
 
 use std::rc::Rc;

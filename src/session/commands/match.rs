@@ -161,6 +161,6 @@ impl Session {
         right: &Expression,
     ) -> Result<(bool, [Id; 2]), Error> {
         let sides = self.evaluator(None).pair(left, right)?;
-        Ok((self.grammar.equal(sides[0], sides[1]), sides))
+        Ok((self.grammar.certainly_equal(sides[0], sides[1]), sides))
     }
 }

@@ -132,7 +132,7 @@ impl Session {
         end: Option<End>,
     ) -> Result<Outcome, Error> {
         let (from, term) = (self.state.history.current, run.end().unwrap_or(self.current()?));
-        let equal = self.state.history.equal_states(&mut self.grammar, term).to_vec();
+        let equal = self.state.history.equal_states(&mut self.grammar, term);
         let (kind, count) = (plan.map_or(StepKind::Single, |plan| plan.kind), run.count());
         let Derivation { taken, redexes, mut period, .. } = run;
         self.grammar.measure(term);
@@ -192,7 +192,7 @@ impl Session {
         Ok(Outcome::Normalized { from, strategy, steps, leapt, by: listed(by) })
     }
 
-    pub(super) fn task(&self, by: &[Name]) -> Result<Task, Error> {
+    pub(in crate::session) fn task(&self, by: &[Name]) -> Result<Task, Error> {
         let rules = &self.state.rules;
         Ok(Task {
             system: rules.shared().clone(),
@@ -209,6 +209,15 @@ impl Session {
         strategy: Strategy,
         task: &Task,
     ) -> Result<Normalized, Error> {
+        let may_borrow = strategy.outermost
+            && task.leaping != rewrite::Leaping::Off
+            && rewrite::is_deep(&mut self.grammar, term);
+        if may_borrow
+            && crate::reason::is_uniform(&mut self.grammar, &task.only.rules(&task.system), term)
+            && let Ok(normal) = rewrite::innermost(&mut self.grammar, task, term)
+        {
+            return Ok(Normalized { shape_may_vary: true, ..normal });
+        }
         let result = match strategy.outermost {
             true => rewrite::outermost(&mut self.grammar, task, term, strategy.rightmost),
             false => rewrite::innermost(&mut self.grammar, task, term),

@@ -16,12 +16,19 @@ impl Session {
                 self.state.leaping = if switch == "on" { Leaping::On } else { Leaping::Off };
             }
             ("leap", _) => return Err(wrong("leaping is `on` or `off`".into())),
+            ("equality", kind @ ("exact" | "fast")) => {
+                self.commit();
+                self.rewriters.clear();
+                self.state.is_exact = kind == "exact";
+            }
+            ("equality", _) => return Err(wrong("equality is `exact` or `fast`".into())),
             ("timeout", "off") => self.limits.timeout = None,
             ("timeout", text) => self.limits.timeout = Some(parse_seconds(text).map_err(wrong)?),
             ("memory", text) => self.limits.memory = parse_memory(text).map_err(wrong)?,
             (other, _) => {
-                let message =
-                    format!("there is no setting `{other}`, only leap, timeout and memory");
+                let message = format!(
+                    "there is no setting `{other}`, only leap, equality, timeout and memory"
+                );
                 return Err(Error::at(&key.span, message));
             }
         }

@@ -46,6 +46,7 @@ struct Driver {
 /// A plain spine is compressed if it has this many letters, among which this few differ.
 const PROBED: usize = 64;
 const FEW_LETTERS: usize = 8;
+const SHRINKING: usize = 64;
 
 /// A lemma that applies, and the terms for its opaque constants.
 type Instance = (Lemma, Vec<Binding>);
@@ -190,7 +191,7 @@ impl Normalizer {
         let (values, frames, depth) = (self.values.len(), self.frames.len(), self.machine.depth());
         let (tally, alarm) = (self.machine.tally.mark(), self.alarm);
         let start = self.grammar.ticks();
-        self.alarm = start + self.ledger.fuel(symbol, occasion, letters);
+        self.alarm = self.deadline.min(start + self.ledger.fuel(symbol, occasion, letters));
         self.machine.is_careful = true;
         let found = search(self);
         self.machine.is_careful = false;
@@ -200,6 +201,8 @@ impl Normalizer {
         self.machine.tally.restore(tally);
         self.scopes.clear();
         self.alarm = alarm;
+        // A loop among opaque constants need not be one of the run.
+        self.looped = None;
         let spared = found
             .as_ref()
             .ok()
@@ -334,7 +337,11 @@ impl Normalizer {
             let Some(lemma) = self.lemma(goal, tail, start)? else { return Ok(None) };
             let marks = self.grammar.marks(lemma.result);
             let blocked = hidden[0].is_some_and(|binding| self.hides_needed(marks, binding));
-            if !blocked || view == View::Spine && lemma.steps.roughly() > 0 {
+            // A long context that shrinks by a share with each glimpse, as a counter's does, is soon gone.
+            let shrinks = view == View::Glimpse
+                && self.grammar.short_length(context) >= SHRINKING
+                && self.grammar.size(lemma.result) * 4u8 <= self.grammar.size(goal) * 3u8;
+            if !blocked || (view == View::Spine || shrinks) && lemma.steps.roughly() > 0 {
                 return Ok(Some((lemma, hidden.into_iter().flatten().collect())));
             }
             view = match view {

@@ -76,13 +76,13 @@ pub struct Normalizer {
     /// The normalizer for conditions, if they use more rules than the steps do.
     judge: Option<Box<Self>>,
     /// The term on which the run has met a loop.
-    looped: Option<Loop>,
+    pub(super) looped: Option<Loop>,
     /// The tick at which the next housekeeping is due, or a leap's fuel runs out.
     pub(super) alarm: u64,
     /// Productions that may be allocated before the next collection.
     room: usize,
     /// The tick at which the run is given up.
-    deadline: u64,
+    pub(super) deadline: u64,
 }
 
 impl Normalizer {
@@ -139,20 +139,29 @@ impl Normalizer {
         self.is_proving() || self.ledger.alert(symbol, self.grammar.ticks())
     }
 
-    pub fn normalize(mut self, source: &mut Grammar, term: Term) -> Result<Normalized, Loop> {
-        let result = self.evaluate_from(source, term.0).map_err(|GiveUp| self.loop_in(source))?;
+    /// Gives nothing if the fuel runs out.
+    pub fn normalize(
+        mut self,
+        source: &mut Grammar,
+        term: Term,
+        fuel: u64,
+    ) -> Result<Option<Normalized>, Loop> {
+        self.deadline = self.grammar.ticks().saturating_add(fuel);
+        let Ok(result) = self.evaluate_from(source, term.0) else {
+            return if self.looped.is_some() { Err(self.loop_in(source)) } else { Ok(None) };
+        };
         let (steps, leapt) = (self.machine.tally.steps.exact(), self.ledger.leapt.exact());
         let by_rule = self.machine.tally.steps.by_rule();
         let shape_may_vary = self.ledger.has_judged(self.grammar.ticks());
         let mut grammar = std::mem::take(&mut self.grammar);
         drop(self);
-        Ok(Normalized {
+        Ok(Some(Normalized {
             term: Term(source.copy_once(&mut grammar, result.0)),
             steps,
             leapt,
             by_rule,
             shape_may_vary,
-        })
+        }))
     }
 
     pub fn normal_form(&mut self, source: &mut Grammar, term: Term) -> Result<Term, Loop> {

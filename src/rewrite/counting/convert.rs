@@ -1,0 +1,122 @@
+//! From productions to shapes, and back.
+
+use dashu_int::UBig;
+
+use super::polynomial::Polynomial;
+use super::shape::{Form, Layer, Letter, REPEATS, Shape};
+use crate::stg::{Context, Grammar, Periods, Term};
+
+/// A term with more nodes and runs has no shape; and a longer period is not looked for.
+const MOST_PARTS: usize = 300;
+const LONGEST_PERIOD: usize = 8;
+
+pub fn shape(grammar: &mut Grammar, term: Term) -> Option<Shape> {
+    Reader { grammar, periods: Periods::default(), room: MOST_PARTS }.shape(term)
+}
+
+struct Reader<'a> {
+    grammar: &'a mut Grammar,
+    periods: Periods,
+    room: usize,
+}
+
+impl Reader<'_> {
+    fn shape(&mut self, term: Term) -> Option<Shape> {
+        self.room = self.room.checked_sub(1)?;
+        let Some((letters, count)) = self.longest_run(term) else {
+            let node = self.grammar.expose(term);
+            let arguments = self.shapes(self.grammar.arguments(node).to_vec())?;
+            return Some(Shape::new(Form::Node(self.grammar.head(node), arguments)));
+        };
+        let index =
+            letters.iter().map(|&letter| self.grammar.measure(letter).before.clone()).sum::<UBig>()
+                * &count;
+        let unit = letters.into_iter().map(|letter| {
+            let sides = self
+                .grammar
+                .arguments(letter)
+                .iter()
+                .copied()
+                .filter(|&side| side != Term::HOLE)
+                .collect();
+            Some(Letter {
+                sides: self.shapes(sides)?,
+                symbol: self.grammar.head(letter),
+                place: self.grammar.direction(letter),
+            })
+        });
+        let (unit, below): (Vec<_>, _) =
+            (unit.collect::<Option<_>>()?, self.grammar.subterm(term, &index));
+        Some(Shape::run(&unit, Polynomial::number(count), self.shape(below)?))
+    }
+
+    fn shapes(&mut self, terms: Vec<Term>) -> Option<Vec<Shape>> {
+        terms.into_iter().map(|term| self.shape(term)).collect()
+    }
+
+    /// The unit that is repeated farthest down the term's heavy path, and its repeats.
+    fn longest_run(&mut self, term: Term) -> Option<(Vec<Context>, UBig)> {
+        let (mut letters, mut rest, mut best) = (Vec::new(), term, None::<(UBig, usize)>);
+        while letters.len() < LONGEST_PERIOD
+            && self.grammar.measure(term).height as usize >= REPEATS * (letters.len() + 1)
+        {
+            let node = self.grammar.expose(rest);
+            self.grammar.measure(node);
+            let Some(place) = self.grammar.heavy_direction(node) else { break };
+            letters.push(self.grammar.letter_of(node, place));
+            rest = self.grammar.arguments(node)[place];
+            let unit = self.grammar.concatenate(letters.clone());
+            let extent = self.periods.extent_in_term(self.grammar, term, unit);
+            if extent >= (REPEATS * letters.len()).into()
+                && best.as_ref().is_none_or(|best| extent > best.0)
+            {
+                // No other period of a few letters can go on for longer.
+                let is_long = extent > (2 * LONGEST_PERIOD).into();
+                best = Some((extent, letters.len()));
+                if is_long {
+                    break;
+                }
+            }
+        }
+        best.map(|(extent, period)| (letters[..period].to_vec(), extent / period))
+    }
+}
+
+/// Gives nothing if a count is not a number.
+pub fn term(grammar: &mut Grammar, shape: &Shape) -> Option<Term> {
+    match shape.form() {
+        Form::Normal(part) => term(grammar, part),
+        Form::Node(symbol, arguments) => {
+            let arguments: Vec<_> =
+                arguments.iter().map(|part| term(grammar, part)).collect::<Option<_>>()?;
+            Some(grammar.node(*symbol, &arguments))
+        }
+        Form::Run(unit, count, below) => {
+            let run =
+                Layer::Many(unit.iter().cloned().map(Layer::Letter).collect(), 0, count.clone());
+            let (context, below) = (context(grammar, &[run])?, term(grammar, below)?);
+            Some(grammar.plug(context, below))
+        }
+    }
+}
+
+/// Layers, outermost first. Copies that differ from each other have no short grammar.
+pub fn context(grammar: &mut Grammar, layers: &[Layer]) -> Option<Context> {
+    let pieces = layers.iter().map(|layer| match layer {
+        Layer::Letter(letter) => {
+            let mut arguments: Vec<_> =
+                letter.sides.iter().map(|side| term(grammar, side)).collect::<Option<_>>()?;
+            arguments.insert(letter.place, Term::HOLE);
+            Some(Context(grammar.node(letter.symbol, &arguments).0))
+        }
+        Layer::Many(layers, _, count) => {
+            let (unit, count) = (
+                context(grammar, layers)?,
+                UBig::try_from(count.value()).ok().filter(|_| count.is_constant())?,
+            );
+            Some(if unit == Context::HOLE { unit } else { grammar.power(unit, &count) })
+        }
+    });
+    let pieces = pieces.collect::<Option<_>>()?;
+    Some(grammar.concatenate(pieces))
+}

@@ -1,0 +1,240 @@
+//! Finding and proving what a loop does.
+//!
+//! With `f(s(x), y) -> f(x, s(s(y)))`, one iteration takes `f(s^100(0), s^5(0))` to counts of 99 and
+//! 7. So the guess for iteration `t` is `100 - t` and `5 + 2t`. Evaluating that gives the guess for
+//! `t + 1` in one step, with the guard `99 - t ≥ 0`. Hence 100 iterations can be taken at once.
+
+use dashu_int::{IBig, UBig};
+
+use super::polynomial::{Polynomial, Variable};
+use super::shape::{Layer, Shape, are_alike, counts};
+use super::{Counter, Halt, Trace};
+use crate::stg::Symbol;
+
+/// The guesses that are tried for one loop. Each can raise a count's degree by one.
+const GUESSES: usize = 5;
+/// Loops of loops of one call are found to this depth.
+const LEVELS: usize = 2;
+
+/// Takes a state through the iteration of some number, and adds the layers that it leaves.
+type Iteration<'a, C> =
+    dyn Fn(&mut C, Vec<Shape>, &Polynomial, &mut Vec<Layer>) -> Result<Vec<Shape>, Halt> + 'a;
+
+pub(super) struct Leap {
+    pub state: Vec<Shape>,
+    pub iterations: Polynomial,
+    pub layer: Option<Layer>,
+}
+
+/// An iteration whose number is `t`.
+struct Proof {
+    t: Variable,
+    state: Vec<Shape>,
+    layers: Vec<Layer>,
+    trace: Trace,
+}
+
+/// Tries ever more rarely: the first time, the second, the fourth, ….
+#[derive(Default)]
+pub(super) struct Patience(u64);
+
+impl Patience {
+    pub fn is_due(&mut self) -> bool {
+        self.0 += 1;
+        self.0.is_power_of_two() || self.0 == 3
+    }
+}
+
+/// A recursion on its way down.
+struct Descent {
+    symbol: Symbol,
+    /// The first call's arguments. A lap ends at the next call that is like it.
+    first: Vec<Shape>,
+}
+
+enum Lap {
+    Again(Vec<Shape>),
+    Done(Shape),
+}
+
+impl Counter<'_> {
+    /// Follows a recursion down, leaping where it can, and then evaluates what has waited.
+    pub(super) fn recurse(
+        &mut self,
+        symbol: Symbol,
+        mut arguments: Vec<Shape>,
+    ) -> Result<Shape, Halt> {
+        let (descent, mut layers, mut patience) =
+            (Descent { symbol, first: arguments.clone() }, Vec::new(), Patience::default());
+        loop {
+            let level = if patience.is_due() { LEVELS } else { 0 };
+            match self
+                .lap(&descent, level, arguments, &mut layers)
+                .map_err(|halt| halt.inside(&layers))?
+            {
+                (Lap::Done(result), _) => return self.ascend(&layers, result),
+                (Lap::Again(next), leapt) => {
+                    arguments = next;
+                    patience = if leapt > 0 { Patience::default() } else { patience };
+                }
+            }
+        }
+    }
+
+    /// At level 0, evaluates up to the next call like the first. A higher lap is one of the level
+    /// below, then a leap over as many more as go the same way, and then the one that does not.
+    /// Gives the highest level that has leapt too.
+    fn lap(
+        &mut self,
+        descent: &Descent,
+        level: usize,
+        arguments: Vec<Shape>,
+        layers: &mut Vec<Layer>,
+    ) -> Result<(Lap, usize), Halt> {
+        let Some(lower) = level.checked_sub(1) else {
+            self.watches.push((descent.symbol, descent.first.clone()));
+            let result = self.contract(descent.symbol, arguments);
+            self.watches.pop();
+            return match result {
+                Err(Halt::Call { watch, layers: own, arguments, .. })
+                    if watch == Some(self.watches.len()) =>
+                {
+                    layers.extend(own.into_iter().rev());
+                    Ok((Lap::Again(arguments), 0))
+                }
+                result => result.map(|normal| (Lap::Done(normal), 0)),
+            };
+        };
+        let (arguments, leapt) = match self.lap(descent, lower, arguments, layers)? {
+            (Lap::Again(arguments), leapt) if leapt == lower => (arguments, leapt),
+            other => return Ok(other),
+        };
+        let iteration = |this: &mut Self, state, _: &Polynomial, layers: &mut Vec<Layer>| match this
+            .lap(descent, lower, state, layers)?
+            .0
+        {
+            Lap::Again(state) => Ok(state),
+            Lap::Done(_) => Err(Halt::GiveUp),
+        };
+        let Some(leap) = self.leap(&arguments, None, &iteration) else {
+            return Ok((Lap::Again(arguments), leapt));
+        };
+        layers.extend(leap.layer);
+        Ok((self.lap(descent, lower, leap.state, layers)?.0, level))
+    }
+
+    /// Takes at once all iterations, or pairs of them, that go as the next does; but at most `most`.
+    pub(super) fn leap(
+        &mut self,
+        state: &[Shape],
+        most: Option<&Polynomial>,
+        iteration: &Iteration<Self>,
+    ) -> Option<Leap> {
+        (1..=2).find_map(|stride| {
+            let proof = (!self.is_stuck).then(|| self.prove(state, stride, iteration))??;
+            let most = most.map(|most| {
+                &most.plus(-stride)
+                    - &(&Polynomial::variable(proof.t) * &Polynomial::number(stride))
+            });
+            let mut leap = self.take(proof, most)?;
+            leap.iterations = &leap.iterations * &Polynomial::number(stride);
+            Some(leap)
+        })
+    }
+
+    /// Finds counts in `t` that `stride` iterations take to those for `t + 1`.
+    fn prove(
+        &mut self,
+        start: &[Shape],
+        stride: i32,
+        iteration: &Iteration<Self>,
+    ) -> Option<Proof> {
+        let (t, first) = (self.fresh(), counts(start));
+        let (now, mut state) = (Polynomial::variable(t), start.to_vec());
+        for _ in 0..GUESSES {
+            self.spend(4).ok()?;
+            let (before, mut layers) = (
+                (std::mem::take(&mut self.trace), self.allowed.take(), self.leapt.clone()),
+                Vec::new(),
+            );
+            let done = &now * &Polynomial::number(stride);
+            let reached = (0..stride).try_fold(state.clone(), |state, more| {
+                iteration(self, state, &done.plus(more), &mut layers)
+            });
+            let trace = std::mem::take(&mut self.trace);
+            (self.trace, self.allowed, self.leapt) = before;
+            self.is_stuck = false;
+            let reached = reached.ok().filter(|reached| are_alike(reached, start))?;
+            let (guess, reached) = (counts(&state), counts(&reached));
+            if guess
+                .iter()
+                .zip(&reached)
+                .all(|(guess, reached)| guess.substitute(t, &now.plus(1)) == *reached)
+            {
+                return Some(Proof { t, state, layers, trace });
+            }
+            (!reached.iter().any(Polynomial::is_unwieldy)).then_some(())?;
+            let mut better = (0..first.len())
+                .map(|run| &first[run] + &(&reached[run] - &guess[run]).total(t, &now));
+            state = start
+                .iter()
+                .map(|shape| shape.recount(&mut |_| better.next().unwrap_or_default()))
+                .collect();
+        }
+        None
+    }
+
+    /// Takes the iterations for which all guards hold, the one of `limit` too.
+    fn take(
+        &mut self,
+        Proof { t, state, layers, trace }: Proof,
+        limit: Option<Polynomial>,
+    ) -> Option<Leap> {
+        let (mut needs, mut falling, mut bounds) = (Vec::new(), Vec::new(), Vec::new());
+        for guard in trace.guards.into_iter().chain(limit) {
+            match &guard.differences(t)[..] {
+                all if all.iter().all(|difference| difference.value() >= IBig::ZERO) => {
+                    needs.extend_from_slice(all)
+                }
+                [start, slope] if slope.is_constant() && slope.value() < IBig::ZERO => {
+                    bounds.push((start.clone(), -slope.value()));
+                    falling.push(guard);
+                }
+                _ => return None,
+            }
+        }
+        // A loop without an end is left to those who report it, or to the budget.
+        let (start, slope) =
+            bounds.into_iter().min_by_key(|(start, slope)| start.value() / slope)?;
+        let quotient = start.quotient(&slope);
+        self.is_stuck = quotient.is_none();
+        let mut count = quotient?.plus(1);
+        let steps = trace.steps.values().fold(Polynomial::default(), |sum, steps| &sum + steps);
+        if let Some(allowed) = self.allowed.clone().map(IBig::from) {
+            let total = steps.total(t, &Polynomial::variable(t));
+            let fits = |count: &IBig| {
+                total.substitute(t, &Polynomial::number(count.clone())).value() <= allowed
+            };
+            let (mut low, mut high) = (IBig::ZERO, count.value() + 1u8);
+            if fits(&(&high - 1u8)) {
+                low = &high - 1u8;
+            }
+            while &low + 1u8 < high {
+                let middle: IBig = (&low + &high) >> 1;
+                if fits(&middle) { low = middle } else { high = middle }
+            }
+            count = Polynomial::number(low);
+        }
+        (count.value() > IBig::ONE).then_some(())?;
+        needs.extend(falling.iter().map(|guard| guard.substitute(t, &count.plus(-1))));
+        needs.into_iter().chain([count.plus(-1)]).for_each(|need| self.guard(need));
+        trace.steps.iter().for_each(|(rule, steps)| self.count(*rule, &steps.total(t, &count)));
+        self.leapt += UBig::try_from(steps.total(t, &count).value()).unwrap_or_default();
+        let state = state.iter().map(|shape| shape.substitute(t, &count)).collect();
+        Some(Leap {
+            state,
+            layer: (!layers.is_empty()).then(|| Layer::Many(layers, t, count.clone())),
+            iterations: count,
+        })
+    }
+}
