@@ -23,8 +23,10 @@
 #![warn(missing_docs)]
 
 mod api;
+mod assist;
 mod export;
 mod formats;
+mod host;
 mod reason;
 mod rewrite;
 mod runner;

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{bail, ensure};
 
-use super::output::write_file;
 use super::{Console, Flow, Halt, Runner, Site, Source};
 use crate::export::Exporter;
 use crate::formats::{Format, Text, extension, read_text};
+use crate::host::write_file;
 use crate::session::{Journal, Note, Outcome, Session};
 use crate::syntax::{Error, Name, parse, statements};
 use crate::view::plural;

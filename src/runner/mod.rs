@@ -3,7 +3,6 @@
 mod console;
 mod demos;
 mod files;
-mod output;
 mod recovery;
 
 use std::io;

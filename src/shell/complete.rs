@@ -11,8 +11,8 @@ use rustyline::hint::{Hint, Hinter, HistoryHinter};
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{Context, Helper};
 
-use super::highlight::{highlight, style_of};
 use super::terminal::{PROMPT, Terminal};
+use crate::assist::{highlight, style_of};
 use crate::runner::{DEMOS, Runner};
 use crate::session::State;
 use crate::syntax::{

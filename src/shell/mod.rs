@@ -2,7 +2,6 @@
 
 mod arguments;
 mod complete;
-mod highlight;
 mod input;
 mod progress;
 mod prompt;

@@ -3,8 +3,8 @@
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::sync::Arc;
 
-use super::highlight::{highlight, style_of};
 use super::progress::Progress;
+use crate::assist::{highlight, style_of};
 
 use crate::runner::{Console, Heading, Narration};
 use crate::session::{Note, Outcome, Session};

@@ -50,7 +50,7 @@ fn write_parts<'a>(file: &File, mut parts: impl Iterator<Item = &'a str>) -> io:
 }
 
 /// Replaces a file whole, or leaves it whole. A link is followed, and a stream or device added to.
-pub(super) fn write_file<'a>(path: &Path, parts: impl Iterator<Item = &'a str>) -> io::Result<()> {
+pub fn write_file<'a>(path: &Path, parts: impl Iterator<Item = &'a str>) -> io::Result<()> {
     let old = fs::metadata(path).ok();
     if let Some(stream) = old.as_ref().and_then(standard_stream) {
         return write_parts(&stream, parts);

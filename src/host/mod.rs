@@ -1,0 +1,5 @@
+//! What stgsh asks of the machine.
+
+mod output;
+
+pub use self::output::write_file;
