@@ -17,20 +17,30 @@
 //! # Ok::<(), stgsh::Error>(())
 //! ```
 //!
-//! A timeout or the memory budget stops a command by unwinding, so with `panic = "abort"` it ends
+//! A timeout or the memory budget stops a command by unwinding, as on huge rules may the bound on
+//! the work of `terminating`, `confluent` and `complete`, so with `panic = "abort"` it ends
 //! the process instead. All other failures, a looping derivation among them, are ordinary errors.
+//!
+//! The default feature `cli` adds the program, as `main`, and the crates for its terminal.
 
 #![warn(missing_docs)]
+// Some of the runner and the views serves the terminal alone.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod api;
+#[cfg(any(feature = "cli", target_family = "wasm"))]
 mod assist;
 mod export;
 mod formats;
 mod host;
+#[cfg(target_family = "wasm")]
+#[doc(hidden)]
+pub mod page;
 mod reason;
 mod rewrite;
 mod runner;
 mod session;
+#[cfg(feature = "cli")]
 mod shell;
 mod stg;
 mod submatch;
@@ -40,4 +50,5 @@ mod testing;
 mod view;
 
 pub use api::{Error, Reply, Session};
+#[cfg(feature = "cli")]
 pub use shell::main;

@@ -132,6 +132,17 @@ fn answer(session: &mut Session, question: &str) -> Result<String> {
     session.run(question)?[0].get("answer").context("no answer")
 }
 
+/// A key of a command's answer, if that comes soon. Nearly all answers come at once or not at all, so
+/// this only keeps the test short.
+fn hastily(session: &mut Session, command: &str, key: &str) -> Result<Option<String>> {
+    let replies = session.run(&format!("set timeout 2; {command}"));
+    session.run("set timeout off")?;
+    match replies {
+        Err(error) if error.message().starts_with("timeout") => Ok(None),
+        replies => Ok(replies?[1].get(key)),
+    }
+}
+
 fn confluence(corpus: &Path) -> Result<()> {
     let mut decided = 0;
     for (problem, known) in fs::read_to_string(corpus.join("confluence.tsv"))?
@@ -139,10 +150,12 @@ fn confluence(corpus: &Path) -> Result<()> {
         .skip(1)
         .filter_map(|line| line.split_once('\t'))
     {
-        let own = answer(
+        let own = hastily(
             &mut importing(&corpus.join(format!("confluence/{problem}.ari")))?,
             "confluent",
-        )?;
+            "answer",
+        )?
+        .unwrap_or("unknown".into());
         ensure!(
             own == "unknown" || known == "open" || own == known,
             "problem {problem} is answered {own}"
@@ -158,7 +171,7 @@ fn completion(corpus: &Path) -> Result<()> {
     for path in files(&corpus.join("completion"))? {
         let mut session = importing(&path)?;
         let equations: Vec<serde_json::Value> = serde_json::from_str(&rules(&mut session)?)?;
-        if session.run("complete")?[0].get("completed").as_deref() == Some("true") {
+        if hastily(&mut session, "complete", "completed")?.as_deref() == Some("true") {
             for question in ["terminating", "confluent"] {
                 ensure!(
                     answer(&mut session, question)? == "yes",

@@ -59,11 +59,19 @@ fn plot(name: &str, values: &[UBig]) -> String {
     )
 }
 
+/// The sizes of the grammar and of the term along some states.
+pub fn plots(session: &mut Session, states: &[usize]) -> String {
+    let reports =
+        states.iter().map(|&state| session.report(session.state.history.states[state].term));
+    let (productions, nodes): (Vec<_>, Vec<_>) =
+        reports.map(|report| (report.productions.into(), report.nodes)).unzip();
+    plot("Productions", &productions) + &plot("Nodes", &nodes)
+}
+
 pub fn page(session: &mut Session) -> String {
     let states = session.state.history.branch();
     let boxes = (ALL_BOXES / states.len()).clamp(BOXES.0, BOXES.1);
-    let (mut sections, mut pictures, mut productions, mut nodes) =
-        (String::new(), String::new(), Vec::new(), Vec::new());
+    let (mut sections, mut pictures) = (String::new(), String::new());
     for (place, &state) in states.iter().enumerate() {
         let frame = frame(session, &states, place);
         sections.extend([&section(&frame), "\n"]);
@@ -72,8 +80,6 @@ pub fn page(session: &mut Session) -> String {
             &diagram(session, state, boxes).svg(),
             "</div>\n",
         ]);
-        productions.push(frame.report.productions.into());
-        nodes.push(frame.report.nodes);
     }
     session.grammar.budget.claim(2 * (sections.len() + pictures.len()));
     format!(
@@ -82,7 +88,7 @@ pub fn page(session: &mut Session) -> String {
         script = include_str!("page/script.js"),
         last = states.len() - 1,
         frames = sections,
-        plots = plot("Productions", &productions) + &plot("Nodes", &nodes),
+        plots = plots(session, &states),
         rules = escape(rule_lines(session).join("\n")),
         pictures = pictures,
     )

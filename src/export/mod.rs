@@ -12,7 +12,9 @@ mod script;
 
 use anyhow::{Error, Result, bail};
 
-use self::diagram::diagram;
+pub use self::diagram::diagram;
+#[cfg(target_family = "wasm")]
+pub use self::html::plots;
 use crate::formats::Export;
 use crate::session::{Note, Session};
 

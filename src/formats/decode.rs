@@ -1,8 +1,7 @@
 //! From bytes to text, as editors save it and as it is pasted from slides. All input comes this way.
 
 use std::borrow::Cow;
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{self, BufRead, Read};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -51,11 +50,11 @@ pub fn read_within(
 
 pub fn read_text(path: &Path, budget: &Budget) -> Result<Text, String> {
     let read = || {
-        let (file, mut bytes) = (File::open(path)?, Vec::new());
-        if file.metadata()?.len() > LARGEST_FILE {
+        let ((mut file, length), mut bytes) = (crate::host::open(path)?, Vec::new());
+        if length > LARGEST_FILE {
             return Err(too_large());
         }
-        read_within(&mut BufReader::new(file), None, &mut bytes, budget)?;
+        read_within(&mut file, None, &mut bytes, budget)?;
         decode(&bytes, false).map_err(io::Error::other)
     };
     read().map_err(|error| format!("cannot read {}: {error}", path.display()))
@@ -137,3 +136,8 @@ pub(super) fn plain(text: &str) -> Cow<'_, str> {
 
 /// The arrows of slides and papers, for the formats that have an arrow.
 pub(super) const ARROWS: [&str; 5] = ["->", "→", "⟶", "–>", "−>"];
+
+/// Typed or pasted text, cleaned as that of a file is.
+pub fn pasted(text: &str) -> String {
+    decode(text.as_bytes(), false).map_or_else(|_| text.into(), |decoded| decoded.text)
+}

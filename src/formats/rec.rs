@@ -31,7 +31,7 @@ struct Reader<'a, 'b> {
 
 pub(super) fn read(builder: &mut Builder, path: &Path, text: &str) -> Result<()> {
     let (variables, included) = Default::default();
-    let reading = Vec::from_iter(path.canonicalize());
+    let reading = Vec::from_iter(crate::host::identity(path));
     Reader { builder, variables, included, reading, section: "", comments: &['#', '%'] }
         .file(path, text, true)
 }
@@ -130,12 +130,11 @@ impl Reader<'_, '_> {
 
     fn include(&mut self, from: &Path, name: &str, offset: usize) -> Result<()> {
         let (folder, lower) = (from.parent().unwrap_or(from), name.to_lowercase());
-        let places = FOLDERS
+        let mut places = FOLDERS
             .iter()
             .flat_map(|place| [&lower, name].map(|name| folder.join(place).join(name)));
-        let Some((identity, path)) = places
-            .filter(|path| path.is_file())
-            .find_map(|path| Some((path.canonicalize().ok()?, path)))
+        let Some((identity, path)) =
+            places.find_map(|path| Some((crate::host::identity(&path)?, path)))
         else {
             return Err(Fault::at(
                 offset,

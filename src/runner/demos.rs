@@ -32,13 +32,18 @@ fn comment(line: &str) -> Option<&str> {
     line.strip_prefix('#').map(|text| text.strip_prefix(' ').unwrap_or(text))
 }
 
+/// Each demo's name and title.
+pub fn titles() -> Vec<(&'static str, &'static str)> {
+    DEMOS
+        .iter()
+        .map(|&(name, script)| (name, script.lines().find_map(comment).unwrap_or_default()))
+        .collect()
+}
+
 impl<C: Console> Runner<C> {
     pub(super) fn demo(&mut self, site: Site, name: Option<&Name>) -> Flow {
         let Some(name) = name else {
-            let titles = DEMOS.iter().map(|&(name, script)| {
-                (name, script.lines().find_map(comment).unwrap_or_default())
-            });
-            return self.attempt(site, |_| Ok(Outcome::Demos(titles.collect())));
+            return self.attempt(site, |_| Ok(Outcome::Demos(titles())));
         };
         let wanted = name.value.trim_end_matches(".stg");
         let Some((name, script)) = DEMOS.iter().find(|demo| demo.0 == wanted) else {

@@ -1,6 +1,5 @@
 //! `load`, `import`, `save` and `export`, and the files that the command line names.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{bail, ensure};
@@ -8,7 +7,7 @@ use anyhow::{bail, ensure};
 use super::{Console, Flow, Halt, Runner, Site, Source};
 use crate::export::Exporter;
 use crate::formats::{Format, Text, extension, read_text};
-use crate::host::write_file;
+use crate::host::{self, write_file};
 use crate::session::{Journal, Note, Outcome, Session};
 use crate::syntax::{Error, Name, parse, statements};
 use crate::view::plural;
@@ -17,7 +16,7 @@ const DEEPEST_LOAD: usize = 64;
 
 fn resolve(site: Site, file: &Name) -> PathBuf {
     match (
-        file.value.strip_prefix("~/").and_then(|rest| Some((rest, dirs::home_dir()?))),
+        file.value.strip_prefix("~/").and_then(|rest| Some((rest, host::home()?))),
         site.source.folder,
     ) {
         (Some((rest, home)), _) => home.join(rest),
@@ -89,12 +88,12 @@ impl<C: Console> Runner<C> {
     }
 
     fn is_running(&self, path: &Path) -> bool {
-        fs::canonicalize(path).is_ok_and(|path| path.is_file() && self.loading.contains(&path))
+        host::identity(path).is_some_and(|path| self.loading.contains(&path))
     }
 
     /// Runs `work`, which reads its commands from `path`.
     pub fn running(&mut self, path: &Path, work: impl FnOnce(&mut Self) -> Flow) -> Flow {
-        self.loading.push(fs::canonicalize(path).unwrap_or_else(|_| path.into()));
+        self.loading.push(host::identity(path).unwrap_or_else(|| path.into()));
         let flow = work(self);
         self.loading.pop();
         flow

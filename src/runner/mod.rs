@@ -10,6 +10,8 @@ use std::path::{Path, PathBuf};
 
 pub use self::console::{Console, Heading, Narration};
 pub use self::demos::DEMOS;
+#[cfg(target_family = "wasm")]
+pub use self::demos::titles;
 pub use self::recovery::Recovery;
 use crate::export::{export, export_graph};
 use crate::session::{FORMAT, Note, Outcome, Session, State};
@@ -226,6 +228,14 @@ impl<C: Console> Runner<C> {
         self.session.checkpoint();
         let flow = self.strictly(|runner| runner.script(text, source));
         self.session.release(matches!(flow, Err(Halt::Failed)));
+        flow
+    }
+
+    /// Runs a saved session whole or not at all, and reports only a failure.
+    pub fn replay(&mut self, text: &str, source: Source) -> Flow {
+        self.muted = true;
+        let flow = self.atomically(text, source);
+        self.muted = false;
         flow
     }
 }

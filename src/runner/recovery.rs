@@ -88,10 +88,8 @@ impl<C: Console> Runner<C> {
             Ok(text) => text.text,
             Err(message) => return self.fail(site, &Error::new(message)),
         };
-        self.muted = true;
-        let flow = self
-            .atomically(&text, Source { name: Some(&path.to_string_lossy()), ..Source::default() });
-        self.muted = false;
+        let flow =
+            self.replay(&text, Source { name: Some(&path.to_string_lossy()), ..Source::default() });
         if let Err(Halt::Failed) = flow {
             return self
                 .fail(site, &Error::new(format!("the work is still in {}", path.display())));

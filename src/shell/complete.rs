@@ -11,17 +11,13 @@ use rustyline::hint::{Hint, Hinter, HistoryHinter};
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{Context, Helper};
 
-use super::terminal::{PROMPT, Terminal};
-use crate::assist::{highlight, style_of};
-use crate::runner::{DEMOS, Runner};
-use crate::session::State;
-use crate::syntax::{
-    COMMANDS, Entry, Splitter, TOPICS, command_word, entry, is_word_character, quote,
+use super::terminal::Terminal;
+use crate::assist::{
+    LONGEST_COLOURED, PROMPT, candidates, goes_on, highlight, last_command, style_of,
 };
+use crate::runner::Runner;
+use crate::syntax::{Entry, entry};
 use crate::view::{Look, Style, clip, columns};
-
-/// A longer line is not coloured: each key would have to paint all of it.
-const LONGEST_COLOURED: usize = 10_000;
 
 pub struct Assistant<'a> {
     pub runner: Rc<RefCell<&'a mut Runner<Terminal>>>,
@@ -45,80 +41,9 @@ impl Hint for Suggestion {
     }
 }
 
-/// The command that the cursor is in, up to the cursor.
-fn last_command(before: &str) -> &str {
-    before.rsplit(';').next().unwrap_or_default().trim_start()
-}
-
-/// What can follow `earlier`, the complete words of a command.
-fn vocabulary(state: &State, entry: &Entry, earlier: &str) -> Vec<String> {
-    let owned = |words: &mut dyn Iterator<Item = &str>| words.map(String::from).collect::<Vec<_>>();
-    let rules = || state.rules.all().iter().map(|rule| quote(&rule.name).into_owned());
-    let names = || {
-        let symbols = state.signature.functions().map(|symbol| state.signature.name(symbol));
-        let names = state.names.all().into_iter().map(|name| name.0);
-        let names = names.chain(symbols).chain(state.names.numbers.keys().map(String::as_str));
-        let families = state.names.families.keys().map(|name| format!("{}{{", quote(name)));
-        names.map(|name| quote(name).into_owned()).chain(families)
-    };
-    let words = owned(&mut entry.words.iter().copied());
-    match (entry.name, earlier.split_whitespace().next_back().unwrap_or_default()) {
-        ("help", _) => owned(
-            &mut COMMANDS.iter().map(|entry| entry.name).chain(TOPICS.iter().map(|topic| topic.0)),
-        ),
-        ("demo", _) => owned(&mut DEMOS.iter().map(|demo| demo.0)),
-        ("drop", _) | ("why", "why") => rules().collect(),
-        (_, last)
-            if last == "by"
-                || entry.name == "group"
-                || last.ends_with(',') && earlier.contains(" by ") =>
-        {
-            rules().chain(state.rules.groups.keys().map(|name| quote(name).into_owned())).collect()
-        }
-        ("set", "set") => owned(&mut ["leap", "timeout", "memory"].into_iter()),
-        ("set", _) => owned(&mut ["on", "off"].into_iter()),
-        _ if earlier.matches('(').count() > earlier.matches(')').count() => names().collect(),
-        ("find" | "match", "find" | "match") => rules().chain(names()).collect(),
-        _ if ["TERM", "PATTERN", "LEFT", "A", "SUCC", "CONS", "NAME…"]
-            .iter()
-            .any(|form| entry.usage.split([' ', '[', ']', '|', ',']).any(|word| word == *form)) =>
-        {
-            names().chain(words).collect()
-        }
-        _ if entry.usage.contains("N]") => {
-            state.names.numbers.keys().cloned().chain(words).collect()
-        }
-        _ => words,
-    }
-}
-
 impl Assistant<'_> {
     fn look(&self) -> Look {
         self.runner.borrow().console.look()
-    }
-
-    /// Where the word at the end of `before` starts, and the words that it may become.
-    fn candidates(&self, before: &str) -> (usize, Vec<String>) {
-        let command = last_command(before);
-        let entry = entry(command_word(command)).filter(|_| command_word(command) != command);
-        let is_demo = entry.is_some_and(|entry| entry.name == "demo");
-        let earlier = command
-            .trim_end_matches(|end| is_word_character(end) || end == '|' || is_demo && end != ' ');
-        let word = &command[earlier.len()..];
-        let mut words = match entry {
-            Some(entry) if entry.takes_file() => Vec::new(),
-            Some(entry) => vocabulary(&self.runner.borrow().session.state, entry, earlier),
-            None if earlier.is_empty() => COMMANDS.iter().map(|entry| entry.name.into()).collect(),
-            None => vocabulary(
-                &self.runner.borrow().session.state,
-                crate::syntax::entry("eval").expect("it is a command"),
-                earlier,
-            ),
-        };
-        words.retain(|candidate| candidate.starts_with(word));
-        words.sort_unstable();
-        words.dedup();
-        (before.len() - word.len(), words)
     }
 }
 
@@ -148,7 +73,7 @@ impl Completer for Assistant<'_> {
                 argument.strip_prefix("graph ").filter(|_| word == "export").unwrap_or(argument),
             );
         }
-        let (start, words) = self.candidates(before);
+        let (start, words) = candidates(&self.runner.borrow().session.state, before);
         let space = if words.len() == 1 && cursor - start == command.len() { " " } else { "" };
         Ok((
             start,
@@ -184,7 +109,7 @@ impl Hinter for Assistant<'_> {
         let earlier = HistoryHinter::new().hint(line, cursor, context);
         let text =
             earlier.filter(|rest| !rest.contains('\n') && columns(rest) <= room).or_else(|| {
-                let (start, words) = self.candidates(line);
+                let (start, words) = candidates(&self.runner.borrow().session.state, line);
                 let [only] = &words[..] else { return None };
                 (start < cursor).then(|| only[cursor - start..].to_owned())
             })?;
@@ -216,12 +141,12 @@ impl Highlighter for Assistant<'_> {
 }
 
 impl Validator for Assistant<'_> {
-    /// An open parenthesis asks for another line. An empty line gives up, and gets the error.
     fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
-        let mut splitter = Splitter::default();
-        context.input().lines().for_each(|line| drop(splitter.feed(line)));
-        let goes_on = splitter.is_open() && !context.input().ends_with('\n');
-        Ok(if goes_on { ValidationResult::Incomplete } else { ValidationResult::Valid(None) })
+        Ok(if goes_on(context.input()) {
+            ValidationResult::Incomplete
+        } else {
+            ValidationResult::Valid(None)
+        })
     }
 }
 

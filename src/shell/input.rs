@@ -14,11 +14,6 @@ use crate::syntax::Splitter;
 
 const SOURCE: Source = Source { name: Some("<stdin>"), folder: None, is_prompt: false };
 
-/// Typed or pasted text, cleaned as that of a file is.
-pub fn pasted(text: &str) -> String {
-    decode(text.as_bytes(), false).map_or_else(|_| text.into(), |decoded| decoded.text)
-}
-
 /// The next line; or all the rest if it is UTF-16, whose lines do not end at a byte.
 fn read(input: &mut impl BufRead, budget: &Budget, is_saved: bool) -> io::Result<Option<String>> {
     let mut bytes = Vec::new();

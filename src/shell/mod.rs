@@ -56,9 +56,10 @@ fn run(runner: &mut Runner<Terminal>, arguments: &Arguments) -> Flow {
     let flow = arguments.jobs.iter().try_for_each(|job| match job {
         Job::File(path) if path.as_os_str() == "-" => input::run(runner),
         Job::File(path) => runner.file(path),
-        Job::Commands(text) => {
-            runner.script(&input::pasted(text), Source { name: Some("-e"), ..Source::default() })
-        }
+        Job::Commands(text) => runner.script(
+            &crate::formats::pasted(text),
+            Source { name: Some("-e"), ..Source::default() },
+        ),
     });
     match flow {
         Ok(()) | Err(Halt::Failed) if arguments.interactive || arguments.jobs.is_empty() => {

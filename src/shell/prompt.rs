@@ -11,8 +11,9 @@ use rustyline::history::FileHistory;
 use rustyline::{ColorMode, CompletionType, Config, Editor};
 
 use super::complete::Assistant;
-use super::input::pasted;
-use super::terminal::{PROMPT, Terminal};
+use super::terminal::Terminal;
+use crate::assist::PROMPT;
+use crate::formats::pasted;
 use crate::runner::{Flow, Halt, Recovery, Runner, Source};
 use crate::syntax::statements;
 use crate::view::Style;

@@ -4,14 +4,12 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::sync::Arc;
 
 use super::progress::Progress;
-use crate::assist::{highlight, style_of};
+use crate::assist::{PROMPT, highlight, style_of};
 
 use crate::runner::{Console, Heading, Narration};
 use crate::session::{Note, Outcome, Session};
 use crate::stg::Monitor;
 use crate::view::{Diagnostic, Look, Style, failure_object, write_json, write_text};
-
-pub const PROMPT: &str = "stgsh> ";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Mode {

@@ -7,8 +7,8 @@
 use dashu_int::UBig;
 use dashu_int::ops::BitTest;
 
-use super::budget::grow_stack;
 use super::grammar::{Context, Grammar, Term};
+use crate::host::grow_stack;
 
 /// The most term productions that [`Grammar::shallow`] leaves on a heavy path.
 const LONGEST_CHAIN: u32 = 32;

@@ -7,9 +7,11 @@ use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, LazyLock, Mutex};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use bytesize::ByteSize;
+
+use crate::host;
 
 /// Why a command was cut short.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -74,10 +76,10 @@ const GRACE: i64 = 1 << 12;
 #[derive(Clone)]
 struct Limits {
     monitor: Arc<Monitor>,
-    start: Instant,
+    start: Duration,
     timeout: Option<Duration>,
     memory: u64,
-    memory_read: Instant,
+    memory_read: Duration,
 }
 
 /// Resident memory is read this often: reading costs a system call.
@@ -89,20 +91,9 @@ const LARGE: usize = 1 << 20;
 /// The address space that the process may use under a cap such as `ulimit -v`. A refused allocation
 /// would end the process, so half is left free: whatever grows next, it at most doubles.
 static ADDRESS_SPACE: LazyLock<Option<u64>> = LazyLock::new(|| {
-    let (cap, used) = (address_space_cap()?, memory_stats::memory_stats()?.virtual_mem as u64);
+    let (cap, used) = (host::address_space_cap()?, host::memory()?.address_space as u64);
     Some(cap.midpoint(used))
 });
-
-#[cfg(unix)]
-fn address_space_cap() -> Option<u64> {
-    use rustix::process::{Resource, getrlimit};
-    [Resource::As, Resource::Data].into_iter().filter_map(|limit| getrlimit(limit).current).min()
-}
-
-#[cfg(not(unix))]
-fn address_space_cap() -> Option<u64> {
-    None
-}
 
 /// The memory that commands may use unless they are given less.
 pub fn usable_memory() -> u64 {
@@ -111,8 +102,11 @@ pub fn usable_memory() -> u64 {
 
 impl Limits {
     fn room_for(&self, bytes: usize) -> Result<(), Stop> {
-        let Some(stats) = memory_stats::memory_stats() else { return Ok(()) };
-        let bounds = [(stats.physical_mem, self.memory), (stats.virtual_mem, usable_memory())];
+        let Some(stats) = host::memory() else { return Ok(()) };
+        let bounds = [
+            (stats.resident, self.memory.min(host::MOST_MEMORY)),
+            (stats.address_space, usable_memory()),
+        ];
         let broken =
             bounds.into_iter().find(|&(used, bound)| used.saturating_add(bytes) as u64 > bound);
         broken.map_or(Ok(()), |(_, bound)| Err(Stop::Memory(bound)))
@@ -121,7 +115,7 @@ impl Limits {
 
 impl Budget {
     pub fn start(monitor: Arc<Monitor>, timeout: Option<Duration>, memory: u64) -> Self {
-        let start = Instant::now();
+        let start = host::now();
         monitor.steps.store(0, Relaxed);
         Self(Some(Limits { monitor, start, timeout, memory, memory_read: start }), None)
     }
@@ -136,7 +130,7 @@ impl Budget {
         if limits.monitor.interrupt.swap(false, Relaxed) {
             Stop::Interrupted.raise();
         }
-        let now = Instant::now();
+        let now = host::now();
         if let Some(timeout) = limits.timeout.filter(|&timeout| now - limits.start > timeout) {
             Stop::Timeout(timeout).raise();
         }
@@ -167,7 +161,7 @@ impl Budget {
     }
 
     pub fn carry_over(&self, unwatched: &mut Duration) {
-        let taken = self.0.as_ref().map(|limits| limits.start.elapsed());
+        let taken = self.0.as_ref().map(|limits| host::now() - limits.start);
         *unwatched += taken.unwrap_or_default().min(MEMORY_INTERVAL / 4);
     }
 
@@ -201,9 +195,4 @@ impl Budget {
             limits.monitor.steps.fetch_add(steps, Relaxed);
         }
     }
-}
-
-/// Runs one level of a recursion whose depth the input decides.
-pub fn grow_stack<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 4 << 20, work)
 }

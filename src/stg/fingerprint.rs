@@ -5,7 +5,6 @@
 //! exponential, so any fixed modulus has short grammars that defeat it: the prime and the bases are
 //! drawn anew by each process, and nothing but the outcome of a comparison leaves this file.
 
-use std::hash::{BuildHasher, RandomState};
 use std::sync::LazyLock;
 
 use dashu_int::UBig;
@@ -16,6 +15,7 @@ use super::difference::Piece;
 use super::grammar::{Context, Grammar, Id, Production, Term};
 use super::side_table::SideTable;
 use super::symbol::{Marks, Symbol};
+use crate::host;
 
 struct Field {
     ring: Montgomery<u128>,
@@ -31,11 +31,7 @@ struct Field {
 const SMALL_PRIMES: [u64; 14] = [3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47];
 
 static FIELD: LazyLock<Field> = LazyLock::new(|| {
-    let (seed, mut count) = (RandomState::new(), 0u64);
-    let mut draw = move || {
-        count += 2;
-        u128::from(seed.hash_one(count)) << 64 | u128::from(seed.hash_one(count + 1))
-    };
+    let draw = || u128::from(host::random()) << 64 | u128::from(host::random());
     // A safe prime 2q + 1, so that no base has a small or smooth order.
     let prime = loop {
         let q = draw() >> 2 | 1 << 125 | 1;
@@ -50,7 +46,7 @@ static FIELD: LazyLock<Field> = LazyLock::new(|| {
         }
     };
     let ring = Montgomery::<u128>::new(prime);
-    let mut element = || draw() % prime;
+    let element = || draw() % prime;
     Field {
         one: ring.transform(1),
         ring,

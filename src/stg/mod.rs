@@ -22,7 +22,8 @@ mod symbol;
 #[cfg(test)]
 mod tests;
 
-pub use budget::{Budget, Monitor, Stop, grow_stack, usable_memory};
+pub use crate::host::grow_stack;
+pub use budget::{Budget, Monitor, Stop, usable_memory};
 pub use collect::{Pins, Relocation};
 #[cfg(test)]
 pub use fingerprint::IS_WEAK;

@@ -3,9 +3,9 @@
 use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
-use super::budget::grow_stack;
 use super::fingerprint::Word;
 use super::grammar::{Context, Grammar, Term};
+use crate::host::grow_stack;
 
 const SHORT_UNIT: usize = 4;
 

@@ -9,8 +9,8 @@ use std::collections::BTreeMap;
 use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
-use super::budget::grow_stack;
 use super::grammar::Grammar;
+use crate::host::grow_stack;
 
 /// A letter of the program: an index into its definitions.
 pub(super) type Letter = usize;

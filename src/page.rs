@@ -1,0 +1,249 @@
+//! The console of the web page. It takes requests and sends events, both as JSON; `web/` shows them.
+//! This is no part of the library's interface.
+
+use std::io;
+use std::path::Path;
+use std::sync::Arc;
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use crate::assist::{
+    LONGEST_COLOURED, PROMPT, candidates, goes_on, highlight, last_command, style_of,
+};
+use crate::export::{diagram, export_graph, plots};
+use crate::formats::{Format, pasted, read_text};
+pub use crate::host::Browser;
+use crate::host::{BROWSER, add_file, emit};
+use crate::runner::{Console, Heading, Narration, Runner, Source, titles};
+use crate::session::{Journal, Outcome, Session, State};
+use crate::stg::Stop;
+use crate::syntax::{entry, quote, statements};
+use crate::view::{Diagnostic, Look, Style, action, failure_object, write_json, write_text};
+
+/// The boxes of the grammar's picture, the states that are listed, and those that are plotted.
+const BOXES: usize = 40;
+const LISTED_STATES: usize = 40;
+const PLOTTED_STATES: usize = 200;
+/// A `print` of more nodes is more than a page can hold.
+const PRINTED_NODES: u32 = 1 << 20;
+
+#[derive(Deserialize)]
+#[serde(tag = "kind", rename_all = "lowercase")]
+enum Request {
+    /// Replays saved work, and sets the limits.
+    Restore { script: String, limits: String },
+    /// What was typed; or, if it is not `typed`, a script.
+    Run { text: String, width: usize, typed: bool },
+    /// A file, with a character for each byte.
+    File { name: String, bytes: String },
+    /// The command that opens a file is asked for.
+    Open { name: String },
+    /// A line is being typed, and `before` precedes the cursor.
+    Assist { line: String, before: String },
+}
+
+struct Events {
+    look: Look,
+    in_demo: bool,
+}
+
+/// A session in a worker.
+pub struct Page {
+    runner: Runner<Events>,
+    /// The entries of the journal that the page has.
+    kept: Vec<Arc<str>>,
+}
+
+fn paint(line: &str, cursor: Option<usize>, look: Look, state: &State) -> String {
+    if line.len() > LONGEST_COLOURED {
+        line.into()
+    } else {
+        highlight(line, cursor, look, |name| style_of(state, name))
+    }
+}
+
+/// Shows the current state beside the prompt.
+fn send_panel(session: &mut Session, in_demo: bool) {
+    let history = &session.state.history;
+    if history.term().is_none() {
+        return emit(&json!({"kind": "panel"}));
+    }
+    let (current, branch) = (history.current, history.branch());
+    let first = current
+        .saturating_sub(LISTED_STATES / 2)
+        .min(history.states.len().saturating_sub(LISTED_STATES));
+    let states = history.states.iter().enumerate().skip(first).take(LISTED_STATES);
+    let states: Value =
+        states.map(|(state, stage)| json!([state, action(&stage.origin, 24)])).collect();
+    let stride = branch.len().div_ceil(PLOTTED_STATES);
+    let plotted: Vec<_> = branch
+        .into_iter()
+        .enumerate()
+        .filter(|&(place, state)| place % stride == 0 || state == current)
+        .map(|state| state.1)
+        .collect();
+    let (plots, picture) = (plots(session, &plotted), diagram(session, current, BOXES).svg());
+    emit(
+        &json!({"kind": "panel", "demo": in_demo, "state": current, "states": states, "plotted": plotted, "plots": plots, "picture": picture}),
+    );
+}
+
+impl Console for Events {
+    fn outcome(
+        &mut self,
+        heading: Heading,
+        session: &mut Session,
+        outcome: &Outcome,
+    ) -> io::Result<()> {
+        if let Outcome::Print { id, .. } = outcome
+            && session.grammar.size(*id) > PRINTED_NODES.into()
+        {
+            emit(
+                &json!({"kind": "output", "text": "this term is too long for a page; `show` gives it briefly\n"}),
+            );
+            return Ok(());
+        }
+        let (mut text, mut object) = (Vec::new(), Vec::new());
+        write_text(session, outcome, self.look, &mut text)?;
+        write_json(session, heading.object(), outcome, &mut object)?;
+        let mut event = json!({"kind": "output", "text": String::from_utf8_lossy(&text), "json": String::from_utf8_lossy(&object)});
+        match outcome {
+            Outcome::Found(found) if found.class.is_none() && !self.in_demo => {
+                let steps = found.matches.iter().map(|redex| {
+                    format!(
+                        "step by {} at @{}",
+                        quote(redex.rule.as_deref().unwrap_or_default()),
+                        redex.index
+                    )
+                });
+                event["redexes"] = json!({"state": session.state.history.current, "steps": steps.collect::<Value>()});
+            }
+            Outcome::Graph(explored) => {
+                let state = session.state.graph.replace(explored.clone());
+                let picture = Stop::catch(|| export_graph(session, "svg"));
+                session.state.graph = state;
+                event["picture"] =
+                    picture.ok().and_then(Result::ok).map(|picture| picture.0).into();
+            }
+            Outcome::Started | Outcome::Reset => event["restarts"] = (!self.in_demo).into(),
+            _ => {}
+        }
+        emit(&event);
+        if self.in_demo && heading.command != "demo" {
+            send_panel(session, true);
+        }
+        Ok(())
+    }
+
+    fn failure(&mut self, heading: Heading, failure: &Diagnostic) -> io::Result<()> {
+        let object = Value::from(failure_object(heading.object(), failure));
+        emit(
+            &json!({"kind": "output", "text": failure.text(self.look), "json": object.to_string(), "failed": true}),
+        );
+        Ok(())
+    }
+
+    fn narrate(&mut self, narration: Narration, session: &Session) -> io::Result<bool> {
+        self.in_demo = true;
+        emit(&match narration {
+            Narration::Comment(text) => {
+                json!({"kind": "output", "text": self.look.paint(Style::Good, format!("# {text}"))})
+            }
+            Narration::Command(line) => {
+                json!({"kind": "output", "text": self.look.paint(Style::Command, PROMPT) + &paint(line, None, self.look, &session.state)})
+            }
+            Narration::Pause => json!({"kind": "pause"}),
+        });
+        Ok(true)
+    }
+}
+
+impl Page {
+    /// An empty session, which tells the page the demos.
+    pub fn new(browser: Browser) -> Self {
+        _ = BROWSER.set(browser);
+        emit(&json!({"kind": "start", "demos": titles(), "version": env!("CARGO_PKG_VERSION")}));
+        let events = Events { look: Look { colour: true, ..Look::default() }, in_demo: false };
+        Self { runner: Runner::new(Session::default(), events), kept: Vec::new() }
+    }
+
+    /// Carries out a request.
+    pub fn handle(&mut self, request: &[u8]) {
+        match serde_json::from_slice(request) {
+            Ok(Request::Restore { script, limits }) => {
+                let source = Source { name: Some("saved work"), ..Source::default() };
+                let is_restored = self.runner.replay(&script, source).is_ok();
+                _ = self.runner.replay(&limits, source);
+                emit(&json!({"kind": "restored", "whole": is_restored}));
+                self.keep();
+                self.finish();
+            }
+            Ok(Request::Run { text, width, typed }) => self.run(&pasted(&text), width, typed),
+            Ok(Request::File { name, bytes }) => {
+                add_file(Path::new(&name), &Vec::from_iter(bytes.chars().map(|byte| byte as u8)))
+            }
+            Ok(Request::Open { name }) => {
+                let (path, budget) = (Path::new(&name), self.runner.session.budget());
+                let is_system = read_text(path, &budget)
+                    .is_ok_and(|text| Format::of(path, &text.text).is_some());
+                emit(
+                    &json!({"kind": "command", "text": format!("{} \"{name}\"", if is_system { "import" } else { "load" })}),
+                );
+            }
+            Ok(Request::Assist { line, before }) => {
+                let (state, look) = (&self.runner.session.state, self.runner.console.look);
+                let (start, words) = candidates(state, &before);
+                let usage = last_command(&line)
+                    .strip_suffix(' ')
+                    .and_then(entry)
+                    .map(|entry| entry.usage[entry.name.len()..].trim_start());
+                emit(
+                    &json!({"kind": "assist", "line": line, "before": before, "painted": paint(&line, Some(before.len()), look, state), "word": before[start..], "words": words, "usage": usage, "open": goes_on(&line)}),
+                );
+            }
+            Err(error) => {
+                emit(&json!({"kind": "output", "text": error.to_string(), "failed": true}))
+            }
+        }
+    }
+
+    fn run(&mut self, text: &str, width: usize, is_prompt: bool) {
+        self.runner.console.look.width = width;
+        let (look, source) = (self.runner.console.look, Source { is_prompt, ..Source::default() });
+        emit(
+            &json!({"kind": "output", "text": look.paint(Style::Command, PROMPT) + &paint(text.trim_end(), None, look, &self.runner.session.state)}),
+        );
+        _ = self.runner.check_format(text, source).and_then(|()| {
+            statements(text).try_for_each(|statement| {
+                let flow = self.runner.statement(&statement, source);
+                self.runner.console.in_demo = false;
+                self.keep();
+                flow
+            })
+        });
+        self.runner.session.replays_format_1 = false;
+        self.finish();
+    }
+
+    fn finish(&mut self) {
+        send_panel(&mut self.runner.session, false);
+        emit(&json!({"kind": "done"}));
+    }
+
+    /// Sends what is new in the journal, so that ending the worker loses nothing.
+    fn keep(&mut self) {
+        let Session { grammar, state, limits, .. } = &mut self.runner.session;
+        let entries = state.journal.entries(grammar, &state.signature);
+        let shared = (1..=self.kept.len().min(entries.len()))
+            .rfind(|&count| Arc::ptr_eq(&self.kept[count - 1], &entries[count - 1]))
+            .unwrap_or(0);
+        self.kept.splice(shared.., entries[shared..].iter().cloned());
+        let timeout =
+            limits.timeout.map_or("off".into(), |timeout| timeout.as_secs_f64().to_string());
+        let entries: Value = entries[shared..].iter().map(|entry| &**entry).collect();
+        emit(
+            &json!({"kind": "journal", "opening": Journal::opening(), "from": shared, "entries": entries, "limits": format!("set timeout {timeout}; set memory {}", limits.memory)}),
+        );
+    }
+}

@@ -1,0 +1,55 @@
+const element = (id) => document.getElementById(id);
+
+// A session in a worker, and the saved script that a new worker can start from.
+class Engine {
+  files = new Map();
+  journal = { opening: "", entries: [], limits: "" };
+
+  constructor(module, listener) {
+    this.module = module;
+    this.listener = listener;
+    this.source = URL.createObjectURL(new Blob([element("worker").textContent]));
+  }
+
+  static async unpack() {
+    const packed = atob(element("module").textContent), bytes = new Uint8Array(packed.length);
+    for (let at = 0; at < bytes.length; at++) bytes[at] = packed.charCodeAt(at);
+    const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+    return new Response(stream).arrayBuffer();
+  }
+
+  get script() {
+    return this.journal.opening + this.journal.entries.map((entry) => entry + "\n").join("");
+  }
+
+  // A page opened from a file shares no memory with its worker, so a command is stopped by ending that.
+  start(script) {
+    this.worker?.terminate();
+    const worker = (this.worker = new Worker(this.source));
+    worker.onmessage = ({ data }) => worker === this.worker && this.receive(data);
+    worker.postMessage(this.module);
+    for (const [name, bytes] of this.files) this.send({ kind: "file", name, bytes });
+    this.send({ kind: "restore", script, limits: this.journal.limits });
+  }
+
+  send(request) {
+    this.worker.postMessage(request);
+  }
+
+  addFile(name, array) {
+    let bytes = "";
+    for (let at = 0; at < array.length; at += 8192) bytes += String.fromCharCode(...array.subarray(at, at + 8192));
+    this.files.set(name, bytes);
+    this.send({ kind: "file", name, bytes });
+  }
+
+  receive(event) {
+    if (event.kind === "journal") {
+      const { opening, limits } = event, { entries } = this.journal;
+      entries.length = event.from;
+      for (const entry of event.entries) entries.push(entry);
+      this.journal = { opening, entries, limits };
+    }
+    this.listener(event);
+  }
+}

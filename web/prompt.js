@@ -1,0 +1,75 @@
+// The line that is being typed. Its colours and completions come from the worker.
+class Prompt {
+  field = element("line");
+  help = {};
+
+  constructor(history, ask, submit) {
+    Object.assign(this, { history, ask, submit, place: history.length });
+    this.field.oninput = () => this.changed();
+    this.field.onkeyup = this.field.onclick = () => this.isCurrent || this.changed();
+    this.field.onkeydown = (event) => event.isComposing || (this.key(event) && event.preventDefault());
+  }
+
+  get before() {
+    return this.field.value.slice(0, this.field.selectionStart);
+  }
+
+  get isCurrent() {
+    return this.help.line === this.field.value && this.help.before === this.before;
+  }
+
+  set(text) {
+    this.field.value = text;
+    this.changed();
+  }
+
+  changed() {
+    element("painted").textContent = this.field.value + " ";
+    element("words").replaceChildren();
+    this.ask({ kind: "assist", line: this.field.value.toWellFormed(), before: this.before.toWellFormed() });
+  }
+
+  assisted(help) {
+    this.help = help;
+    if (!this.isCurrent) return;
+    element("painted").replaceChildren(coloured(help.painted), make("span", { className: "c2" }, help.usage ?? " "));
+    const waiting = this.waiting;
+    this.waiting = null;
+    waiting?.();
+  }
+
+  // Says whether the key was used. On an empty line, Tab moves the focus as it does anywhere.
+  key({ key, shiftKey }) {
+    const { value, selectionEnd } = this.field;
+    if (key === "Enter" && !shiftKey) {
+      if (this.isCurrent && this.help.open) return false;
+      if (value.trim() && value !== this.history.at(-1)) this.history.push(value);
+      this.place = this.history.length;
+      this.set("");
+      this.submit(value);
+    } else if (key === "Tab" && !shiftKey && value) {
+      if (this.isCurrent) this.complete();
+      else this.waiting = () => this.complete();
+    } else if (key === "ArrowUp" && !this.before.includes("\n") && this.place > 0) {
+      if (this.place === this.history.length) this.draft = value;
+      this.set(this.history[--this.place]);
+    } else if (key === "ArrowDown" && !value.includes("\n", selectionEnd) && this.place < this.history.length) {
+      this.set(this.history[++this.place] ?? this.draft);
+    } else return false;
+    return true;
+  }
+
+  complete() {
+    const { word, words } = this.help, start = this.field.selectionStart - word.length;
+    const insert = (text) => {
+      this.field.setRangeText(text, start, this.field.selectionStart, "end");
+      this.field.focus();
+      this.changed();
+    };
+    let shared = words[0] ?? word;
+    while (!words.every((other) => other.startsWith(shared))) shared = shared.slice(0, -1);
+    insert(words.length === 1 && this.before.trim() === word ? shared + " " : shared);
+    const choices = words.length > 1 ? words.slice(0, 60) : [];
+    element("words").append(...choices.map((choice) => make("button", { tabIndex: -1, onclick: () => insert(choice) }, choice)));
+  }
+}
