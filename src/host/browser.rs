@@ -30,7 +30,9 @@ thread_local! {
 }
 
 /// A module can address 4 GiB, and its allocator needs room to move a table.
-pub const MOST_MEMORY: u64 = 1 << 30;
+pub fn most_memory() -> u64 {
+    1 << 30
+}
 
 pub fn now() -> Duration {
     Duration::from_secs_f64(BROWSER.get().map_or(0.0, |browser| (browser.now)() / 1000.0))

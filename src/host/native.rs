@@ -11,7 +11,9 @@ use super::Memory;
 pub use super::output::write_file;
 
 /// No budget is larger than this.
-pub const MOST_MEMORY: u64 = u64::MAX;
+pub fn most_memory() -> u64 {
+    u64::MAX
+}
 
 /// The time since some fixed moment.
 pub fn now() -> Duration {

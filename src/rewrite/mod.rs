@@ -12,19 +12,20 @@ mod parallel;
 mod random;
 mod rewriter;
 mod rule;
+mod seek;
 #[cfg(test)]
 mod tests;
 mod why;
 mod zipper;
 
-pub use counting::{FUEL, advance};
-pub use cycle::rules_on_cycle;
+pub use cycle::{Landmark, rules_on_cycle};
 pub use explore::{Path, join, search};
 pub use graph::Graph;
 pub use normalize::{Leaping, Normalized, Normalizer, Task, innermost, is_deep};
 pub use outermost::outermost;
 pub use rewriter::{Redex, Rewriter, Step};
 pub use rule::{Condition, Flaw, Relation, Rule, Selection, workspace};
+pub use seek::seek;
 pub use why::{Reason, why};
 pub use zipper::Signpost;
 

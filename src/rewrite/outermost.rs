@@ -9,6 +9,7 @@ use std::rc::Rc;
 use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
+use super::cycle::Landmark;
 use super::normalize::{Normalized, Steps, Task};
 use super::rewriter::Rewriter;
 use super::rule::{Rule, workspace};
@@ -42,8 +43,8 @@ struct Frame {
     argument: usize,
     /// Where its part of `changed` starts.
     floor: usize,
-    /// Brent's cycle test: an earlier value of `term`, and the changes since the frame began.
-    earlier: Term,
+    /// Its time is the number of changes since the frame began.
+    earlier: Landmark,
     changes: u64,
 }
 
@@ -139,7 +140,7 @@ impl Outermost {
                 steps: Steps::default(),
                 argument: 0,
                 floor: self.changed.len(),
-                earlier: term,
+                earlier: Landmark { term, time: UBig::ZERO },
                 changes: 0,
             });
         }
@@ -241,7 +242,7 @@ impl Outermost {
 
     /// Ends the top frame if a step at this depth is within its sight.
     fn changed(&mut self, depth: u64) -> Result<Option<Progress>, Loop> {
-        let &mut Frame { term, sight, earlier, .. } = self.frame();
+        let &mut Frame { term, sight, earlier: Landmark { term: earlier, .. }, .. } = self.frame();
         if depth < sight || sight == UNLIMITED {
             return Ok(self.leave(Some(depth)));
         } else if self.grammar.equal(term, earlier) {
@@ -249,20 +250,19 @@ impl Outermost {
         }
         let frame = self.frame();
         frame.changes += 1;
-        if frame.changes.is_power_of_two() {
-            frame.earlier = term;
-        }
+        frame.earlier.follow(term, frame.changes.into());
         Ok(None)
     }
 
     fn collect(&mut self) {
-        let held = self.frames.iter().flat_map(|frame| [frame.start, frame.term, frame.earlier]);
+        let held =
+            self.frames.iter().flat_map(|frame| [frame.start, frame.term, frame.earlier.term]);
         let held = held.chain(self.changed.iter().map(|changed| changed.1));
         let moves = self
             .grammar
             .collect(held.chain(self.rules.iter().flat_map(Rule::terms)).map(|term| term.0));
         for frame in &mut self.frames {
-            for term in [&mut frame.start, &mut frame.term, &mut frame.earlier] {
+            for term in [&mut frame.start, &mut frame.term, &mut frame.earlier.term] {
                 term.0 = moves.of(term.0);
             }
         }

@@ -9,7 +9,7 @@ use super::outcome::redex_of;
 use super::state::Visit;
 use super::{Session, Taken};
 use crate::rewrite::{
-    self, FUEL, Leaping, Normalized, Path, Redex, Rewriter, Signpost, Step, Strategy, Task,
+    self, Landmark, Leaping, Path, Redex, Rewriter, Signpost, Step, Strategy, Task,
 };
 use crate::stg::{Grammar, Term};
 use crate::syntax::{Error, StepKind};
@@ -67,8 +67,8 @@ pub(super) struct Run {
     recent: VecDeque<Taken>,
     passed: usize,
     stride: usize,
-    /// An earlier term with the counts at its time, moved at each power of two (Brent's method).
-    landmark: Option<(Term, UBig, UBig)>,
+    /// With the redexes at its time.
+    landmark: (Landmark, UBig),
     /// The steps that led to that term, and to the present one.
     signposts: [Option<Signpost>; 2],
     /// Steps to take one by one before nearby ones are tried again, and how many next time.
@@ -90,7 +90,7 @@ impl Run {
             recent: VecDeque::new(),
             passed: 0,
             stride: 1,
-            landmark: None,
+            landmark: (Landmark { term, time: UBig::ZERO }, UBig::ZERO),
             signposts: [None, None],
             patience: (0, 1),
             next_leap: UBig::ZERO,
@@ -186,18 +186,9 @@ impl Run {
         if self.count < self.next_leap || self.is_looping || near.is_some_and(|near| near < BATCH) {
             return;
         }
-        let (most, fuel) = near
-            .map_or_else(|| (left - ENDS, FUEL), |near| (near.into(), FUEL.min(near as u64 / 8)));
-        let mut reached = rewrite::advance(grammar, task, self.term, Some(&most), fuel);
-        if let Some(normal) = reached.take_if(|reached| reached.steps < most) {
-            // The run ends there, and its last steps are kept.
-            reached = (normal.steps > BATCH.into())
-                .then(|| {
-                    rewrite::advance(grammar, task, self.term, Some(&(normal.steps - ENDS)), fuel)
-                })
-                .flatten();
-        }
-        let Some(Normalized { term, steps, .. }) = reached else {
+        let most = near.map_or_else(|| left - ENDS, UBig::from);
+        let reached = rewrite::seek(grammar, task, self.term, &most, ENDS);
+        let Some((term, steps)) = reached.filter(|reached| reached.1 >= (BATCH / 2).into()) else {
             self.next_leap = &self.count * 4u8;
             return;
         };
@@ -226,31 +217,23 @@ impl Run {
         if self.period.is_some() || is_sparse && !self.taken().is_multiple_of(WATCHED) {
             return;
         }
-        let (value, is_back) = (
-            self.term,
-            self.landmark.as_ref().is_some_and(|landmark| grammar.equal(landmark.0, self.term)),
-        );
-        match &self.landmark {
+        let (landmark, redexes) = &mut self.landmark;
+        if landmark.time.is_zero() || !grammar.equal(landmark.term, self.term) {
+            if landmark.follow(self.term, self.count.clone()) {
+                (*redexes, self.signposts[0]) = (self.redexes.clone(), self.signposts[1].clone());
+            }
+        } else if is_sparse {
             // That may have been several rounds. The next return tells the period.
-            Some(_) if is_back && is_sparse => {
-                self.is_looping = true;
-                self.landmark = Some((value, self.count.clone(), self.redexes.clone()));
+            (self.is_looping, landmark.time, *redexes) =
+                (true, self.count.clone(), self.redexes.clone());
+        } else {
+            let (period, left) = (&self.count - &landmark.time, wanted - &self.count);
+            if self.kind != StepKind::Parallel && left > UBig::from(WHOLE_RUN) {
+                let rounds = (left - ENDS) / &period;
+                self.count += &rounds * &period;
+                self.redexes += rounds * (&self.redexes - &*redexes);
             }
-            Some((_, count, redexes)) if is_back => {
-                let (period, redexes) = (&self.count - count, &self.redexes - redexes);
-                let left = wanted - &self.count;
-                if self.kind != StepKind::Parallel && left > UBig::from(WHOLE_RUN) {
-                    let rounds = (left - ENDS) / &period;
-                    self.count += &rounds * &period;
-                    self.redexes += rounds * redexes;
-                }
-                self.period = Some(period);
-            }
-            Some((_, count, _)) if self.count < count * 2u8 => {}
-            _ => {
-                self.landmark = Some((value, self.count.clone(), self.redexes.clone()));
-                self.signposts[0] = self.signposts[1].clone();
-            }
+            self.period = Some(period);
         }
     }
 
@@ -261,7 +244,7 @@ impl Run {
 
     pub fn visit(&mut self, visit: &mut Visit) {
         visit(&mut self.term.0);
-        self.landmark.iter_mut().for_each(|landmark| visit(&mut landmark.0.0));
+        visit(&mut self.landmark.0.term.0);
         for taken in self.samples.iter_mut().map(|sample| &mut sample.1).chain(&mut self.recent) {
             let values = taken.redex.substitution.iter_mut().map(|binding| &mut binding.1);
             let terms = [&mut taken.redex.target, &mut taken.after, &mut taken.right];

@@ -104,7 +104,7 @@ impl Limits {
     fn room_for(&self, bytes: usize) -> Result<(), Stop> {
         let Some(stats) = host::memory() else { return Ok(()) };
         let bounds = [
-            (stats.resident, self.memory.min(host::MOST_MEMORY)),
+            (stats.resident, self.memory.min(host::most_memory())),
             (stats.address_space, usable_memory()),
         ];
         let broken =

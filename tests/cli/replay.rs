@@ -89,6 +89,14 @@ fn a_stored_result_is_taken_without_its_work() {
 }
 
 #[test]
+fn a_stored_completion_and_join_still_open() {
+    let script = &project_files("tests/released/stored", "stg")[1];
+    let check = "normalize by r10, r6, r8; expect $ == i(b) * a; goto 4; expect $ == i(b) * a";
+    let ran = Folder::new().run(&[script.to_str().unwrap(), "-e", check], "").passed();
+    assert!(!ran.out.contains("computed again"));
+}
+
+#[test]
 fn after_an_edit_nothing_stale_is_taken() {
     let folder = Folder::new();
     folder.text("vars x; rule f(x) -> g(x); term f^3(a); normalize; rule g(x) -> h(x); normalize; save a.stg");

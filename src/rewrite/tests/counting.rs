@@ -1,4 +1,6 @@
 use super::*;
+use crate::rewrite::counting::advance;
+use crate::rewrite::seek::bisect;
 use crate::stg::{IS_WEAK, Marks};
 
 /// Functions on numbers that call each other, and themselves on what they have taken apart.
@@ -45,8 +47,8 @@ fn arithmetic(random: &mut Random) -> (Vec<Rule>, Term) {
 }
 
 #[test]
-fn counting_stops_where_single_steps_do() {
-    let mut leaps = 0;
+fn leaps_stop_where_single_steps_do() {
+    let (mut leaps, mut bisected) = (0, 0);
     for_seeds(1500, |random| {
         let (rules, term) = match random.rng.usize(..4) {
             0 => recursive_call(random),
@@ -66,6 +68,10 @@ fn counting_stops_where_single_steps_do() {
             trees.push(next);
         }
         for most in [random.rng.usize(..trees.len()), trees.len() - 1] {
+            if let Some((term, steps)) = bisect(grammar, &task, term, &most.into(), 0) {
+                assert_eq!(Tree::of(grammar, term), trees[usize::try_from(&steps).unwrap()]);
+                bisected += usize::from(most > 10 && steps == most.into());
+            }
             if let Some(result) = advance(grammar, &task, term, Some(&most.into()), 5000) {
                 assert_eq!(
                     (&Tree::of(grammar, result.term), result.steps),
@@ -80,7 +86,7 @@ fn counting_stops_where_single_steps_do() {
             assert_eq!((Tree::of(grammar, result.term), result.steps), (normal, steps.into()));
         }
     });
-    assert!(leaps > 300, "{leaps}");
+    assert!(leaps > 300 && bisected > 100, "{leaps} {bisected}");
 }
 
 #[test]

@@ -175,8 +175,7 @@ impl Normalizer {
         Next::Evaluate(self.unblock(lemma.result, &bindings))
     }
 
-    /// Looks for a lemma. The outermost attempt sets the fuel, books the cost, and, if the search is
-    /// given up, puts the machine back as it was.
+    /// Looks for a lemma. The outermost attempt sets the fuel, and books the cost.
     fn attempt(
         &mut self,
         symbol: Symbol,
@@ -188,21 +187,9 @@ impl Normalizer {
             return search(self);
         }
         let letters = self.grammar.short_length(driver) as u64;
-        let (values, frames, depth) = (self.values.len(), self.frames.len(), self.machine.depth());
-        let (tally, alarm) = (self.machine.tally.mark(), self.alarm);
         let start = self.grammar.ticks();
-        self.alarm = self.deadline.min(start + self.ledger.fuel(symbol, occasion, letters));
-        self.machine.is_careful = true;
-        let found = search(self);
-        self.machine.is_careful = false;
-        self.values.truncate(values);
-        self.frames.truncate(frames);
-        self.machine.unwind(depth);
-        self.machine.tally.restore(tally);
-        self.scopes.clear();
-        self.alarm = alarm;
-        // A loop among opaque constants need not be one of the run.
-        self.looped = None;
+        let alarm = self.deadline.min(start + self.ledger.fuel(symbol, occasion, letters));
+        let found = self.carefully(alarm, search);
         let spared = found
             .as_ref()
             .ok()

@@ -11,6 +11,7 @@ mod goal;
 mod ledger;
 mod lemma;
 mod opaque;
+mod partial;
 mod run;
 
 pub use self::run::Normalizer;

@@ -12,6 +12,23 @@ use crate::stg::{Context, Id, Images, Marks, Symbol, Term, grow_stack};
 pub(super) type Binding = (usize, Term);
 
 impl Normalizer {
+    /// Lets `work` use opaque constants until the tick `alarm`, and then puts the machine back as it was.
+    pub(super) fn carefully<T>(&mut self, alarm: u64, work: impl FnOnce(&mut Self) -> T) -> T {
+        let (values, frames, depth) = (self.values.len(), self.frames.len(), self.machine.depth());
+        let (tally, alarm) = (self.machine.tally.mark(), std::mem::replace(&mut self.alarm, alarm));
+        self.machine.is_careful = true;
+        let result = work(self);
+        self.machine.is_careful = false;
+        self.values.truncate(values);
+        self.frames.truncate(frames);
+        self.machine.unwind(depth);
+        self.machine.tally.restore(tally);
+        self.scopes.clear();
+        // A loop among opaque constants need not be one of the run.
+        (self.alarm, self.looped) = (alarm, None);
+        result
+    }
+
     /// Runs the machine on its own count of steps.
     pub(super) fn run_counted(
         &mut self,
@@ -54,7 +71,7 @@ impl Normalizer {
 
     /// The images of productions, given children first, under the bindings. A blocked call among them
     /// loses its wrapper: either it can go on, or an argument now shows that it is unfinished.
-    fn bind(&mut self, order: &[Id], bindings: &[Binding]) -> Images {
+    pub(super) fn bind(&mut self, order: &[Id], bindings: &[Binding]) -> Images {
         let mut images = Images::default();
         for &(opaque, value) in bindings {
             images.insert(self.grammar.constant(Symbol::opaque(opaque)).0, value.0);
