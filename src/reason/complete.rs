@@ -234,6 +234,7 @@ fn attempt(
         within(&mut grammar, polls, |grammar| completer.run(grammar, rounds.unwrap_or(u64::MAX)));
     result.rules = completer.rules.iter().map(|rule| rule.outer).collect();
     result.ending = ending.unwrap_or(Ending::Unfinished);
+    source.charge(grammar.ticks());
     let mut copies = Images::default();
     let unorientable =
         if let Ending::Unorientable(sides) = &mut result.ending { Some(sides) } else { None };
@@ -315,13 +316,18 @@ pub fn complete(
             break;
         }
         for (order, polls) in turns {
+            if left <= 0 {
+                break;
+            }
+            let start = grammar.ticks();
             let result = attempt(grammar, equations, &order, None, polls.min(left));
             match result.ending {
                 Ending::Completed if rounds.is_none() => return result,
                 Ending::Completed => return complete(grammar, equations, Some(&order), rounds),
                 Ending::Unorientable(_) => left -= result.events.1 as i64 / 4 + 1,
                 Ending::Unfinished => {
-                    left -= polls;
+                    // A run that had to be stopped has taken more than it was given.
+                    left -= polls.max(((grammar.ticks() - start) / 2048) as i64);
                     let largest = result
                         .rules
                         .iter()

@@ -15,7 +15,7 @@ use super::rule::Rule;
 use crate::stg::{Grammar, Id, Symbol, Term};
 use crate::submatch::Strategy;
 
-/// The work for one question to the lemmas, and for all of them.
+/// The work for one question to the lemmas, and for all of them; but no more than single steps take.
 const QUESTION: u64 = 1 << 22;
 const QUESTIONS: u64 = 1 << 25;
 /// Fewer steps are taken sooner than bisected.
@@ -38,9 +38,10 @@ pub fn seek(
         }
         counted => counted,
     };
-    counted
-        .map(|reached| (reached.term, reached.steps))
-        .or_else(|| (few >= WORTH_BISECTING).then(|| bisect(grammar, task, term, most, spared))?)
+    counted.map(|reached| (reached.term, reached.steps)).or_else(|| {
+        (few >= WORTH_BISECTING)
+            .then(|| bisect(grammar, task, term, most, spared, QUESTIONS.min(few)))?
+    })
 }
 
 /// What `attempt` gives for the greatest number up to `most` for which it gives anything.
@@ -164,10 +165,10 @@ pub(super) fn bisect(
     mut term: Term,
     most: &UBig,
     spared: usize,
+    fuel: u64,
 ) -> Option<(Term, UBig)> {
-    let (mut normalizer, deadline) =
-        (Normalizer::for_task(grammar, task), grammar.ticks() + QUESTIONS);
-    let total = normalizer.within(grammar, term.0, QUESTION)?.1.max(spared.into());
+    let (mut normalizer, deadline) = (Normalizer::for_task(grammar, task), grammar.ticks() + fuel);
+    let total = normalizer.within(grammar, term.0, QUESTION.min(fuel / 4))?.1.max(spared.into());
     let wanted = (total - spared).min(most.clone());
     let (mut seeker, mut rewriter) = (
         Seeker { task, normalizer, left: wanted.clone() },

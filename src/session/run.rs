@@ -23,6 +23,7 @@ const SAMPLES: usize = 48;
 const WATCHED: usize = 16;
 /// The most steps between two looks at the garbage.
 const BATCH: usize = 4096;
+const GOOD_LEAP: u32 = 1 << 24;
 
 /// A run that has ended.
 pub(super) struct Derivation {
@@ -188,10 +189,12 @@ impl Run {
         }
         let most = near.map_or_else(|| left - ENDS, UBig::from);
         let reached = rewrite::seek(grammar, task, self.term, &most, ENDS);
-        let Some((term, steps)) = reached.filter(|reached| reached.1 >= (BATCH / 2).into()) else {
+        // After a poor leap, single steps get their turn.
+        if reached.as_ref().is_none_or(|reached| reached.1 < (most >> 1usize).min(GOOD_LEAP.into()))
+        {
             self.next_leap = &self.count * 4u8;
-            return;
-        };
+        }
+        let Some((term, steps)) = reached.filter(|reached| !reached.1.is_zero()) else { return };
         (0..self.recent.len()).for_each(|_| self.thin());
         self.passed += near.and(usize::try_from(&steps).ok()).unwrap_or(0);
         self.count += &steps;

@@ -9,6 +9,7 @@ use crate::stg::{Context, Grammar, Periods, Term};
 /// A term with more nodes and runs has no shape; and a longer period is not looked for.
 const MOST_PARTS: usize = 300;
 const LONGEST_PERIOD: usize = 8;
+const MOST_COPIES: usize = 4096;
 
 pub fn shape(grammar: &mut Grammar, term: Term) -> Option<Shape> {
     Reader { grammar, periods: Periods::default(), room: MOST_PARTS }.shape(term)
@@ -100,7 +101,7 @@ pub fn term(grammar: &mut Grammar, shape: &Shape) -> Option<Term> {
     }
 }
 
-/// Layers, outermost first. Copies that differ from each other have no short grammar.
+/// Layers, outermost first. Many copies that differ from each other have no short grammar.
 pub fn context(grammar: &mut Grammar, layers: &[Layer]) -> Option<Context> {
     let pieces = layers.iter().map(|layer| match layer {
         Layer::Letter(letter) => {
@@ -109,12 +110,21 @@ pub fn context(grammar: &mut Grammar, layers: &[Layer]) -> Option<Context> {
             arguments.insert(letter.place, Term::HOLE);
             Some(Context(grammar.node(letter.symbol, &arguments).0))
         }
-        Layer::Many(layers, _, count) => {
-            let (unit, count) = (
-                context(grammar, layers)?,
-                UBig::try_from(count.value()).ok().filter(|_| count.is_constant())?,
-            );
-            Some(if unit == Context::HOLE { unit } else { grammar.power(unit, &count) })
+        Layer::Many(layers, t, count) => {
+            let count = UBig::try_from(count.value()).ok().filter(|_| count.is_constant())?;
+            if let Some(unit) = context(grammar, layers) {
+                return Some(if unit == Context::HOLE {
+                    unit
+                } else {
+                    grammar.power(unit, &count)
+                });
+            }
+            let copies = 0..usize::try_from(count).ok().filter(|&count| count <= MOST_COPIES)?;
+            let copies = copies.map(|copy| {
+                context(grammar, &Layer::substitute(layers, *t, &Polynomial::number(copy)))
+            });
+            let copies = copies.collect::<Option<_>>()?;
+            Some(grammar.concatenate(copies))
         }
     });
     let pieces = pieces.collect::<Option<_>>()?;
