@@ -5,6 +5,8 @@
 //! all steps inside a subterm around the next redex; and those of a recursion over the first
 //! letters of an argument, if nothing that waits for it has been done early.
 
+use std::ops::RangeInclusive;
+
 use dashu_int::UBig;
 use rustc_hash::FxHashSet;
 
@@ -21,27 +23,31 @@ const QUESTIONS: u64 = 1 << 25;
 /// Fewer steps are taken sooner than bisected.
 const WORTH_BISECTING: u64 = 1 << 18;
 
-/// A term of the derivation, and the steps to it: as many as can be leapt over, up to `most`, and
-/// leaving `spared` before the normal form.
+/// A term of the derivation, and the steps to it: as many of those `wanted` as can be leapt over,
+/// but leaving `spared` before the normal form.
 pub fn seek(
     grammar: &mut Grammar,
     task: &Task,
     term: Term,
-    most: &UBig,
+    wanted: &RangeInclusive<UBig>,
     spared: usize,
 ) -> Option<(Term, UBig)> {
-    let few = u64::try_from(most).unwrap_or(u64::MAX);
+    let few = u64::try_from(wanted.end()).unwrap_or(u64::MAX);
     let mut count = |most: &UBig| advance(grammar, task, term, Some(most), FUEL.min(few / 8));
-    let counted = match count(most) {
-        Some(normal) if normal.steps < *most => {
-            (normal.steps > spared.into()).then(|| count(&(normal.steps - spared)))?
+    let counted = match count(wanted.end()) {
+        Some(normal) if normal.steps < *wanted.end() => {
+            (normal.steps > wanted.start() + spared).then(|| count(&(normal.steps - spared)))?
         }
         counted => counted,
     };
-    counted.map(|reached| (reached.term, reached.steps)).or_else(|| {
+    let bisected = || {
         (few >= WORTH_BISECTING)
-            .then(|| bisect(grammar, task, term, most, spared, QUESTIONS.min(few)))?
-    })
+            .then(|| bisect(grammar, task, term, wanted, spared, QUESTIONS.min(few)))?
+    };
+    counted
+        .map(|reached| (reached.term, reached.steps))
+        .or_else(bisected)
+        .filter(|reached| wanted.contains(&reached.1))
 }
 
 /// What `attempt` gives for the greatest number up to `most` for which it gives anything.
@@ -163,13 +169,14 @@ pub(super) fn bisect(
     grammar: &mut Grammar,
     task: &Task,
     mut term: Term,
-    most: &UBig,
+    wanted: &RangeInclusive<UBig>,
     spared: usize,
     fuel: u64,
 ) -> Option<(Term, UBig)> {
     let (mut normalizer, deadline) = (Normalizer::for_task(grammar, task), grammar.ticks() + fuel);
     let total = normalizer.within(grammar, term.0, QUESTION.min(fuel / 4))?.1.max(spared.into());
-    let wanted = (total - spared).min(most.clone());
+    let wanted =
+        Some((total - spared).min(wanted.end().clone())).filter(|most| wanted.contains(most))?;
     let (mut seeker, mut rewriter) = (
         Seeker { task, normalizer, left: wanted.clone() },
         Rewriter::new(grammar, &task.system, &task.only, task.leaping),

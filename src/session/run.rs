@@ -23,7 +23,8 @@ const SAMPLES: usize = 48;
 const WATCHED: usize = 16;
 /// The most steps between two looks at the garbage.
 const BATCH: usize = 4096;
-const GOOD_LEAP: u32 = 1 << 24;
+/// Of more steps than this, none is kept.
+const FAR: u32 = u32::MAX;
 
 /// A run that has ended.
 pub(super) struct Derivation {
@@ -74,8 +75,8 @@ pub(super) struct Run {
     signposts: [Option<Signpost>; 2],
     /// Steps to take one by one before nearby ones are tried again, and how many next time.
     patience: (usize, usize),
-    /// The count from which a leap is tried again.
-    next_leap: UBig,
+    /// The counts from which a near and a far leap are tried.
+    next_leaps: [UBig; 2],
     is_looping: bool,
     pub period: Option<UBig>,
 }
@@ -94,7 +95,7 @@ impl Run {
             landmark: (Landmark { term, time: UBig::ZERO }, UBig::ZERO),
             signposts: [None, None],
             patience: (0, 1),
-            next_leap: UBig::ZERO,
+            next_leaps: [UBig::ZERO, ENDS.into()],
             is_looping: false,
             period: None,
         }
@@ -178,25 +179,25 @@ impl Run {
         count > 0
     }
 
-    /// Leaps to the next state that is kept; in a run of billions, to its last steps.
+    /// Leaps to the last steps, if they are billions away; or else to the next state that is kept.
     fn leap(&mut self, grammar: &mut Grammar, task: &Task, wanted: &UBig) {
-        let left = wanted - &self.count;
-        let near = u32::try_from(&left).ok().map(|left| {
-            (self.stride - 1 - self.taken() % self.stride).min((left as usize).saturating_sub(ENDS))
-        });
-        if self.count < self.next_leap || self.is_looping || near.is_some_and(|near| near < BATCH) {
+        let left = (wanted - &self.count).max(ENDS.into()) - ENDS;
+        let is_far = left > FAR.into() && self.count >= self.next_leaps[1];
+        let near = UBig::from(self.stride - 1 - self.taken() % self.stride).min(left.clone());
+        if self.is_looping
+            || self.period.is_some()
+            || !is_far && (near < BATCH.into() || self.count < self.next_leaps[0])
+        {
             return;
         }
-        let most = near.map_or_else(|| left - ENDS, UBig::from);
-        let reached = rewrite::seek(grammar, task, self.term, &most, ENDS);
-        // After a poor leap, single steps get their turn.
-        if reached.as_ref().is_none_or(|reached| reached.1 < (most >> 1usize).min(GOOD_LEAP.into()))
-        {
-            self.next_leap = &self.count * 4u8;
-        }
-        let Some((term, steps)) = reached.filter(|reached| !reached.1.is_zero()) else { return };
+        let (least, most) = if is_far { (FAR.into(), left) } else { (&near >> 1, near) };
+        let Some((term, steps)) = rewrite::seek(grammar, task, self.term, &(least..=most), ENDS)
+        else {
+            self.next_leaps[usize::from(is_far)] = &self.count * if is_far { 64u8 } else { 4 };
+            return;
+        };
         (0..self.recent.len()).for_each(|_| self.thin());
-        self.passed += near.and(usize::try_from(&steps).ok()).unwrap_or(0);
+        self.passed += usize::try_from(&steps).ok().filter(|_| !is_far).unwrap_or(0);
         self.count += &steps;
         self.redexes += steps;
         self.term = term;
@@ -313,7 +314,7 @@ impl Session {
             && plan.strategy == Strategy::INNERMOST
             && self.state.leaping != Leaping::Off;
         while run.count < *wanted {
-            if leaps && run.is_long() {
+            if leaps {
                 let task = Task { only: plan.only.clone(), ..self.task(&[])? };
                 run.leap(&mut self.grammar, &task, wanted);
             }

@@ -68,7 +68,9 @@ fn leaps_stop_where_single_steps_do() {
             trees.push(next);
         }
         for most in [random.rng.usize(..trees.len()), trees.len() - 1] {
-            if let Some((term, steps)) = bisect(grammar, &task, term, &most.into(), 0, 1 << 21) {
+            if let Some((term, steps)) =
+                bisect(grammar, &task, term, &(UBig::ZERO..=most.into()), 0, 1 << 21)
+            {
                 assert_eq!(Tree::of(grammar, term), trees[usize::try_from(&steps).unwrap()]);
                 bisected += usize::from(most > 10 && steps == most.into());
             }
