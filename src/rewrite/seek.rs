@@ -4,6 +4,9 @@
 //! the largest part that fits is found by bisection. Two kinds of parts come next in a derivation:
 //! all steps inside a subterm around the next redex; and those of a recursion over the first
 //! letters of an argument, if nothing that waits for it has been done early.
+//!
+//! Ten steps into `pair(len(short), len(long))`, where the first call takes four, finish that call,
+//! since the whole pair does not fit; then follow the second down six letters.
 
 use std::ops::RangeInclusive;
 

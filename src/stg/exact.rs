@@ -4,6 +4,10 @@
 //! run of a letter by a new letter, then splits the letters into first and second ones, and replaces
 //! each such pair. The split covers a quarter of all neighbours, so the phases are logarithmic in
 //! the length. Before a replacement, each rule gives its end letters to those that use it.
+//!
+//! With `X → ab` and `Y → ba`, take `XXa` and `aYY`. If `a` is first and `b` second, `Y` gives up both
+//! its letters, and with `c` for `ab` the strings are `XXa`, where `X → c`, and `cca`. In the next phase
+//! `X` gives up its `c`, and both become `da`.
 
 use dashu_int::UBig;
 use rustc_hash::FxHashMap;

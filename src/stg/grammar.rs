@@ -83,6 +83,9 @@ pub(super) struct Cell {
     pub inline: [Term; INLINE],
     /// The oldest production whose youngest child this is, or the hole. Most new productions are
     /// told to be new by this field alone, with no cache miss in the hash table.
+    ///
+    /// The first `f(a, t)` finds the hole here in `t`, so it is new, and takes the field. A second
+    /// finds itself there. Only `g(t)`, which finds another, goes to the table.
     pub parent: Id,
 }
 

@@ -2,6 +2,7 @@
 //!
 //! A comparison that fails lists the pairs `f > g` that it was denied. One of them must hold in any
 //! precedence that does better, so the list is a clause, and the next precedence meets all clauses.
+//! For `f(g(x)) > h(x)` with `h` on top, the clause is `f > h` or `g > h`.
 
 use std::collections::BTreeMap;
 

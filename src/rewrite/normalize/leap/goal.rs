@@ -3,6 +3,10 @@
 //! A leap generalizes the work at hand to a goal: the driving context is kept, and of everything
 //! else as little as will do, with opaque constants for the rest. If the goal's lemma is blocked by
 //! one of those, more of that part is shown. The lemma's instance then replaces the work.
+//!
+//! For `minus(s^N(a), s^M(b))` the first goal is `minus(s^N(X), Y)`, which `Y` blocks at once. A
+//! glimpse, `minus(s^N(X), s(s(Y)))`, is blocked after two steps. In lockstep, the second argument
+//! shows a few letters more than N, and the lemma takes N steps and leaves `minus(X, s(…(Y)))`.
 
 use dashu_int::UBig;
 

@@ -4,6 +4,9 @@
 //! it spared. A symbol whose losses mount takes single steps for many times as long, which bounds
 //! the share of a run that goes to fruitless attempts. All of it is counted in ticks, not in time,
 //! so a run takes the same leaps on every machine.
+//!
+//! Say that each attempt on `insert` costs 4,000 ticks and spares nothing. After eight, its losses
+//! pass the allowance of 30,000, and it rests for 64 times 32,000 ticks.
 
 use crate::rewrite::normalize::Leaping;
 use crate::rewrite::normalize::machine::Steps;
