@@ -254,3 +254,21 @@ fn answers_on_confluence_and_termination_stand_up() {
     });
     assert!(answers.iter().all(|&count| count > 20), "{answers:?}");
 }
+
+#[test]
+fn in_a_uniform_system_outermost_steps_are_as_many_as_innermost_ones() {
+    let mut long = 0;
+    for_seeds(4000, |random| {
+        let rules = small_system(random);
+        let leaves = [A, B].map(|symbol| random.grammar.constant(symbol));
+        let (term, grammar) = (random.plain(4, &SYMBOLS, &leaves), &mut random.grammar);
+        if is_uniform(grammar, &rules, term) {
+            let (tree, system) = (Tree::of(grammar, term), || System::new(grammar, &rules, 100));
+            if let Some(outermost) = system().outermost(&tree) {
+                long += usize::from(outermost.1 > 1);
+                assert_eq!(system().innermost(&tree), Some(outermost));
+            }
+        }
+    });
+    assert!(long > 20, "{long}");
+}
