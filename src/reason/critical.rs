@@ -222,8 +222,7 @@ pub fn overlaps(
     let (apart, mut all, mut pairs) = (Apart::all(grammar, rules), Vec::new(), Vec::new());
     let mut by_head = rustc_hash::FxHashMap::<_, Vec<_>>::default();
     for (number, rule) in rules.iter().enumerate() {
-        let top = grammar.expose(rule.left);
-        by_head.entry(grammar.head(top)).or_default().push(number);
+        by_head.entry(rule.head(grammar)).or_default().push(number);
     }
     for (outer, rule) in rules.iter().enumerate() {
         let heads = grammar

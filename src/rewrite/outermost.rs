@@ -74,8 +74,7 @@ pub fn outermost(
     let mut sights = FxHashMap::default();
     for rule in &rules {
         let sight = rule.sight(&mut grammar).map_or(UNLIMITED, u64::from);
-        let root = grammar.expose(rule.left);
-        let most = sights.entry(grammar.head(root)).or_default();
+        let most = sights.entry(rule.head(&mut grammar)).or_default();
         *most = sight.max(*most);
     }
     let rules = Rc::new(rules);

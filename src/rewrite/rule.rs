@@ -95,6 +95,12 @@ impl Rule {
         Self { name: "".into(), left, right, conditions: Vec::new(), is_relative: false }
     }
 
+    /// The symbol that the rule defines.
+    pub fn head(&self, grammar: &mut Grammar) -> Symbol {
+        let root = grammar.expose(self.left);
+        grammar.head(root)
+    }
+
     pub fn flaw(&self, grammar: &mut Grammar) -> Option<Flaw> {
         if grammar.head(self.left).is_variable() {
             return Some(Flaw::VariableLeft);

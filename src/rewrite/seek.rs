@@ -69,13 +69,7 @@ fn greatest<T>(most: UBig, mut attempt: impl FnMut(&UBig) -> Option<T>) -> Optio
 
 /// The defined symbols whose calls may be under way while a step in the same right side waits.
 fn early_symbols(grammar: &mut Grammar, rules: &[Rule], start: Symbol) -> FxHashSet<Symbol> {
-    let heads: Vec<_> = rules
-        .iter()
-        .map(|rule| {
-            let root = grammar.expose(rule.left);
-            grammar.head(root)
-        })
-        .collect();
+    let heads: Vec<_> = rules.iter().map(|rule| rule.head(grammar)).collect();
     let calls = |grammar: &mut Grammar, roots: &[Id]| {
         Vec::from_iter(
             grammar

@@ -87,8 +87,7 @@ pub fn advance(
     (task.only.0.is_none() || rules.iter().all(|rule| rule.conditions.is_empty())).then_some(())?;
     let (start, mut numbers) = (convert::shape(grammar, term)?, FxHashMap::<_, Vec<_>>::default());
     for (number, rule) in rules.iter().enumerate() {
-        let root = grammar.expose(rule.left);
-        numbers.entry(grammar.head(root)).or_default().push(number);
+        numbers.entry(rule.head(grammar)).or_default().push(number);
     }
     let mut counter = Counter {
         grammar,

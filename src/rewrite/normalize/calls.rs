@@ -24,8 +24,7 @@ impl Calls {
             lookahead: 1,
         };
         for (number, rule) in rules.iter().enumerate() {
-            let root = grammar.expose(rule.left);
-            let symbol = grammar.head(root).number();
+            let symbol = rule.head(grammar).number();
             calls.by_symbol.resize(calls.by_symbol.len().max(symbol + 1), Vec::new());
             calls.by_symbol[symbol].push(number);
             let height = grammar.measure(rule.left).height;
