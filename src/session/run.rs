@@ -241,6 +241,11 @@ impl Run {
         }
     }
 
+    /// Whether the run's last two steps were not both recorded, as it had passed over them.
+    fn ends_in_gap(&self) -> bool {
+        self.recent.len() < 2 && self.count > self.recent.len().into()
+    }
+
     pub fn finish(self) -> Derivation {
         let taken = self.samples.into_iter().map(|sample| sample.1).chain(self.recent).collect();
         Derivation { taken, redexes: self.redexes, period: self.period, is_normal: false }
@@ -299,14 +304,25 @@ fn advance(
 }
 
 impl Session {
-    /// Takes up to `wanted` steps. A collection on the way may move every id outside the session.
+    /// Takes up to `wanted` steps from a state. A collection on the way may move every id outside
+    /// the session.
     pub(super) fn run(
         &mut self,
-        start: Term,
+        from: usize,
         plan: &Plan,
         wanted: &UBig,
     ) -> Result<Derivation, Error> {
-        let mut run = Run::new(start, plan.kind);
+        let mut run = self.take_steps(from, plan, wanted)?;
+        // Steps are passed over only up to `ENDS` before the number wanted, but a normal form can
+        // come sooner. Its distance is known now, so a second run records the steps before it.
+        if run.ends_in_gap() {
+            run = self.take_steps(from, plan, &run.count)?;
+        }
+        Ok(run.finish())
+    }
+
+    fn take_steps(&mut self, from: usize, plan: &Plan, wanted: &UBig) -> Result<Run, Error> {
+        let mut run = Run::new(self.state.history.states[from].term, plan.kind);
         let is_plain = plan.kind == StepKind::Single && plan.at.is_none() && plan.random.is_none();
         let haste = (is_plain && !self.replays_format_1).then_some(wanted);
 
@@ -331,7 +347,7 @@ impl Session {
                 run.watch_for_loop(&mut self.grammar, wanted);
             }
         }
-        Ok(run.finish())
+        Ok(run)
     }
 
     /// Adds steps as a branch from `parent`. Without a plan, they are single ones.

@@ -17,5 +17,6 @@ mod prompt;
 mod readers;
 mod reason;
 mod replay;
+mod runs;
 mod scripts;
 mod support;

@@ -18,6 +18,11 @@ fn normal_forms_exponentially_many_steps_away() {
 }
 
 #[test]
+fn runs_whose_leaps_land_on_the_normal_form() {
+    pass("tests/scripts/runs");
+}
+
+#[test]
 fn huge_patterns_and_terms() {
     pass("tests/scripts/patterns");
 }

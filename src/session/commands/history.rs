@@ -47,15 +47,15 @@ impl Session {
         let run = self.stored_or(
             |_| true,
             |session| {
-                let term = |session: &Self, state: usize| session.state.history.states[state].term;
                 // The parallel steps of another release may have gone another way.
                 if plan.kind == StepKind::Parallel {
-                    let end = session.run(term(session, parent), &plan, &gap)?.end();
-                    if !end.is_some_and(|end| session.grammar.equal(end, term(session, child))) {
+                    let end = session.run(parent, &plan, &gap)?.end();
+                    let kept = session.state.history.states[child].term;
+                    if !end.is_some_and(|end| session.grammar.equal(end, kept)) {
                         return Ok(None);
                     }
                 }
-                session.run(term(session, parent), &plan, steps).map(Some)
+                session.run(parent, &plan, steps).map(Some)
             },
         )?;
         let Some(run) = run.filter(|run| run.count() == *steps) else { return Ok(None) };

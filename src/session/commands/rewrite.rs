@@ -2,7 +2,7 @@
 
 use dashu_int::UBig;
 
-use crate::rewrite::{self, Normalized, Selection, Strategy, Task};
+use crate::rewrite::{self, Normalized, Rewriter, Selection, Strategy, Task};
 use crate::session::expression::index_in;
 use crate::session::history::{Origin, Plan};
 use crate::session::run::{Derivation, Run, single};
@@ -45,15 +45,21 @@ impl Session {
         };
         let may_vary = |run: &Derivation| plan.kind == StepKind::Parallel || run.has_gaps();
         let run = self.stored_or(may_vary, |session| {
-            let mut run = session.run(start, &plan, &wanted)?;
-            let (is_free, end) = (
-                plan.at.is_none() && options.by.is_empty(),
-                run.end().unwrap_or(session.current()?),
-            );
-            run.is_normal = run.count() < wanted && (is_free || session.is_normal(end));
+            let mut run = session.run(session.state.history.current, &plan, &wanted)?;
+            let end = run.end().unwrap_or(session.current()?);
+            run.is_normal =
+                run.count() < wanted && session.has_redex(&Selection::ALL, end) == Some(false);
             Ok(run)
         })?;
-        let is_short = run.count() < wanted;
+        let mut is_short = run.count() < wanted;
+        if is_short && self.has_ended_too_soon(&run, &plan) {
+            is_short = false;
+            self.notes.push(Note::Doubt(format!(
+                "this run has ended after {} steps, as it had when it was saved, but the term is \
+                 not normal; `step` goes on from here",
+                short_number(&run.count())
+            )));
+        }
         let end = match (&options.at, options.by.is_empty()) {
             (Some(at), _) if is_short && run.taken.is_empty() => {
                 let rule = match &options.by[..] {
@@ -79,12 +85,20 @@ impl Session {
         self.finish_run(run, Some(&plan), end)
     }
 
-    /// Whether no rule applies. The step was not about these redexes, so it does not fail with them.
-    fn is_normal(&mut self, term: Term) -> bool {
-        let has_redex = self.with_rewriter(&Selection::ALL, |Self { grammar, .. }, rewriter| {
+    /// Asks the index whether any of some rules applies. The answer is `None` if a condition loops:
+    /// the steps did not need that condition, so they do not fail with it.
+    fn has_redex(&mut self, only: &Selection, term: Term) -> Option<bool> {
+        let ask = |Self { grammar, .. }: &mut Self, rewriter: &mut Rewriter| {
             rewriter.matches.any(grammar, term)
-        });
-        has_redex.is_ok_and(|has_redex| !has_redex)
+        };
+        self.with_rewriter(only, ask).ok()
+    }
+
+    /// Whether a run that has passed over steps ends at a term to which its rules still apply.
+    /// Files of format 2 can hold such runs, and call their last terms normal.
+    fn has_ended_too_soon(&mut self, run: &Derivation, plan: &Plan) -> bool {
+        let end = run.end().filter(|_| run.has_gaps() && plan.at.is_none());
+        end.is_some_and(|end| self.has_redex(&plan.only, end) == Some(true))
     }
 
     pub(super) fn pick(&mut self, number: &Spanned<UBig>, by: &[Name]) -> Result<Outcome, Error> {
