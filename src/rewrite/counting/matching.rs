@@ -14,8 +14,11 @@ use crate::stg::{Symbol, grow_stack};
 type Bindings = Vec<(Symbol, Shape)>;
 
 impl Counter<'_> {
+    /// Takes fuel for a piece of work. That may be slow on large numbers, so the command's budget
+    /// is checked each time.
     pub(super) fn spend(&mut self, fuel: u64) -> Result<(), Halt> {
         self.grammar.tick();
+        self.grammar.budget.poll();
         self.fuel = self.fuel.checked_sub(fuel).filter(|_| !self.is_stuck).ok_or(Halt::GiveUp)?;
         Ok(())
     }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::{Add, Mul, Sub};
 
 use dashu_int::IBig;
+use dashu_int::ops::{BitTest, UnsignedAbs};
 use dashu_ratio::RBig;
 
 /// The number of the present iteration of one loop, from 0.
@@ -45,6 +46,17 @@ impl Polynomial {
     /// Whether more work with it would be dear.
     pub fn is_unwieldy(&self) -> bool {
         self.0.len() > 64 || self.0.keys().any(|product| product.len() > 8)
+    }
+
+    /// The number of bits in the largest numerator.
+    pub fn bits(&self) -> usize {
+        self.0.values().map(|factor| factor.numerator().unsigned_abs().bit_len()).max().unwrap_or(0)
+    }
+
+    /// About how many bits the coefficients of `self.total(t, count)` have.
+    pub fn bits_of_total(&self, t: Variable, count: &Self) -> usize {
+        let powers = self.0.keys().map(|product| product.iter().filter(|&&own| own == t).count());
+        self.bits() + (powers.max().unwrap_or(0) + 1) * count.bits()
     }
 
     pub fn holds(&self, variable: Variable) -> bool {

@@ -1,5 +1,5 @@
 use super::*;
-use crate::rewrite::counting::advance;
+use crate::rewrite::counting::{FUEL, advance};
 use crate::rewrite::seek::bisect;
 use crate::stg::{IS_WEAK, Marks};
 
@@ -89,6 +89,34 @@ fn leaps_stop_where_single_steps_do() {
         }
     });
     assert!(leaps > 300 && bisected > 100, "{leaps} {bisected}");
+}
+
+/// Each `sum` squares its argument. A budget cannot stop a multiplication of a billion bits.
+#[test]
+fn counting_gives_up_before_its_numbers_are_too_large_to_multiply() {
+    let random = &mut Random::new(0);
+    let (&[x, y, ..], grammar) = (&variables(random)[..], &mut random.grammar) else { panic!() };
+    let ([(sum, _), (add, _), _], zero) = (DEFINED, grammar.constant(A));
+    let mut node = |symbol, arguments: &[Term]| grammar.node(symbol, arguments);
+    let (next, partial_sum, rest) = (node(G, &[x]), node(add, &[x, y]), node(sum, &[x]));
+    let mut rules = vec![
+        Rule::new(node(add, &[zero, y]), y),
+        Rule::new(node(add, &[next, y]), node(G, &[partial_sum])),
+        Rule::new(node(sum, &[zero]), zero),
+        Rule::new(node(sum, &[next]), node(add, &[x, rest])),
+    ];
+    // The function of rank n squares its argument n times, and then drops it.
+    let rank = |n: usize| Symbol::function(10 + n);
+    rules.push(Rule::new(node(rank(0), &[x]), zero));
+    rules.extend((1..=21).map(|n| Rule::new(node(rank(n), &[x]), node(rank(n - 1), &[rest]))));
+    let letter = Context(node(G, &[Term::HOLE]).0);
+    let run = grammar.power(letter, &1100u16.into());
+    let number = grammar.plug(run, zero);
+    for (squarings, is_counted) in [(12, true), (21, false)] {
+        let term = grammar.node(rank(squarings), &[number]);
+        let normal = advance(grammar, &task(&rules, Leaping::On), term, None, FUEL);
+        assert_eq!(normal.map(|normal| normal.term), is_counted.then_some(zero));
+    }
 }
 
 #[test]
