@@ -220,7 +220,8 @@ impl Outermost {
     fn resume(&mut self, progress: Progress) -> Result<Option<Progress>, Loop> {
         let place = self.place().filter(|_| progress.steps.roughly() > 0);
         self.changed.extend(place.map(|place| (place, progress.term)));
-        self.frame().steps.add(&progress.steps);
+        let frame = self.frames.last_mut().expect("a subterm is being rewritten");
+        frame.steps.add(&progress.steps, &mut self.grammar);
         let Some(depth) = progress.seen else {
             self.frame().argument += 1;
             return Ok(self.descend());

@@ -129,3 +129,24 @@ fn a_page_of_many_steps_along_a_list() {
     folder.run(&["-q"], script).passed();
     assert_eq!(folder.read("x.html").matches("class=\"picture\"").count(), 1001);
 }
+
+/// Each call's counts by rule are remembered, and copies of them would take gigabytes.
+#[test]
+fn a_long_chain_of_rules_is_profiled_in_little_memory() {
+    let chain = |right: fn(usize) -> String| {
+        let rules: String =
+            (0..10_000).map(|n| format!("rule c{n} -> {}\n", right(n + 1))).collect();
+        format!("vars x; rule g: g(x) -> x\n{rules}term c0; set memory 200M\n")
+    };
+    for strategy in ["innermost", "outermost"] {
+        let plain = last(&format!("{}profile {strategy}", chain(|next| format!("c{next}"))));
+        let counts = plain["counts"].as_object().unwrap();
+        assert!(counts.len() == 10_000 && counts.values().all(|count| count == "1"));
+        let nested = last(&format!("{}profile {strategy}", chain(|next| format!("h(g(c{next}))"))));
+        assert!(nested["steps"] == "20000" && nested["counts"]["g"] == "10000");
+    }
+    // Here every call has other counts for all later rules, so only the budgets can help.
+    let doubling = chain(|next| format!("f(c{next}, c{next})"));
+    Folder::new().refuses(&format!("{doubling}profile"), "memory budget");
+    Folder::new().refuses(&format!("{doubling}set memory 4G; set timeout 0.2; profile"), "timeout");
+}

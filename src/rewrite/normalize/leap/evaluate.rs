@@ -36,7 +36,7 @@ impl Normalizer {
         if id == Id::HOLE || self.grammar.head(id).is_blocked() {
             return Next::Return(Term(id));
         } else if let Some((result, steps)) = self.results_for(id).get(&id).cloned() {
-            self.machine.tally.steps.add(&steps);
+            self.machine.tally.steps.add(&steps, &mut self.grammar);
             return Next::Return(Term(result));
         }
         self.values.push(Term(id));

@@ -172,9 +172,9 @@ impl Normalizer {
     }
 
     fn take(&mut self, (lemma, bindings): Instance) -> Next {
-        self.machine.tally.steps.add(&lemma.steps);
+        self.machine.tally.steps.add(&lemma.steps, &mut self.grammar);
         if !self.is_proving() && self.machine.tally.conditions == 0 {
-            self.ledger.leapt.add(&lemma.steps);
+            self.ledger.leapt.add(&lemma.steps, &mut self.grammar);
         }
         Next::Evaluate(self.unblock(lemma.result, &bindings))
     }

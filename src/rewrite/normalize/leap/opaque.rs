@@ -137,7 +137,7 @@ impl Normalizer {
         if counts.len() != bindings.len() || counts.values().any(|&count| count != 1) {
             return Ok(Next::Return(whole));
         }
-        self.machine.tally.steps.add(&steps);
+        self.machine.tally.steps.add(&steps, &mut self.grammar);
         let order =
             self.grammar.postorder(&[result.0], |grammar, id| !grammar.marks(id).meets(marks));
         let images = self.bind(&order, bindings);

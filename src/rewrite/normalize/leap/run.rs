@@ -262,7 +262,7 @@ impl Normalizer {
             }
             Frame::Remember => {
                 let (below, context, steps) = (self.pop(), self.pop(), self.machine.tally.end());
-                self.machine.tally.steps.add(&steps);
+                self.machine.tally.steps.add(&steps, &mut self.grammar);
                 self.machine.memo.insert(
                     Key::new(&mut self.grammar, Symbol::GAP, &[context, below]),
                     result,
@@ -275,7 +275,7 @@ impl Normalizer {
             }
             Frame::Record => {
                 let (id, steps) = (self.pop().0, self.machine.tally.end());
-                self.machine.tally.steps.add(&steps);
+                self.machine.tally.steps.add(&steps, &mut self.grammar);
                 self.results_for(id).insert(id, (result.0, steps));
             }
             Frame::Scope => drop(self.scopes.pop()),
@@ -330,7 +330,7 @@ impl Normalizer {
         if let Some((result, steps)) =
             self.machine.memo.get(&Key::new(&mut self.grammar, Symbol::GAP, &parts))
         {
-            self.machine.tally.steps.add(steps);
+            self.machine.tally.steps.add(steps, &mut self.grammar);
             return Some(result);
         }
         self.values.extend(parts);

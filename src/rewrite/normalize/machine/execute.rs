@@ -197,7 +197,7 @@ impl Machine {
             }
             Instruction::Count(weight) => self.tally.begin_weighted(weight),
             Instruction::Weigh(weight) => {
-                self.tally.weigh(weight);
+                self.tally.weigh(weight, grammar);
                 // A condition cannot be decided by an unfinished term, nor bind a part of one.
                 if weight == 0 && self.is_careful {
                     let value = self.heap.intern(grammar, self.stack[self.top - 1]);

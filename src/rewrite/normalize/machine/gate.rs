@@ -53,7 +53,7 @@ impl Machine {
         let Some(terms) = terms.filter(is_finished) else { return Some(Event::Call(function)) };
         if let Some((result, steps)) = self.memo.get(&Key::new(grammar, function, &terms)) {
             credit.hit(steps.roughly(), self.clock);
-            self.tally.steps.add(steps);
+            self.tally.steps.add(steps, grammar);
             let result = self.heap.constant(result);
             self.give(result);
             return None;
@@ -81,7 +81,7 @@ impl Machine {
 
     pub(super) fn remember(&mut self, grammar: &mut Grammar, function: Symbol) {
         let (result, steps) = (self.stack[self.top - 1], self.tally.end());
-        self.tally.steps.add(&steps);
+        self.tally.steps.add(&steps, grammar);
         self.watch.call.take_if(|call| call.1 >= self.base);
         let mut left = self.gates[function.number()].credit.points();
         let (before, term) = (left, self.heap.intern_within(grammar, result, &mut left));

@@ -4,6 +4,9 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use dashu_int::UBig;
+use rpds::RedBlackTreeMap;
+
+use crate::stg::Grammar;
 
 /// The sum of `low` and what `high` holds.
 #[derive(Clone, Default)]
@@ -16,7 +19,33 @@ pub struct Steps {
 struct High {
     steps: UBig,
     /// In a profile, all the steps again, by their rules' numbers.
-    by_rule: BTreeMap<usize, UBig>,
+    ///
+    /// The memo keeps such a map for each call. With the rules `c0 -> c1`, `c1 -> c2`, …, the map
+    /// of `c0` is that of `c1` and one more entry. The maps are persistent, so the two share the
+    /// rest, and a chain of n rules takes n log n entries in all.
+    by_rule: RedBlackTreeMap<usize, UBig>,
+}
+
+impl High {
+    fn count(&mut self, rule: usize, steps: UBig) {
+        match self.by_rule.get_mut(&rule) {
+            Some(own) => *own += steps,
+            None => self.by_rule.insert_mut(rule, steps),
+        }
+    }
+
+    /// Adds `factor` times the steps of `other`. Each rule that is added is a tick of the budget.
+    fn add(&mut self, other: &Self, factor: u32, grammar: &mut Grammar) {
+        self.steps += &other.steps * factor;
+        let mut added = other.by_rule.clone();
+        if factor == 1 && added.size() > self.by_rule.size() {
+            std::mem::swap(&mut added, &mut self.by_rule);
+        }
+        for (&rule, steps) in &added {
+            grammar.tick();
+            self.count(rule, steps * factor);
+        }
+    }
 }
 
 /// Sums stay below this in `low`, which leaves room for more single steps than can be taken.
@@ -33,39 +62,35 @@ impl Steps {
 
     /// Notes the rule of a step that is counted already.
     pub fn attribute(&mut self, rule: usize) {
-        *self.high().by_rule.entry(rule).or_default() += 1u8;
+        self.high().count(rule, UBig::ONE);
     }
 
     #[inline]
-    pub fn add(&mut self, other: &Self) {
+    pub fn add(&mut self, other: &Self, grammar: &mut Grammar) {
         self.low += other.low;
         if self.low >= SPILL || other.high.is_some() {
-            self.add_high(other, 0, 1);
+            self.add_high(other, 0, 1, grammar);
         }
     }
 
     /// Adds `other`'s high part `factor` times, and `more` steps.
     #[cold]
-    fn add_high(&mut self, other: &Self, more: u128, factor: u32) {
+    fn add_high(&mut self, other: &Self, more: u128, factor: u32, grammar: &mut Grammar) {
         let spilt =
             more + u128::from(if self.low >= SPILL { std::mem::take(&mut self.low) } else { 0 });
         let own = self.high();
         own.steps += spilt;
         if let Some(other) = &other.high {
-            own.steps += &other.steps * factor;
-            other
-                .by_rule
-                .iter()
-                .for_each(|(&rule, steps)| *own.by_rule.entry(rule).or_default() += steps * factor);
+            own.add(other, factor, grammar);
         }
     }
 
-    fn add_times(&mut self, other: &Self, factor: u32) {
+    fn add_times(&mut self, other: &Self, factor: u32, grammar: &mut Grammar) {
         let low = u128::from(other.low) * u128::from(factor);
         let small = u64::try_from(low).ok().filter(|&low| low < SPILL);
         self.low += small.unwrap_or(0);
         if factor > 0 && (self.low >= SPILL || small.is_none() || other.high.is_some()) {
-            self.add_high(other, small.map_or(low, |_| 0), factor);
+            self.add_high(other, small.map_or(low, |_| 0), factor, grammar);
         }
     }
 
@@ -84,7 +109,8 @@ impl Steps {
     }
 
     pub fn by_rule(&self) -> BTreeMap<usize, UBig> {
-        self.high.as_ref().map(|high| high.by_rule.clone()).unwrap_or_default()
+        let counts = self.high.iter().flat_map(|high| &high.by_rule);
+        counts.map(|(&rule, steps)| (rule, steps.clone())).collect()
     }
 }
 
@@ -121,10 +147,10 @@ impl Tally {
     }
 
     /// Ends a count, and adds it `weight` times to the one before.
-    pub(super) fn weigh(&mut self, weight: u32) {
+    pub(super) fn weigh(&mut self, weight: u32, grammar: &mut Grammar) {
         self.conditions -= usize::from(weight == 0);
         let steps = self.end();
-        self.steps.add_times(&steps, weight);
+        self.steps.add_times(&steps, weight, grammar);
     }
 
     /// As `begin_weighted`, unless that would allocate.
