@@ -5,6 +5,7 @@
 use std::collections::VecDeque;
 
 use dashu_int::UBig;
+use rustc_hash::FxHashMap;
 
 use super::layout::{Brief, Item, Layout};
 use super::power::{Power, Powers};
@@ -16,6 +17,9 @@ use crate::syntax::{is_decimal, quote, rough_number, rule_parts, short_number};
 
 /// Fewer repeats of a list's element, or letters of a word, are not written as a power.
 const SHORTEST_POWER: u8 = 10;
+
+/// About how much wider a text gets when one item is opened.
+const COLUMNS_FOR_AN_ITEM: usize = 8;
 
 /// What to write.
 #[derive(Clone, Copy)]
@@ -52,6 +56,17 @@ struct Sketch<'a> {
     root: Id,
     items: Vec<Item>,
     powers: Powers,
+    paths: &'a mut HeavyPaths,
+}
+
+/// The heavy paths that have been followed: by the term at the top, and by whether names end them.
+type HeavyPaths = FxHashMap<(Term, bool), (Context, Term)>;
+
+/// Writes the terms of one report. These often share subterms, as the values of a unifier do, and
+/// opening a subterm takes a walk down its whole heavy path. So each path is remembered.
+#[derive(Default)]
+pub(super) struct Sketcher {
+    paths: HeavyPaths,
 }
 
 /// The name of a measured production, unless it is so small that its value says more.
@@ -61,36 +76,75 @@ fn telling_name<'a>(grammar: &Grammar, state: &'a State, id: Id) -> Option<&'a s
 
 /// The subject for people, in at most `room` columns.
 pub fn brief(session: &mut Session, subject: Subject, room: usize) -> Brief {
-    shortest(session, subject, room, true)
+    Sketcher::default().brief(session, subject, room)
 }
 
 /// The same for programs, in prefix form.
 pub fn brief_prefix(session: &mut Session, id: impl Into<Id>, room: usize) -> Brief {
-    shortest(session, Subject::Whole(id.into()), room, false)
+    Sketcher::default().prefix(session, id.into(), room)
 }
 
-fn shortest(session: &mut Session, subject: Subject, room: usize, has_notation: bool) -> Brief {
-    let (grammar, state) = (&mut session.grammar, &session.state);
-    let (Subject::Whole(root)
-    | Subject::Around(Term(root), _)
-    | Subject::Side { term: Term(root), .. }) = subject;
-    let notation = has_notation.then_some(&state.names.notation);
-    let mut sketch = |means| {
+impl Sketcher {
+    /// See [`brief`].
+    pub fn brief(&mut self, session: &mut Session, subject: Subject, room: usize) -> Brief {
+        self.exact(session, subject, room, true)
+            .unwrap_or_else(|| self.sketch(session, subject, room, true, Means::Rounding))
+    }
+
+    /// See [`brief_prefix`].
+    pub fn prefix(&mut self, session: &mut Session, id: Id, room: usize) -> Brief {
+        self.exact_prefix(session, id, room).unwrap_or_else(|| self.cut_prefix(session, id, room))
+    }
+
+    /// A term in prefix form that is known not to fit the room whole.
+    pub fn cut_prefix(&mut self, session: &mut Session, id: Id, room: usize) -> Brief {
+        self.sketch(session, Subject::Whole(id), room, false, Means::Rounding)
+    }
+
+    /// A term in prefix form with nothing left out, if that fits the room.
+    pub fn exact_prefix(&mut self, session: &mut Session, id: Id, room: usize) -> Option<Brief> {
+        self.exact(session, Subject::Whole(id), room, false)
+    }
+
+    fn exact(
+        &mut self,
+        session: &mut Session,
+        subject: Subject,
+        room: usize,
+        has_notation: bool,
+    ) -> Option<Brief> {
+        let names = session.state.names.has_labels().then_some(Means::Names);
+        let means = [Means::Powers].into_iter().chain(names);
+        means
+            .map(|means| self.sketch(session, subject, room, has_notation, means))
+            .find(|brief| brief.exact)
+    }
+
+    fn sketch(
+        &mut self,
+        Session { grammar, state, .. }: &mut Session,
+        subject: Subject,
+        room: usize,
+        has_notation: bool,
+        means: Means,
+    ) -> Brief {
+        let (Subject::Whole(root)
+        | Subject::Around(Term(root), _)
+        | Subject::Side { term: Term(root), .. }) = subject;
         Sketch {
             grammar,
             state,
-            notation,
+            notation: has_notation.then_some(&state.names.notation),
             subject,
             means,
             room,
             root,
             items: Vec::new(),
             powers: Powers::default(),
+            paths: &mut self.paths,
         }
         .draw()
-    };
-    let means = [Means::Powers].into_iter().chain(state.names.has_labels().then_some(Means::Names));
-    means.map(&mut sketch).find(|brief| brief.exact).unwrap_or_else(|| sketch(Means::Rounding))
+    }
 }
 
 /// A rule's left side, its arrow and right side, and each of its conditions, for people.
@@ -177,28 +231,57 @@ impl Sketch<'_> {
             }
         };
         queue.push_back(top);
-        while let Some(place) = queue.pop_front() {
-            let known = self.items.len();
-            let Some(opened) = self.open(place) else { continue };
-            let closed = std::mem::replace(&mut self.items[place], opened);
-            if columns(&self.text(top).text) > self.room {
-                self.items[place] = closed;
-                self.items.truncate(known);
-                if self.means != Means::Rounding {
-                    break;
+        // Measuring the text takes as long as writing it, so several items are opened at a time
+        // while there is much room left. If they do not fit, fewer are tried.
+        let mut batch = self.room / COLUMNS_FOR_AN_ITEM;
+        while !queue.is_empty() {
+            let places: Vec<_> = queue.drain(..batch.clamp(1, queue.len())).collect();
+            match self.open_if_they_fit(&places, top, &mut queue) {
+                Some(spare) => batch = batch.min(spare / COLUMNS_FOR_AN_ITEM),
+                None if places.len() > 1 => {
+                    batch = places.len() / 2;
+                    places.iter().rev().for_each(|&place| queue.push_front(place));
                 }
-            } else {
-                // Only what has come into view is opened, so the room bounds the work.
-                match &self.items[place] {
-                    Item::Call { arguments, .. } | Item::List(arguments, _) => {
-                        queue.extend(arguments.iter().take(self.room))
-                    }
-                    Item::Power { unit, below, .. } => queue.extend([unit, below]),
-                    _ => {}
-                }
+                None if self.means == Means::Rounding => {}
+                None => break,
             }
         }
         self.text(top)
+    }
+
+    /// Opens some items, queues the parts that come into view, and gives the columns that are left.
+    /// If the text would be too wide, the items stay closed.
+    fn open_if_they_fit(
+        &mut self,
+        places: &[usize],
+        top: usize,
+        queue: &mut VecDeque<usize>,
+    ) -> Option<usize> {
+        let (known, mut closed) = (self.items.len(), Vec::new());
+        for &place in places {
+            if let Some(opened) = self.open(place) {
+                closed.push((place, std::mem::replace(&mut self.items[place], opened)));
+            }
+        }
+        if closed.is_empty() {
+            return Some(self.room);
+        }
+        let spare = self.room.checked_sub(columns(&self.text(top).text));
+        for (place, item) in closed {
+            // Only what has come into view is opened, so the room bounds the work.
+            match &self.items[place] {
+                _ if spare.is_none() => self.items[place] = item,
+                Item::Call { arguments, .. } | Item::List(arguments, _) => {
+                    queue.extend(arguments.iter().take(self.room))
+                }
+                Item::Power { unit, below, .. } => queue.extend([unit, below]),
+                _ => {}
+            }
+        }
+        if spare.is_none() {
+            self.items.truncate(known);
+        }
+        spare
     }
 
     fn add(&mut self, item: Item) -> usize {
@@ -238,21 +321,27 @@ impl Sketch<'_> {
         let plugged = self.grammar.plugged(term);
         let (context, below) = match plugged.filter(|plug| self.name(plug.0).is_some()) {
             Some(plug) => plug,
-            None => {
-                let (state, by_name) = (self.state, self.means >= Means::Names);
-                self.grammar.measure(term);
-                self.grammar.heavy_path(term, |grammar, term| {
-                    let is_named = |id| telling_name(grammar, state, id).is_some();
-                    let context = grammar.plugged(term).map(|plug| plug.0.0);
-                    by_name && (is_named(term.0) || context.is_some_and(is_named))
-                })
-            }
+            None => self.heavy_path(term),
         };
         if context == Context::HOLE {
             return self.call(term.0, Vec::new());
         }
         let below = self.add(Item::Closed(below));
         self.open_letters(context, below)
+    }
+
+    /// A term's heavy path, down to a constant or to the first part that is written by name.
+    fn heavy_path(&mut self, term: Term) -> (Context, Term) {
+        let state = self.state;
+        let by_name = self.means >= Means::Names && state.names.has_labels();
+        *self.paths.entry((term, by_name)).or_insert_with(|| {
+            self.grammar.measure(term);
+            self.grammar.heavy_path(term, |grammar, term| {
+                let is_named = |id| telling_name(grammar, state, id).is_some();
+                let context = grammar.plugged(term).map(|plug| plug.0.0);
+                by_name && (is_named(term.0) || context.is_some_and(is_named))
+            })
+        })
     }
 
     /// The power that a context starts with, unless the notation has something plainer.
@@ -359,5 +448,34 @@ impl Sketch<'_> {
         });
         let sides = sides.collect();
         self.call(letter.0, sides)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::syntax::parse;
+    use crate::view::{Look, write_json, write_text};
+
+    /// The value of each variable holds those of all earlier ones, so their heavy paths have about
+    /// n^2 / 2 levels in all. Each of these should be walked once, and not once for each binding.
+    #[test]
+    fn listing_a_unifier_walks_each_heavy_path_once() {
+        const BINDINGS: u64 = 600;
+        let list = |each: fn(u64) -> String| Vec::from_iter((0..BINDINGS).map(each)).join(", ");
+        let (later, doubled) =
+            (list(|n| format!("x{}", n + 1)), list(|n| format!("g(x{n}, x{n})")));
+        let mut session = Session::default();
+        let mut run = |text: String| {
+            let command = parse(&text, &|_| None).unwrap();
+            session.attempt(|session| session.execute(&command, &text.as_str().into())).unwrap()
+        };
+        run(format!("vars x0, {later}"));
+        let outcome = run(format!("unify f({later}), f({doubled})"));
+        let start = session.grammar.ticks();
+        write_text(&mut session, &outcome, Look::default(), &mut Vec::new()).unwrap();
+        write_json(&mut session, Default::default(), &outcome, &mut Vec::new()).unwrap();
+        let work = session.grammar.ticks() - start;
+        assert!(work < 10 * BINDINGS * BINDINGS, "{work}");
     }
 }

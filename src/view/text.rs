@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use dashu_int::UBig;
 
-use super::brief::{Subject, brief, brief_rule};
+use super::brief::{Sketcher, Subject, brief, brief_rule};
 use super::help;
 use super::productions::Productions;
 use super::style::{Look, Style, clip, columns, pad, plural, wrap};
@@ -26,6 +26,7 @@ pub(super) struct Page<'a> {
     pub session: &'a mut Session,
     pub look: Look,
     text: String,
+    sketcher: Sketcher,
 }
 
 /// Turns the outcomes that are failures into errors.
@@ -68,7 +69,7 @@ pub fn write_text(
         printer(session, quoted, |name| name.into()).write(&mut session.grammar, id, output)?;
         return output.write_all(b"\n");
     }
-    let mut page = Page { session, look, text: String::new() };
+    let mut page = Page { session, look, text: String::new(), sketcher: Sketcher::default() };
     page.outcome(outcome);
     page.notes();
     output.write_all(page.text.as_bytes())
@@ -134,7 +135,7 @@ impl Page<'_> {
     }
 
     pub fn brief(&mut self, id: impl Into<Id>, room: usize) -> String {
-        brief(self.session, Subject::Whole(id.into()), room).text
+        self.sketcher.brief(self.session, Subject::Whole(id.into()), room).text
     }
 
     /// The size report of `id`, with its change from `before`.

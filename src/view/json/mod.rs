@@ -6,7 +6,7 @@ use std::io::{self, Write};
 
 use serde_json::{Map, Value, json};
 
-use super::brief::brief_prefix;
+use super::brief::Sketcher;
 use super::diagnostic::Diagnostic;
 use super::history::action;
 use super::matches::position;
@@ -51,7 +51,7 @@ pub fn write_json(
     output: &mut dyn Write,
 ) -> io::Result<()> {
     object.insert("ok".into(), true.into());
-    let mut fields = Fields { session, writer: None };
+    let mut fields = Fields { session, writer: None, sketcher: Sketcher::default() };
     merge(&mut object, fields.of(outcome)?);
     merge(&mut object, fields.report(outcome));
     let notes = session.notes.iter().map(|note| match note {
@@ -77,6 +77,7 @@ pub fn write_json(
 struct Fields<'a> {
     session: &'a mut Session,
     writer: Option<Writer>,
+    sketcher: Sketcher,
 }
 
 impl Fields<'_> {
@@ -226,7 +227,7 @@ impl Fields<'_> {
     }
 
     fn shown(&mut self, id: impl Into<Id>) -> String {
-        brief_prefix(self.session, id, SHOWN).text
+        self.sketcher.prefix(self.session, id.into(), SHOWN).text
     }
 
     fn found(&mut self, found: &Found) -> Value {
@@ -269,7 +270,7 @@ impl Fields<'_> {
                             position_text(&self.binding_position(found, variable)?)
                         ))
                     })
-                    .unwrap_or_else(|| self.shown(value));
+                    .unwrap_or_else(|| self.cut(value));
                 (self.session.state.signature.name(variable).to_owned(), text)
             },
         );
@@ -284,9 +285,12 @@ impl Fields<'_> {
                 self.writer.get_or_insert_with(|| Writer::new(&state.signature, Spelling::Tight));
             return Some(writer.text(grammar, term));
         }
-        Some(brief_prefix(self.session, term, BINDING_ROOM))
-            .filter(|brief| brief.exact)
-            .map(|brief| brief.text)
+        self.sketcher.exact_prefix(self.session, term.0, BINDING_ROOM).map(|brief| brief.text)
+    }
+
+    /// A term that has no [`exact`](Self::exact) text, with `…` for what is left out.
+    fn cut(&mut self, term: Term) -> String {
+        self.sketcher.cut_prefix(self.session, term.0, SHOWN).text
     }
 
     /// Where the target has the first occurrence of a variable's value, unless a condition
@@ -343,7 +347,7 @@ impl Fields<'_> {
     }
 
     fn side(&mut self, term: Term) -> String {
-        self.exact(term).unwrap_or_else(|| self.shown(term))
+        self.exact(term).unwrap_or_else(|| self.cut(term))
     }
 
     fn history(&mut self) -> Value {
