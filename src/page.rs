@@ -16,9 +16,9 @@ use crate::formats::{Format, pasted, read_text};
 pub use crate::host::Browser;
 use crate::host::{BROWSER, add_file, emit};
 use crate::runner::{Console, Heading, Narration, Runner, Source, titles};
-use crate::session::{Journal, Outcome, Session, State};
+use crate::session::{Outcome, Session, State};
 use crate::stg::Stop;
-use crate::syntax::{entry, quote, statements};
+use crate::syntax::{END_MARK, entry, opening, quote};
 use crate::view::{Diagnostic, Look, Style, action, failure_object, write_json, write_text};
 
 /// The boxes of the grammar's picture, the states that are listed, and those that are plotted.
@@ -173,10 +173,11 @@ impl Page {
         match serde_json::from_slice(request) {
             Ok(Request::Restore { script, limits }) => {
                 let source = Source { name: Some("saved work"), ..Source::default() };
-                let is_restored = self.runner.replay(&script, source).is_ok();
+                let replayed = self.runner.replay(&script, source);
+                let is_restored = replayed.and_then(|cut| self.runner.warn_of_cut(cut)).is_ok();
                 _ = self.runner.replay(&limits, source);
                 emit(&json!({"kind": "restored", "whole": is_restored}));
-                self.keep();
+                send_journal(&mut self.runner.session, &mut self.kept);
                 self.finish();
             }
             Ok(Request::Run { text, width, typed }) => self.run(&pasted(&text), width, typed),
@@ -214,15 +215,10 @@ impl Page {
         emit(
             &json!({"kind": "output", "text": look.paint(Style::Command, PROMPT) + &paint(text.trim_end(), None, look, &self.runner.session.state)}),
         );
-        _ = self.runner.check_format(text, source).and_then(|()| {
-            statements(text).try_for_each(|statement| {
-                let flow = self.runner.statement(&statement, source);
-                self.runner.console.in_demo = false;
-                self.keep();
-                flow
-            })
+        _ = self.runner.script_with(text, source, &mut |runner| {
+            runner.console.in_demo = false;
+            send_journal(&mut runner.session, &mut self.kept);
         });
-        self.runner.session.replays_format_1 = false;
         self.finish();
     }
 
@@ -230,20 +226,23 @@ impl Page {
         send_panel(&mut self.runner.session, false);
         emit(&json!({"kind": "done"}));
     }
+}
 
-    /// Sends what is new in the journal, so that ending the worker loses nothing.
-    fn keep(&mut self) {
-        let Session { grammar, state, limits, .. } = &mut self.runner.session;
-        let entries = state.journal.entries(grammar, &state.signature);
-        let shared = (1..=self.kept.len().min(entries.len()))
-            .rfind(|&count| Arc::ptr_eq(&self.kept[count - 1], &entries[count - 1]))
-            .unwrap_or(0);
-        self.kept.splice(shared.., entries[shared..].iter().cloned());
-        let timeout =
-            limits.timeout.map_or("off".into(), |timeout| timeout.as_secs_f64().to_string());
-        let entries: Value = entries[shared..].iter().map(|entry| &**entry).collect();
-        emit(
-            &json!({"kind": "journal", "opening": Journal::opening(), "from": shared, "entries": entries, "limits": format!("set timeout {timeout}; set memory {}", limits.memory)}),
-        );
-    }
+/// Sends the entries of the journal that the page has not `kept`, so that ending the worker loses nothing.
+fn send_journal(Session { grammar, state, limits, .. }: &mut Session, kept: &mut Vec<Arc<str>>) {
+    let entries = state.journal.entries(grammar, &state.signature);
+    let shared = (1..=kept.len().min(entries.len()))
+        .rfind(|&count| Arc::ptr_eq(&kept[count - 1], &entries[count - 1]))
+        .unwrap_or(0);
+    kept.splice(shared.., entries[shared..].iter().cloned());
+    let timeout = limits.timeout.map_or("off".into(), |timeout| timeout.as_secs_f64().to_string());
+    let entries: Value = entries[shared..].iter().map(|entry| &**entry).collect();
+    emit(&json!({
+        "kind": "journal",
+        "opening": opening(),
+        "from": shared,
+        "entries": entries,
+        "endMark": END_MARK,
+        "limits": format!("set timeout {timeout}; set memory {}", limits.memory),
+    }));
 }

@@ -1,11 +1,15 @@
 //! The present state as a script: each shared production as a `let`, then the rules and the term.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::rewrite::{Leaping, Rule, Strategy};
-use crate::session::{FORMAT, Family, Meaning, Openness, Session, Value};
-use crate::stg::{Extent, Grammar, Id};
-use crate::syntax::{HEADER, Spelling, Writer, quote, short_number};
+use crate::session::{Family, Meaning, Openness, Session, State, Value};
+use crate::stg::{Extent, Grammar, Id, Symbol};
+use crate::syntax::{
+    END_MARK, Spelling, Writer, is_decimal, is_word_character, opening, quote, short_number,
+};
 use crate::view::Productions;
 
 /// A term production is written inside its users while that takes no more symbols than this; or,
@@ -35,92 +39,161 @@ fn separate(grammar: &Grammar, order: &[Id], named: &FxHashSet<Id>) -> FxHashSet
     separate
 }
 
-pub fn script(session: &mut Session) -> String {
-    let state = &session.state;
+/// The named values, each with what stands before the `=` of its `let`. The base cases of families
+/// come first.
+fn named_values(state: &State) -> Vec<(String, Value)> {
+    let bases = state.names.families.iter().flat_map(|(name, family)| {
+        let bases = family.bases.iter();
+        bases.map(move |(index, value)| (format!("{}{{{index}}}", quote(name)), *value))
+    });
     let values = state.names.all().into_iter().filter_map(|(name, meaning)| match meaning {
         Meaning::Value(value) => Some((quote(name).into_owned(), value)),
         Meaning::Variable(_) => None,
     });
-    let bases = state.names.families.iter().flat_map(|(name, family)| {
-        family
-            .bases
-            .iter()
-            .map(move |(index, value)| (format!("{}{{{index}}}", quote(name)), *value))
+    bases.chain(values).collect()
+}
+
+/// The names, as they are typed, to which the script may not give a new meaning: those of symbols
+/// and of numbers, and those that the general case of a family may come to use.
+fn names_in_use(state: &State) -> FxHashSet<String> {
+    let symbols = state.signature.functions().map(|symbol| state.signature.name(symbol));
+    let general_cases = state.names.families.values().flat_map(|family| &family.general);
+    let mentioned =
+        general_cases.flat_map(|case| case.1.text.split(|next| !is_word_character(next)));
+    let numbers = state.names.numbers.keys().map(String::as_str);
+    symbols.chain(mentioned).chain(numbers).map(|name| quote(name).into()).collect()
+}
+
+/// A name with as many primes as make it new. It is `taken` from then on.
+fn primed(name: &str, taken: &mut FxHashSet<String>) -> String {
+    let mut name = name.to_owned();
+    while is_decimal(&name) || !taken.insert(quote(&name).into()) {
+        name.push('\'');
+    }
+    quote(&name).into()
+}
+
+/// The names of the declared variables and of those that the productions `hold`. A declared variable
+/// keeps its name. Any other, such as that of an imported rule, is primed if its name is `taken`.
+fn name_variables(
+    state: &State,
+    held: impl Iterator<Item = Symbol>,
+    taken: &mut FxHashSet<String>,
+) -> BTreeMap<Symbol, String> {
+    let declared = state.names.all().into_iter().filter_map(|(name, meaning)| match meaning {
+        Meaning::Variable(variable) => Some((variable, quote(name).into_owned())),
+        Meaning::Value(_) => None,
     });
-    let values: Vec<_> = values.chain(bases).collect();
-    let sides = state.rules.all().iter().flat_map(Rule::terms).chain(state.history.term());
-    let roots: Vec<_> = values.iter().map(|value| value.1.id).chain(sides.map(Id::from)).collect();
-    let mut lines = vec![format!("{HEADER}{FORMAT}"), "reset".into()];
-    lines.extend(
-        session.symbol_parts(Extent::default()).iter().map(|part| format!("system ({part})")),
-    );
-    // Variables and names that hide a symbol or each other get their meanings at the end.
-    let mut writer = Writer::new(&state.signature, Spelling::Spaced);
-    writer.separate_variables(&state.signature, |name| quote(name).into());
-    let variables: Vec<_> =
-        state.signature.variables().map(|variable| writer.name(variable).to_owned()).collect();
-    let mut taken: FxHashSet<_> = variables.iter().cloned().collect();
-    taken.extend(state.signature.functions().map(|symbol| writer.name(symbol).to_owned()));
-    lines.extend(variables.chunks(16).map(|names| format!("vars {}", names.join(" "))));
-    let Productions { order, labels } =
-        Productions::labelled(session, &roots, |label| !taken.contains(label));
-    let Session { grammar, state, .. } = session;
-    let separate = separate(grammar, &order, &values.iter().map(|value| value.1.id).collect());
-    writer.labels =
-        labels.into_iter().filter(|(id, _)| separate.contains(id) && *id != Id::HOLE).collect();
-    for id in &order {
-        lines.extend(
-            writer
-                .labels
-                .get(id)
-                .map(|label| format!("let {label} = {}", writer.text(grammar, *id))),
-        );
+    let mut names: BTreeMap<_, _> = declared.collect();
+    taken.extend(names.values().cloned());
+    for variable in held {
+        names.entry(variable).or_insert_with(|| primed(state.signature.name(variable), taken));
     }
-    lines.extend(
-        state.rules.all().iter().map(|rule| format!("rule {}", writer.rule(grammar, rule))),
-    );
-    lines.extend(state.rules.groups.keys().map(|name| state.rules.group_command(name)));
-    let mut mention =
-        |id: Id| writer.labels.get(&id).cloned().unwrap_or_else(|| writer.text(grammar, id));
-    lines.extend(state.history.term().map(|term| format!("term {}", mention(term.0))));
-    // The families come first: a label that they need may be a name that gets another value.
-    for (name, Value { id, openness }) in values
-        .iter()
-        .filter(|value| value.0.ends_with('}'))
-        .chain(values.iter().filter(|value| !value.0.ends_with('}')))
-    {
-        let value = mention(*id) + if *openness == Openness::Word { " . \"\"" } else { "" };
-        lines.extend((*name != value).then(|| format!("let {name} = {value}")));
+    names
+}
+
+/// The commands that declare notation, numbers, the general cases of families, and settings. They
+/// come last, as notation changes how terms are read.
+fn declarations(state: &State) -> Vec<String> {
+    let mut lines = state.names.notation.commands(&state.signature);
+    for (name, value) in &state.names.numbers {
+        lines.push(format!("number {name} = {}", short_number(value)));
     }
-    for (name, meaning) in state.names.all() {
-        if matches!(meaning, Meaning::Variable(variable) if writer.name(variable) != quote(name)) {
-            lines.push(format!("vars {}", quote(name)));
+    for (name, Family { general, .. }) in &state.names.families {
+        if let Some((index, value)) = general {
+            lines.push(format!("let {}{{{index}}} = {}", quote(name), value.text));
         }
     }
-    lines.extend(state.names.notation.commands(&state.signature));
-    lines.extend(
-        state
-            .names
-            .numbers
-            .iter()
-            .map(|(name, value)| format!("number {name} = {}", short_number(value))),
-    );
-    for (name, Family { general, .. }) in &state.names.families {
-        lines.extend(
-            general
-                .iter()
-                .map(|(index, value)| format!("let {}{{{index}}} = {}", quote(name), value.text)),
-        );
-    }
-    lines.extend(
-        (state.strategy != Strategy::default())
-            .then(|| format!("strategy {} {}", state.strategy.side(), state.strategy.name())),
-    );
+    let strategy = format!("strategy {} {}", state.strategy.side(), state.strategy.name());
+    lines.extend((state.strategy != Strategy::default()).then_some(strategy));
     lines.extend(
         (state.rules.skipped > 0).then(|| format!("system ((skipped {}))", state.rules.skipped)),
     );
     lines.extend(state.order.as_ref().map(|order| format!("order {order}")));
     lines.extend(state.is_exact.then(|| "set equality exact".into()));
     lines.extend((state.leaping == Leaping::Off).then(|| "set leap off".into()));
-    lines.join("\n") + "\n"
+    lines
+}
+
+/// The script goes on from labels that mean only their productions. A name of the session is such a
+/// label if it can be. If it hides a symbol or a variable, or is a word, it is defined at the end.
+pub fn script(session: &mut Session) -> String {
+    let Session { grammar, state, .. } = session;
+    let values = named_values(state);
+    let sides = state.rules.all().iter().flat_map(Rule::terms).chain(state.history.term());
+    let roots: Vec<_> = values.iter().map(|value| value.1.id).chain(sides.map(Id::from)).collect();
+    let (mut taken, heads) = (names_in_use(state), grammar.reachable(&roots));
+    let heads = heads.into_iter().map(|id| grammar.head(id));
+    let variables = name_variables(state, heads.filter(|head| head.is_variable()), &mut taken);
+    let variable_names: FxHashSet<_> = variables.values().collect();
+    let mut writer = Writer::with_names(&state.signature, Spelling::Spaced, |symbol| {
+        let own = || quote(state.signature.name(symbol)).into();
+        variables.get(&symbol).cloned().unwrap_or_else(own)
+    });
+    let symbol_names: FxHashSet<_> =
+        state.signature.functions().map(|symbol| writer.name(symbol).to_owned()).collect();
+    let plain_names: FxHashSet<_> = values
+        .iter()
+        .filter(|(name, value)| {
+            value.openness == Openness::Hole
+                && !symbol_names.contains(name)
+                && !variable_names.contains(name)
+        })
+        .map(|value| &value.0)
+        .collect();
+    taken.extend(values.iter().map(|value| value.0.clone()));
+    let Productions { order, labels } = Productions::labelled(session, &roots, |label| {
+        plain_names.contains(label) || !taken.contains(label)
+    });
+    taken.extend(labels.values().cloned());
+
+    let parts = session.symbol_parts(Extent::default());
+    let mut lines: Vec<_> = parts.iter().map(|part| format!("system ({part})")).collect();
+    let Session { grammar, state, .. } = session;
+    // A constant that a variable hides gets its label while its own name still means it.
+    let (hidden, others): (Vec<_>, Vec<_>) = order.iter().copied().partition(|&id| {
+        let is_constant = grammar.head(id).is_function() && grammar.arguments(id).is_empty();
+        is_constant && variable_names.contains(&writer.name(grammar.head(id)).to_owned())
+    });
+    let named = values.iter().map(|value| value.1.id).chain(hidden.iter().copied());
+    let separate = separate(grammar, &order, &named.collect());
+    writer.labels =
+        labels.into_iter().filter(|(id, _)| separate.contains(id) && *id != Id::HOLE).collect();
+    let mut definition =
+        |id: &Id| Some(format!("let {} = {}", writer.labels.get(id)?, writer.text(grammar, *id)));
+    lines.extend(hidden.iter().filter_map(&mut definition));
+    let list: Vec<_> = variables.values().map(String::as_str).collect();
+    lines.extend(list.chunks(16).map(|names| format!("vars {}", names.join(" "))));
+    lines.extend(others.iter().filter_map(&mut definition));
+
+    let rules = &state.rules;
+    lines.extend(rules.all().iter().map(|rule| format!("rule {}", writer.rule(grammar, rule))));
+    // A rule hides a group of its name.
+    let groups = rules.groups.keys().filter(|name| rules.number(name).is_none());
+    lines.extend(groups.map(|name| rules.group_command(name)));
+    let mut mention =
+        |id: Id| writer.labels.get(&id).cloned().unwrap_or_else(|| writer.text(grammar, id));
+    lines.extend(state.history.term().map(|term| format!("term {}", mention(term.0))));
+
+    // A context such as `(a . b)^2` may stand for a word, and one such as `a(b(_))` may not. Composing
+    // with no copy of a bare symbol, or with no letter, makes a context the one kind or the other.
+    let no_symbols = primed("Word", &mut taken);
+    if values.iter().any(|value| value.1.openness == Openness::Symbols) {
+        let signature = &state.signature;
+        let unary = signature.functions().filter(|&symbol| signature.arity(symbol) == 1);
+        let name = unary.map(|symbol| signature.name(symbol)).find(|name| !is_decimal(name));
+        lines
+            .extend(name.map(|name| format!("let {no_symbols} = |{}|^0", name.replace('|', "||"))));
+    }
+    for (name, Value { id, openness }) in &values {
+        let value = match openness {
+            Openness::Hole => mention(*id),
+            Openness::Symbols => format!("{} . {no_symbols}", mention(*id)),
+            Openness::Word => format!("{} . \"\"", mention(*id)),
+        };
+        lines.extend((*name != value).then(|| format!("let {name} = {value}")));
+    }
+    lines.extend(declarations(state));
+    lines.push(END_MARK.into());
+    opening() + &lines.join("\n") + "\n"
 }

@@ -48,14 +48,17 @@ pub fn read_within(
     }
 }
 
+/// The text of a file's bytes, within the limit and the budget.
+pub fn read_from(mut input: impl BufRead, budget: &Budget) -> io::Result<Text> {
+    let mut bytes = Vec::new();
+    read_within(&mut input, None, &mut bytes, budget)?;
+    decode(&bytes, false).map_err(io::Error::other)
+}
+
 pub fn read_text(path: &Path, budget: &Budget) -> Result<Text, String> {
-    let read = || {
-        let ((mut file, length), mut bytes) = (crate::host::open(path)?, Vec::new());
-        if length > LARGEST_FILE {
-            return Err(too_large());
-        }
-        read_within(&mut file, None, &mut bytes, budget)?;
-        decode(&bytes, false).map_err(io::Error::other)
+    let read = || match crate::host::open(path)? {
+        (_, length) if length > LARGEST_FILE => Err(too_large()),
+        (file, _) => read_from(file, budget),
     };
     read().map_err(|error| format!("cannot read {}: {error}", path.display()))
 }
@@ -74,6 +77,10 @@ pub fn decode(bytes: &[u8], is_saved: bool) -> Result<Text, String> {
     let (bytes, mut note) = (&bytes[start..], None);
     let text = match encoding.decode_without_bom_handling_and_without_replacement(bytes) {
         Some(text) => text,
+        // The names before a cut must not be misread because the cut has split a character.
+        None if encoding == UTF_8 && ends_inside_character(bytes, is_saved) => {
+            String::from_utf8_lossy(bytes)
+        }
         None if encoding != UTF_8 || start > 0 => {
             return Err(format!("it is not valid {}", encoding.name()));
         }
@@ -106,6 +113,13 @@ pub fn decode(bytes: &[u8], is_saved: bool) -> Result<Text, String> {
         }
     }
     Ok(Text { text, note })
+}
+
+/// Whether some bytes are a saved session in UTF-8, but for an incomplete character at their end.
+fn ends_inside_character(bytes: &[u8], is_saved: bool) -> bool {
+    let is_cut = std::str::from_utf8(bytes).is_err_and(|error| error.error_len().is_none());
+    let first_line = bytes.utf8_chunks().next().and_then(|chunk| chunk.valid().lines().next());
+    is_cut && (is_saved || first_line.and_then(format_of).is_some())
 }
 
 pub fn starts_saved(text: &str) -> bool {

@@ -16,7 +16,7 @@ use std::path::Path;
 
 pub use self::builder::System;
 use self::builder::{Builder, Fault};
-pub use self::decode::{Text, decode, pasted, read_text, read_within, starts_saved};
+pub use self::decode::{Text, decode, pasted, read_from, read_text, read_within, starts_saved};
 pub use self::write::Export;
 use crate::stg::{Grammar, Signature};
 

@@ -1,4 +1,4 @@
-//! `load`, `import`, `save` and `export`, and the files that the command line names.
+//! `load`, `import` and `export`, and the files that the command line names.
 
 use std::path::{Path, PathBuf};
 
@@ -8,9 +8,8 @@ use super::{Console, Flow, Halt, Runner, Site, Source};
 use crate::export::Exporter;
 use crate::formats::{Format, Text, extension, read_text};
 use crate::host::{self, write_file};
-use crate::session::{Journal, Note, Outcome, Session};
+use crate::session::{Note, Outcome, Session};
 use crate::syntax::{Error, Name, parse, statements};
-use crate::view::plural;
 
 const DEEPEST_LOAD: usize = 64;
 
@@ -25,16 +24,14 @@ fn resolve(site: Site, file: &Name) -> PathBuf {
     }
 }
 
-fn write<'a>(
+/// Writes the file at `path`, which the command has named as `file`.
+pub(super) fn write<'a>(
     path: &Path,
     file: &Name,
     parts: impl Iterator<Item = &'a str>,
-    content: &str,
-) -> Result<String, Error> {
-    let failure =
-        |error| Error::at(&file.span, format!("cannot write {}: {error}", path.display()));
-    write_file(path, parts).map_err(failure)?;
-    Ok(format!("wrote {content} to {}", file.value))
+) -> Result<(), Error> {
+    write_file(path, parts)
+        .map_err(|error| Error::at(&file.span, format!("cannot write {}: {error}", path.display())))
 }
 
 fn import(session: &mut Session, path: &Path, text: &Text) -> Result<Outcome, String> {
@@ -59,14 +56,15 @@ impl<C: Console> Runner<C> {
             Err(cause) => return self.fail(site, &Error::at(&file.span, cause.to_string())),
         };
         match self.within(&path, |runner, source| runner.atomically(&text.text, source)) {
-            Ok(()) | Err(Halt::Quit) => {
-                self.tell(site, format!("loaded {}", file.value), text.note.map(Note::Warning))
-            }
             Err(Halt::Failed) => self.fail(
                 site,
                 &Error::at(&file.span, "a command of this script failed, so all of it is undone"),
             ),
-            halt => halt,
+            Err(Halt::Output(error)) => Err(Halt::Output(error)),
+            ended => {
+                let notes = text.note.map(Note::Warning).into_iter().chain(ended.ok().flatten());
+                self.tell(site, format!("loaded {}", file.value), notes)
+            }
         }
     }
 
@@ -92,7 +90,7 @@ impl<C: Console> Runner<C> {
     }
 
     /// Runs `work`, which reads its commands from `path`.
-    pub fn running(&mut self, path: &Path, work: impl FnOnce(&mut Self) -> Flow) -> Flow {
+    pub fn running<T>(&mut self, path: &Path, work: impl FnOnce(&mut Self) -> T) -> T {
         self.loading.push(host::identity(path).unwrap_or_else(|| path.into()));
         let flow = work(self);
         self.loading.pop();
@@ -100,14 +98,14 @@ impl<C: Console> Runner<C> {
     }
 
     /// Runs `work` as the script at `path`.
-    fn within(&mut self, path: &Path, work: impl FnOnce(&mut Self, Source) -> Flow) -> Flow {
+    fn within<T>(&mut self, path: &Path, work: impl FnOnce(&mut Self, Source) -> T) -> T {
         let source =
             Source { name: Some(&path.to_string_lossy()), folder: path.parent(), is_prompt: false };
         self.running(path, |runner| work(runner, source))
     }
 
     /// The path of a file to be written, which is not that of a running script.
-    fn target(&mut self, site: Site, file: &Name) -> Result<PathBuf, Halt> {
+    pub(super) fn target(&mut self, site: Site, file: &Name) -> Result<PathBuf, Halt> {
         let path = resolve(site, file);
         if self.is_running(&path) {
             let message = format!(
@@ -128,37 +126,14 @@ impl<C: Console> Runner<C> {
         })
     }
 
-    pub(super) fn save(&mut self, site: Site, file: &Name) -> Flow {
-        let path = self.target(site, file)?;
-        if Format::of(&path, "").is_some() {
-            let message = "`save` writes a script; for this format use `export`";
-            return self.fail(site, &Error::at(&file.span, message));
-        }
-        // No budget applies: work can be saved however little memory is left.
-        let Session { grammar, state, .. } = &mut self.session;
-        let (opening, entries) =
-            (Journal::opening(), state.journal.entries(grammar, &state.signature));
-        let parts = [&*opening].into_iter().chain(entries.iter().flat_map(|entry| [entry, "\n"]));
-        let content = format!("the session, {},", plural(entries.len(), "command"));
-        let warning =
-            "the latest results are too large to be stored, so loading will compute them again";
-        match write(&path, file, parts, &content) {
-            Ok(text) => self.tell(
-                site,
-                text,
-                self.session.state.journal.is_overfull.then(|| Note::Warning(warning.into())),
-            ),
-            Err(error) => self.fail(site, &error),
-        }
-    }
-
     pub(super) fn export(&mut self, site: Site, file: &Name, export: Exporter) -> Flow {
         let path = self.target(site, file)?;
         self.attempt(site, |session| {
             let exported = export(session, &extension(&path));
             let (text, content) =
                 exported.map_err(|cause| Error::at(&file.span, cause.to_string()))?;
-            write(&path, file, [&*text].into_iter(), content).map(Outcome::Said)
+            write(&path, file, [&*text].into_iter())?;
+            Ok(Outcome::Said(format!("wrote {content} to {}", file.value)))
         })
     }
 

@@ -4,6 +4,8 @@ mod console;
 mod demos;
 mod files;
 mod recovery;
+mod save;
+mod script;
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -14,10 +16,8 @@ pub use self::demos::DEMOS;
 pub use self::demos::titles;
 pub use self::recovery::Recovery;
 use crate::export::{export, export_graph};
-use crate::session::{FORMAT, Note, Outcome, Session, State};
-use crate::syntax::{
-    self, Command, Error, Expression, Request, Statement, command_word, format_of, statements,
-};
+use crate::session::{Note, Outcome, Session, State};
+use crate::syntax::{self, Command, Error, Expression, Request, Statement, command_word};
 use crate::view::{self, Diagnostic};
 
 /// Why a script does not go on.
@@ -87,32 +87,6 @@ impl<C: Console> Runner<C> {
             loading: Vec::new(),
             muted: false,
         }
-    }
-
-    /// Runs the commands of a text. With `keep_going`, a failure is only remembered.
-    pub fn script(&mut self, text: &str, source: Source) -> Flow {
-        let outer = self.session.replays_format_1;
-        let flow = self.check_format(text, source).and_then(|()| {
-            statements(text).try_for_each(|statement| self.statement(&statement, source))
-        });
-        self.session.replays_format_1 = outer;
-        flow
-    }
-
-    /// Takes note of a script's format, and refuses one that a later release has saved.
-    pub fn check_format(&mut self, text: &str, source: Source) -> Flow {
-        let first = text.lines().next().unwrap_or_default();
-        self.session.replays_format_1 = format_of(first) == Some(1);
-        let Some(format) = format_of(first).filter(|&format| format > FORMAT) else {
-            return Ok(());
-        };
-        let message = format!(
-            "this script has format {format}, and this stgsh reads up to format {FORMAT}; upgrade it"
-        );
-        self.refuse(format!(
-            "{}{message}",
-            source.name.map_or(String::new(), |name| format!("{name}: "))
-        ))
     }
 
     /// Reports that a script cannot be run at all.
@@ -197,12 +171,12 @@ impl<C: Console> Runner<C> {
     }
 
     fn say(&mut self, site: Site, text: String) -> Flow {
-        self.tell(site, text, None)
+        self.tell(site, text, [])
     }
 
     /// Reports what has been done. Nothing can stop that, as it cannot be taken back.
-    fn tell(&mut self, site: Site, text: String, note: Option<Note>) -> Flow {
-        self.session.notes = Vec::from_iter(note);
+    fn tell(&mut self, site: Site, text: String, notes: impl IntoIterator<Item = Note>) -> Flow {
+        self.session.notes = Vec::from_iter(notes);
         self.console
             .outcome(site.heading(), &mut self.session, &Outcome::Said(text))
             .map_err(Halt::Output)
@@ -216,23 +190,23 @@ impl<C: Console> Runner<C> {
     }
 
     /// Runs `work` so that its first failure ends it.
-    fn strictly(&mut self, work: impl FnOnce(&mut Self) -> Flow) -> Flow {
+    fn strictly<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let keep_going = std::mem::take(&mut self.keep_going);
         let flow = work(self);
         self.keep_going = keep_going;
         flow
     }
 
-    /// Runs a script whole or not at all.
-    fn atomically(&mut self, text: &str, source: Source) -> Flow {
+    /// Runs a script whole or not at all. Gives the warning that is due if it was cut short.
+    fn atomically(&mut self, text: &str, source: Source) -> Result<Option<Note>, Halt> {
         self.session.checkpoint();
-        let flow = self.strictly(|runner| runner.script(text, source));
+        let flow = self.strictly(|runner| runner.whole_text(text, source, &mut |_| {}));
         self.session.release(matches!(flow, Err(Halt::Failed)));
         flow
     }
 
-    /// Runs a saved session whole or not at all, and reports only a failure.
-    pub fn replay(&mut self, text: &str, source: Source) -> Flow {
+    /// The same for a saved session, of whose commands only a failure is reported.
+    pub fn replay(&mut self, text: &str, source: Source) -> Result<Option<Note>, Halt> {
         self.muted = true;
         let flow = self.atomically(text, source);
         self.muted = false;

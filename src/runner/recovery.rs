@@ -4,14 +4,14 @@
 //! can be locked belongs to a prompt that crashed or was killed.
 
 use std::fs::{self, File};
-use std::io::{self, Seek, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Console, Flow, Halt, Runner, Site, Source};
 use crate::formats::read_text;
-use crate::session::{Journal, Session};
-use crate::syntax::Error;
+use crate::session::Session;
+use crate::syntax::{END_MARK, Error, opening};
 use crate::view::plural;
 
 pub struct Recovery {
@@ -56,12 +56,15 @@ impl Recovery {
             }
         };
         let (mut text, count) = match written {
-            Some((count, _)) => (String::new(), count),
-            None => {
-                file.set_len(0).and_then(|()| file.rewind()).map(|()| (Journal::opening(), 0))?
+            Some((count, _)) => {
+                // The new entries take the place of the end mark.
+                file.seek(SeekFrom::End(-(END_MARK.len() as i64) - 1))?;
+                (String::new(), count)
             }
+            None => file.set_len(0).and_then(|()| file.rewind()).map(|()| (opening(), 0))?,
         };
         text.extend(entries[count..].iter().flat_map(|entry| [entry, "\n"]));
+        text.extend([END_MARK, "\n"]);
         file.write_all(text.as_bytes())?;
         self.written = Some((entries.len(), last.clone()));
         Ok(())
@@ -99,6 +102,6 @@ impl<C: Console> Runner<C> {
             fs::remove_file(&path).ok();
         }
         let count = plural(self.session.state.journal.commands(), "command");
-        flow.and_then(|()| self.say(site, format!("recovered {count}")))
+        flow.and_then(|warning| self.tell(site, format!("recovered {count}"), warning))
     }
 }

@@ -16,6 +16,7 @@ mod rules;
 mod run;
 mod state;
 mod store;
+mod summary;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -24,7 +25,6 @@ use rustc_hash::FxHashMap;
 
 use self::expression::Members;
 pub use self::history::{History, Origin};
-pub use self::journal::{FORMAT, Journal};
 use self::journal::{Record, Stored};
 pub use self::limits::{Limits, parse_memory, parse_seconds};
 pub use self::names::{Family, Meaning, Openness, Value};
@@ -55,6 +55,8 @@ pub struct Session {
     pub notes: Vec<Note>,
     /// Whether the running command has begun to change the state.
     committed: bool,
+    /// How many commands have changed the state. The others were queries, or have failed.
+    pub changes: u64,
     /// What the running query has found. Showing that can still be stopped, so it joins the state
     /// only when the command has ended.
     answer: Option<Answer>,
@@ -130,16 +132,18 @@ impl Session {
     ) -> Result<Outcome, Error> {
         let State { journal, signature, .. } = &mut self.state;
         let symbols = signature.functions().len();
-        match journal.read_result(&mut self.grammar, signature, stored, text) {
-            Stored::Nothing => {}
-            Stored::Stale => self
-                .notes
-                .push(Note::Remark("the script was edited, so this is computed again".into())),
-            Stored::Sound(record) => self.result = Some(record),
+        let stored = journal.read_result(&mut self.grammar, signature, stored, text);
+        let is_stale = matches!(stored, Stored::Stale);
+        if let Stored::Sound(record) = stored {
+            self.result = Some(record);
         }
         let doubt = self.doubt_shape(command, *line)?;
         let outcome = self.dispatch(command)?;
         self.notes.extend(doubt);
+        if is_stale && self.committed {
+            let text = "the script was edited, so this is computed again";
+            self.notes.insert(0, Note::Remark(text.into()));
+        }
         if !matches!(command, Command::System(_)) {
             self.note_symbols(symbols);
         }
@@ -153,6 +157,7 @@ impl Session {
     fn commit(&mut self) {
         self.grammar.budget = Budget::default();
         self.committed = true;
+        self.changes += 1;
     }
 
     pub fn current(&self) -> Result<Term, Error> {

@@ -10,7 +10,6 @@ use super::terminal::Terminal;
 use crate::formats::{decode, read_within, starts_saved};
 use crate::runner::{Flow, Runner, Source};
 use crate::stg::Budget;
-use crate::syntax::Splitter;
 
 const SOURCE: Source = Source { name: Some("<stdin>"), folder: None, is_prompt: false };
 
@@ -30,7 +29,7 @@ pub fn run(runner: &mut Runner<Terminal>) -> Flow {
 }
 
 fn converse(runner: &mut Runner<Terminal>) -> Flow {
-    let (mut splitter, mut is_first, mut is_saved) = (Splitter::default(), true, false);
+    let (mut reading, mut is_first, mut is_saved) = (runner.start_reading(), true, false);
     loop {
         WAITING.store(true, Relaxed);
         let text = read(&mut io::stdin().lock(), &runner.session.budget(), is_saved);
@@ -38,16 +37,14 @@ fn converse(runner: &mut Runner<Terminal>) -> Flow {
         let text = match text {
             Ok(Some(text)) => text,
             Ok(None) => {
-                return splitter.finish().map_or(Ok(()), |last| runner.statement(&last, SOURCE));
+                let warning = runner.read_end(&mut reading, SOURCE, &mut |_| {})?;
+                return runner.warn_of_cut(warning);
             }
             Err(error) => return runner.refuse(format!("cannot read standard input: {error}")),
         };
         if std::mem::take(&mut is_first) {
             is_saved = starts_saved(&text);
-            runner.check_format(&text, SOURCE)?;
         }
-        for statement in text.lines().flat_map(|line| splitter.feed(line)) {
-            runner.statement(&statement, SOURCE)?;
-        }
+        runner.read_lines(&mut reading, &text, SOURCE, &mut |_| {})?;
     }
 }

@@ -16,14 +16,6 @@ pub struct Statement {
     pub stored: String,
 }
 
-/// The first line of a saved or exported script, before the number of its format.
-pub const HEADER: &str = "# stgsh session, format ";
-
-/// The format that a script's first line claims.
-pub fn format_of(line: &str) -> Option<u64> {
-    line.strip_prefix(HEADER)?.trim().parse().ok()
-}
-
 /// Starts the comments in which a saved session holds the result of the next command.
 pub const STORED: &str = "#:";
 
@@ -55,9 +47,8 @@ pub struct Splitter {
     stored: String,
 }
 
-/// A command's word before another word is hardly part of a term. So a parenthesis that is left
-/// open loses no later command.
-fn starts_command(line: &str) -> bool {
+/// Whether a line starts with a command's word, and then another word. That is hardly part of a term.
+fn looks_like_command(line: &str) -> bool {
     let word = command_word(line);
     let rest = &line[word.len()..];
     entry(word).is_some()
@@ -71,6 +62,18 @@ impl Splitter {
         self.unfinished.is_some()
     }
 
+    /// Whether the text so far ends with a stored result that no command has followed.
+    pub fn holds_result(&self) -> bool {
+        !self.stored.is_empty()
+    }
+
+    /// Whether the open command is a `system` block, and is directly inside one of its parts. There
+    /// any word may follow any other, as in `(symbols join 2 step 1)`.
+    fn is_in_system_part(&self) -> bool {
+        let command = self.unfinished.as_ref().map(|statement| command_word(&statement.text));
+        self.open == 2 && command == Some("system")
+    }
+
     /// Takes a line without its end, and gives the commands that it completes.
     pub fn feed(&mut self, line: &str) -> Vec<Statement> {
         self.lines += 1;
@@ -78,13 +81,11 @@ impl Splitter {
             self.stored.extend([stored.trim(), "\n"]);
             return Vec::new();
         }
-        let mut complete = Vec::from_iter(
-            self.unfinished
-                .is_some()
-                .then(|| starts_command(line))
-                .filter(|&starts| starts)
-                .and_then(|_| self.finish()),
-        );
+        let mut complete = Vec::new();
+        if self.is_open() && !self.is_in_system_part() && looks_like_command(line) {
+            // A parenthesis was left open. The later commands should not be lost with it.
+            complete.extend(self.finish());
+        }
         let (mut rest, mut column) = (line, 1);
         loop {
             if self.unfinished.is_none() {

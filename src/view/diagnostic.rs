@@ -1,6 +1,7 @@
 //! Errors, with the place in the command that they point at.
 
 use super::style::{Look, Style, clip, columns, wrap};
+use crate::stg::Stop;
 use crate::syntax::{Error, Statement};
 
 /// A failed command.
@@ -11,6 +12,8 @@ pub struct Diagnostic {
     pub source: Option<String>,
     pub line: usize,
     pub column: usize,
+    /// The limit that has cut the command short, if one has.
+    pub stop: Option<Stop>,
     /// The line of the command before, at and after the fault.
     excerpt: [String; 3],
 }
@@ -50,6 +53,7 @@ impl Diagnostic {
             source: source.map(String::from),
             line,
             column,
+            stop: error.stop.clone(),
             excerpt: [before, fault, after]
                 .map(|part| part.chars().take(CONTEXT).map(harmless).collect()),
         }

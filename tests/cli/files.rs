@@ -30,6 +30,7 @@ fn a_running_script_is_not_overwritten() {
 #[test]
 #[cfg(unix)]
 fn a_stream_is_added_to() {
+    let saved = "# stgsh session, format 3\nreset\nterm a\n# end of the stgsh session\n";
     let folder = Folder::new();
     for (target, redirection) in
         [("/dev/stdout", ">>"), ("/dev/stderr", "2>>"), ("/dev/fd/3", "3>>")]
@@ -38,10 +39,10 @@ fn a_stream_is_added_to() {
             .write("log", "old\n")
             .shell(&format!("\"$0\" -q -e 'term a; save {target}' {redirection} log"))
             .passed();
-        assert_eq!(folder.read("log"), "old\n# stgsh session, format 2\nreset\nterm a\n");
+        assert_eq!(folder.read("log"), format!("old\n{saved}"));
     }
     folder.shell("\"$0\" -q -e 'term a; print; save /dev/stdout; print b' > log").passed();
-    assert_eq!(folder.read("log"), "a\n# stgsh session, format 2\nreset\nterm a\nb\n");
+    assert_eq!(folder.read("log"), format!("a\n{saved}b\n"));
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod command_line;
 mod commands;
 mod conditions;
+mod cut_files;
 mod documents;
 mod errors;
 mod explore;

@@ -42,8 +42,8 @@ fn released_sessions_reach_the_states_that_they_had() {
 #[test]
 fn a_later_format_is_refused() {
     let ran =
-        Folder::new().write("new.stg", "# stgsh session, format 3\nprint a").run(&["new.stg"], "");
-    assert!(ran.code == 1 && ran.out.is_empty() && ran.err.contains("format 3"), "{ran:?}");
+        Folder::new().write("new.stg", "# stgsh session, format 4\nprint a").run(&["new.stg"], "");
+    assert!(ran.code == 1 && ran.out.is_empty() && ran.err.contains("format 4"), "{ran:?}");
 }
 
 /// Commands of every kind that is stored, over names that are hard to spell.
@@ -71,7 +71,7 @@ fn stored_results_give_the_same_replies_and_are_saved_again() {
     let saved = folder.read("a.stg");
     assert_eq!(saved, folder.read("b.stg"));
     assert!(
-        saved.starts_with("# stgsh session, format 2\n") && saved.matches("#: seal").count() >= 8
+        saved.starts_with("# stgsh session, format 3\n") && saved.matches("#: seal").count() >= 8
     );
     // Line ends, indentation, comments and queries are no edits.
     let tidied = saved.replace("\nlet", "\n# kept\nsize\n  let").replace('\n', "\r\n");
@@ -129,4 +129,85 @@ fn format_1_warns_by_line_where_a_shape_may_have_changed() {
         Folder::new().run(&["-q"], script("f^1000(a)") + "expect $ == h^1000(a)").passed().err,
         ""
     );
+}
+
+#[test]
+fn letters_are_not_read_as_a_definition() {
+    let folder = Folder::new();
+    folder.text(r#"term "1+1"; eval "1+1=2"; save a.stg; load a.stg; expect $ == "1+1""#);
+    assert!(folder.read("a.stg").contains("(letters = 2)"));
+    folder.text(
+        "system ((letters= f(a)) (letx = b) (letters = g(a))); expect ters == g(a); expect x == b",
+    );
+}
+
+#[test]
+fn a_query_that_is_added_anywhere_is_no_edit() {
+    let folder = Folder::new();
+    folder.text("vars x; rule f(x) -> g(x); term f^400(a); step 2; normalize; rule g(x) -> h(x); normalize; save a.stg");
+    let saved = folder.read("a.stg");
+    let lines: Vec<_> = saved.split_inclusive('\n').collect();
+    for query in ["size zzz", "size h(k(a))", "eval \"uv\"", "rules", "save b.stg"] {
+        for place in 2..=lines.len() {
+            let script = format!("{}{query}\n{}", lines[..place].concat(), lines[place..].concat());
+            let text = folder.text(&format!("{script}expect $ == h^400(a); save c.stg"));
+            assert!(!text.contains("edited") && !text.contains("warning"), "{script}{text}");
+        }
+        assert!(!folder.text("load c.stg").contains("edited"));
+    }
+}
+
+#[test]
+fn a_query_that_changes_what_a_later_term_means_is_an_edit() {
+    for (work, query, normal_form) in [
+        ("numerals s 0; number N = 2; rule f(2) -> a; term f(N)", "size N", "f(N)"),
+        (r#"rule g("u") -> "v"; term g(u(a))"#, r#"size "g""#, "v(a)"),
+    ] {
+        let folder = Folder::new();
+        folder.text(&format!("{work}; normalize; save a.stg"));
+        let script = folder.read("a.stg").replace("reset\n", &format!("reset\n{query}\n"));
+        assert!(folder.text(&(script + "print")).ends_with(&format!("again\n{normal_form}\n")));
+    }
+}
+
+#[test]
+fn an_export_keeps_what_each_name_means() {
+    for (work, probe) in [
+        ("let D = (a . b)^2", r#"equal D, "abab"; print f(D(e), e); term D"#),
+        ("let F{0} = g . h; let F{n} = f(F{n-1}, F{n-1})", "print F{1}"),
+        (
+            "let E = g(h(_)); let W = g . h; let g = W; let E2 = E",
+            "term g; term W; term E; term E2",
+        ),
+        (r#"let E = g(h(_)); let W = E . ""; let E2 = E"#, "print f(W, a); print f(E2, a)"),
+        ("let C = x; vars x; let T = f(C, x); term T", "equal T, f(C, x); equal C, x; find x"),
+        ("let F{0} = a; let F{n} = f(A1, C1(F{n-1})); term g^9(h(a))", "print F{1}"),
+        ("numerals s 0; number C1 = 2; term g^9(a)", "print C1"),
+        (
+            "system ((vars x) (rule f(x) -> x)); let F{0} = a; let F{n} = g(x)",
+            "term g(b); match F{1}",
+        ),
+        ("rule f(f(_)) -> a; critical; term b", "match x"),
+        ("rule r: a -> b; group q = r; rule q: b -> c; term a", "step by q"),
+    ] {
+        let folder = Folder::new();
+        let replies = |script: &str| {
+            let ran = folder.run(&["--json", "-k"], format!("{script}\n{probe}"));
+            let replies = ran.objects().split_off(ran.objects().len() - probe.split(';').count());
+            let keys = ["ok", "term", "equal", "nodes", "count", "matched", "steps"];
+            Vec::from_iter(replies.iter().map(|reply| keys.map(|key| reply[key].clone())))
+        };
+        let own = replies(&format!("{work}; export a.stg"));
+        folder.text("load a.stg");
+        assert_eq!(replies("load a.stg"), own, "{}", folder.read("a.stg"));
+    }
+}
+
+#[test]
+fn a_command_word_may_start_a_line_inside_a_system_block() {
+    let folder = Folder::new();
+    let block = "system ((symbols a 0\njoin 2\nstep 1) (vars x\nwhy y) (rule join(x, y) ->\ngraph if x = y))";
+    assert_eq!(folder.last(block)["rules"], 1);
+    // A block that lacks its last parenthesis still loses no later command.
+    assert_eq!(folder.run(&["-q", "-k"], "system ((symbols a 0)\nprint a").out, "a\n");
 }

@@ -169,7 +169,7 @@ impl Evaluator<'_> {
         for piece in &mut pieces {
             if piece.value.openness == Openness::Word
                 && self.grammar.is_context(piece.value.id)
-                && !self.signature.is_letter(symbol)
+                && !self.is_letter(symbol)
             {
                 let end = self.word_end(&piece.span())?;
                 piece.value = self.grammar.plug(Context(piece.value.id), end).into();

@@ -10,9 +10,10 @@ use dashu_int::UBig;
 pub(super) use self::family::{Members, check_general_case};
 use self::stacks::Stacks;
 use super::history::History;
+use super::journal::Journal;
 use super::names::{Names, Openness, Value};
 use super::{Session, no_term};
-use crate::stg::{Context, Grammar, Id, Position, Signature, Term};
+use crate::stg::{Context, Grammar, Id, Position, Signature, Symbol, Term};
 use crate::syntax::{Error, Expression, Span, Token, is_decimal, position_text};
 
 pub(super) struct Evaluator<'a> {
@@ -21,6 +22,7 @@ pub(super) struct Evaluator<'a> {
     names: &'a Names,
     history: &'a History,
     members: &'a mut Members,
+    journal: &'a mut Journal,
     /// The context that the last letter has made.
     typed: Context,
     /// Whether holes are wildcards, and how many have been.
@@ -42,6 +44,7 @@ impl Session {
             names: local.unwrap_or(&self.state.names),
             history: &self.state.history,
             members: &mut self.members,
+            journal: &mut self.state.journal,
             typed: Context::HOLE,
             is_pattern: false,
             wildcards: 0,
@@ -137,6 +140,23 @@ impl Evaluator<'_> {
         Ok([first.0, second.0])
     }
 
+    /// Whether a symbol is a letter of words, which decides where a word ends.
+    fn is_letter(&mut self, symbol: Symbol) -> bool {
+        let is_letter = self.signature.is_letter(symbol);
+        if is_letter {
+            self.journal.note_reliance_on(symbol);
+        }
+        is_letter
+    }
+
+    /// Whether a function symbol has this name, and so hides the named number.
+    fn hides_number(&mut self, name: &str) -> bool {
+        self.signature
+            .lookup(name)
+            .inspect(|&symbol| self.journal.note_reliance_on(symbol))
+            .is_some()
+    }
+
     fn wildcard(&mut self) -> Term {
         self.wildcards += 1;
         self.grammar.constant(self.signature.wildcard(self.wildcards - 1))
@@ -158,9 +178,7 @@ impl Evaluator<'_> {
             return Ok(Some(Term(id)));
         }
         let is_word = match self.grammar.end_letters(Context(id), 1, true).pop() {
-            Some(last) if openness == Openness::Hole => {
-                self.signature.is_letter(self.grammar.head(last))
-            }
+            Some(last) if openness == Openness::Hole => self.is_letter(self.grammar.head(last)),
             Some(last) => self.grammar.arguments(last).len() == 1,
             None => openness != Openness::Hole,
         };

@@ -168,12 +168,11 @@ impl<'a, 'b> Stacks<'a, 'b> {
         else {
             return Ok(None);
         };
-        let (name, is_symbol) =
-            (self.text.at(&span), |name| self.evaluator.signature.lookup(name).is_some());
+        let name = self.text.at(&span);
         let base = if is_decimal(name) {
             name.parse().ok()
         } else {
-            (self.numbers)(name).filter(|_| !is_symbol(name))
+            (self.numbers)(name).filter(|_| !self.evaluator.hides_number(name))
         };
         let Some(base) = base.filter(|_| names.meaning(name).is_none()) else { return Ok(None) };
         let exponent = self.exponent.take().inspect(|exponent| span.end = exponent.span.end);

@@ -21,16 +21,15 @@ mod systems;
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
 use sha2::{Digest, Sha256};
 
 use self::productions::Numbering;
 pub(super) use self::record::Record;
 use super::state::Visit;
-use crate::stg::{Grammar, Signature};
-use crate::syntax::{HEADER, STORED};
+use crate::stg::{Grammar, Signature, Symbol};
+use crate::syntax::STORED;
 
-/// The format that this release writes, and the latest that it reads.
-pub const FORMAT: u64 = 2;
 /// Results are left out of a script from this length on, so that it stays within the limit on files.
 const LONGEST_SCRIPT: usize = 200 << 20;
 
@@ -82,6 +81,9 @@ pub struct Journal {
     /// Whether a result was too long to be written. No later one can then be trusted.
     pub is_overfull: bool,
     reading: Chain,
+    /// The symbols, and the letters, that queries have introduced. A saved session declares those
+    /// of its own queries, so while one is being read these come from queries that were added to it.
+    from_queries: FxHashSet<Symbol>,
 }
 
 impl Journal {
@@ -95,14 +97,27 @@ impl Journal {
         self.entries.push(text.into());
     }
 
-    /// The lines of the script after its opening, command by command.
+    /// Records a command that declares what a query has introduced. The script that is being read
+    /// does not hold that command, so the seals in it still fit.
+    fn record_declaration(&mut self, text: &str) {
+        self.entries.push(text.into());
+    }
+
+    /// Notes that a term is read otherwise because this symbol exists, or because it is a letter.
+    /// If a query has caused that, the query was an edit after all, and no later seal may fit.
+    ///
+    /// For example, after `numerals s 0` and `number N = 5`, the term `N` is a numeral. But if an
+    /// earlier `find N` has made `N` a symbol, the term is that constant.
+    pub(super) fn note_reliance_on(&mut self, symbol: Symbol) {
+        if self.from_queries.contains(&symbol) {
+            Chain::absorb(&mut self.reading.digest, "edited");
+        }
+    }
+
+    /// The lines of the script between its opening and its end mark, command by command.
     pub fn entries(&mut self, grammar: &mut Grammar, signature: &Signature) -> &[Arc<str>] {
         self.write_results(grammar, signature);
         &self.entries
-    }
-
-    pub fn opening() -> String {
-        format!("{HEADER}{FORMAT}\nreset\n")
     }
 
     /// Turns the results into text. That is put off, as most sessions are never saved.

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::rewrite::Rule;
-use crate::session::Session;
+use crate::session::{Session, State};
 use crate::stg::{Extent, Id, Marks, Symbol};
 use crate::syntax::{Spelling, Writer, quote};
 
@@ -56,8 +56,13 @@ impl Session {
     /// A query is not recorded, but the arities that it has fixed are.
     pub(in crate::session) fn record_symbols(&mut self, known: Extent) {
         for part in self.symbol_parts(known) {
-            self.state.journal.record(&format!("system ({part})"), None);
+            self.state.journal.record_declaration(&format!("system ({part})"));
         }
+        let State { signature, journal, .. } = &mut self.state;
+        journal
+            .from_queries
+            .extend((known.functions..signature.functions().len()).map(Symbol::function));
+        journal.from_queries.extend(&signature.letters()[known.letters..]);
     }
 
     pub(in crate::session) fn record_system(

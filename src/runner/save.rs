@@ -1,0 +1,173 @@
+//! `save`. It replaces a file only with a script that it has read back to the same session.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::files::write;
+use super::{Console, Flow, Heading, Runner, Site, Source};
+use crate::formats::{Format, read_from};
+use crate::host;
+use crate::session::{Limits, Note, Outcome, Session};
+use crate::stg::{Signature, Stop, usable_memory};
+use crate::syntax::{END_MARK, Error, Name, opening};
+use crate::view::{Diagnostic, plural};
+
+/// Why a script was not read back.
+struct Doubt {
+    cause: String,
+    /// Whether the reading was stopped, so that nothing is known against the script.
+    was_stopped: bool,
+}
+
+impl From<Stop> for Doubt {
+    fn from(stop: Stop) -> Self {
+        Self { cause: stop.to_string(), was_stopped: true }
+    }
+}
+
+/// The console of the session in which a script is read back. It keeps the first failure.
+#[derive(Default)]
+struct Witness(Option<Doubt>);
+
+impl Console for Witness {
+    fn outcome(&mut self, _: Heading, _: &mut Session, _: &Outcome) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn failure(&mut self, _: Heading, failure: &Diagnostic) -> io::Result<()> {
+        let message = failure.message.lines().next().unwrap_or_default();
+        self.0.get_or_insert_with(|| match &failure.stop {
+            Some(stop) => stop.clone().into(),
+            None => {
+                Doubt { cause: format!("line {}: {message}", failure.line), was_stopped: false }
+            }
+        });
+        Ok(())
+    }
+}
+
+/// The text of a saved session, piece by piece.
+fn parts<'a>(opening: &'a str, entries: &'a [Arc<str>]) -> impl Iterator<Item = &'a str> {
+    let lines = entries.iter().map(|entry| &**entry).chain([END_MARK]);
+    [opening].into_iter().chain(lines.flat_map(|line| [line, "\n"]))
+}
+
+/// Loads a script into a session of its own, and compares that with the one that has written it.
+///
+/// Work can be saved however low its limits are, so only the machine's memory and Ctrl-C stop this.
+fn read_back(session: &mut Session, entries: &[Arc<str>]) -> Result<(), Doubt> {
+    let fault = |cause: String| Doubt { cause, was_stopped: false };
+    let limits = Limits { timeout: None, memory: usable_memory() };
+    let mut copy = Runner::new(Session::new(limits, session.monitor.clone()), Witness::default());
+    let (opening, budget) = (opening(), copy.session.budget());
+    budget.room_for(parts(&opening, entries).map(str::len).sum::<usize>().saturating_mul(4))?;
+    let text = read_from(String::from_iter(parts(&opening, entries)).as_bytes(), &budget);
+    let text = text.map_err(|error| fault(error.to_string()))?.text;
+    let is_whole = matches!(copy.replay(&text, Source::default()), Ok(None));
+    if let Some(doubt) = copy.console.0 {
+        return Err(doubt);
+    }
+    let mut variables = Signature::default();
+    let [own, read] = [session, &mut copy.session].map(|session| {
+        session.grammar.budget = budget.clone();
+        let summary = Stop::catch(|| session.summary(&mut variables));
+        session.grammar.budget = Default::default();
+        summary
+    });
+    if is_whole && own? == read? {
+        Ok(())
+    } else {
+        Err(fault("it leads to another session".into()))
+    }
+}
+
+/// A name beside a file that no other file has: `work.unchecked.stg` for `work.stg`.
+fn beside(path: &Path) -> PathBuf {
+    let (mut free, mut number) = (path.with_extension("unchecked.stg"), 1);
+    while host::identity(&free).is_some() {
+        number += 1;
+        free = path.with_extension(format!("unchecked-{number}.stg"));
+    }
+    free
+}
+
+/// Writes a session, and gives the warnings that are due.
+fn save(session: &mut Session, path: &Path, file: &Name) -> Result<Vec<Note>, Error> {
+    let Session { grammar, state, .. } = session;
+    let (opening, entries) = (opening(), state.journal.entries(grammar, &state.signature).to_vec());
+    let too_large =
+        "the latest results are too large to be stored, so loading will compute them again";
+    let mut notes =
+        Vec::from_iter(state.journal.is_overfull.then(|| Note::Warning(too_large.into())));
+    let doubt = read_back(session, &entries).err();
+    let spare = host::identity(path).filter(|_| doubt.is_some()).map(|old| beside(&old));
+    write(spare.as_deref().unwrap_or(path), file, parts(&opening, &entries))?;
+    let Some(Doubt { cause, was_stopped }) = doubt else { return Ok(notes) };
+    let doubt = format!("the saved session could not be read back ({cause})");
+    let message = match spare {
+        Some(spare) => {
+            format!(
+                "{doubt}, so {} is as it was; the session is in {}",
+                file.value,
+                spare.display()
+            )
+        }
+        None if was_stopped => {
+            notes.push(Note::Doubt(doubt));
+            return Ok(notes);
+        }
+        None => format!("{doubt}; it is in {} all the same", file.value),
+    };
+    Err(Error::at(&file.span, message))
+}
+
+impl<C: Console> Runner<C> {
+    pub(super) fn save(&mut self, site: Site, file: &Name) -> Flow {
+        let path = self.target(site, file)?;
+        if Format::of(&path, "").is_some() {
+            let message = "`save` writes a script; for this format use `export`";
+            return self.fail(site, &Error::at(&file.span, message));
+        }
+        let commands = plural(self.session.state.journal.commands(), "command");
+        match save(&mut self.session, &path, file) {
+            Ok(notes) => {
+                self.tell(site, format!("wrote the session, {commands}, to {}", file.value), notes)
+            }
+            Err(error) => self.fail(site, &error),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use super::*;
+
+    /// No command is known to spoil the journal, so these tests spoil the session beside it.
+    #[test]
+    fn a_file_is_replaced_only_by_a_script_that_leads_to_the_same_session() {
+        type Spoiler = fn(&mut Session);
+        let spoilers: [(Spoiler, &str); 3] = [
+            (|session| session.state.history.current = 0, "another session"),
+            (
+                |session| session.state.history.states[1].term = session.state.rules.all()[0].left,
+                "another session",
+            ),
+            (|session| session.state.journal = Default::default(), "line 3: "),
+        ];
+        for (spoil, cause) in spoilers {
+            let (folder, mut runner) =
+                (tempfile::tempdir().unwrap(), Runner::new(Session::default(), Witness::default()));
+            let source = Source { folder: Some(folder.path()), ..Source::default() };
+            assert!(runner.script("rule a -> b; term f(a); step; save work.stg", source).is_ok());
+            let read = |name| fs::read_to_string(folder.path().join(name)).unwrap();
+            let old = read("work.stg");
+            spoil(&mut runner.session);
+            assert!(runner.script("let T = $; save work.stg", source).is_err());
+            assert!(runner.console.0.unwrap().cause.contains(cause));
+            assert!(read("work.stg") == old && read("work.unchecked.stg").contains("let T"));
+        }
+    }
+}
