@@ -51,14 +51,17 @@ impl Judge {
         (number, pattern): Numbered,
         bindings: &mut Vec<Term>,
     ) -> bool {
-        let Some(guard) =
-            self.guard.as_mut().filter(|_| pattern.guarded.is_some() && self.failure.is_none())
-        else {
+        let Some(guard) = self.guard.as_mut().filter(|_| pattern.guarded.is_some()) else {
             return true;
         };
-        guard.holds(grammar, (number, pattern), bindings).unwrap_or_else(|failure| {
-            self.failure = Some(Loop { in_condition: true, ..failure });
-            true
-        })
+        if self.failure.is_none() {
+            match guard.holds(grammar, (number, pattern), bindings) {
+                Ok(holds) => return holds,
+                Err(failure) => self.failure = Some(Loop { in_condition: true, ..failure }),
+            }
+        }
+        // Whoever takes a match may rely on a value for each variable, those of conditions too.
+        bindings.resize(pattern.variables.len() + pattern.bound.len(), pattern.term);
+        true
     }
 }

@@ -34,4 +34,9 @@ fn a_step_asks_only_the_conditions_that_it_needs() {
     for command in ["step", "step all", "redexes", "search a", "normalize outermost", "pick 1"] {
         Folder::new().refuses(&format!("{looping}; {command}"), "is a loop");
     }
+    // This condition loops before it has bound its variable.
+    let binding = "vars x y; rule g(x) -> f(y, x) if g(x) => h(y); term k(g(a))";
+    for command in ["step 2000", "search a", "graph", "join $, a", "why r1 at 1"] {
+        Folder::new().refuses(&format!("{binding}; {command}"), "is a loop");
+    }
 }
