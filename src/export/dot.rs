@@ -1,5 +1,6 @@
 //! Boxes and arrows for Graphviz.
 
+use super::markup::spelled_out;
 use super::picture::{Link, Look, MARKED, Picture};
 
 /// The characters of a label's line. Graphviz refuses very long strings and very wide boxes.
@@ -7,7 +8,7 @@ const LINE: usize = 120;
 
 /// A label in quotes. Graphviz reads entities and backslashes even there.
 fn label(text: &str) -> String {
-    let characters: Vec<_> = text.chars().collect();
+    let characters: Vec<_> = spelled_out(text).chars().collect();
     let lines = characters.chunks(LINE).map(|line| {
         String::from_iter(line).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
     });

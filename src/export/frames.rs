@@ -2,7 +2,7 @@
 
 use crate::session::{Origin, Session};
 use crate::stg::Report;
-use crate::syntax::quote;
+use crate::syntax::rule_label;
 use crate::view::{Brief, Subject, action, brief, brief_rule};
 
 /// A page lists no more rules than this.
@@ -47,7 +47,7 @@ pub fn rule_lines(session: &mut Session) -> Vec<String> {
     let all = session.state.rules.all();
     let (rules, count) = (all[..all.len().min(LISTED_RULES)].to_vec(), all.len());
     let lines = rules.iter().map(|rule| {
-        format!("{}: {}", quote(&rule.name), brief_rule(session, rule, TERM_ROOM).join(" "))
+        format!("{} {}", rule_label(&rule.name), brief_rule(session, rule, TERM_ROOM).join(" "))
     });
     lines
         .chain((count > LISTED_RULES).then(|| format!("… and {} more", count - LISTED_RULES)))

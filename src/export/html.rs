@@ -1,10 +1,10 @@
 //! The current branch of the derivation, as one page that needs no other file.
 
 use dashu_int::UBig;
-use quick_xml::escape::escape;
 
 use super::diagram::diagram;
 use super::frames::{Frame, frame, rule_lines};
+use super::markup::escape;
 use crate::session::Session;
 use crate::syntax::rough_number;
 use crate::view::{Brief, heights, plural, range};

@@ -7,6 +7,7 @@ mod frames;
 mod graph;
 mod html;
 mod latex;
+mod markup;
 mod picture;
 mod script;
 
@@ -39,6 +40,9 @@ pub fn export_graph(session: &mut Session, extension: &str) -> Result<(String, &
 
 pub fn export(session: &mut Session, extension: &str) -> Result<(String, &'static str)> {
     let current = |session: &Session| session.current().map(|_| session.state.history.current);
+    if matches!(extension, "stg" | "ari" | "trs" | "maude" | "html" | "tex") {
+        session.warn_of_incomplete_export(!matches!(extension, "ari" | "trs" | "maude"));
+    }
     match extension {
         "stg" => Ok((script::script(session), "the grammar, rules and term")),
         "ari" | "trs" | "maude" => {

@@ -6,8 +6,8 @@ use layout::core::geometry::Point;
 use layout::core::style::{LineStyleKind, StyleAttr};
 use layout::std_shapes::shapes::{Arrow, Element, LineEndKind, ShapeKind};
 use layout::topo::layout::VisualGraph;
-use quick_xml::escape::escape;
 
+use super::markup::{escape, spelled_out};
 use crate::view::{clip, columns};
 
 /// The width of a character of the 13-pixel monospace font.
@@ -183,7 +183,7 @@ impl Picture {
 
     pub fn svg(&self) -> String {
         let labels: Vec<_> =
-            self.boxes.iter().map(|(label, _)| clip(label, LONGEST_LABEL)).collect();
+            self.boxes.iter().map(|(label, _)| clip(&spelled_out(label), LONGEST_LABEL)).collect();
         let Placement { centres, arrows } = self.place(&labels);
         let corners = centres.iter().flat_map(|&(number, centre)| {
             let half = box_size(&labels[number]).scale(0.5);

@@ -106,9 +106,7 @@ fn declarations(state: &State) -> Vec<String> {
     }
     let strategy = format!("strategy {} {}", state.strategy.side(), state.strategy.name());
     lines.extend((state.strategy != Strategy::default()).then_some(strategy));
-    lines.extend(
-        (state.rules.skipped > 0).then(|| format!("system ((skipped {}))", state.rules.skipped)),
-    );
+    lines.extend(state.rules.left_out.commands());
     lines.extend(state.order.as_ref().map(|order| format!("order {order}")));
     lines.extend(state.is_exact.then(|| "set equality exact".into()));
     lines.extend((state.leaping == Leaping::Off).then(|| "set leap off".into()));

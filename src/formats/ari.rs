@@ -57,6 +57,7 @@ impl<'t> Reader<'_, '_, 't> {
                 "sort" => {
                     let sort = self.name()?;
                     self.sorts.get_or_insert_default().insert(sort);
+                    self.builder.has_sorts();
                     self.scanner.skip_group(&['|'])?;
                 }
                 "fun" => self.function()?,
@@ -94,7 +95,7 @@ impl<'t> Reader<'_, '_, 't> {
             "TRS" => {}
             "MSTRS" => {
                 self.sorts.get_or_insert_default();
-                self.builder.note("the file's sorts are not checked");
+                self.builder.has_sorts();
             }
             "CTRS" => self.relation = condition_type(self.scanner.offset(), self.name()?)?,
             "ETRS" => return Err(Fault::refused(offset, EQUATIONAL)),

@@ -1,10 +1,11 @@
 //! What all readers build: a rewrite system, with an account of what could not be kept.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::rewrite::{Condition, Flaw, Relation, Rule};
+use crate::rewrite::{Condition, Flaw, Relation, Restriction, Rule};
 use crate::stg::{Grammar, Marks, Signature, Symbol, Term};
 
 /// A file's content. Its rules have no names yet.
@@ -15,6 +16,7 @@ pub struct System {
     pub terms: Vec<Term>,
     /// Rules that are not rewrite rules, each with its number in the file and the reason.
     pub skipped: Vec<(usize, Rule, Flaw)>,
+    pub restrictions: BTreeSet<Restriction>,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
 }
@@ -152,7 +154,14 @@ impl<'a> Builder<'a> {
             "CONTEXTSENSITIVE" => return Err(Fault::refused(offset, CONTEXT_SENSITIVE)),
             _ => return Err(Fault::at(offset, format!("unknown strategy `{name}`"))),
         }
+        self.system.restrictions.extend(Restriction::of_word(&name.to_lowercase()));
         Ok(())
+    }
+
+    /// Takes note that the file gives its symbols sorts.
+    pub fn has_sorts(&mut self) {
+        self.system.restrictions.insert(Restriction::Sorted);
+        self.note("the file's sorts are not checked");
     }
 
     pub fn note(&mut self, text: &str) {

@@ -8,7 +8,7 @@ use super::builder::{Builder, Fault, Result};
 use super::decode::{plain, read_text};
 use super::scanner::{Scanner, included, starts_with_arrow};
 use super::terms::{Dialect, term};
-use crate::rewrite::{Condition, Relation, Rule};
+use crate::rewrite::{Condition, Relation, Restriction, Rule};
 use crate::stg::{Term, grow_stack};
 
 const SECTIONS: [&str; 8] = ["SORTS", "CONS", "OPNS", "VARS", "RULES", "EVAL", "META", "END-SPEC"];
@@ -108,7 +108,10 @@ impl Reader<'_, '_> {
                 }
                 _ if scanner.rest().is_empty() && !is_spec => return Ok(()),
                 _ if scanner.rest().is_empty() => return Err(scanner.expected("`END-SPEC`")),
-                (_, "SORTS") => drop(scanner.line()),
+                (_, "SORTS") => {
+                    self.builder.system.restrictions.insert(Restriction::Sorted);
+                    scanner.line();
+                }
                 (_, "CONS" | "OPNS") => self.operator(scanner)?,
                 (_, "VARS") => {
                     while !scanner.take(":") {

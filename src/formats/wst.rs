@@ -214,7 +214,7 @@ impl<'t> Reader<'_, '_, 't> {
                 [arity] => arity.parse().ok(),
                 [ref sorts @ .., "->", _] if !sorts.contains(&"->") => {
                     self.is_sorted = true;
-                    self.builder.note("the file's sorts are not checked");
+                    self.builder.has_sorts();
                     Some(sorts.len())
                 }
                 _ => None,

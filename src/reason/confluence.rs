@@ -31,7 +31,7 @@ pub enum Criterion {
     KnuthBendix(Order),
     StronglyClosed,
     DevelopmentClosed,
-    /// The label of each rule that is not redundant.
+    /// The label of each rule that is not redundant, and then of each derived one.
     RuleLabelling(Vec<usize>),
 }
 
@@ -50,7 +50,7 @@ pub enum Confluence {
         criterion: Criterion,
         pairs: usize,
         redundant: Vec<usize>,
-        derived: usize,
+        derived: Vec<[Term; 2]>,
     },
     No {
         peak: Term,
@@ -327,7 +327,12 @@ pub fn confluence(grammar: &mut Grammar, rules: &[Rule], likely: Option<&Order>)
     match count.and_then(|count| Some((decide(grammar, rules, &pairs, likely, SECOND / 2)?, count)))
     {
         Some((Ok(criterion), pairs)) => {
-            return Confluence::Yes { criterion, pairs, redundant: Vec::new(), derived: 0 };
+            return Confluence::Yes {
+                criterion,
+                pairs,
+                redundant: Vec::new(),
+                derived: Vec::new(),
+            };
         }
         Some((Err(refuted), _)) => return refuted,
         None => {}
@@ -345,7 +350,8 @@ pub fn confluence(grammar: &mut Grammar, rules: &[Rule], likely: Option<&Order>)
         let (pairs, count) = critical_pairs(grammar, &others);
         let (count, criterion) =
             (count?, decide(grammar, &others, &pairs, likely, SECOND / 4)?.ok()?);
-        Some(Confluence::Yes { criterion, pairs: count, redundant, derived: derived.len() })
+        let derived = derived.iter().map(|rule| [rule.left, rule.right]).collect();
+        Some(Confluence::Yes { criterion, pairs: count, redundant, derived })
     };
     within(grammar, SECOND, |grammar| refute(grammar, rules, &pairs, false))
         .or_else(|| with_others(grammar, false).or_else(|| with_others(grammar, true)))

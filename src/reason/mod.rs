@@ -22,6 +22,7 @@ mod unify;
 pub use complete::{Completion, Ending, Event, complete};
 pub use confluence::{Confluence, Criterion, Separation, confluence, joinable};
 pub use critical::{CriticalPair, Overlaps, overlaps};
+pub use difference::leading_word;
 pub use order::{Decrease, Kind, Order};
 pub use termination::{Termination, termination};
 pub use uniform::is_uniform;

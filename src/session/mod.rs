@@ -1,6 +1,7 @@
 //! A session: names, rules and a derivation over one grammar. It turns a command into an
 //! [`Outcome`], and neither prints nor touches a file.
 
+mod caveats;
 mod commands;
 mod expression;
 mod hints;
@@ -25,7 +26,7 @@ use rustc_hash::FxHashMap;
 
 use self::expression::Members;
 pub use self::history::{History, Origin};
-use self::journal::{Record, Stored};
+use self::journal::Record;
 pub use self::limits::{Limits, parse_memory, parse_seconds};
 pub use self::names::{Family, Meaning, Openness, Value};
 pub use self::notation::Notation;
@@ -62,7 +63,9 @@ pub struct Session {
     answer: Option<Answer>,
     /// What the running command has left unsaid, and the journal must say.
     implied: String,
-    /// The result that the script holds for the running command; then, that which the journal gets.
+    /// The running command, if its script holds a result for it.
+    with_stored_result: Option<Statement>,
+    /// The running command's result, if the journal is to get it.
     result: Option<Record>,
     /// Whether a script of format 1 is running. It holds no results, so terms must get the shapes
     /// that they had then, or else it must be said that they may not.
@@ -94,7 +97,7 @@ impl Session {
         })
         .unwrap_or_else(|stop| Err(stop.into()));
         watch.carry_over(&mut self.unwatched);
-        self.result = None;
+        (self.with_stored_result, self.result) = (None, None);
         self.grammar.budget = Budget::default();
         match self.answer.take().filter(|_| result.is_ok()) {
             Some(Answer::Count(count, last)) => {
@@ -125,25 +128,13 @@ impl Session {
     }
 
     /// Carries out a statement's command, inside an [`attempt`](Self::attempt).
-    pub fn execute(
-        &mut self,
-        command: &Command,
-        Statement { text, stored, line, .. }: &Statement,
-    ) -> Result<Outcome, Error> {
-        let State { journal, signature, .. } = &mut self.state;
-        let symbols = signature.functions().len();
-        let stored = journal.read_result(&mut self.grammar, signature, stored, text);
-        let is_stale = matches!(stored, Stored::Stale);
-        if let Stored::Sound(record) = stored {
-            self.result = Some(record);
-        }
+    pub fn execute(&mut self, command: &Command, statement: &Statement) -> Result<Outcome, Error> {
+        let Statement { text, stored, line, .. } = statement;
+        let symbols = self.state.signature.functions().len();
+        self.with_stored_result = (!stored.is_empty()).then(|| statement.clone());
         let doubt = self.doubt_shape(command, *line)?;
         let outcome = self.dispatch(command)?;
         self.notes.extend(doubt);
-        if is_stale && self.committed {
-            let text = "the script was edited, so this is computed again";
-            self.notes.insert(0, Note::Remark(text.into()));
-        }
         if !matches!(command, Command::System(_)) {
             self.note_symbols(symbols);
         }

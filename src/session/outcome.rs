@@ -244,6 +244,18 @@ pub struct Critical {
     pub pairs: Vec<(CriticalPair, Option<bool>)>,
 }
 
+impl Critical {
+    /// The earlier pair that the pair at this place mirrors. Two rules that overlap at the root give
+    /// two pairs, which have the same peak and differ only in the order of their sides.
+    pub fn mirrored(&self, place: usize) -> Option<usize> {
+        let pair = Some(&self.pairs[place].0).filter(|pair| pair.index.is_zero())?;
+        // The pairs are in the order of their outer rules, their inner rules and their positions.
+        let key = |pair: &CriticalPair| (pair.outer, pair.inner, !pair.index.is_zero());
+        let wanted = (pair.inner, pair.outer, false);
+        self.pairs[..place].binary_search_by_key(&wanted, |listed| key(&listed.0)).ok()
+    }
+}
+
 pub struct Explanation {
     pub last: Last,
     pub matching: Option<Matching>,

@@ -7,13 +7,13 @@ use dashu_int::UBig;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::journal::Record;
+use super::journal::{Record, Stored};
 use super::run::Derivation;
-use super::{Match, Session, Taken};
+use super::{Match, Note, Session, State, Taken};
 use crate::reason::{Completion, Ending};
 use crate::rewrite::Normalized;
 use crate::stg::Term;
-use crate::syntax::{Command, Error, OrderText, parse};
+use crate::syntax::{Command, Error, OrderText, Statement, parse};
 
 /// Work of more ticks than this, a few milliseconds, is costly.
 const COSTLY: u64 = 1 << 16;
@@ -35,7 +35,7 @@ impl Session {
         may_vary: impl FnOnce(&T) -> bool,
         compute: impl FnOnce(&mut Self) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        if let Some(record) = self.result.take()
+        if let Some(record) = self.read_stored_result()
             && let Some(result) = record.data().and_then(|data| T::restore(data, &record, self))
         {
             self.result = Some(record);
@@ -46,6 +46,21 @@ impl Session {
         let is_kept = may_vary(&result) || self.grammar.ticks() - start > COSTLY;
         self.result = is_kept.then(|| Record::of(|record| result.store(record)));
         Ok(result)
+    }
+
+    /// The result is read only now, as it may hold symbols that the command itself has introduced.
+    fn read_stored_result(&mut self) -> Option<Record> {
+        let Statement { text, stored, .. } = self.with_stored_result.take()?;
+        let State { journal, signature, .. } = &mut self.state;
+        match journal.read_result(&mut self.grammar, signature, &stored, &text) {
+            Stored::Sound(record) => return Some(record),
+            Stored::Stale => {
+                let text = "the script was edited, so this is computed again";
+                self.notes.push(Note::Remark(text.into()));
+            }
+            Stored::Nothing => {}
+        }
+        None
     }
 }
 

@@ -1,14 +1,37 @@
 //! The session's rules, in order and by name.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::state::Visit;
-use crate::rewrite::{Rule, Selection};
+use crate::rewrite::{Restriction, Rule, Selection};
 use crate::syntax::{Error, Name, quote};
+
+/// What imported files have said, and the rules do not.
+#[derive(Clone, Default)]
+pub struct LeftOut {
+    /// The number of their rules that are no rewrite rules. Without these, nothing is proved of the
+    /// whole system.
+    pub skipped: usize,
+    pub restrictions: BTreeSet<Restriction>,
+}
+
+impl LeftOut {
+    pub(super) fn add(&mut self, more: &Self) {
+        self.skipped += more.skipped;
+        self.restrictions.extend(&more.restrictions);
+    }
+
+    /// The commands that tell a session of it.
+    pub fn commands(&self) -> impl Iterator<Item = String> {
+        let skipped = (self.skipped > 0).then(|| format!("skipped {}", self.skipped));
+        let problems = self.restrictions.iter().map(|only| format!("problem {}", only.word()));
+        skipped.into_iter().chain(problems).map(|part| format!("system (({part}))"))
+    }
+}
 
 #[derive(Clone, Default)]
 pub struct Rules {
@@ -16,8 +39,7 @@ pub struct Rules {
     numbers: FxHashMap<Arc<str>, usize>,
     /// The names of each group's rules.
     pub groups: BTreeMap<String, Vec<Arc<str>>>,
-    /// The rules that imports have left out. Without them, nothing is proved of the system.
-    pub skipped: usize,
+    pub left_out: LeftOut,
     /// Counts the changes.
     pub(super) version: usize,
 }
@@ -29,6 +51,11 @@ impl Rules {
 
     pub(super) fn shared(&self) -> &Rc<Vec<Rule>> {
         &self.list
+    }
+
+    /// Whether some rule is relative: one that its file allows to be used for ever.
+    pub fn has_relative(&self) -> bool {
+        self.list.iter().any(|rule| rule.is_relative)
     }
 
     pub fn number(&self, name: &str) -> Option<usize> {
@@ -92,6 +119,9 @@ impl Rules {
         let rule = Rc::make_mut(&mut self.list).remove(number);
         self.version += 1;
         self.numbers.remove(&rule.name);
+        if self.list.is_empty() {
+            self.left_out.restrictions.clear();
+        }
         self.groups.values_mut().for_each(|group| group.retain(|name| *name != rule.name));
         self.groups.retain(|_, group| !group.is_empty());
         self.numbers.values_mut().filter(|later| **later > number).for_each(|later| *later -= 1);

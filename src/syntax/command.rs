@@ -5,7 +5,7 @@ use dashu_int::UBig;
 use super::error::{Name, Spanned};
 use super::fixity::Fixity;
 use super::tokens::Expression;
-use crate::rewrite::{Relation, Strategy};
+use crate::rewrite::{Relation, Restriction, Strategy};
 use crate::stg::Position;
 
 #[derive(Clone, Debug)]
@@ -43,6 +43,8 @@ pub enum Part {
     Let(Name, Expression),
     /// So many rules of the file were left out.
     Skipped(u32),
+    /// The file asks only about such rewriting.
+    Problem(Restriction),
 }
 
 /// A reduction order as it is typed. Its symbols need not be known yet.

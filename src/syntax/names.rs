@@ -29,6 +29,14 @@ pub fn quote(name: &str) -> Cow<'_, str> {
     if word || operator { name.into() } else { format!("|{}|", name.replace('|', "||")).into() }
 }
 
+/// A rule's name with its colon, as it must be typed. An operator would run into the colon.
+pub fn rule_label(name: &str) -> String {
+    match quote(name) {
+        name if name.ends_with(|last| is_word_character(last) || last == '|') => format!("{name}:"),
+        operator => format!("{operator} :"),
+    }
+}
+
 /// The name that this text spells. Composed and decomposed accents spell the same.
 pub fn unquote(text: &str) -> Cow<'_, str> {
     let name = match text.strip_prefix('|').and_then(|text| text.strip_suffix('|')) {

@@ -10,7 +10,7 @@ use super::names::command_word;
 use super::reader::{Numbers, Parts, Reader, Result, Rule};
 use super::table::{COMMANDS, entry};
 use super::tokens::Expression;
-use crate::rewrite::Relation;
+use crate::rewrite::{Relation, Restriction};
 
 const LONGEST_COMMAND: usize = 32 << 20;
 
@@ -340,6 +340,7 @@ impl<'a> Reader<'a> {
             Rule::variables => Part::Variables(self.names(pair)),
             Rule::rewrite_rule => Part::Rule(self.rule(pair)?),
             Rule::digits => Part::Skipped(self.small(&pair, pair.as_str())?),
+            Rule::restriction => return Ok(Restriction::of_word(pair.as_str()).map(Part::Problem)),
             Rule::letters => Part::Letters(self.names(pair)),
             Rule::definition => match self.definition(pair)? {
                 (name, None, value) => Part::Let(name, value),

@@ -232,6 +232,7 @@ fn describe(rule: Rule) -> Option<&'static str> {
         Rule::relation => "`=>`",
         Rule::different => "`!=`",
         Rule::strategy | Rule::level => "`innermost`, `outermost`",
+        Rule::restriction => "`innermost`, `outermost`, `leftmost`, `rightmost`, `sorted`",
         Rule::side => "`rightmost`",
         Rule::random => "`random`",
         Rule::seed | Rule::seed_word => "`seed`",

@@ -86,7 +86,8 @@ pub static COMMANDS: &[Entry] = &[
         usage: "system ((vars …) (symbols NAME ARITY …) (rule …) (let …) …)",
         words: &[],
         about: "Add rules and terms whose variables are their own, and in which the session's names \
-            mean nothing. `save` writes imported files this way.",
+            mean nothing. `save` writes imported files this way, with `(skipped N)` for the rules \
+            that were left out, and `(problem innermost)` or the like for what the file asks about.",
         example: "system ((vars n) (rule double(s(n)) -> s(s(double(n)))))\nrules",
     },
     Entry {
@@ -295,8 +296,8 @@ pub static COMMANDS: &[Entry] = &[
         group: "Reason",
         usage: "order [lpo F > G … | kbo [F = W, …] F > G … | auto]",
         words: &["lpo", "kbo", "auto"],
-        about: "Show or choose the reduction order: the lexicographic path order, or the Knuth- \
-            Bendix order, in which a symbol weighs 1 unless it is given a weight. Symbols that \
+        about: "Show or choose the reduction order: the lexicographic path order, or the \
+            Knuth-Bendix order, in which a symbol weighs 1 unless it is given a weight. Symbols that \
             are not named come below, in the order of their first use. `auto`, as at first, \
             searches for an order.",
         example: "vars x y z; rule (x * y) * z -> x * (y * z); rule e * x -> x; rule i(x) * x -> e; order kbo i = 0 i > * > e",

@@ -55,6 +55,16 @@ impl Expression {
         (name == self.text && name != "_").then(|| unquote(name).into())
     }
 
+    /// Whether a hole is typed in it.
+    pub fn has_hole(&self) -> bool {
+        let mut has_hole = false;
+        _ = self.read(&|_| Some(UBig::ONE), &mut |token| {
+            has_hole |= matches!(token.value, Token::Hole);
+            Ok(())
+        });
+        has_hole
+    }
+
     /// Where it first has a name.
     pub fn first_use(&self, name: &str) -> Option<Span> {
         let mut first = None;

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use rustc_hash::FxHashMap;
 
-use super::names::quote;
+use super::names::{quote, rule_label};
 use super::numbers::short_number;
 use crate::rewrite::Rule;
 use crate::stg::{Context, Grammar, Id, Position, Production, Signature, Symbol, Term};
@@ -106,16 +106,11 @@ impl Writer {
         let text = |term: Term| {
             self.labels.get(&term.0).cloned().unwrap_or_else(|| self.text(grammar, term))
         };
-        let name = if rule.name.starts_with(char::is_alphanumeric) {
-            quote(&rule.name).into()
-        } else {
-            format!("{} ", quote(&rule.name))
-        };
         let mut parts = rule_parts(rule, text);
         if rule.is_relative {
             parts[1].insert(2, '=');
         }
-        format!("{name}: {}", parts.join(" "))
+        format!("{} {}", rule_label(&rule.name), parts.join(" "))
     }
 
     /// Writes a production's right side. Its own label is not used.

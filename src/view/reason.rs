@@ -9,7 +9,7 @@ use crate::reason::{
 };
 use crate::session::{Critical, Verdict, order_text};
 use crate::stg::{Symbol, Term};
-use crate::syntax::{position_text, quote};
+use crate::syntax::{position_text, quote, rule_label};
 
 /// The families of overlaps, and the events of an automatic completion, that are listed.
 const LISTED: usize = 12;
@@ -147,7 +147,8 @@ impl Page<'_> {
         self.line(format!("{}{left}     {right}", indent(columns(&left))));
     }
 
-    pub fn critical(&mut self, Critical { count, overlaps, pairs }: &Critical) {
+    pub fn critical(&mut self, critical: &Critical) {
+        let Critical { count, overlaps, pairs } = critical;
         self.line(self.look.paint(Style::Strong, exactly(count, "critical pair")));
         let place = |page: &mut Self, [outer, inner]: [usize; 2], index| {
             let left = page.session.state.rules.all()[outer].left;
@@ -164,7 +165,10 @@ impl Page<'_> {
                 if joinable { "joinable" } else { "not joinable" }
             });
             let place = place(self, [pair.outer, pair.inner], &pair.index);
-            self.line(format!("{number}  {place}: {state}"));
+            let mirror = critical.mirrored(number - 1).map_or(String::new(), |earlier| {
+                format!("; the mirror image of pair {}", earlier + 1)
+            });
+            self.line(format!("{number}  {place}: {state}{mirror}"));
             self.peak(
                 pair.peak,
                 pair.sides,
@@ -198,17 +202,23 @@ impl Page<'_> {
     }
 
     pub fn terminating(&mut self, verdict: &Verdict<Termination>) {
-        self.verdict(termination_words(verdict), "terminating");
+        let rules = &self.session.state.rules;
+        let is_restricted = rules.has_relative() || !rules.left_out.restrictions.is_empty();
+        let property = match verdict {
+            Ok(Termination::No { .. }) if is_restricted => {
+                "terminating under unrestricted rewriting"
+            }
+            _ => "terminating",
+        };
+        self.verdict(termination_words(verdict), property);
         match verdict {
             Ok(Termination::Yes(order, reasons)) => {
                 self.order(Some(order));
                 for (number, reason) in reasons.iter().enumerate() {
                     let rule = self.session.state.rules.all()[number].clone();
                     let sides = self.related([rule.left, rule.right], ">");
-                    self.line(format!(
-                        "{}: {sides}",
-                        self.look.paint(Style::Rule, quote(&rule.name))
-                    ));
+                    let label = self.look.paint(Style::Rule, rule_label(&rule.name));
+                    self.line(format!("{label} {sides}"));
                     let text = self.decrease(order.kind, reason);
                     self.prose("as", &text);
                 }
@@ -270,8 +280,15 @@ impl Page<'_> {
         self.verdict(confluence_words(verdict), "confluent");
         match verdict {
             Ok(Confluence::Yes { criterion, pairs, redundant, derived }) => {
-                if *derived > 0 {
-                    self.prose("with", &format!("{} from one side of a critical pair to the other, which it reaches anyway", plural(derived.to_string(), "more rule")));
+                if !derived.is_empty() {
+                    let rules = plural(derived.len(), "derived rule");
+                    let text =
+                        "from one side of a critical pair to the other, which it reaches anyway";
+                    self.prose("with", &format!("{rules} {text}:"));
+                }
+                for (&sides, number) in derived.iter().zip(1..) {
+                    let rule = self.related(sides, "->");
+                    self.field("", format!("({number}) {rule}"));
                 }
                 if !redundant.is_empty() {
                     let names: Vec<_> =
@@ -311,11 +328,13 @@ impl Page<'_> {
                     self.order(Some(order));
                 } else if let Criterion::RuleLabelling(labels) = criterion {
                     let rules = (0..self.session.state.rules.all().len())
-                        .filter(|rule| !redundant.contains(rule));
+                        .filter(|rule| !redundant.contains(rule))
+                        .map(|rule| self.rule_name(rule))
+                        .chain((1..=derived.len()).map(|number| format!("({number})")));
                     let labels: Vec<_> = labels
                         .iter()
                         .zip(rules)
-                        .map(|(label, rule)| format!("{} = {label}", self.rule_name(rule)))
+                        .map(|(label, rule)| format!("{rule} = {label}"))
                         .collect();
                     self.prose("labels", &labels.join(", "));
                 }

@@ -12,7 +12,9 @@ use crate::rewrite::{Leaping, Rule};
 use crate::session::{Note, Outcome, Session};
 use crate::stg::{Id, Report};
 use crate::submatch::Class;
-use crate::syntax::{Error, Spelling, Writer, quote, rough_number, rule_list, short_number};
+use crate::syntax::{
+    Error, Spelling, Writer, quote, rough_number, rule_label, rule_list, short_number,
+};
 
 /// The columns before a field's value.
 pub(super) const FIELD: usize = 12;
@@ -102,6 +104,12 @@ pub(super) fn exactly(number: &UBig, noun: &str) -> String {
         ..=60 => format!("{} (≈ {rough})", plural(exact, noun)),
         _ => plural(format!("≈ {rough}"), noun),
     }
+}
+
+/// A rule's name and colon. A very long name is cut.
+fn clipped_label(name: &str) -> String {
+    let clipped = clip(&quote(name), 32);
+    if clipped.ends_with('…') { clipped + ":" } else { rule_label(name) }
 }
 
 fn change(new: &UBig, old: &UBig) -> String {
@@ -310,15 +318,15 @@ impl Page<'_> {
         if rules.is_empty() {
             self.line("there are no rules yet; add one with `rule L -> R` or `import FILE`");
         }
-        let widest = rules.iter().map(|rule| columns(&quote(&rule.name))).max().unwrap_or(0);
-        rules.iter().for_each(|rule| self.rule(rule, widest.min(12)));
+        let widest = rules.iter().map(|rule| columns(&rule_label(&rule.name))).max().unwrap_or(0);
+        rules.iter().for_each(|rule| self.rule(rule, widest.min(13)));
         for (name, members) in self.session.state.rules.groups.clone() {
             self.line(self.faint(format!("group {} = {}", quote(&name), rule_list(&members))));
         }
     }
 
     fn rule(&mut self, rule: &Rule, name_width: usize) {
-        let name = pad(&format!("{}:", clip(&quote(&rule.name), 32)), name_width + 1);
+        let name = pad(&clipped_label(&rule.name), name_width);
         let class = Class::of(&mut self.session.grammar, rule.left).name();
         let room = self.look.width.saturating_sub(columns(&name) + 5).max(20);
         let (name, indent) = (self.look.paint(Style::Rule, &name), " ".repeat(columns(&name)));

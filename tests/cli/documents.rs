@@ -4,7 +4,7 @@
 use std::fs;
 use std::path::Path;
 
-use crate::support::{Folder, last, project_files, text};
+use crate::support::{Folder, commands, last, project_files, text};
 
 const PROMPT: &str = "stgsh> ";
 
@@ -19,17 +19,11 @@ fn is_current(path: &Path, content: &str) {
     );
 }
 
-fn commands() -> Vec<String> {
-    let overview = text("help");
-    let groups =
-        overview.split("\n\n").nth(1).unwrap().lines().filter(|line| !line.contains("Topics"));
-    groups.flat_map(|line| line.split_whitespace().skip(1)).map(String::from).collect()
-}
-
 /// A command's usage, its description and its example.
 fn help(command: &str) -> [String; 3] {
     let page = text(&format!("help {command}"));
-    let (usage, rest) = page.split_once('\n').unwrap();
+    // A long usage takes several lines. Only the description is indented.
+    let (usage, rest) = page.split_once("\n   ").unwrap();
     let (about, example) = rest.split_once("Example:\n").unwrap();
     [usage, about, example].map(|part| part.lines().map(str::trim).collect::<Vec<_>>().join("\n"))
 }
@@ -65,6 +59,8 @@ fn the_command_reference_is_what_help_says() {
     let rows = commands().into_iter().map(|command| {
         let [usage, about, _] =
             help(&command).map(|part| part.replace('\n', " ").replace('|', "\\|"));
+        assert_eq!(usage.matches('[').count(), usage.matches(']').count(), "{usage}");
+        assert!(about.starts_with(char::is_uppercase) && about.ends_with('.'), "{about}");
         format!("| `{usage}` | {about} |\n")
     });
     let header = "| command | meaning |\n|---|---|\n";

@@ -126,3 +126,32 @@ fn a_script_holds_the_present_state_even_where_names_hide_symbols() {
         own
     );
 }
+
+#[test]
+fn characters_that_xml_forbids_are_spelled_out() {
+    let folder = Folder::new();
+    for forbidden in ['\u{FFFE}', '\u{FFFF}'] {
+        let name = format!("|a{forbidden}|");
+        folder.text(&format!(
+            "rule {name}: f({name}) -> b; let {name} = f({name}); term g({name}); graph
+             export a.svg; export graph b.svg; export c.dot; export graph d.dot; step; export e.html"
+        ));
+        for file in ["a.svg", "b.svg", "c.dot", "d.dot", "e.html"] {
+            let (text, code) = (folder.read(file), format!("U+{:X}", u32::from(forbidden)));
+            assert!(!text.contains(forbidden) && text.contains(&code), "{file}");
+        }
+    }
+}
+
+#[test]
+fn a_rule_is_shown_as_it_can_be_typed_whatever_its_name() {
+    for name in ["+", "-", "=", "<=", "@", "|:|", "|a b|", "|·|", "x'", "1", "|_|"] {
+        let folder = Folder::new();
+        let shown = folder.text(&format!("rule {name} : a -> b; term a; export a.html"));
+        let line = shown.lines().next().unwrap();
+        let rules = |script: String| folder.last(&format!("{script}\nrules"))["rules"].take();
+        assert_eq!(rules(format!("rule {line}")), rules(format!("rule {name} : a -> b")), "{line}");
+        let in_page = quick_xml::escape::escape(line.split("   #").next().unwrap());
+        assert!(folder.read("a.html").contains(&*in_page), "{line}");
+    }
+}

@@ -21,3 +21,4 @@ mod replay;
 mod runs;
 mod scripts;
 mod support;
+mod verdicts;

@@ -32,7 +32,7 @@ fn released_formats_still_open() {
 fn released_sessions_reach_the_states_that_they_had() {
     let mut checks = project_files("tests/released/checked", "stg");
     checks.retain(|path| path.to_string_lossy().ends_with(".check.stg"));
-    assert!(checks.len() >= 27);
+    assert!(checks.len() >= 29);
     for check in checks {
         let ran = Folder::new().run(&["--json", check.to_str().unwrap()], "").passed();
         assert!(ran.out.contains(r#""command":"expect""#) && !ran.out.contains("warning"));
@@ -129,6 +129,13 @@ fn format_1_warns_by_line_where_a_shape_may_have_changed() {
         Folder::new().run(&["-q"], script("f^1000(a)") + "expect $ == h^1000(a)").passed().err,
         ""
     );
+}
+
+#[test]
+fn a_stored_result_may_hold_symbols_that_its_command_introduces() {
+    let folder = Folder::new();
+    folder.text("vars x; rule f(x) -> x; term a; join f(new), new; normalize; save a.stg");
+    assert!(!folder.text("load a.stg").contains("computed again"));
 }
 
 #[test]

@@ -154,3 +154,11 @@ pub fn project_files(folder: &str, extension: &str) -> Vec<PathBuf> {
 pub fn cases(usual: u64) -> u64 {
     std::env::var("STGSH_CASES").map_or(usual, |count| count.parse().unwrap())
 }
+
+/// The words of all commands, as `help` lists them from the command table.
+pub fn commands() -> Vec<String> {
+    let overview = text("help");
+    let groups =
+        overview.split("\n\n").nth(1).unwrap().lines().filter(|line| !line.contains("Topics"));
+    groups.flat_map(|line| line.split_whitespace().skip(1)).map(String::from).collect()
+}

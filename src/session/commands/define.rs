@@ -4,6 +4,7 @@ use crate::rewrite::{Condition, Flaw, Relation, Rule};
 use crate::session::expression::check_general_case;
 use crate::session::history::History;
 use crate::session::names::{Meaning, Names, Value};
+use crate::session::rules::LeftOut;
 use crate::session::{Note, Outcome, Session};
 use crate::stg::{Id, Symbol};
 use crate::syntax::{Error, Expression, Index, Name, Part, RuleText, Span};
@@ -183,7 +184,7 @@ impl Session {
 
     pub(super) fn add_system(&mut self, parts: &[Part]) -> Result<Outcome, Error> {
         let (mut local, mut rules, mut values) = (Names::default(), Vec::new(), Vec::new());
-        let mut skipped = 0;
+        let mut left_out = LeftOut::default();
         for part in parts {
             match part {
                 Part::Variables(names) => names.iter().for_each(|Name { value: name, .. }| {
@@ -201,7 +202,8 @@ impl Session {
                             .map_err(|clash| Error::at(&name.span, clash.to_string()))?;
                     }
                 }
-                Part::Skipped(count) => skipped += *count as usize,
+                Part::Skipped(count) => left_out.skipped += *count as usize,
+                Part::Problem(restriction) => _ = left_out.restrictions.insert(*restriction),
                 Part::Rule(text) => rules.push(self.rule(text, Some(&local))?),
                 Part::Let(name, text) => {
                     values.push((name.value.clone(), self.evaluator(Some(&local)).value(text)?.id));
@@ -209,16 +211,17 @@ impl Session {
             }
         }
         self.commit();
-        Ok(self.adopt(rules, &values, skipped))
+        Ok(self.adopt(rules, &values, &left_out))
     }
 
     pub(super) fn adopt(
         &mut self,
         rules: Vec<Rule>,
         values: &[(String, Id)],
-        skipped: usize,
+        left_out: &LeftOut,
     ) -> Outcome {
-        self.state.rules.skipped += skipped;
+        self.state.rules.left_out.add(left_out);
+        let skipped = left_out.skipped;
         let outcome = Outcome::Imported { rules: rules.len(), skipped, terms: values.len() };
         rules.into_iter().for_each(|rule| _ = self.insert_rule(rule));
         values.iter().for_each(|(name, id)| self.bind(name, Meaning::Value(Value::from(*id))));

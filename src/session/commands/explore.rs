@@ -60,9 +60,9 @@ impl Session {
         Ok(Outcome::Profile { strategy, steps, counts })
     }
 
-    pub(super) fn search(&mut self, goal: &Expression, reach: &Reach) -> Result<Outcome, Error> {
+    pub(super) fn search(&mut self, text: &Expression, reach: &Reach) -> Result<Outcome, Error> {
         let (start, goal, only) =
-            (self.current()?, self.pattern(goal)?, self.state.rules.select(&reach.by)?);
+            (self.current()?, self.pattern(text)?, self.state.rules.select(&reach.by)?);
         let search = |Self { grammar, .. }: &mut Self, rewriter: &mut Rewriter| {
             let (path, states, exhausted) =
                 rewrite::search(grammar, rewriter, start, &goal, reach.depth);
@@ -74,6 +74,10 @@ impl Session {
         };
         let Searched { derivation, states, exhausted } =
             self.stored_or(|_| true, |session| session.with_rewriter(&only, search))?;
+        match &derivation {
+            Some(run) => self.note_prefix(text, goal.term, run.end().unwrap_or(start)),
+            None => self.warn_of_skipped_rules(),
+        }
         let derivation = derivation.map(|run| {
             self.commit();
             self.graft_leg(self.state.history.current, Leg::Steps(run))
@@ -87,6 +91,7 @@ impl Session {
             Graph::of(grammar, rewriter, start, reach.depth)
         })?;
         let explored = Explored { graph: Rc::new(graph), terms: Rc::new(terms) };
+        self.warn_of_skipped_rules();
         self.answer = Some(Answer::Graph(explored.clone()));
         Ok(Outcome::Graph(explored))
     }
@@ -101,6 +106,7 @@ impl Session {
         let Searched { derivation, states, exhausted } =
             self.stored_or(|_| true, |session| session.find_join(terms, &task, reach.depth))?;
         let Some(legs) = derivation else {
+            self.warn_of_skipped_rules();
             return Ok(Outcome::Joined(Joined { derivations: None, states, exhausted }));
         };
         terms.into_iter().for_each(|term| _ = self.grammar.measure(term));

@@ -5,6 +5,7 @@ use std::path::Path;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::formats::{self, Format};
+use crate::session::rules::LeftOut;
 use crate::session::{Note, Outcome, Session};
 use crate::syntax::{Spelling, Writer};
 
@@ -27,14 +28,11 @@ impl Session {
         }
         let named = (1..).zip(system.terms).map(|(number, term)| (format!("eval{number}"), term.0));
         let values: Vec<_> = named.collect();
-        let outcome = self.adopt(system.rules, &values, system.skipped.len());
+        let left_out = LeftOut { skipped: system.skipped.len(), restrictions: system.restrictions };
+        let outcome = self.adopt(system.rules, &values, &left_out);
         let source = path.file_name().unwrap_or_default().to_string_lossy();
         self.record_system(&source, known, first, &values);
-        if !system.skipped.is_empty() {
-            self.state
-                .journal
-                .record(&format!("system ((skipped {}))", system.skipped.len()), None);
-        }
+        left_out.commands().for_each(|command| self.state.journal.record(&command, None));
         let stem = path.file_stem().unwrap_or_default().to_string_lossy().nfc().collect::<String>();
         let rules = &mut self.state.rules;
         let is_free = rules.number(&stem).is_none() && !rules.groups.contains_key(&stem);

@@ -82,7 +82,12 @@ impl Session {
         let Some(rule) = self.named_rule(text) else {
             let pattern = self.pattern(text)?;
             let matches = &mut Index::of(&mut self.grammar, pattern);
-            return Ok(Outcome::Matched(match_of(&mut self.grammar, matches, term, index)));
+            let found = match_of(&mut self.grammar, matches, term, index);
+            if let Some(found) = &found {
+                let matched = self.grammar.subterm(term, &found.index);
+                self.note_prefix(text, found.pattern, matched);
+            }
+            return Ok(Outcome::Matched(found));
         };
         Ok(Outcome::Matched(self.with_rewriter(
             &Selection::one(rule),

@@ -4,12 +4,12 @@ use dashu_int::UBig;
 
 use crate::reason::{self, Completion, Confluence, Ending, Order, Termination};
 use crate::rewrite::Rule;
+use crate::session::caveats::SKIPPED;
 use crate::session::{Critical, Meaning, Note, Outcome, Session, order, order_text};
 use crate::stg::{Symbol, Term};
 use crate::syntax::{Error, Expression, OrderText};
 
 const LISTED_PAIRS: usize = 10;
-const SKIPPED: &str = "an import has skipped rules, so these are not the whole system";
 
 impl Session {
     /// Gives the variables of a result names that mean nothing else: x, y, z, u, v, w, x1, ….
@@ -43,7 +43,12 @@ impl Session {
             limit.map_or(LISTED_PAIRS, |limit| usize::try_from(limit).unwrap_or(usize::MAX));
         let rules = self.state.rules.shared().clone();
         let (overlaps, mut pairs) = reason::overlaps(&mut self.grammar, &rules, limit);
-        let joinable = reason::joinable(&mut self.grammar, &rules, &pairs);
+        let mut joinable = reason::joinable(&mut self.grammar, &rules, &pairs);
+        if self.has_skipped_rules() {
+            // A skipped rule may join what the others cannot.
+            joinable.iter_mut().for_each(|answer| *answer = answer.filter(|&is_joined| is_joined));
+        }
+        self.warn_of_skipped_rules();
         for pair in &mut pairs {
             [pair.peak, pair.sides[0], pair.sides[1]] =
                 self.with_names([pair.peak, pair.sides[0], pair.sides[1]]);
@@ -99,8 +104,11 @@ impl Session {
             self.state.order.is_some(),
         );
         match &mut answer {
-            Termination::No { term, end, .. } => [*term, *end] = self.with_names([*term, *end]),
-            _ if self.state.rules.skipped > 0 => return Ok(Outcome::Terminating(Err(SKIPPED))),
+            Termination::No { term, end, steps, .. } => {
+                [*term, *end] = self.with_names([*term, *end]);
+                self.qualify_loop(steps.iter().map(|step| step.0));
+            }
+            _ if self.has_skipped_rules() => return Ok(Outcome::Terminating(Err(SKIPPED))),
             _ => {}
         }
         Ok(Outcome::Terminating(Ok(answer)))
@@ -111,7 +119,7 @@ impl Session {
     }
 
     pub(super) fn confluent(&mut self) -> Result<Outcome, Error> {
-        if self.state.rules.skipped > 0 {
+        if self.has_skipped_rules() {
             return Ok(Outcome::Confluent(Err(SKIPPED)));
         } else if self.conditional_rule().is_some() {
             return Ok(Outcome::Confluent(Err("no criterion covers conditional rules")));
@@ -119,9 +127,16 @@ impl Session {
         let order = self.likely_order()?;
         let mut answer =
             reason::confluence(&mut self.grammar, self.state.rules.all(), order.as_ref());
-        if let Confluence::No { peak, sides: [left, right], .. } = &mut answer {
-            [*peak, *left, *right] = self.with_names([*peak, *left, *right]);
+        match &mut answer {
+            Confluence::No { peak, sides: [left, right], .. } => {
+                [*peak, *left, *right] = self.with_names([*peak, *left, *right]);
+            }
+            Confluence::Yes { derived, .. } => {
+                derived.iter_mut().for_each(|sides| *sides = self.with_names(*sides));
+            }
+            Confluence::Unknown => {}
         }
+        self.qualify_confluence();
         Ok(Outcome::Confluent(Ok(answer)))
     }
 
@@ -131,9 +146,8 @@ impl Session {
                 "the rule `{}` has a condition, so it is no equation",
                 rule.name
             )));
-        } else if self.state.rules.skipped > 0 {
-            self.notes.push(Note::Warning(SKIPPED.into()));
         }
+        self.warn_of_skipped_rules();
         let (order, rounds) =
             (self.given_order()?, rounds.map(|rounds| u64::try_from(rounds).unwrap_or(u64::MAX)));
         let compute = |session: &mut Self| {

@@ -34,17 +34,20 @@ impl Fields<'_> {
         object
     }
 
-    pub(super) fn critical(&mut self, Critical { count, overlaps, pairs }: &Critical) -> Value {
+    pub(super) fn critical(&mut self, critical: &Critical) -> Value {
+        let Critical { count, overlaps, pairs } = critical;
         let pairs: Value = pairs
             .iter()
-            .map(|(pair, joinable)| {
+            .enumerate()
+            .map(|(place, (pair, joinable))| {
                 let [peak, left, right] =
                     [pair.peak, pair.sides[0], pair.sides[1]].map(|term| self.side(term));
-                self.overlap(
-                    [pair.outer, pair.inner],
-                    &pair.index,
-                    json!({"peak": peak, "left": left, "right": right, "joinable": joinable}),
-                )
+                let mut keys =
+                    json!({"peak": peak, "left": left, "right": right, "joinable": joinable});
+                if let Some(earlier) = critical.mirrored(place) {
+                    keys["mirrors"] = (earlier + 1).into();
+                }
+                self.overlap([pair.outer, pair.inner], &pair.index, keys)
             })
             .collect();
         let families = overlaps
@@ -87,6 +90,11 @@ impl Fields<'_> {
         let mut object = json!({"answer": answer, "method": method});
         if let Ok(Confluence::No { peak, sides: [left, right], .. }) = *verdict {
             object["witness"] = json!({"peak": self.side(peak), "left": self.side(left), "right": self.side(right)});
+        } else if let Ok(Confluence::Yes { redundant, derived, .. }) = verdict {
+            let rules = self.session.state.rules.all();
+            object["removed"] = redundant.iter().map(|&rule| &*rules[rule].name).collect();
+            let sides = |&[left, right]: &[Term; 2]| json!({"left": self.side(left), "right": self.side(right)});
+            object["derived"] = derived.iter().map(sides).collect();
         }
         object
     }
