@@ -176,9 +176,14 @@ impl Page {
                 let replayed = self.runner.replay(&script, source);
                 let is_restored = replayed.and_then(|cut| self.runner.warn_of_cut(cut)).is_ok();
                 _ = self.runner.replay(&limits, source);
-                emit(&json!({"kind": "restored", "whole": is_restored}));
                 send_journal(&mut self.runner.session, &mut self.kept);
+                emit(&json!({"kind": "restored", "whole": is_restored}));
                 self.finish();
+            }
+            // Enter was pressed before the page had learnt that the line's brackets are open.
+            Ok(Request::Run { text, typed: true, .. }) if goes_on(&text) => {
+                emit(&json!({"kind": "unfinished", "text": text}));
+                emit(&json!({"kind": "done"}));
             }
             Ok(Request::Run { text, width, typed }) => self.run(&pasted(&text), width, typed),
             Ok(Request::File { name, bytes }) => {

@@ -1,58 +1,137 @@
-// Headless Chromium, driven through its debugging pipe.
-import { spawn } from "node:child_process";
+// A person at the page, in headless Chromium or Firefox. A visitor can only press keys, click, choose
+// files and use the browser's own controls. Scripts in the page are used to look, and never to act.
+import fs from "node:fs";
+import path from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import puppeteer from "puppeteer-core";
 
-export class Browser {
-  waiting = new Map();
+export const PAGE = new URL("../target/web/stgsh.html", import.meta.url);
+
+// Each browser with the variable that may name its program, and the program's usual names.
+export const BROWSERS = {
+  chromium: { browser: "chrome", variable: "CHROMIUM", programs: ["chromium", "chromium-browser", "google-chrome"] },
+  firefox: { browser: "firefox", variable: "FIREFOX", programs: ["firefox-esr", "firefox"] },
+};
+
+export function launch(name) {
+  const { browser, variable, programs } = BROWSERS[name];
+  const names = process.env[variable] ? [process.env[variable]] : programs;
+  const paths = names.flatMap((program) => process.env.PATH.split(path.delimiter).map((folder) => path.resolve(folder, program)));
+  const executablePath = paths.find((file) => fs.existsSync(file));
+  if (!executablePath) throw new Error(`${name} is not installed; name its program in ${variable}`);
+  // Chromium refuses to start as root with its sandbox.
+  const args = browser === "chrome" && process.getuid?.() === 0 ? ["--no-sandbox"] : [];
+  return puppeteer.launch({ browser, executablePath, args, defaultViewport: { width: 1280, height: 720 } });
+}
+
+// Waits until `look` gives something, and gives that.
+export async function until(look, what) {
+  for (let tries = 0; tries < 3000; tries++) {
+    const seen = await look();
+    if (seen) return seen;
+    await sleep(20);
+  }
+  throw new Error(`waited in vain for ${what}`);
+}
+
+// A browser profile with no work in it, and a folder for its files.
+export class Visitor {
   errors = [];
-  calls = 0;
 
-  static async open(profile) {
-    const browser = new Browser(), flags = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking", "--remote-debugging-pipe"];
-    browser.process = spawn(process.env.CHROMIUM ?? "chromium", [...flags, `--user-data-dir=${profile}`], { stdio: ["ignore", "ignore", "ignore", "pipe", "pipe"] });
-    let rest = "";
-    browser.process.stdio[4].setEncoding("utf8").on("data", (text) => {
-      const messages = (rest + text).split("\0");
-      rest = messages.pop();
-      for (const { id, method, params, result, error } of messages.map((message) => JSON.parse(message))) {
-        if (method === "Runtime.exceptionThrown") browser.errors.push(params.exceptionDetails);
-        browser.waiting.get(id ?? method)?.(error ? Promise.reject(new Error(error.message)) : result);
-      }
-    });
-    const { targetId } = await browser.call("Target.createTarget", { url: "about:blank" });
-    ({ sessionId: browser.session } = await browser.call("Target.attachToTarget", { targetId, flatten: true }));
-    await Promise.all(["Runtime.enable", "Page.enable"].map((method) => browser.call(method)));
-    return browser;
+  static async arrive(browser, folder) {
+    const downloads = path.join(folder, "downloads");
+    fs.mkdirSync(downloads);
+    const context = await browser.createBrowserContext({ downloadBehavior: { policy: "allow", downloadPath: downloads } });
+    return Object.assign(new Visitor(), { context, folder, downloads });
   }
 
-  call(method, params = {}) {
-    const id = ++this.calls;
-    this.process.stdio[3].write(JSON.stringify({ id, method, params, sessionId: this.session }) + "\0");
-    return new Promise((resolve) => this.waiting.set(id, resolve));
+  async open(hash = "") {
+    const tab = new Tab(await this.context.newPage(), this);
+    tab.page.on("pageerror", (error) => this.errors.push(error));
+    await tab.page.goto(PAGE.href + hash);
+    return tab.settle();
   }
 
-  async value(expression) {
-    const { result, exceptionDetails } = await this.call("Runtime.evaluate", { expression, returnByValue: true, awaitPromise: true });
-    if (exceptionDetails) throw new Error(exceptionDetails.exception.description);
-    return result.value;
+  // Writes a file on the visitor's disk, and gives its path.
+  file(name, text) {
+    fs.writeFileSync(path.join(this.folder, name), text);
+    return path.join(this.folder, name);
   }
 
-  async until(expression) {
-    for (let tries = 0; !(await this.value(expression)); tries++) {
-      if (tries > 2500) throw new Error(`${expression} does not come true: ${await this.value("document.body.innerText.slice(-800)")}`);
-      await new Promise((resolve) => setTimeout(resolve, 10));
-    }
+  downloaded(name) {
+    const file = path.join(this.downloads, name);
+    return until(() => fs.existsSync(file) && fs.readFileSync(file, "utf8"), `the download of ${name}`);
+  }
+}
+
+class Tab {
+  constructor(page, visitor) {
+    Object.assign(this, { page, visitor });
   }
 
-  async go(url) {
-    for (const address of ["about:blank", url]) {
-      const loaded = new Promise((resolve) => this.waiting.set("Page.loadEventFired", resolve));
-      await this.call("Page.navigate", { url: address });
-      await loaded;
-    }
+  read(selector, property = "innerText") {
+    return this.page.$eval(selector, (node, property) => node[property], property);
   }
 
-  async press(key) {
-    const code = { Enter: 13, Tab: 9, Escape: 27, ArrowUp: 38 }[key];
-    for (const type of ["keyDown", "keyUp"]) await this.call("Input.dispatchKeyEvent", { type, key, windowsVirtualKeyCode: code });
+  status() {
+    return this.page.evaluate(() => document.body.dataset.status);
+  }
+
+  // The JSON objects of the commands in the log.
+  async objects() {
+    const texts = await this.page.$$eval("[data-json]", (blocks) => blocks.map((block) => block.dataset.json));
+    return texts.map((text) => JSON.parse(text));
+  }
+
+  see(text) {
+    return until(async () => (await this.read("#log")).includes(text), `\`${text}\` in the log`);
+  }
+
+  async settle() {
+    await until(async () => ["ready", "paused"].includes(await this.status()), "the prompt");
+    return this;
+  }
+
+  // Presses a key for each character, wherever the focus is.
+  type(text) {
+    return this.page.keyboard.type(text);
+  }
+
+  // A key such as "Tab", or a chord such as "Shift+Enter".
+  async press(chord) {
+    const keys = chord.split("+");
+    for (const key of keys) await this.page.keyboard.down(key);
+    for (const key of keys.reverse()) await this.page.keyboard.up(key);
+  }
+
+  // Types a line and Enter, and gives the object of the last command.
+  async enter(line) {
+    await this.type(line);
+    await this.press("Enter");
+    await this.settle();
+    return (await this.objects()).at(-1);
+  }
+
+  async click(selector) {
+    await this.page.click(selector);
+    await this.settle();
+  }
+
+  // Clicks Open, and picks a file in the dialog.
+  async choose(file) {
+    const [dialog] = await Promise.all([this.page.waitForFileChooser(), this.page.click("#open")]);
+    await dialog.accept([file]);
+    await this.see(`"${path.basename(file)}"`);
+    await this.settle();
+  }
+
+  async reload() {
+    await this.page.reload();
+    await this.settle();
+  }
+
+  async toFront() {
+    await this.page.bringToFront();
+    await this.page.click("#line");
   }
 }

@@ -27,6 +27,11 @@ function append(block) {
 
 const remark = (text, className = "c2") => append(make("pre", { className }, text));
 
+// A warning with a button.
+function offer(text, label, onclick) {
+  append(make("pre", { className: "c33" }, text + " ", make("button", { className: "offer", onclick }, label)));
+}
+
 function showOutput({ text, json, redexes, picture, restarts, failed }, onRedex) {
   if (restarts) for (const button of document.querySelectorAll(".redex")) button.disabled = true;
   const block = make("pre", { className: failed ? "failed" : "" });

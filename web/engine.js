@@ -3,7 +3,7 @@ const element = (id) => document.getElementById(id);
 // A session in a worker, and the saved script that a new worker can start from.
 class Engine {
   files = new Map();
-  journal = { opening: "", entries: [], limits: "" };
+  journal = { opening: "", entries: [], endMark: "", limits: "" };
 
   constructor(module, listener) {
     this.module = module;
@@ -19,7 +19,17 @@ class Engine {
   }
 
   get script() {
-    return this.journal.opening + this.journal.entries.map((entry) => entry + "\n").join("");
+    return this.scriptOf(this.journal.entries);
+  }
+
+  // The same without the stored results, which a link has no room for.
+  get commands() {
+    return this.scriptOf(this.journal.entries.map((entry) => entry.replace(/^#:.*\n/gm, "")));
+  }
+
+  scriptOf(entries) {
+    const { opening, endMark } = this.journal;
+    return opening && opening + [...entries, endMark, ""].join("\n");
   }
 
   // A page opened from a file shares no memory with its worker, so a command is stopped by ending that.
@@ -45,10 +55,11 @@ class Engine {
 
   receive(event) {
     if (event.kind === "journal") {
-      const { opening, limits } = event, { entries } = this.journal;
+      const { opening, endMark, limits } = event, { entries } = this.journal;
+      event.hasChanged = event.from < entries.length || event.entries.length > 0;
       entries.length = event.from;
       for (const entry of event.entries) entries.push(entry);
-      this.journal = { opening, entries, limits };
+      this.journal = { opening, entries, endMark, limits };
     }
     this.listener(event);
   }

@@ -1,32 +1,18 @@
 // Puts the parts together: what runs when, what is kept, and the buttons.
 const link = location.hash.startsWith("#script=") ? location.hash.slice(8) : null;
 
-// What a link's script leads to is kept for this tab alone, apart from the visitor's own work.
-const storage = {
-  area: (key) => (key === "work" && link !== null ? [sessionStorage, "stgsh link " + link] : [localStorage, "stgsh " + key]),
-  get(key) {
-    try {
-      const [area, name] = this.area(key);
-      return area.getItem(name);
-    } catch {
-      return null;
-    }
-  },
-  set(key, value) {
-    try {
-      const [area, name] = this.area(key);
-      area.setItem(name, value);
-      this.hasFailed &&= key !== "work";
-    } catch {
-      if (key === "work" && !this.hasFailed) remark("This browser cannot keep the work over a reload; use Save.", "c33");
-      this.hasFailed ||= key === "work";
-    }
-  },
-};
+// Browsers refuse addresses from one or two million characters on. The tests open one of this length.
+const LONGEST_LINK = 1_000_000;
+const HISTORY_KEY = "stgsh history";
 
+const keptWork = new KeptWork(link);
+// The work that the page has opened with, until that is restored.
+let firstWork = keptWork.load();
 let engine, prompt, state, busy = true, restoring, keeping;
-// The commands that wait, and the events of a demo's later paragraphs.
-let commands = [], held = null;
+// The command that runs, those that wait, and the events of a demo's later paragraphs.
+let running = null, commands = [], held = null;
+// For how long the work was last kept; see `KeptWork.keep`.
+let keptFor = link === null ? "always" : "tab";
 
 function setBusy(value) {
   busy = value;
@@ -45,7 +31,8 @@ function run(text, typed = true) {
 function runNext() {
   if (busy || held || !commands.length) return;
   setBusy(true);
-  engine.send({ ...commands.shift(), width: columns() });
+  running = commands.shift();
+  engine.send({ ...running, width: columns() });
 }
 
 function nextParagraph() {
@@ -74,8 +61,8 @@ function restart(script) {
 
 // Work that cannot be replayed is handed over as a file, and so is not lost.
 function abandon(cause) {
-  remark(`The earlier work could not be restored (${cause}), so it is downloaded as unrestored.stg.`, "c31");
-  download("unrestored.stg", restoring);
+  remark(`The earlier work could not be restored (${cause}); it is in the file unrestored.stg.`, "c31");
+  (link === null ? download : offerDownload)("unrestored.stg", restoring);
 }
 
 function stop(message) {
@@ -92,6 +79,11 @@ function download(name, text) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
+// A link's script may write files, but only the visitor starts a download.
+function offerDownload(name, text) {
+  offer(`The link has written ${name}.`, "Download it", () => download(name, text));
+}
+
 function show(event) {
   if (held) held.push(event);
   else if (event.kind === "pause") held = [];
@@ -102,10 +94,28 @@ function show(event) {
   }
 }
 
-function keep() {
+function keep(force) {
   clearTimeout(keeping);
   keeping = null;
-  storage.set("work", engine.script);
+  const before = keptFor;
+  keptFor = keptWork.keep(engine.script, force);
+  if (keptFor === before) return;
+  if (keptFor === "always") remark("This browser keeps this tab's work now.");
+  else if (keptFor === "never") remark("This browser cannot keep the work over a reload; use Save.", "c33");
+  else if (keptFor === "tab" && link === null) remark("This browser keeps the work only until this tab is closed; use Save.", "c33");
+  else if (keptFor === "other tab") {
+    const text = "Another tab has changed the work that this browser keeps. This tab's work lasts until you close the tab.";
+    offer(text, "Keep this tab's work instead", () => keep(true));
+  }
+}
+
+// Says what the page has started from. Releases before format 3 did not record whether it is the latest work.
+function greet({ script, isLatest }) {
+  if (!isLatest && !/^.*format [12]\n/.test(script)) {
+    remark("This is earlier work: the browser had no room for your latest changes, so they are not here.", "c33");
+  } else if (engine.journal.entries.length) {
+    remark(`${isLatest ? "Your work is as you left it" : "Your earlier work is restored"}; \`reset\` starts afresh.`);
+  }
 }
 
 const handlers = {
@@ -114,16 +124,22 @@ const handlers = {
   pause: show,
   assist: (help) => prompt.assisted(help),
   command: ({ text }) => run(text),
-  journal: () => (keeping ??= setTimeout(keep, 200)),
+  unfinished({ text }) {
+    if (commands.length) commands[0].text = text + "\n" + commands[0].text;
+    else prompt.resume(text);
+  },
+  journal({ hasChanged }) {
+    if (hasChanged && restoring === null) keeping ??= setTimeout(keep, 200);
+  },
   start({ demos, version }) {
     if (element("demos").length > 1) return;
     element("demos").append(...demos.map(([value, title]) => make("option", { value }, title)));
     remark(`stgsh ${version}. Choose a demo, or type \`help\`.`);
-    if (restoring?.split("\n").length > 3) remark("Your work is as you left it; `reset` starts afresh.");
   },
   restored({ whole }) {
     if (!whole) abandon("a command failed");
-    restoring = null;
+    else if (restoring === firstWork?.script) greet(firstWork);
+    restoring = firstWork = null;
   },
   done() {
     if (keeping) keep();
@@ -132,7 +148,7 @@ const handlers = {
   },
   download({ name, text }) {
     engine.addFile(name, new TextEncoder().encode(text));
-    download(name, text);
+    (running?.typed ? download : offerDownload)(name, text);
   },
   crash({ cause }) {
     if (restoring === "") return remark(`This browser cannot run stgsh (${cause}).`, "c31");
@@ -153,10 +169,30 @@ async function openFiles(files) {
 }
 
 async function copyLink() {
-  const script = engine.journal.entries.map((entry) => entry.replace(/^#:.*\n/gm, "")).join("\n");
-  const href = location.href.split("#")[0] + "#script=" + encodeURIComponent(script);
+  const href = location.href.split("#")[0] + "#script=" + encodeURIComponent(engine.commands);
+  if (href.length > LONGEST_LINK) {
+    const [length, limit] = [href.length, LONGEST_LINK].map((count) => count.toLocaleString("en"));
+    return remark(`error: the link would have ${length} characters, and browsers open up to ${limit}; use Save, and share the file`, "c31");
+  }
   const copied = await navigator.clipboard?.writeText(href).then(() => true, () => false);
   append(make("pre", { className: "c2" }, copied ? "Copied: " : "Copy this: ", make("a", { href, target: "_blank" }, "a link that replays this session")));
+}
+
+// Esc stops. A character that is typed where it means nothing goes to the prompt.
+function pressed(event) {
+  const { key, target, ctrlKey, metaKey } = event;
+  if (isComposing(event)) return;
+  if (key === "Escape") element("stop").click();
+  else if (/^\S$/u.test(key) && !ctrlKey && !metaKey && target !== element("demos")) element("line").focus();
+}
+
+// The lines that were typed on earlier visits.
+function earlierLines() {
+  try {
+    return JSON.parse(sharedShelf.get(HISTORY_KEY)).filter((line) => typeof line === "string");
+  } catch {
+    return [];
+  }
 }
 
 function resize(factor) {
@@ -166,42 +202,47 @@ function resize(factor) {
 
 Engine.unpack().then((module) => {
   engine = new Engine(module, (event) => handlers[event.kind](event));
-  const history = JSON.parse(storage.get("history") ?? "[]"), work = storage.get("work");
-  restart(work ?? "");
+  const history = earlierLines();
+  restart(firstWork?.script ?? "");
   prompt = new Prompt(history, (request) => engine.send(request), (text) => {
-    storage.set("history", JSON.stringify(history.slice(-500).filter((line) => line.length < 2000)));
+    sharedShelf.set(HISTORY_KEY, JSON.stringify(history.slice(-500).filter((line) => line.length < 2000)));
     if (text.trim()) run(text);
     else if (held) nextParagraph();
   });
   prompt.changed();
   element("own").hidden = link === null;
-  if (link !== null && work === null) {
+  if (link !== null && firstWork === null) {
     try {
       run(decodeURIComponent(link), false);
     } catch {
       remark("error: the link is damaged: it has a `%` that encodes no character", "c31");
     }
   }
-  element("demos").onchange = ({ target }) => {
+  // A handler that is set as `on…` cancels its event by returning false. A listener cannot.
+  const listen = (id, type, listener) => element(id).addEventListener(type, listener);
+  listen("demos", "change", ({ target }) => {
     if (target.value) run("demo " + target.value);
     target.value = "";
     element("line").focus();
-  };
-  element("next").onclick = nextParagraph;
-  element("stop").onclick = () => stop("error: interrupted; nothing has changed");
-  element("open").onclick = () => element("picker").click();
-  element("picker").onchange = ({ target }) => openFiles(target.files).then(() => (target.value = ""));
-  element("save").onclick = () => run("save session.stg");
-  element("link").onclick = copyLink;
-  element("smaller").onclick = () => resize(1 / 1.15);
-  element("larger").onclick = () => resize(1.15);
-  onkeydown = ({ key }) => key === "Escape" && element("stop").click();
-  onhashchange = () => location.reload();
-  onpagehide = () => keeping && keep();
-  ondragover = (event) => event.preventDefault();
-  ondrop = (event) => {
+  });
+  listen("next", "click", nextParagraph);
+  listen("stop", "click", () => {
+    stop("error: interrupted; nothing has changed");
+    element("line").focus();
+  });
+  listen("open", "click", () => element("picker").click());
+  listen("picker", "change", ({ target }) => openFiles(target.files).then(() => (target.value = "")));
+  listen("save", "click", () => run("save session.stg"));
+  listen("link", "click", copyLink);
+  listen("smaller", "click", () => resize(1 / 1.15));
+  listen("larger", "click", () => resize(1.15));
+  addEventListener("keydown", pressed);
+  addEventListener("hashchange", () => location.reload());
+  addEventListener("pagehide", () => keeping && keep());
+  addEventListener("dragover", (event) => event.preventDefault());
+  addEventListener("drop", (event) => {
     if (!event.dataTransfer.files.length) return;
     event.preventDefault();
     openFiles(event.dataTransfer.files);
-  };
+  });
 }).catch((error) => remark(`This browser cannot run stgsh (${error}).`, "c31"));

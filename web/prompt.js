@@ -1,3 +1,7 @@
+// Whether a key belongs to an input method. Safari ends the composition before it sends the Enter or
+// Esc that has ended it, so there only the key code tells.
+const isComposing = (event) => event.isComposing || event.keyCode === 229;
+
 // The line that is being typed. Its colours and completions come from the worker.
 class Prompt {
   field = element("line");
@@ -5,9 +9,11 @@ class Prompt {
 
   constructor(history, ask, submit) {
     Object.assign(this, { history, ask, submit, place: history.length });
-    this.field.oninput = () => this.changed();
-    this.field.onkeyup = this.field.onclick = () => this.isCurrent || this.changed();
-    this.field.onkeydown = (event) => event.isComposing || (this.key(event) && event.preventDefault());
+    this.field.addEventListener("input", () => this.changed());
+    for (const type of ["keyup", "click"]) this.field.addEventListener(type, () => this.isCurrent || this.changed());
+    this.field.addEventListener("keydown", (event) => {
+      if (!isComposing(event) && this.key(event)) event.preventDefault();
+    });
   }
 
   get before() {
@@ -21,6 +27,12 @@ class Prompt {
   set(text) {
     this.field.value = text;
     this.changed();
+  }
+
+  // Takes back a line whose brackets are open, so that it can be finished.
+  resume(text) {
+    if (this.history.at(-1) === text) this.place = --this.history.length;
+    this.set(text + "\n" + this.field.value);
   }
 
   changed() {
