@@ -81,6 +81,9 @@ fn cases() -> Vec<(&'static str, String)> {
         "f(".repeat(1_000_000),
         ")".repeat(1_000_000)
     );
+    let list = |each: fn(usize) -> String| Vec::from_iter((0..2000).map(each)).join(", ");
+    let (later, doubled) = (list(|n| format!("x{}", n + 1)), list(|n| format!("g(x{n}, x{n})")));
+    let many_rules = lines(0..10_000, |n| format!("rule c{n} -> c{}", n + 1));
     vec![
         ("an empty script", String::new()),
         ("`find`, `step` and `step parallel` on `f^(2^1000)(a)`", first.into()),
@@ -111,6 +114,8 @@ fn cases() -> Vec<(&'static str, String)> {
         ("the same, of a Fibonacci word", "let W{0} = b(_); let W{1} = a(_); let W{n} = W{n-1} . W{n-2}; let V{0} = W{0}; let V{1} = W{1}; let V{2} = W{2}; let V{n} = V{n-2} . (V{n-3} . V{n-2}); equal W{1440}, V{1440}".into()),
         ("reading, rewriting and printing a term nested a million deep", nested),
         ("100,000 `let` lines", lines(1..=100_000, |n| format!("let T{n} = f(T{}, a)", n - 1))),
+        ("`profile` of a chain of 10,000 rules", many_rules + "term c0\nprofile\n"),
+        ("`unify` that lists 2,000 bindings, each twice the last", format!("vars x0, {later}\nunify f({later}), f({doubled})\n")),
     ]
 }
 

@@ -113,8 +113,9 @@ fn declarations(state: &State) -> Vec<String> {
     lines
 }
 
-/// The script goes on from labels that mean only their productions. A name of the session is such a
-/// label if it can be. If it hides a symbol or a variable, or is a word, it is defined at the end.
+/// The script first gives each shared production a label, and writes the rules and the term with those.
+/// One of the session's names serves as the label where it can. A name that hides a symbol or a
+/// variable, or that stands for a word, would change how later lines are read, so it is defined last.
 pub fn script(session: &mut Session) -> String {
     let Session { grammar, state, .. } = session;
     let values = named_values(state);

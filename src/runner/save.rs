@@ -14,13 +14,13 @@ use crate::syntax::{END_MARK, Error, Name, opening};
 use crate::view::{Diagnostic, plural};
 
 /// Why a script was not read back.
-struct Doubt {
+struct Unchecked {
     cause: String,
     /// Whether the reading was stopped, so that nothing is known against the script.
     was_stopped: bool,
 }
 
-impl From<Stop> for Doubt {
+impl From<Stop> for Unchecked {
     fn from(stop: Stop) -> Self {
         Self { cause: stop.to_string(), was_stopped: true }
     }
@@ -28,9 +28,9 @@ impl From<Stop> for Doubt {
 
 /// The console of the session in which a script is read back. It keeps the first failure.
 #[derive(Default)]
-struct Witness(Option<Doubt>);
+struct FirstFailure(Option<Unchecked>);
 
-impl Console for Witness {
+impl Console for FirstFailure {
     fn outcome(&mut self, _: Heading, _: &mut Session, _: &Outcome) -> io::Result<()> {
         Ok(())
     }
@@ -40,7 +40,7 @@ impl Console for Witness {
         self.0.get_or_insert_with(|| match &failure.stop {
             Some(stop) => stop.clone().into(),
             None => {
-                Doubt { cause: format!("line {}: {message}", failure.line), was_stopped: false }
+                Unchecked { cause: format!("line {}: {message}", failure.line), was_stopped: false }
             }
         });
         Ok(())
@@ -56,17 +56,18 @@ fn parts<'a>(opening: &'a str, entries: &'a [Arc<str>]) -> impl Iterator<Item = 
 /// Loads a script into a session of its own, and compares that with the one that has written it.
 ///
 /// Work can be saved however low its limits are, so only the machine's memory and Ctrl-C stop this.
-fn read_back(session: &mut Session, entries: &[Arc<str>]) -> Result<(), Doubt> {
-    let fault = |cause: String| Doubt { cause, was_stopped: false };
+fn read_back(session: &mut Session, entries: &[Arc<str>]) -> Result<(), Unchecked> {
+    let fault = |cause: String| Unchecked { cause, was_stopped: false };
     let limits = Limits { timeout: None, memory: usable_memory() };
-    let mut copy = Runner::new(Session::new(limits, session.monitor.clone()), Witness::default());
+    let mut copy =
+        Runner::new(Session::new(limits, session.monitor.clone()), FirstFailure::default());
     let (opening, budget) = (opening(), copy.session.budget());
     budget.room_for(parts(&opening, entries).map(str::len).sum::<usize>().saturating_mul(4))?;
     let text = read_from(String::from_iter(parts(&opening, entries)).as_bytes(), &budget);
     let text = text.map_err(|error| fault(error.to_string()))?.text;
     let is_whole = matches!(copy.replay(&text, Source::default()), Ok(None));
-    if let Some(doubt) = copy.console.0 {
-        return Err(doubt);
+    if let Some(failure) = copy.console.0 {
+        return Err(failure);
     }
     let mut variables = Signature::default();
     let [own, read] = [session, &mut copy.session].map(|session| {
@@ -100,10 +101,10 @@ fn save(session: &mut Session, path: &Path, file: &Name) -> Result<Vec<Note>, Er
         "the latest results are too large to be stored, so loading will compute them again";
     let mut notes =
         Vec::from_iter(state.journal.is_overfull.then(|| Note::Warning(too_large.into())));
-    let doubt = read_back(session, &entries).err();
-    let spare = host::identity(path).filter(|_| doubt.is_some()).map(|old| beside(&old));
+    let unchecked = read_back(session, &entries).err();
+    let spare = host::identity(path).filter(|_| unchecked.is_some()).map(|old| beside(&old));
     write(spare.as_deref().unwrap_or(path), file, parts(&opening, &entries))?;
-    let Some(Doubt { cause, was_stopped }) = doubt else { return Ok(notes) };
+    let Some(Unchecked { cause, was_stopped }) = unchecked else { return Ok(notes) };
     let doubt = format!("the saved session could not be read back ({cause})");
     let message = match spare {
         Some(spare) => {
@@ -158,8 +159,10 @@ mod tests {
             (|session| session.state.journal = Default::default(), "line 3: "),
         ];
         for (spoil, cause) in spoilers {
-            let (folder, mut runner) =
-                (tempfile::tempdir().unwrap(), Runner::new(Session::default(), Witness::default()));
+            let (folder, mut runner) = (
+                tempfile::tempdir().unwrap(),
+                Runner::new(Session::default(), FirstFailure::default()),
+            );
             let source = Source { folder: Some(folder.path()), ..Source::default() };
             assert!(runner.script("rule a -> b; term f(a); step; save work.stg", source).is_ok());
             let read = |name| fs::read_to_string(folder.path().join(name)).unwrap();

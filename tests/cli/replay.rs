@@ -32,7 +32,7 @@ fn released_formats_still_open() {
 fn released_sessions_reach_the_states_that_they_had() {
     let mut checks = project_files("tests/released/checked", "stg");
     checks.retain(|path| path.to_string_lossy().ends_with(".check.stg"));
-    assert!(checks.len() >= 29);
+    assert!(checks.len() >= 30);
     for check in checks {
         let ran = Folder::new().run(&["--json", check.to_str().unwrap()], "").passed();
         assert!(ran.out.contains(r#""command":"expect""#) && !ran.out.contains("warning"));
