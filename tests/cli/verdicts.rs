@@ -61,13 +61,13 @@ fn an_export_says_what_it_lacks() {
 fn confluence_lists_the_rules_that_its_proof_removes_or_derives() {
     let removing = "vars x; rule a -> b; rule b -> a; rule twice: f(x, x) -> f(x, x); confluent";
     has(&last(removing), json!({"answer": "yes", "removed": ["r2", "twice"], "derived": []}));
-    let deriving = "vars x; rule f(f(x)) -> x; rule f(x) -> f(f(x)); confluent";
+    let deriving = "vars x; rule a -> h(f(a)); rule f(a) -> h(g(b)); rule h(h(x)) -> a; confluent";
     let verdict = last(deriving);
     has(&verdict, json!({"answer": "yes", "removed": []}));
     assert!(
-        verdict["derived"].as_array().unwrap().contains(&json!({"left": "f(x)", "right": "x"}))
+        verdict["derived"].as_array().unwrap().contains(&json!({"left": "h(a)", "right": "a"}))
     );
-    assert!(text(deriving).contains(") f(x) -> x\n"), "{}", text(deriving));
+    assert!(text(deriving).contains(") h(a) -> a\n"), "{}", text(deriving));
 }
 
 #[test]
