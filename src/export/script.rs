@@ -8,7 +8,7 @@ use crate::rewrite::{Leaping, Rule, Strategy};
 use crate::session::{Family, Meaning, Openness, Session, State, Value};
 use crate::stg::{Extent, Grammar, Id, Symbol};
 use crate::syntax::{
-    END_MARK, Spelling, Writer, is_decimal, is_word_character, opening, quote, short_number,
+    Spelling, Writer, closed_lines, is_decimal, is_word_character, opening, quote, short_number,
 };
 use crate::view::Productions;
 
@@ -193,6 +193,5 @@ pub fn script(session: &mut Session) -> String {
         lines.extend((*name != value).then(|| format!("let {name} = {value}")));
     }
     lines.extend(declarations(state));
-    lines.push(END_MARK.into());
-    opening() + &lines.join("\n") + "\n"
+    opening() + &String::from_iter(closed_lines(&lines))
 }

@@ -15,6 +15,7 @@ pub use self::demos::DEMOS;
 #[cfg(target_family = "wasm")]
 pub use self::demos::titles;
 pub use self::recovery::Recovery;
+pub use self::script::Reading;
 use crate::export::{export, export_graph};
 use crate::session::{Note, Outcome, Session, State};
 use crate::syntax::{self, Command, Error, Expression, Request, Statement, command_word};

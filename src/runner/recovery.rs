@@ -11,7 +11,7 @@ use std::sync::Arc;
 use super::{Console, Flow, Halt, Runner, Site, Source};
 use crate::formats::read_text;
 use crate::session::Session;
-use crate::syntax::{END_MARK, Error, opening};
+use crate::syntax::{END_MARK, Error, closed_lines, opening};
 use crate::view::plural;
 
 pub struct Recovery {
@@ -63,8 +63,7 @@ impl Recovery {
             }
             None => file.set_len(0).and_then(|()| file.rewind()).map(|()| (opening(), 0))?,
         };
-        text.extend(entries[count..].iter().flat_map(|entry| [entry, "\n"]));
-        text.extend([END_MARK, "\n"]);
+        text.extend(closed_lines(&entries[count..]));
         file.write_all(text.as_bytes())?;
         self.written = Some((entries.len(), last.clone()));
         Ok(())

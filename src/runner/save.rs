@@ -10,7 +10,7 @@ use crate::formats::{Format, read_from};
 use crate::host;
 use crate::session::{Limits, Note, Outcome, Session};
 use crate::stg::{Signature, Stop, usable_memory};
-use crate::syntax::{END_MARK, Error, Name, opening};
+use crate::syntax::{Error, Name, closed_lines, opening};
 use crate::view::{Diagnostic, plural};
 
 /// Why a script was not read back.
@@ -49,8 +49,7 @@ impl Console for FirstFailure {
 
 /// The text of a saved session, piece by piece.
 fn parts<'a>(opening: &'a str, entries: &'a [Arc<str>]) -> impl Iterator<Item = &'a str> {
-    let lines = entries.iter().map(|entry| &**entry).chain([END_MARK]);
-    [opening].into_iter().chain(lines.flat_map(|line| [line, "\n"]))
+    [opening].into_iter().chain(closed_lines(entries))
 }
 
 /// Loads a script into a session of its own, and compares that with the one that has written it.

@@ -23,8 +23,6 @@ pub struct Reading {
     unended_line: Option<String>,
     /// A stored result that no command has taken. Queries may be added between it and its command.
     waiting_result: String,
-    /// Whether the script that has loaded this one is of format 1.
-    outer_is_format_1: bool,
 }
 
 /// What is to be done after each command of a script.
@@ -85,10 +83,10 @@ impl<C: Console> Runner<C> {
         source: Source,
         after: &mut AfterEach<C>,
     ) -> Result<Option<Note>, Halt> {
-        let mut reading = self.start_reading();
+        let (mut reading, outer) = (Reading::default(), self.session.replays_format_1);
         let flow = self.read_lines(&mut reading, text, source, after);
         let warning = flow.and_then(|()| self.read_end(&mut reading, source, after));
-        self.session.replays_format_1 = reading.outer_is_format_1;
+        self.session.replays_format_1 = outer;
         warning
     }
 
@@ -96,10 +94,6 @@ impl<C: Console> Runner<C> {
     pub fn warn_of_cut(&mut self, warning: Option<Note>) -> Flow {
         let Some(warning) = warning else { return Ok(()) };
         self.tell(Site::implied(&"load".into()), String::new(), [warning])
-    }
-
-    pub fn start_reading(&self) -> Reading {
-        Reading { outer_is_format_1: self.session.replays_format_1, ..Reading::default() }
     }
 
     /// Runs the commands that some more lines complete. Only the script's last line may lack its end.

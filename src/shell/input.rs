@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::WAITING;
 use super::terminal::Terminal;
 use crate::formats::{decode, read_within, starts_saved};
-use crate::runner::{Flow, Runner, Source};
+use crate::runner::{Flow, Reading, Runner, Source};
 use crate::stg::Budget;
 
 const SOURCE: Source = Source { name: Some("<stdin>"), folder: None, is_prompt: false };
@@ -29,7 +29,7 @@ pub fn run(runner: &mut Runner<Terminal>) -> Flow {
 }
 
 fn converse(runner: &mut Runner<Terminal>) -> Flow {
-    let (mut reading, mut is_first, mut is_saved) = (runner.start_reading(), true, false);
+    let (mut reading, mut is_first, mut is_saved) = (Reading::default(), true, false);
     loop {
         WAITING.store(true, Relaxed);
         let text = read(&mut io::stdin().lock(), &runner.session.budget(), is_saved);

@@ -21,7 +21,7 @@ pub use names::{
 };
 pub use numbers::{ITERATION_BITS, rough_number, short_number};
 pub use parse::{parse, parse_bare_term, parsing_bytes};
-pub use saved::{END_MARK, FORMAT, format_of, is_cut_header, is_end_mark, opening};
+pub use saved::{END_MARK, FORMAT, closed_lines, format_of, is_cut_header, is_end_mark, opening};
 pub use script::{STORED, Splitter, Statement, statements};
 pub use table::{COMMANDS, Entry, TOPICS, entry};
 pub use tokens::{Expression, Token, ends_term, is_operator};

@@ -13,6 +13,12 @@ pub fn opening() -> String {
     format!("{HEADER}{FORMAT}\nreset\n")
 }
 
+/// The text that follows the opening, piece by piece: each command, and then the end mark, with a
+/// line end after each.
+pub fn closed_lines(commands: &[impl AsRef<str>]) -> impl Iterator<Item = &str> {
+    commands.iter().map(AsRef::as_ref).chain([END_MARK]).flat_map(|line| [line, "\n"])
+}
+
 /// The format that a script's first line claims.
 pub fn format_of(line: &str) -> Option<u64> {
     line.strip_prefix(HEADER)?.trim().parse().ok()

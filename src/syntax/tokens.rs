@@ -57,24 +57,27 @@ impl Expression {
 
     /// Whether a hole is typed in it.
     pub fn has_hole(&self) -> bool {
-        let mut has_hole = false;
-        _ = self.read(&|_| Some(UBig::ONE), &mut |token| {
-            has_hole |= matches!(token.value, Token::Hole);
-            Ok(())
-        });
-        has_hole
+        self.first_token(|token| matches!(token.value, Token::Hole)).is_some()
     }
 
     /// Where it first has a name.
     pub fn first_use(&self, name: &str) -> Option<Span> {
+        if !self.text.contains(name.chars().next()?) {
+            return None;
+        }
+        self.first_token(|token| {
+            matches!(token.value, Token::Name) && unquote(self.at(&token.span)) == name
+        })
+    }
+
+    /// Where the first token of some kind stands. The values of named numbers do not matter for that.
+    fn first_token(&self, is_wanted: impl Fn(&Spanned<Token>) -> bool) -> Option<Span> {
         let mut first = None;
-        _ = self.text.contains(name.chars().next()?).then(|| {
-            self.read(&|_| Some(UBig::ONE), &mut |token| {
-                if matches!(token.value, Token::Name) && unquote(self.at(&token.span)) == name {
-                    first.get_or_insert(token.span);
-                }
-                Ok(())
-            })
+        _ = self.read(&|_| Some(UBig::ONE), &mut |token| {
+            if first.is_none() && is_wanted(&token) {
+                first = Some(token.span);
+            }
+            Ok(())
         });
         first
     }
