@@ -15,9 +15,6 @@ use crate::stg::Symbol;
 const GUESSES: usize = 5;
 /// Loops of loops of one call are found to this depth.
 const LEVELS: usize = 2;
-/// Counting gives up before its numbers get more bits than this. Nothing can interrupt one
-/// multiplication, and at this size that takes some hundredths of a second.
-const MOST_BITS: usize = 1 << 22;
 
 /// Takes a state through the iteration of some number, and adds the layers that it leaves.
 type Iteration<'a, C> =
@@ -213,11 +210,6 @@ impl Counter<'_> {
         self.is_stuck = quotient.is_none();
         let mut count = quotient?.plus(1);
         let steps = trace.steps.values().fold(Polynomial::default(), |sum, steps| &sum + steps);
-        let mut moving = counts(&state).into_iter().chain([steps.clone()]);
-        if moving.any(|number| number.bits_of_total(t, &count) > MOST_BITS) {
-            self.fuel = 0;
-            return None;
-        }
         if let Some(allowed) = self.allowed.clone().map(IBig::from) {
             let total = steps.total(t, &Polynomial::variable(t));
             let fits = |count: &IBig| {

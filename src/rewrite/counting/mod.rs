@@ -8,6 +8,7 @@ mod convert;
 mod evaluate;
 mod loops;
 mod matching;
+mod multiply;
 mod polynomial;
 mod shape;
 
@@ -89,6 +90,7 @@ pub fn advance(
     for (number, rule) in rules.iter().enumerate() {
         numbers.entry(rule.head(grammar)).or_default().push(number);
     }
+    multiply::obey(&grammar.budget);
     let mut counter = Counter {
         grammar,
         rules: &rules,

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 use std::ops::{Add, Mul, Sub};
 
 use dashu_int::IBig;
-use dashu_int::ops::{BitTest, UnsignedAbs};
 use dashu_ratio::RBig;
+
+use super::multiply;
 
 /// The number of the present iteration of one loop, from 0.
 pub type Variable = u32;
@@ -46,17 +47,6 @@ impl Polynomial {
     /// Whether more work with it would be dear.
     pub fn is_unwieldy(&self) -> bool {
         self.0.len() > 64 || self.0.keys().any(|product| product.len() > 8)
-    }
-
-    /// The number of bits in the largest numerator.
-    pub fn bits(&self) -> usize {
-        self.0.values().map(|factor| factor.numerator().unsigned_abs().bit_len()).max().unwrap_or(0)
-    }
-
-    /// About how many bits the coefficients of `self.total(t, count)` have.
-    pub fn bits_of_total(&self, t: Variable, count: &Self) -> usize {
-        let powers = self.0.keys().map(|product| product.iter().filter(|&&own| own == t).count());
-        self.bits() + (powers.max().unwrap_or(0) + 1) * count.bits()
     }
 
     pub fn holds(&self, variable: Variable) -> bool {
@@ -139,7 +129,7 @@ impl Mul for &Polynomial {
         Polynomial::sum(pairs.map(|((these, a), (those, b))| {
             let mut product = [&these[..], those].concat();
             product.sort_unstable();
-            (product, a * b)
+            (product, multiply::product(a, b))
         }))
     }
 }

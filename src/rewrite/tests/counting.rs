@@ -1,7 +1,7 @@
 use super::*;
 use crate::rewrite::counting::{FUEL, advance};
 use crate::rewrite::seek::bisect;
-use crate::stg::{IS_WEAK, Marks};
+use crate::stg::{Grammar, IS_WEAK, Marks, Stop};
 
 /// Functions on numbers that call each other, and themselves on what they have taken apart.
 fn arithmetic(random: &mut Random) -> (Vec<Rule>, Term) {
@@ -91,9 +91,9 @@ fn leaps_stop_where_single_steps_do() {
     assert!(leaps > 300 && bisected > 100, "{leaps} {bisected}");
 }
 
-/// Each `sum` squares its argument. A budget cannot stop a multiplication of a billion bits.
+/// Each `sum` squares its argument, so nineteen give a number of five million bits.
 #[test]
-fn counting_gives_up_before_its_numbers_are_too_large_to_multiply() {
+fn counting_takes_numbers_of_any_size_and_obeys_the_budget_meanwhile() {
     let random = &mut Random::new(0);
     let (&[x, y, ..], grammar) = (&variables(random)[..], &mut random.grammar) else { panic!() };
     let ([(sum, _), (add, _), _], zero) = (DEFINED, grammar.constant(A));
@@ -108,15 +108,20 @@ fn counting_gives_up_before_its_numbers_are_too_large_to_multiply() {
     // The function of rank n squares its argument n times, and then drops it.
     let rank = |n: usize| Symbol::function(10 + n);
     rules.push(Rule::new(node(rank(0), &[x]), zero));
-    rules.extend((1..=21).map(|n| Rule::new(node(rank(n), &[x]), node(rank(n - 1), &[rest]))));
+    rules.extend((1..=60).map(|n| Rule::new(node(rank(n), &[x]), node(rank(n - 1), &[rest]))));
     let letter = Context(node(G, &[Term::HOLE]).0);
     let run = grammar.power(letter, &1100u16.into());
     let number = grammar.plug(run, zero);
-    for (squarings, is_counted) in [(12, true), (21, false)] {
+    let count = |grammar: &mut Grammar, squarings| {
         let term = grammar.node(rank(squarings), &[number]);
-        let normal = advance(grammar, &task(&rules, Leaping::On), term, None, FUEL);
-        assert_eq!(normal.map(|normal| normal.term), is_counted.then_some(zero));
+        advance(grammar, &task(&rules, Leaping::On), term, None, FUEL).map(|normal| normal.term)
+    };
+    for squarings in [12, 19] {
+        assert_eq!(count(grammar, squarings), Some(zero));
     }
+    // A ration stops work after a fixed number of looks at the budget, however fast the machine is.
+    grammar.budget = grammar.budget.rationed(0);
+    assert!(matches!(Stop::catch(|| count(grammar, 60)), Err(Stop::Spent)));
 }
 
 #[test]
