@@ -30,18 +30,21 @@
 mod api;
 #[cfg(any(feature = "cli", target_family = "wasm"))]
 mod assist;
+mod derive;
 mod export;
 mod formats;
 mod host;
+mod normalize;
 #[cfg(target_family = "wasm")]
 #[doc(hidden)]
 pub mod page;
 mod reason;
-mod rewrite;
+mod rules;
 mod runner;
 mod session;
 #[cfg(feature = "cli")]
 mod shell;
+mod step;
 mod stg;
 mod submatch;
 mod syntax;

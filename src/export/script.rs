@@ -4,9 +4,11 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::rewrite::{Leaping, Rule, Strategy};
+use crate::normalize::Leaping;
+use crate::rules::Rule;
 use crate::session::{Family, Meaning, Openness, Session, State, Value};
 use crate::stg::{Extent, Grammar, Id, Symbol};
+use crate::submatch::Strategy;
 use crate::syntax::{
     Spelling, Writer, closed_lines, is_decimal, is_word_character, opening, quote, short_number,
 };

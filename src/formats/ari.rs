@@ -7,7 +7,7 @@ use super::builder::{
     condition_type,
 };
 use super::scanner::Scanner;
-use crate::rewrite::{Condition, Relation, Rule};
+use crate::rules::{Condition, Relation, Rule};
 use crate::stg::Term;
 
 struct Reader<'a, 'b, 't> {

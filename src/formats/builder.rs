@@ -5,7 +5,7 @@ use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::rewrite::{Condition, Flaw, Relation, Restriction, Rule};
+use crate::rules::{Condition, Flaw, Relation, Restriction, Rule};
 use crate::stg::{Grammar, Marks, Signature, Symbol, Term};
 
 /// A file's content. Its rules have no names yet.

@@ -8,7 +8,7 @@ use super::builder::{Builder, Fault, Result};
 use super::decode::{plain, read_text};
 use super::scanner::{Scanner, included, starts_with_arrow};
 use super::terms::{Dialect, term};
-use crate::rewrite::{Condition, Relation, Restriction, Rule};
+use crate::rules::{Condition, Relation, Restriction, Rule};
 use crate::stg::{Term, grow_stack};
 
 const SECTIONS: [&str; 8] = ["SORTS", "CONS", "OPNS", "VARS", "RULES", "EVAL", "META", "END-SPEC"];

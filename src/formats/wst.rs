@@ -8,7 +8,7 @@ use super::builder::{
 use super::decode::ARROWS;
 use super::scanner::{Scanner, starts_with_arrow};
 use super::terms::{Dialect, term};
-use crate::rewrite::{Condition, Relation, Rule};
+use crate::rules::{Condition, Relation, Rule};
 use crate::stg::Term;
 use crate::syntax::is_word_character;
 

@@ -8,7 +8,7 @@ use super::builder::{
     Builder, CONTEXT_SENSITIVE, EQUATIONAL, Fault, HIGHER_ORDER, Result, condition_type,
 };
 use super::entities::Entities;
-use crate::rewrite::{Condition, Relation, Rule};
+use crate::rules::{Condition, Relation, Rule};
 use crate::stg::Term;
 
 /// An open element, with what its children have given.

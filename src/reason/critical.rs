@@ -2,10 +2,10 @@
 
 use dashu_int::UBig;
 
-use super::difference::leading_word;
 use super::is_small;
-use super::unify::{apply, even, may_unify, odd, unify};
-use crate::rewrite::Rule;
+use crate::rules::Rule;
+use crate::rules::unify::{apply, even, may_unify, odd, unify};
+use crate::stg::clash::leading_word;
 use crate::stg::{Context, Grammar, Marks, Symbol, Term};
 use crate::submatch::{Cursor, Family, Index, Pattern, cut_short};
 

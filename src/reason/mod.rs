@@ -3,38 +3,30 @@
 //!
 //! Results have variables that no signature knows, to be named by [`rename`].
 
-mod closed;
-mod complete;
+mod completion;
 mod confluence;
 mod critical;
-mod descendants;
-mod difference;
-mod labelling;
 mod narrow;
 mod order;
-mod reducts;
 mod termination;
 #[cfg(test)]
 mod tests;
-mod uniform;
-mod unify;
 
-pub use complete::{Completion, Ending, Event, complete};
+pub use crate::rules::unify::{Obstacle, rename, unify};
+pub use crate::stg::clash::leading_word;
+pub use completion::{Completion, Ending, Event, complete};
 pub use confluence::{Confluence, Criterion, Separation, confluence, joinable};
 pub use critical::{CriticalPair, Overlaps, overlaps};
-pub use difference::leading_word;
 pub use order::{Decrease, Kind, Order};
 pub use termination::{Termination, termination};
-pub use uniform::is_uniform;
-pub use unify::{Obstacle, rename, unify};
 
 use crate::stg::{Grammar, Stop};
 
 /// The polls of a budget that take about a second. Property tests are given less.
-const SECOND: i64 = if cfg!(test) { 100 } else { 12_000 };
+pub const SECOND: i64 = if cfg!(test) { 100 } else { 12_000 };
 
 /// Lets `work` run for about so many polls. It gives up by itself, or else is stopped soon after.
-fn within<T>(
+pub fn within<T>(
     grammar: &mut Grammar,
     polls: i64,
     work: impl FnOnce(&mut Grammar) -> Option<T>,

@@ -7,8 +7,8 @@ use dashu_int::UBig;
 use rustc_hash::FxHashSet;
 
 use super::critical::{Apart, narrow, subterms, unifiable_places};
-use super::unify::even;
 use super::{goes_on, is_small};
+use crate::rules::unify::even;
 use crate::stg::{Grammar, Marks, Position, Term};
 
 /// The places of one right side at which one rule is tried.

@@ -3,7 +3,7 @@ use std::collections::{BTreeMap, HashSet};
 use dashu_int::UBig;
 
 use super::*;
-use crate::rewrite::Rule;
+use crate::rules::{Rule, is_uniform};
 use crate::stg::{Context, Symbol, Term};
 use crate::testing::{A, B, F, G, H, K, Random, System, Tree, for_seeds};
 
@@ -36,7 +36,7 @@ fn unifiers_are_those_of_plain_trees() {
         let grammar = &mut random.grammar;
         let instances = unify(grammar, pair).ok().map(|unifier| {
             pair.map(|term| {
-                let instance = unify::apply(grammar, term, &unifier);
+                let instance = crate::rules::unify::apply(grammar, term, &unifier);
                 Tree::of(grammar, instance)
             })
         });

@@ -1,7 +1,7 @@
 //! Notes on what a command may not have meant.
 
 use super::{Note, Session};
-use crate::rewrite::Selection;
+use crate::rules::Selection;
 use crate::stg::Symbol;
 use crate::syntax::{Command, Error, Expression, StepKind, is_decimal, nearest, quote};
 

@@ -6,8 +6,9 @@ use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
 use super::state::Visit;
-use crate::rewrite::{Selection, Strategy};
+use crate::rules::Selection;
 use crate::stg::{Fingerprint, Grammar, Position, Term};
+use crate::submatch::Strategy;
 use crate::syntax::StepKind;
 
 /// The redex that a step chose.

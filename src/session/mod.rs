@@ -36,7 +36,8 @@ use self::state::Answer;
 pub use self::state::Explored;
 pub use self::state::State;
 use self::store::Store;
-use crate::rewrite::{Rewriter, Selection};
+use crate::rules::Selection;
+use crate::step::Rewriter;
 use crate::stg::{Budget, Grammar, Monitor, Stop, Term};
 use crate::syntax::{Command, Error, Statement};
 

@@ -7,9 +7,9 @@ use dashu_int::UBig;
 use super::history::History;
 use super::state::{Explored, Last};
 use crate::reason::{Completion, Confluence, CriticalPair, Obstacle, Order, Overlaps, Termination};
-use crate::rewrite::{Reason, Redex, Rewriter, Strategy};
+use crate::step::{Reason, Redex, Rewriter};
 use crate::stg::{Id, Signature, Symbol, Term};
-use crate::submatch::{Class, Family, Trace};
+use crate::submatch::{Class, Family, Strategy, Trace};
 use crate::syntax::{Name, Span, StepKind};
 
 pub enum Outcome {

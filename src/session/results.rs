@@ -10,8 +10,8 @@ use serde::{Deserialize, Serialize};
 use super::journal::{Record, Stored};
 use super::run::Derivation;
 use super::{Match, Note, Session, State, Taken};
+use crate::normalize::Normalized;
 use crate::reason::{Completion, Ending};
-use crate::rewrite::Normalized;
 use crate::stg::Term;
 use crate::syntax::{Command, Error, OrderText, Statement, parse};
 
@@ -299,7 +299,7 @@ impl Storable for (Completion, OrderText) {
         };
         let order = super::order::resolve(&session.state.signature, &text).ok()?;
         let rules = data.rules.into_iter().map(|[left, right]| {
-            let rule = crate::rewrite::Rule::new(record.term(left)?, record.term(right)?);
+            let rule = crate::rules::Rule::new(record.term(left)?, record.term(right)?);
             rule.flaw(&mut session.grammar).is_none().then_some([rule.left, rule.right])
         });
         let rules = rules.collect::<Option<_>>()?;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::state::Visit;
-use crate::rewrite::{Restriction, Rule, Selection};
+use crate::rules::{Restriction, Rule, Selection};
 use crate::syntax::{Error, Name, quote};
 
 /// What imported files have said, and the rules do not.

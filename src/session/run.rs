@@ -8,10 +8,11 @@ use super::history::{Contraction, Origin, Plan};
 use super::outcome::redex_of;
 use super::state::Visit;
 use super::{Session, Taken};
-use crate::rewrite::{
-    self, Landmark, Leaping, Path, Redex, Rewriter, Signpost, Step, Strategy, Task,
-};
+use crate::derive::Path;
+use crate::normalize::{Leaping, Task};
+use crate::step::{Landmark, Redex, Rewriter, Signpost, Step};
 use crate::stg::{Grammar, Term};
+use crate::submatch::Strategy;
 use crate::syntax::{Error, StepKind};
 
 /// A run of up to this many steps keeps every state.
@@ -191,7 +192,8 @@ impl Run {
             return;
         }
         let (least, most) = if is_far { (FAR.into(), left) } else { (&near >> 1, near) };
-        let Some((term, steps)) = rewrite::seek(grammar, task, self.term, &(least..=most), ENDS)
+        let Some((term, steps)) =
+            crate::derive::seek(grammar, task, self.term, &(least..=most), ENDS)
         else {
             self.next_leaps[usize::from(is_far)] = &self.count * if is_far { 64u8 } else { 4 };
             return;

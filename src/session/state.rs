@@ -8,8 +8,10 @@ use super::history::History;
 use super::journal::Journal;
 use super::names::Names;
 use super::rules::Rules;
-use crate::rewrite::{Graph, Leaping, Strategy};
+use crate::derive::Graph;
+use crate::normalize::Leaping;
 use crate::stg::{Id, Signature, Term};
+use crate::submatch::Strategy;
 use crate::syntax::{Name, OrderText};
 
 /// Is shown each production that something holds, and may move it.

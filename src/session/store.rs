@@ -2,9 +2,10 @@
 
 use super::Session;
 use super::state::{State, Visit};
-use crate::rewrite::{Rewriter, Selection, Strategy, rules_on_cycle};
+use crate::rules::Selection;
+use crate::step::{Rewriter, rules_on_cycle};
 use crate::stg::{Id, Pins, Report};
-use crate::submatch::Loop;
+use crate::submatch::{Loop, Strategy};
 use crate::syntax::{Error, rule_list};
 
 /// Garbage that is tolerated however little is alive. A collection ends the rewriters' tables, but

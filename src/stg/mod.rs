@@ -3,6 +3,7 @@
 
 mod balance;
 mod budget;
+pub mod clash;
 mod collect;
 mod compress;
 mod difference;

@@ -5,8 +5,9 @@ use dashu_int::UBig;
 use super::error::{Name, Spanned};
 use super::fixity::Fixity;
 use super::tokens::Expression;
-use crate::rewrite::{Relation, Restriction, Strategy};
+use crate::rules::{Relation, Restriction};
 use crate::stg::Position;
+use crate::submatch::Strategy;
 
 #[derive(Clone, Debug)]
 pub struct Comparison {

@@ -10,7 +10,7 @@ use super::names::command_word;
 use super::reader::{Numbers, Parts, Reader, Result, Rule};
 use super::table::{COMMANDS, entry};
 use super::tokens::Expression;
-use crate::rewrite::{Relation, Restriction};
+use crate::rules::{Relation, Restriction};
 
 const LONGEST_COMMAND: usize = 32 << 20;
 

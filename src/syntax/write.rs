@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::names::{quote, rule_label};
 use super::numbers::short_number;
-use crate::rewrite::Rule;
+use crate::rules::Rule;
 use crate::stg::{Context, Grammar, Id, Position, Production, Signature, Symbol, Term};
 
 /// How a notation writes an application.

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use crate::rewrite::{Relation, Rule, Strategy};
+use crate::rules::{Relation, Rule};
 use crate::stg::{Grammar, Id, Production, Symbol, Term};
+use crate::submatch::Strategy;
 
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
 pub struct Tree {

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::layout::{Brief, Item, Layout};
 use super::power::{Power, Powers};
 use super::style::{clip, columns};
-use crate::rewrite::Rule;
+use crate::rules::Rule;
 use crate::session::{Notation, Session, State};
 use crate::stg::{Context, Grammar, Id, Marks, Symbol, Term};
 use crate::syntax::{is_decimal, quote, rough_number, rule_parts, short_number};

@@ -6,9 +6,9 @@ use super::brief::{Subject, brief};
 use super::history::action;
 use super::style::{Style, columns, plural};
 use super::text::{Page, amount, exactly};
-use crate::rewrite::Strategy;
 use crate::session::{Direction, End, Steps, Taken};
 use crate::stg::Marks;
+use crate::submatch::Strategy;
 use crate::syntax::{StepKind, quote, rough_number};
 
 /// A run of more steps than this shows only `ENDS` at each end.

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Export;
-use crate::rewrite::Relation;
+use crate::rules::Relation;
 use crate::stg::Term;
 use crate::syntax::{Spelling, Writer};
 

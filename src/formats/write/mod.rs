@@ -7,7 +7,7 @@ mod wst;
 use dashu_int::UBig;
 
 use super::respell::spellings;
-use crate::rewrite::{Relation, Rule};
+use crate::rules::{Relation, Rule};
 use crate::stg::{Grammar, Id, Signature, Symbol};
 use crate::syntax::{Spelling, Writer};
 

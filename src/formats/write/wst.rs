@@ -4,7 +4,7 @@ use super::Export;
 use crate::formats::decode::ARROWS;
 use crate::formats::respell::without;
 use crate::formats::wst::SECTIONS;
-use crate::rewrite::Relation;
+use crate::rules::Relation;
 use crate::stg::Term;
 use crate::syntax::Spelling;
 

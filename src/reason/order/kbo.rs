@@ -3,7 +3,7 @@
 use dashu_int::UBig;
 
 use super::{Comparer, Decrease, census};
-use crate::reason::difference::{differing, without_common_context};
+use crate::stg::clash::{differing, without_common_context};
 use crate::stg::{Grammar, Term};
 
 impl Comparer<'_> {

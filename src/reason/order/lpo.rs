@@ -8,7 +8,7 @@ use dashu_int::UBig;
 use rustc_hash::FxHashSet;
 
 use super::{Comparer, Decrease, census};
-use crate::reason::difference::{common_letters, differing, leading_word, without_common_context};
+use crate::stg::clash::{common_letters, differing, leading_word, without_common_context};
 use crate::stg::{Context, Grammar, Id, Marks, Symbol, Term};
 
 /// The depth of a context's first or last letter whose symbol is `wanted`.

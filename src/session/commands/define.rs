@@ -1,6 +1,6 @@
 //! Commands that define: variables, names, rules, whole systems, and the current term.
 
-use crate::rewrite::{Condition, Flaw, Relation, Rule};
+use crate::rules::{Condition, Flaw, Relation, Rule};
 use crate::session::expression::check_general_case;
 use crate::session::history::History;
 use crate::session::names::{Meaning, Names, Value};

@@ -4,14 +4,17 @@ use std::rc::Rc;
 
 use dashu_int::UBig;
 
-use crate::rewrite::{self, Graph, Normalized, Normalizer, Rewriter, Strategy, Task};
+use crate::derive::Graph;
+use crate::normalize::{Normalized, Normalizer, Task};
 use crate::session::expression::index_in;
 use crate::session::history::Origin;
 use crate::session::results::{Leg, Searched};
 use crate::session::run::Derivation;
 use crate::session::state::{Answer, Explored};
 use crate::session::{Joined, Match, Outcome, Search, Session};
+use crate::step::Rewriter;
 use crate::stg::{Position, Term};
+use crate::submatch::Strategy;
 use crate::syntax::{Error, Expression, Name, Reach, Spanned, StrategyWords};
 
 /// After so many steps of its search, `join` tries the normal forms, with this much fuel.
@@ -33,7 +36,8 @@ impl Session {
             .unwrap_or_default();
         let (subterm, system) =
             (self.grammar.subterm(target, &index), self.state.rules.shared().clone());
-        let answer = rewrite::why(&mut self.grammar, &system, number, subterm, self.state.leaping);
+        let answer =
+            crate::step::why(&mut self.grammar, &system, number, subterm, self.state.leaping);
         let answer = answer
             .map_err(|found| self.loop_error(found, &Default::default(), Strategy::INNERMOST))?;
         let (substitution, reason) =
@@ -65,7 +69,7 @@ impl Session {
             (self.current()?, self.pattern(text)?, self.state.rules.select(&reach.by)?);
         let search = |Self { grammar, .. }: &mut Self, rewriter: &mut Rewriter| {
             let (path, states, exhausted) =
-                rewrite::search(grammar, rewriter, start, &goal, reach.depth);
+                crate::derive::search(grammar, rewriter, start, &goal, reach.depth);
             Searched {
                 derivation: path.map(|path| Derivation::of(grammar, rewriter, start, path)),
                 states,
@@ -138,7 +142,7 @@ impl Session {
         let search = |session: &mut Self, fuel| {
             session.with_rewriter(&task.only, |Self { grammar, .. }, rewriter| {
                 let (paths, states, exhausted) =
-                    rewrite::join(grammar, rewriter, terms, depth, fuel);
+                    crate::derive::join(grammar, rewriter, terms, depth, fuel);
                 let mut leg = |side: usize, path| {
                     Leg::Steps(Derivation::of(grammar, rewriter, terms[side], path))
                 };

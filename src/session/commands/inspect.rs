@@ -2,12 +2,12 @@
 
 use dashu_int::UBig;
 
-use super::r#match::list;
-use crate::rewrite::{Relation, Selection, Strategy};
+use super::matching::list;
+use crate::rules::{Relation, Selection};
 use crate::session::expression::index_in;
 use crate::session::{Explanation, Matching, Outcome, Session};
 use crate::stg::{Position, Term};
-use crate::submatch::{Class, Index, Pattern};
+use crate::submatch::{Class, Index, Pattern, Strategy};
 use crate::syntax::{
     Error, Expectation, Expression, Spanned, position_text, rough_number, short_number,
 };

@@ -5,7 +5,7 @@ mod explore;
 mod files;
 mod history;
 mod inspect;
-mod r#match;
+mod matching;
 mod notation;
 mod reason;
 mod rewrite;

@@ -3,7 +3,7 @@
 use dashu_int::UBig;
 
 use crate::reason::{self, Completion, Confluence, Ending, Order, Termination};
-use crate::rewrite::Rule;
+use crate::rules::Rule;
 use crate::session::caveats::SKIPPED;
 use crate::session::{Critical, Meaning, Note, Outcome, Session, order, order_text};
 use crate::stg::{Symbol, Term};

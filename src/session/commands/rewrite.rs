@@ -2,13 +2,16 @@
 
 use dashu_int::UBig;
 
-use crate::rewrite::{self, Normalized, Rewriter, Selection, Strategy, Task};
+use crate::normalize::{Normalized, Task};
+use crate::rules::Selection;
 use crate::session::expression::index_in;
 use crate::session::history::{Origin, Plan};
 use crate::session::run::{Derivation, Run, single};
 use crate::session::state::Last;
 use crate::session::{End, Note, Outcome, Session, Steps, Taken};
+use crate::step::Rewriter;
 use crate::stg::Term;
+use crate::submatch::Strategy;
 use crate::syntax::{
     Error, Expression, Name, Spanned, StepKind, StepOptions, StrategyWords, position_text, quote,
     short_number,
@@ -224,17 +227,17 @@ impl Session {
         task: &Task,
     ) -> Result<Normalized, Error> {
         let may_borrow = strategy.outermost
-            && task.leaping != rewrite::Leaping::Off
-            && rewrite::is_deep(&mut self.grammar, term);
+            && task.leaping != crate::normalize::Leaping::Off
+            && crate::normalize::is_deep(&mut self.grammar, term);
         if may_borrow
-            && crate::reason::is_uniform(&mut self.grammar, &task.only.rules(&task.system), term)
-            && let Ok(normal) = rewrite::innermost(&mut self.grammar, task, term)
+            && crate::rules::is_uniform(&mut self.grammar, &task.only.rules(&task.system), term)
+            && let Ok(normal) = crate::normalize::innermost(&mut self.grammar, task, term)
         {
             return Ok(Normalized { shape_may_vary: true, ..normal });
         }
         let result = match strategy.outermost {
-            true => rewrite::outermost(&mut self.grammar, task, term, strategy.rightmost),
-            false => rewrite::innermost(&mut self.grammar, task, term),
+            true => crate::normalize::outermost(&mut self.grammar, task, term, strategy.rightmost),
+            false => crate::normalize::innermost(&mut self.grammar, task, term),
         };
         result.map_err(|found| self.loop_error(found, &task.only, strategy))
     }

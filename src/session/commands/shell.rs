@@ -1,6 +1,6 @@
 //! The commands about the shell itself.
 
-use crate::rewrite::Leaping;
+use crate::normalize::Leaping;
 use crate::session::{Outcome, Session, State, parse_memory, parse_seconds};
 use crate::syntax::{Error, Name};
 

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::rewrite::Rule;
+use crate::rules::Rule;
 use crate::session::{Session, State};
 use crate::stg::{Extent, Id, Marks, Symbol};
 use crate::syntax::{Spelling, Writer, quote};

@@ -1,0 +1,11 @@
+//! Derivations of many steps: runs by a strategy, and searches through all choices.
+
+mod graph;
+mod search;
+mod seek;
+#[cfg(test)]
+mod tests;
+
+pub use graph::Graph;
+pub use search::{Path, join, search};
+pub use seek::seek;

@@ -1,0 +1,190 @@
+//! The term after so many leftmost innermost steps, without taking them.
+//!
+//! Counting can stop at any step. Lemmas cannot, but they tell what a part of the work costs, and so
+//! the largest part that fits is found by bisection. Two kinds of parts come next in a derivation:
+//! all steps inside a subterm around the next redex; and those of a recursion over the first
+//! letters of an argument, if nothing that waits for it has been done early.
+//!
+//! Ten steps into `pair(len(short), len(long))`, where the first call takes four, finish that call,
+//! since the whole pair does not fit; then follow the second down six letters.
+
+use std::ops::RangeInclusive;
+
+use dashu_int::UBig;
+use rustc_hash::FxHashSet;
+
+use crate::normalize::counting::{FUEL, advance};
+use crate::normalize::{Normalizer, Task};
+use crate::rules::Rule;
+use crate::step::{Redex, Rewriter};
+use crate::stg::{Grammar, Id, Symbol, Term};
+use crate::submatch::Strategy;
+
+/// The work for one question to the lemmas, and for all of them; but no more than single steps take.
+const QUESTION: u64 = 1 << 22;
+const QUESTIONS: u64 = 1 << 25;
+/// Fewer steps are taken sooner than bisected.
+const WORTH_BISECTING: u64 = 1 << 18;
+
+/// A term of the derivation, and the steps to it: as many of those `wanted` as can be leapt over,
+/// but leaving `spared` before the normal form.
+pub fn seek(
+    grammar: &mut Grammar,
+    task: &Task,
+    term: Term,
+    wanted: &RangeInclusive<UBig>,
+    spared: usize,
+) -> Option<(Term, UBig)> {
+    let few = u64::try_from(wanted.end()).unwrap_or(u64::MAX);
+    let mut count = |most: &UBig| advance(grammar, task, term, Some(most), FUEL.min(few / 8));
+    let counted = match count(wanted.end()) {
+        Some(normal) if normal.steps < *wanted.end() => {
+            (normal.steps > wanted.start() + spared).then(|| count(&(normal.steps - spared)))?
+        }
+        counted => counted,
+    };
+    let bisected = || {
+        (few >= WORTH_BISECTING)
+            .then(|| bisect(grammar, task, term, wanted, spared, QUESTIONS.min(few)))?
+    };
+    counted
+        .map(|reached| (reached.term, reached.steps))
+        .or_else(bisected)
+        .filter(|reached| wanted.contains(&reached.1))
+}
+
+/// What `attempt` gives for the greatest number up to `most` for which it gives anything.
+fn greatest<T>(most: UBig, mut attempt: impl FnMut(&UBig) -> Option<T>) -> Option<T> {
+    let (mut low, mut high, mut best) = (UBig::ZERO, most + 1u8, attempt(&UBig::ZERO)?);
+    // Doubling the bits first makes a small answer cheap.
+    while &low + 1u8 < high {
+        let middle = ((&low + &high) >> 1usize).min(&low * &low + 2u8);
+        match attempt(&middle) {
+            Some(better) => (low, best) = (middle, better),
+            None => high = middle,
+        }
+    }
+    Some(best)
+}
+
+/// The defined symbols whose calls may be under way while a step in the same right side waits.
+fn early_symbols(grammar: &mut Grammar, rules: &[Rule], start: Symbol) -> FxHashSet<Symbol> {
+    let heads: Vec<_> = rules.iter().map(|rule| rule.head(grammar)).collect();
+    let calls = |grammar: &mut Grammar, roots: &[Id]| {
+        Vec::from_iter(
+            grammar
+                .reachable(roots)
+                .into_iter()
+                .map(|id| grammar.head(id))
+                .filter(|head| heads.contains(head)),
+        )
+    };
+    let rights = |symbol| {
+        heads.iter().zip(rules).filter(move |rule| *rule.0 == symbol).map(|rule| rule.1.right)
+    };
+    let closure = |grammar: &mut Grammar, mut stack: Vec<Symbol>| {
+        let mut seen = FxHashSet::default();
+        while let Some(symbol) = stack.pop() {
+            if seen.insert(symbol) {
+                stack.extend(calls(grammar, &Vec::from_iter(rights(symbol).map(Id::from))));
+            }
+        }
+        seen
+    };
+    let mut early = Vec::new();
+    for mut term in closure(grammar, vec![start]).into_iter().flat_map(rights) {
+        // Only the last call that has nothing but constructors above it is not early.
+        while let Some((head, arguments)) = grammar.as_node(term) {
+            let mut arguments: Vec<_> = arguments.iter().map(|argument| argument.0).collect();
+            let last = if heads.contains(&head) {
+                None
+            } else {
+                arguments.iter().rposition(|&id| !calls(grammar, &[id]).is_empty())
+            };
+            term = last.map_or(Term::HOLE, |last| Term(arguments.remove(last)));
+            early.extend(calls(grammar, &arguments));
+            if last.is_none() {
+                break;
+            }
+        }
+        early.extend(calls(grammar, &[term.0]));
+    }
+    closure(grammar, early)
+}
+
+struct Seeker<'a> {
+    task: &'a Task,
+    normalizer: Normalizer,
+    left: UBig,
+}
+
+impl Seeker<'_> {
+    /// Normalizes the largest subterm around the redex whose steps fit.
+    fn finish_around(
+        &mut self,
+        grammar: &mut Grammar,
+        term: Term,
+        redex: &Redex,
+    ) -> Option<(Term, UBig)> {
+        let path = grammar.context_to(term, &redex.index);
+        let (path, length) = (grammar.balance(path), grammar.length(path));
+        let (depth, (normal, steps)) = greatest(length.clone(), |height| {
+            let subterm = grammar.subterm_on_spine(path, &(&length - height), redex.subterm);
+            Some((
+                &length - height,
+                self.normalizer
+                    .within(grammar, subterm.0, QUESTION)
+                    .filter(|normal| normal.1 <= self.left)?,
+            ))
+        })?;
+        let above = grammar.prefix(path, &depth);
+        Some((grammar.plug(above, Term(normal)), steps))
+    }
+
+    /// Follows the redex's recursion down as many letters of one argument as fit.
+    fn recurse(&mut self, grammar: &mut Grammar, redex: &Redex) -> Option<(Term, UBig)> {
+        let call = grammar.expose(redex.subterm);
+        let early =
+            early_symbols(grammar, &self.task.only.rules(&self.task.system), grammar.head(call));
+        (!early.contains(&grammar.head(call))).then_some(())?;
+        let places = (0..grammar.arguments(call).len()).filter_map(|place| {
+            self.normalizer.along(grammar, call, place, |letters, attempt| {
+                greatest(letters, |count| {
+                    attempt(count, QUESTION).filter(|(_, waiting, steps)| {
+                        !early.contains(waiting) && *steps <= self.left
+                    })
+                })
+            })
+        });
+        let (reduct, _, steps) =
+            places.max_by(|a, b| a.2.cmp(&b.2)).filter(|reached| !reached.2.is_zero())?;
+        Some((grammar.replace_at(&redex.place, reduct), steps))
+    }
+}
+
+pub(super) fn bisect(
+    grammar: &mut Grammar,
+    task: &Task,
+    mut term: Term,
+    wanted: &RangeInclusive<UBig>,
+    spared: usize,
+    fuel: u64,
+) -> Option<(Term, UBig)> {
+    let (mut normalizer, deadline) = (Normalizer::for_task(grammar, task), grammar.ticks() + fuel);
+    let total = normalizer.within(grammar, term.0, QUESTION.min(fuel / 4))?.1.max(spared.into());
+    let wanted =
+        Some((total - spared).min(wanted.end().clone())).filter(|most| wanted.contains(most))?;
+    let (mut seeker, mut rewriter) = (
+        Seeker { task, normalizer, left: wanted.clone() },
+        Rewriter::new(grammar, &task.system, &task.only, task.leaping),
+    );
+    while !seeker.left.is_zero() && grammar.ticks() < deadline {
+        let redex = rewriter.first_redex(grammar, term, Strategy::INNERMOST)?;
+        let leap =
+            seeker.finish_around(grammar, term, &redex).or_else(|| seeker.recurse(grammar, &redex));
+        let (next, steps) = leap.unwrap_or_else(|| (rewriter.step(grammar, &redex), UBig::ONE));
+        (term, seeker.left) = (next, seeker.left - steps);
+        grammar.charge(1 << 13);
+    }
+    Some((term, wanted - seeker.left))
+}

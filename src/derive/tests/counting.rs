@@ -1,0 +1,197 @@
+use super::*;
+use crate::derive::seek::bisect;
+use crate::normalize::counting::{FUEL, advance};
+use crate::stg::{Grammar, IS_WEAK, Marks, Stop};
+
+/// Functions on numbers that call each other, and themselves on what they have taken apart.
+fn arithmetic(random: &mut Random) -> (Vec<Rule>, Term) {
+    let (variables, zero, mut rules) = (variables(random), random.grammar.constant(A), Vec::new());
+    for (rank, &(symbol, arity)) in DEFINED.iter().enumerate() {
+        let known = [&[(G, 1), (G, 1), (H, 1)], &DEFINED[..rank], &DEFINED[..rank]].concat();
+        for is_base in [false, false, true, true] {
+            let taken: Vec<_> = (0..arity)
+                .map(|place| match random.rng.usize(..if is_base { 3 } else { 8 }) {
+                    0 => zero,
+                    1 | 2 => variables[place],
+                    depth => (0..depth / 7 + 1)
+                        .fold(variables[place], |below, _| random.grammar.node(G, &[below])),
+                })
+                .collect();
+            let left = random.grammar.node(symbol, &taken);
+            let mut leaves = random.variables_of(left).repeat(3);
+            leaves.push(zero);
+            if !is_base {
+                let arguments: Vec<_> = (0..arity)
+                    .map(|place| {
+                        if leaves.contains(&variables[place]) && random.rng.usize(..4) > 0 {
+                            variables[place]
+                        } else {
+                            random.plain(1, &known, &leaves)
+                        }
+                    })
+                    .collect();
+                let call = random.grammar.node(symbol, &arguments);
+                leaves.extend(vec![call; leaves.len()]);
+            }
+            let right = random.plain(1, &known, &leaves);
+            rules.push(rule_for(random, left, &known, Some(right)));
+        }
+    }
+    let letter = Context(random.grammar.node(G, &[Term::HOLE]).0);
+    let numbers = [(); 2].map(|()| {
+        let run = random.repeat(letter, 24);
+        random.grammar.plug(run, zero)
+    });
+    let (symbol, arity) = random.pick(&DEFINED);
+    (rules, random.grammar.node(symbol, &numbers[..arity]))
+}
+
+#[test]
+fn leaps_stop_where_single_steps_do() {
+    let (mut leaps, mut bisected) = (0, 0);
+    for_seeds(1500, |random| {
+        let (rules, term) = match random.rng.usize(..4) {
+            0 => recursive_call(random),
+            1 => {
+                let term = random.term();
+                (any_system(random, term).to_vec(), term)
+            }
+            _ => arithmetic(random),
+        };
+        let (task, grammar) = (task(&rules, Leaping::Eager), &mut random.grammar);
+        let (mut trees, mut system) =
+            (vec![Tree::of(grammar, term)], System::new(grammar, &rules, 3000));
+        while trees.len() < 300
+            && trees[trees.len() - 1].size < 300
+            && let Some(Some(next)) = system.step(&trees[trees.len() - 1], Strategy::INNERMOST)
+        {
+            trees.push(next);
+        }
+        for most in [random.rng.usize(..trees.len()), trees.len() - 1] {
+            if let Some((term, steps)) =
+                bisect(grammar, &task, term, &(UBig::ZERO..=most.into()), 0, 1 << 21)
+            {
+                assert_eq!(Tree::of(grammar, term), trees[usize::try_from(&steps).unwrap()]);
+                bisected += usize::from(most > 10 && steps == most.into());
+            }
+            if let Some(result) = advance(grammar, &task, term, Some(&most.into()), 5000) {
+                assert_eq!(
+                    (&Tree::of(grammar, result.term), result.steps),
+                    (&trees[most], most.into())
+                );
+                leaps += usize::from(!result.leapt.is_zero());
+            }
+        }
+        if let Some((normal, steps)) = System::new(grammar, &rules, 20_000).innermost(&trees[0])
+            && let Some(result) = advance(grammar, &task, term, None, 20_000)
+        {
+            assert_eq!((Tree::of(grammar, result.term), result.steps), (normal, steps.into()));
+        }
+    });
+    assert!(leaps > 300 && bisected > 100, "{leaps} {bisected}");
+}
+
+/// Each `sum` squares its argument, so nineteen give a number of five million bits.
+#[test]
+fn counting_takes_numbers_of_any_size_and_obeys_the_budget_meanwhile() {
+    let random = &mut Random::new(0);
+    let (&[x, y, ..], grammar) = (&variables(random)[..], &mut random.grammar) else { panic!() };
+    let ([(sum, _), (add, _), _], zero) = (DEFINED, grammar.constant(A));
+    let mut node = |symbol, arguments: &[Term]| grammar.node(symbol, arguments);
+    let (next, partial_sum, rest) = (node(G, &[x]), node(add, &[x, y]), node(sum, &[x]));
+    let mut rules = vec![
+        Rule::new(node(add, &[zero, y]), y),
+        Rule::new(node(add, &[next, y]), node(G, &[partial_sum])),
+        Rule::new(node(sum, &[zero]), zero),
+        Rule::new(node(sum, &[next]), node(add, &[x, rest])),
+    ];
+    // The function of rank n squares its argument n times, and then drops it.
+    let rank = |n: usize| Symbol::function(10 + n);
+    rules.push(Rule::new(node(rank(0), &[x]), zero));
+    rules.extend((1..=60).map(|n| Rule::new(node(rank(n), &[x]), node(rank(n - 1), &[rest]))));
+    let letter = Context(node(G, &[Term::HOLE]).0);
+    let run = grammar.power(letter, &1100u16.into());
+    let number = grammar.plug(run, zero);
+    let count = |grammar: &mut Grammar, squarings| {
+        let term = grammar.node(rank(squarings), &[number]);
+        advance(grammar, &task(&rules, Leaping::On), term, None, FUEL).map(|normal| normal.term)
+    };
+    for squarings in [12, 19] {
+        assert_eq!(count(grammar, squarings), Some(zero));
+    }
+    // A ration stops work after a fixed number of looks at the budget, however fast the machine is.
+    grammar.budget = grammar.budget.rationed(0);
+    assert!(matches!(Stop::catch(|| count(grammar, 60)), Err(Stop::Spent)));
+}
+
+#[test]
+fn long_contexts_that_shrink_leap_as_single_steps_go() {
+    let mut leaps = 0;
+    for_seeds(300, |random| {
+        let (x, zero, call) = (
+            random.grammar.constant(Symbol::variable(0)),
+            random.grammar.constant(A),
+            DEFINED[0].0,
+        );
+        let mut word = |letters: &[Symbol], end| {
+            letters.iter().rfold(end, |below, &letter| random.grammar.node(letter, &[below]))
+        };
+        let lefts = [word(&[call], zero), word(&[call, G], x), word(&[call, H], x)];
+        let choices = [
+            word(&[G], x),
+            word(&[H], x),
+            word(&[G, call], x),
+            word(&[H, call], x),
+            word(&[call], x),
+        ];
+        let rights = [word(&[H], zero), random.pick(&choices), random.pick(&choices)];
+        let rules: Vec<_> =
+            lefts.into_iter().zip(rights).map(|(left, right)| Rule::new(left, right)).collect();
+        let letter = Context(random.grammar.node(call, &[Term::HOLE]).0);
+        let run = random.grammar.power(letter, &random.rng.usize(64..400).into());
+        let term = random.grammar.plug(run, zero);
+        leaps += usize::from(check_innermost(random, &rules, term));
+    });
+    assert!(leaps > 30, "{leaps}");
+}
+
+#[test]
+fn exact_equality_survives_fingerprints_that_collide() {
+    let mut collisions = 0;
+    for_seeds(600, |random| {
+        IS_WEAK.set(true);
+        // The grammar has no fingerprints yet.
+        random.grammar.is_exact = true;
+        let (a, leaf) = (random.term(), random.grammar.constant(B));
+        let (index, rules) = (random.index(a), any_system(random, a));
+        let (context, mut below) =
+            (random.grammar.context_to(a, &index), random.grammar.subterm(a, &index));
+        if random.rng.bool() {
+            let last = random.small_size(below) - 1;
+            let place = random.grammar.locate(below, &last.into());
+            below = random.grammar.replace_at(&place, leaf);
+        }
+        let (b, grammar) = (random.grammar.plug(context, below), &mut random.grammar);
+        let [one, other] = [a, b].map(|term| Tree::of(grammar, term));
+        assert_eq!(
+            [grammar.equal(a, b), grammar.fingerprint(a) == grammar.fingerprint(b)],
+            [one == other; 2]
+        );
+        let difference =
+            one.subterms().iter().zip(other.subterms()).position(|(a, b)| a.symbol != b.symbol);
+        assert_eq!(grammar.first_difference(a, b, Marks::NONE), difference.map(UBig::from));
+        if let Some(redexes) = System::new(grammar, &rules, 5000).redexes(&one) {
+            assert_eq!(
+                Rewriter::new(grammar, &rules, &Selection::ALL, Leaping::On)
+                    .matches
+                    .count(grammar, a),
+                redexes.len().into()
+            );
+        }
+        grammar.is_exact = false;
+        collisions += usize::from(grammar.equal(a, b) && one != other);
+        grammar.is_exact = true;
+        check_innermost(random, &rules, a);
+    });
+    assert!(collisions > 30, "{collisions}");
+}

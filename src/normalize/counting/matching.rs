@@ -1,0 +1,150 @@
+//! Choosing a rule for a call on shapes. Each look at a count leaves a guard.
+
+use std::cmp::Ordering;
+use std::rc::Rc;
+
+use dashu_int::IBig;
+
+use super::polynomial::Polynomial;
+use super::shape::{Form, Shape};
+use super::{Counter, Halt, ShapedRule, convert};
+use crate::rules::Relation;
+use crate::stg::{Symbol, grow_stack};
+
+type Bindings = Vec<(Symbol, Shape)>;
+
+impl Counter<'_> {
+    /// Takes fuel for a piece of work. That may be slow on large numbers, so the command's budget
+    /// is checked each time.
+    pub(super) fn spend(&mut self, fuel: u64) -> Result<(), Halt> {
+        self.grammar.tick();
+        self.grammar.budget.poll();
+        self.fuel = self.fuel.checked_sub(fuel).filter(|_| !self.is_stuck).ok_or(Halt::GiveUp)?;
+        Ok(())
+    }
+
+    pub(super) fn guard(&mut self, not_negative: Polynomial) {
+        if !not_negative.is_constant() && !self.trace.guards.contains(&not_negative) {
+            self.trace.guards.push(not_negative);
+        }
+    }
+
+    /// The sign of a number in the first iteration, which the others must then have too.
+    pub(super) fn sign(&mut self, number: &Polynomial) -> Ordering {
+        let sign = number.value().cmp(&IBig::ZERO);
+        if !number.is_constant() {
+            let negated = &Polynomial::default() - number;
+            match sign {
+                Ordering::Greater => self.guard(number.plus(-1)),
+                Ordering::Less => self.guard(negated.plus(-1)),
+                Ordering::Equal => {
+                    [number.clone(), negated].into_iter().for_each(|side| self.guard(side))
+                }
+            }
+        }
+        sign
+    }
+
+    /// A term's symbol and arguments.
+    fn expose(&mut self, term: &Shape) -> (Symbol, Vec<Shape>) {
+        match term.form() {
+            Form::Node(symbol, arguments) => (*symbol, arguments.clone()),
+            Form::Run(unit, count, below) if self.sign(count).is_gt() => {
+                let rest = Shape::run(unit, count.plus(-1), below.clone()).under(&unit[1..]);
+                (unit[0].symbol, unit[0].arguments(rest))
+            }
+            Form::Run(_, _, below) | Form::Normal(below) => self.expose(below),
+        }
+    }
+
+    /// Whether `term` is an instance of `pattern`; or, without bindings, equal to it.
+    fn fits(
+        &mut self,
+        pattern: &Shape,
+        term: &Shape,
+        mut bindings: Option<&mut Bindings>,
+    ) -> Result<bool, Halt> {
+        self.spend(u64::from(bindings.is_none() || pattern.longest() > 0))?;
+        match (pattern.form(), term.form(), &mut bindings) {
+            (_, _, None) if pattern == term => return Ok(true),
+            (Form::Node(variable, _), _, Some(bindings)) if variable.is_variable() => {
+                let Some(earlier) = bindings.iter().find(|binding| binding.0 == *variable) else {
+                    bindings.push((*variable, term.clone()));
+                    return Ok(true);
+                };
+                return self.fits(&earlier.1, term, None);
+            }
+            // Variables in a pattern's unit must be bound one by one.
+            (Form::Run(unit, m, a), Form::Run(other, n, b), bindings)
+                if unit == other
+                    && (bindings.is_none()
+                        || unit.iter().all(|letter| letter.sides.is_empty())) =>
+            {
+                let (shared, longer) = if m.value() <= n.value() { (m, n) } else { (n, m) };
+                self.guard(longer - shared);
+                let [a, b] = [(m, a), (n, b)]
+                    .map(|(count, below)| Shape::run(unit, count - shared, below.clone()));
+                return grow_stack(|| self.fits(&a, &b, bindings.as_deref_mut()));
+            }
+            _ => {}
+        }
+        let ((f, these), (g, those)) = (self.expose(pattern), self.expose(term));
+        for (pattern, term) in these.iter().zip(&those).filter(|_| f == g) {
+            if !grow_stack(|| self.fits(pattern, term, bindings.as_deref_mut()))? {
+                return Ok(false);
+            }
+        }
+        Ok(f == g)
+    }
+
+    fn rules_of(&mut self, symbol: Symbol) -> Option<Rc<[ShapedRule]>> {
+        if let Some(rules) = self.shaped.get(&symbol) {
+            return Some(rules.clone());
+        }
+        let rules = self.numbers.get(&symbol).into_iter().flatten().map(|&number| {
+            let (rule, mut shape) =
+                (&self.rules[number], |term| convert::shape(self.grammar, term));
+            let conditions = rule
+                .conditions
+                .iter()
+                .map(|test| Some((shape(test.left)?, test.relation, shape(test.right)?)));
+            Some(ShapedRule {
+                number,
+                conditions: conditions.collect::<Option<_>>()?,
+                left: shape(rule.left)?,
+                right: shape(rule.right)?,
+            })
+        });
+        let rules: Rc<[_]> = rules.collect::<Option<_>>()?;
+        Some(self.shaped.entry(symbol).or_insert(rules).clone())
+    }
+
+    /// The first rule that applies to a call on normal arguments, and its contractum.
+    pub(super) fn choose(
+        &mut self,
+        symbol: Symbol,
+        arguments: &[Shape],
+    ) -> Result<Option<(usize, Shape)>, Halt> {
+        let call = Shape::new(Form::Node(symbol, arguments.to_vec()));
+        'rules: for rule in self.rules_of(symbol).ok_or(Halt::GiveUp)?.iter() {
+            let mut bindings = Vec::new();
+            if !self.fits(&rule.left, &call, Some(&mut bindings))? {
+                continue;
+            }
+            for (left, relation, right) in &rule.conditions {
+                let left = self.aside(&left.instance(&bindings))?.0;
+                let holds = if *relation == Relation::Matches {
+                    self.fits(right, &left, Some(&mut bindings))?
+                } else {
+                    let right = self.aside(&right.instance(&bindings))?.0;
+                    self.fits(&left, &right, None)? != (*relation == Relation::Different)
+                };
+                if !holds {
+                    continue 'rules;
+                }
+            }
+            return Ok(Some((rule.number, rule.right.instance(&bindings))));
+        }
+        Ok(None)
+    }
+}

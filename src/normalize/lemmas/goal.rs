@@ -1,0 +1,402 @@
+//! Leaps: taking all the steps that one context causes at once.
+//!
+//! A leap generalizes the work at hand to a goal: the driving context is kept, and of everything
+//! else as little as will do, with opaque constants for the rest. If the goal's lemma is blocked by
+//! one of those, more of that part is shown. The lemma's instance then replaces the work.
+//!
+//! For `minus(s^N(a), s^M(b))` the first goal is `minus(s^N(X), Y)`, which `Y` blocks at once. A
+//! glimpse, `minus(s^N(X), s(s(Y)))`, is blocked after two steps. In lockstep, the second argument
+//! shows a few letters more than N, and the lemma takes N steps and leaves `minus(X, s(…(Y)))`.
+
+use dashu_int::UBig;
+
+use super::ledger::{Attempt, Occasion};
+use super::lemma::Lemma;
+use super::normalizer::{GiveUp, Next, Normalizer};
+use super::opaque::Binding;
+use crate::stg::{Context, Marks, Symbol, Term};
+
+/// How much of a term beside the driving context a goal shows.
+#[derive(Clone, Copy, PartialEq)]
+enum View {
+    Nothing,
+    /// As much as one match can see.
+    Glimpse,
+    /// As many letters as the driver has, for a term that is consumed in lockstep with it.
+    Lockstep,
+    /// Several times as many.
+    Faster,
+    /// The whole spine, but not the constant at its end.
+    Spine,
+    Everything,
+}
+
+/// A term as a goal shows it.
+#[derive(Clone, Copy)]
+enum Part {
+    /// A context, and the term below it that an opaque constant hides.
+    Cut(Context, Term),
+    Kept(Term),
+}
+
+/// An argument that starts with a few letters and then a long context.
+struct Driver {
+    place: usize,
+    letters: Vec<Context>,
+    context: Context,
+    below: Term,
+}
+
+/// A plain spine is compressed if it has this many letters, among which this few differ.
+const PROBED: usize = 64;
+const FEW_LETTERS: usize = 8;
+const SHRINKING: usize = 64;
+
+/// A lemma that applies, and the terms for its opaque constants.
+type Instance = (Lemma, Vec<Binding>);
+
+impl Normalizer {
+    /// Tries to leap over a context in the arguments of the call on offer. A proof has put them
+    /// among the values, from `base` on.
+    #[inline(never)]
+    pub(super) fn leap_call(
+        &mut self,
+        symbol: Symbol,
+        base: usize,
+    ) -> Result<Option<Next>, GiveUp> {
+        let places = self.drivers.of(&mut self.grammar, &self.rules, &self.calls, symbol);
+        if places.is_empty() {
+            self.ledger.close(symbol);
+            return Ok(None);
+        }
+        // A proof keeps to its driver. Outside one, the next is tried when a leap has failed.
+        let kept = self
+            .lemmas
+            .driving
+            .iter()
+            .rfind(|driving| driving.0 == symbol)
+            .map(|driving| driving.1);
+        let (start, turn) = (self.grammar.ticks(), self.ledger.turn(symbol) % places.len());
+        let order = places[turn..].iter().chain(&places[..turn]).copied();
+        let mut order = order.filter(|&place| kept.is_none_or(|kept| kept == place));
+        let mut is_fetched = self.is_proving();
+        let mut fetch = |this: &mut Self| {
+            if !std::mem::replace(&mut is_fetched, true) {
+                this.values.extend(this.machine.arguments(&mut this.grammar, symbol));
+            }
+        };
+        let found = order.clone().find_map(|place| {
+            self.machine
+                .is_near_context(&self.grammar, place, self.calls.lookahead)
+                .then(|| fetch(self))?;
+            self.driver(place, self.values[base + place])
+        });
+        let occasion = match found {
+            Some(_) => Occasion::Context,
+            None if self.is_proving() => return Ok(None),
+            None if self.ledger.is_paying(symbol) => Occasion::Habit,
+            None if self.ledger.draw_sample(self.machine.memo_fails(symbol)) => Occasion::Sample,
+            None => return Ok(None),
+        };
+        fetch(self);
+        let driver = match found {
+            Some(driver) if self.is_proving() => Some(driver),
+            Some(driver) => self.whole_driver(driver.place, base).or(Some(driver)),
+            None => order.find_map(|place| {
+                self.looks_repetitive(self.values[base + place])
+                    .then(|| self.whole_driver(place, base))?
+            }),
+        };
+        let preparation = self.grammar.ticks() - start;
+        let Some(driver) = driver else {
+            let (now, spared) = (self.grammar.ticks(), Some(0));
+            self.ledger.book(symbol, now, Attempt { occasion, preparation, proof: 0, spared });
+            return Ok(None);
+        };
+        let arguments = self.values[base..].to_vec();
+        let instance = self.attempt(symbol, (occasion, preparation), driver.context, |this| {
+            this.lemmas.driving.push((symbol, driver.place));
+            let instance = this.call_lemma(symbol, &arguments, &driver);
+            this.lemmas.driving.pop();
+            instance
+        })?;
+        Ok(instance.map(|instance| {
+            self.values.truncate(base);
+            self.take(instance)
+        }))
+    }
+
+    /// An argument's whole spine as the driver, if it is long.
+    fn whole_driver(&mut self, place: usize, base: usize) -> Option<Driver> {
+        let (context, below) = self.whole_spine(self.values[base + place]);
+        self.is_long(context).then_some(Driver { place, letters: Vec::new(), context, below })
+    }
+
+    /// Whether a plain spine is long and starts with few different letters.
+    fn looks_repetitive(&mut self, mut term: Term) -> bool {
+        let mut letters = Vec::new();
+        let long = (0..PROBED).all(|_| {
+            let Some((letter, below)) = self.step_down(term, &[]) else { return false };
+            term = below;
+            letters.extend((!letters.contains(&letter)).then_some(letter));
+            letters.len() <= FEW_LETTERS
+        });
+        long || self.ledger.leaping.is_eager()
+    }
+
+    /// Tries to leap over a context with normal side terms, around a normal term.
+    pub(super) fn leap_context(
+        &mut self,
+        context: Context,
+        below: Term,
+    ) -> Result<Option<Next>, GiveUp> {
+        if !self.is_alert(Symbol::GAP) {
+            return Ok(None);
+        }
+        let Some((lemma, bindings)) =
+            self.attempt(Symbol::GAP, (Occasion::Context, 0), context, |this| {
+                this.context_lemma(context, below)
+            })?
+        else {
+            return Ok(None);
+        };
+        let blocker = self.grammar.marks(lemma.result).blockers().next();
+        let Some(blocker) = blocker.filter(|_| lemma.steps.roughly() == 0) else {
+            return Ok(Some(self.take((lemma, bindings))));
+        };
+        // No step can be taken before more is known of an opaque constant of an enclosing goal.
+        let hidden = bindings.iter().find(|binding| binding.0 == blocker);
+        let blocker = hidden.map_or(blocker, |binding| self.grammar.head(binding.1).number());
+        let plug = self.grammar.plug(context, below);
+        Ok(Some(Next::Return(self.grammar.node(Symbol::blocked(blocker), &[plug]))))
+    }
+
+    fn take(&mut self, (lemma, bindings): Instance) -> Next {
+        self.machine.tally.steps.add(&lemma.steps, &mut self.grammar);
+        if !self.is_proving() && self.machine.tally.conditions == 0 {
+            self.ledger.leapt.add(&lemma.steps, &mut self.grammar);
+        }
+        Next::Evaluate(self.unblock(lemma.result, &bindings))
+    }
+
+    /// Looks for a lemma. The outermost attempt sets the fuel, and books the cost.
+    fn attempt(
+        &mut self,
+        symbol: Symbol,
+        (occasion, preparation): (Occasion, u64),
+        driver: Context,
+        search: impl FnOnce(&mut Self) -> Result<Option<Instance>, GiveUp>,
+    ) -> Result<Option<Instance>, GiveUp> {
+        if self.is_proving() {
+            return search(self);
+        }
+        let letters = self.grammar.short_length(driver) as u64;
+        let start = self.grammar.ticks();
+        let alarm = self.deadline.min(start + self.ledger.fuel(symbol, occasion, letters));
+        let found = self.carefully(alarm, search);
+        let spared = found
+            .as_ref()
+            .ok()
+            .map(|found| found.as_ref().map_or(0, |found| found.0.steps.roughly().min(letters)));
+        let (now, proof) = (self.grammar.ticks(), self.grammar.ticks() - start);
+        let worthwhile =
+            self.ledger.book(symbol, now, Attempt { occasion, preparation, proof, spared });
+        Ok(found.unwrap_or(None).filter(|_| worthwhile))
+    }
+
+    /// The long context that the next match could look into, if this argument has one.
+    fn driver(&mut self, place: usize, mut term: Term) -> Option<Driver> {
+        let mut letters = Vec::new();
+        while self.grammar.marks(term).meets(Marks::COMPRESSED)
+            && letters.len() <= self.calls.lookahead
+        {
+            if let Some((context, below)) = self.grammar.plugged(term)
+                && self.is_long(context)
+            {
+                return Some(Driver {
+                    place,
+                    letters,
+                    context: self.grammar.balance(context),
+                    below,
+                });
+            }
+            let node = self.grammar.expose(term);
+            let (letter, below) = self.step_down(node, &[Marks::OPAQUE, Marks::COMPRESSED])?;
+            letters.push(letter);
+            term = below;
+        }
+        None
+    }
+
+    fn call_lemma(
+        &mut self,
+        symbol: Symbol,
+        arguments: &[Term],
+        driver: &Driver,
+    ) -> Result<Option<Instance>, GiveUp> {
+        let mut views = vec![View::Nothing; arguments.len()];
+        let mut parts: Vec<Part> =
+            arguments.iter().map(|&argument| Part::Cut(Context::HOLE, argument)).collect();
+        parts[driver.place] = Part::Cut(driver.context, driver.below);
+        let shown = driver
+            .letters
+            .iter()
+            .fold(Marks::NONE, |marks, &letter| marks | self.grammar.marks(letter));
+        loop {
+            let Some((mut general, hidden)) = self.generalize(&parts, shown) else {
+                return Ok(None);
+            };
+            let tail = hidden[driver.place].expect("the driver is cut").0;
+            let constant = self.grammar.constant(Symbol::opaque(tail));
+            let [goal, split] =
+                [general[driver.place], self.split(driver.context, constant)].map(|argument| {
+                    let letters = driver.letters.iter();
+                    letters.rfold(argument, |below, &letter| self.grammar.node_of(letter, below))
+                });
+            general[driver.place] = goal;
+            let goal = self.grammar.node(symbol, &general);
+            general[driver.place] = split;
+            let start = |this: &mut Self| {
+                this.values.extend(&general);
+                Next::Call { symbol, base: this.values.len() - general.len() }
+            };
+            let Some(lemma) = self.lemma(goal, Marks::opaque(tail), start)? else {
+                return Ok(None);
+            };
+            let marks = self.grammar.marks(lemma.result);
+            let blocking = hidden
+                .iter()
+                .position(|hidden| hidden.is_some_and(|binding| self.hides_needed(marks, binding)));
+            let progress = lemma.steps.roughly() > 0;
+            let unread = blocking.filter(|_| !marks.meets(Marks::blocked(tail)));
+            let unread = unread.map(|place| (place, self.unread_letters(lemma.result, tail)));
+            let Some((place, unread)) =
+                unread.filter(|unread| !progress || unread.1 > self.calls.lookahead.into())
+            else {
+                return Ok(progress.then(|| (lemma, hidden.into_iter().flatten().collect())));
+            };
+            // Steps that leave the driver whole are driven by the other argument.
+            if progress
+                && views[place] == View::Glimpse
+                && unread >= self.grammar.length(driver.context)
+                && self
+                    .driver(place, arguments[place])
+                    .is_some_and(|other| self.grammar.short_length(other.context) > PROBED)
+            {
+                return Err(GiveUp);
+            }
+            views[place] = match views[place] {
+                View::Nothing => View::Glimpse,
+                View::Glimpse => View::Lockstep,
+                View::Lockstep => View::Faster,
+                _ => View::Everything,
+            };
+            parts[place] = self
+                .view(arguments[place], views[place], driver.context)
+                .unwrap_or(Part::Kept(arguments[place]));
+        }
+    }
+
+    /// The letters that stand between the opaque constant `tail` and the last call above it.
+    fn unread_letters(&mut self, mut term: Term, tail: usize) -> UBig {
+        let (tail, mut unread) = (Marks::opaque(tail), UBig::ZERO);
+        while self.grammar.marks(term).meets(tail)
+            && let Some((piece, below)) = self.step_down(term, &[tail])
+        {
+            let is_call = self.grammar.plugged(term).is_none() && !self.is_inert(piece);
+            unread = if is_call { UBig::ZERO } else { unread + self.grammar.length(piece) };
+            term = below;
+        }
+        unread
+    }
+
+    fn context_lemma(&mut self, context: Context, below: Term) -> Result<Option<Instance>, GiveUp> {
+        let last = self.grammar.head(self.grammar.end_letters(context, 1, true)[0]);
+        let (context, mut view) = (self.canonical(context), View::Nothing);
+        loop {
+            let Some(part) = self.view(below, view, context) else {
+                view = if view == View::Glimpse { View::Everything } else { View::Spine };
+                continue;
+            };
+            let Some((general, hidden)) = self.generalize(&[part], self.grammar.marks(context))
+            else {
+                return Ok(None);
+            };
+            let goal = self.grammar.plug(context, general[0]);
+            let start = |this: &mut Self| this.wrap_halves(context, general[0]);
+            let tail = hidden[0].map_or(Marks::NONE, |binding| Marks::opaque(binding.0));
+            let Some(lemma) = self.lemma(goal, tail, start)? else { return Ok(None) };
+            let marks = self.grammar.marks(lemma.result);
+            let blocked = hidden[0].is_some_and(|binding| self.hides_needed(marks, binding));
+            // A long context that shrinks by a share with each glimpse, as a counter's does, is soon gone.
+            let shrinks = view == View::Glimpse
+                && self.grammar.short_length(context) >= SHRINKING
+                && self.grammar.size(lemma.result) * 4u8 <= self.grammar.size(goal) * 3u8;
+            if !blocked || (view == View::Spine || shrinks) && lemma.steps.roughly() > 0 {
+                return Ok(Some((lemma, hidden.into_iter().flatten().collect())));
+            }
+            view = match view {
+                View::Nothing => View::Glimpse,
+                View::Glimpse if self.lemmas.transparent.contains(&last) => View::Spine,
+                View::Glimpse => View::Lockstep,
+                View::Lockstep => View::Faster,
+                View::Faster => {
+                    self.lemmas.transparent.insert(last);
+                    View::Spine
+                }
+                View::Spine | View::Everything => View::Everything,
+            };
+        }
+    }
+
+    /// Whether a result with these marks is blocked by a constant that hides something known.
+    fn hides_needed(&self, marks: Marks, (opaque, hidden): Binding) -> bool {
+        marks.meets(Marks::blocked(opaque)) && !self.grammar.head(hidden).is_opaque()
+    }
+
+    /// What a view shows of a term, unless the term is too short for it.
+    fn view(&mut self, term: Term, view: View, driver: Context) -> Option<Part> {
+        let (glimpse, letters) = (self.calls.lookahead + 1, self.grammar.length(driver));
+        let count = match view {
+            View::Nothing => UBig::ZERO,
+            View::Glimpse => glimpse.into(),
+            View::Lockstep => letters + 2 * glimpse,
+            View::Faster => (letters + 2 * glimpse) * glimpse.max(4),
+            View::Spine => {
+                let (spine, end) = self.whole_spine(term);
+                return Some(Part::Cut(self.canonical(spine), end));
+            }
+            View::Everything => return Some(Part::Kept(term)),
+        };
+        self.window(term, &count).map(|(window, below)| Part::Cut(window, below))
+    }
+
+    /// The parts as terms, with the least opaque constants that are not `shown` already, and what each
+    /// of those hides.
+    fn generalize(
+        &mut self,
+        parts: &[Part],
+        shown: Marks,
+    ) -> Option<(Vec<Term>, Vec<Option<Binding>>)> {
+        let shown = parts.iter().fold(shown, |marks, part| match *part {
+            Part::Cut(context, _) => marks | self.grammar.marks(context),
+            Part::Kept(term) => marks | self.grammar.marks(term),
+        });
+        let mut free = shown.free_opaques();
+        let generalized = parts.iter().map(|&part| match part {
+            Part::Kept(term) => Some((term, None)),
+            Part::Cut(context, below) => free.next().map(|opaque| {
+                let constant = self.grammar.constant(Symbol::opaque(opaque));
+                (self.grammar.plug(context, constant), Some((opaque, below)))
+            }),
+        });
+        generalized.collect()
+    }
+
+    /// `C1(C2(below))` for the context `C1 C2`.
+    fn split(&mut self, context: Context, below: Term) -> Term {
+        let (upper, lower) = self.grammar.halves(context).expect("a long context has halves");
+        let inner = self.grammar.plug(lower, below);
+        self.grammar.plug(upper, inner)
+    }
+}

@@ -1,0 +1,187 @@
+//! When a leap is worth trying.
+//!
+//! Every attempt has fuel, and is booked against its symbol: what it cost, less the single steps that
+//! it spared. A symbol whose losses mount takes single steps for many times as long, which bounds
+//! the share of a run that goes to fruitless attempts. All of it is counted in ticks, not in time,
+//! so a run takes the same leaps on every machine.
+//!
+//! Say that each attempt on `insert` costs 4,000 ticks and spares nothing. After eight, its losses
+//! pass the allowance of 30,000, and it rests for 64 times 32,000 ticks.
+
+use crate::normalize::Leaping;
+use crate::normalize::machine::Steps;
+use crate::stg::{Marks, Symbol};
+
+/// Losses that a symbol may make at the start of a run. It may also lose this share of the run.
+const ALLOWANCE: u64 = 30_000;
+const ALLOWED_SHARE: u64 = 128;
+/// A rest lasts this many times the losses.
+const REST: u64 = 64;
+const LEAST_FUEL: u64 = 20_000;
+const MOST_FUEL: u64 = 30_000_000;
+/// No plain term is looked at before a run has taken this long, and such looks take no more than
+/// this share of it.
+const FIRST_SAMPLE: u64 = 1 << 18;
+const SAMPLED_SHARE: u64 = 256;
+const SAMPLE_FUEL: u64 = 2_000;
+/// Calls that each round of housekeeping offers for a look at their plain arguments.
+const SAMPLES: u32 = 4;
+
+/// Why a leap is tried.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Occasion {
+    /// The work holds a long context.
+    Context,
+    /// The arguments are plain, but the function's last leap paid.
+    Habit,
+    /// The arguments are plain, and are looked at on speculation.
+    Sample,
+}
+
+pub(super) struct Attempt {
+    pub occasion: Occasion,
+    /// Ticks that went to finding the driver, and to the lemma.
+    pub preparation: u64,
+    pub proof: u64,
+    /// Single steps that it spares; absent if it was given up.
+    pub spared: Option<u64>,
+}
+
+#[derive(Clone, Default)]
+struct Account {
+    losses: u64,
+    /// The tick at which the present rest ends.
+    wakes: u64,
+    /// Attempts that were given up; each doubles the fuel.
+    failures: u32,
+    /// Attempts that were given up, however cheap.
+    turn: usize,
+    /// The gain that the next investment must exceed.
+    record: u64,
+    /// Whether the last leap paid, so that plain arguments are compressed at once.
+    paying: bool,
+}
+
+pub(super) struct Ledger {
+    pub leaping: Leaping,
+    pub leapt: Steps,
+    /// Whether any context exists, or some call is to be sampled.
+    contexts: bool,
+    samples: u32,
+    /// What samples have cost, less what leaps have gained since.
+    speculated: u64,
+    accounts: Vec<Account>,
+    /// Whether a call's leap has been booked, or any attempt given up.
+    has_booked: bool,
+}
+
+impl Ledger {
+    pub fn new(leaping: Leaping, symbols: usize) -> Self {
+        let accounts = vec![Account::default(); symbols + 1];
+        Self {
+            leaping,
+            leapt: Steps::default(),
+            contexts: false,
+            samples: 0,
+            speculated: 0,
+            has_booked: false,
+            accounts,
+        }
+    }
+
+    /// Whether the accounts may have decided anything by now.
+    pub fn has_judged(&self, now: u64) -> bool {
+        self.leaping != Leaping::Off && (self.has_booked || now > ALLOWANCE / 4)
+    }
+
+    /// Takes note of a term that enters the run.
+    pub fn notice(&mut self, marks: Marks) {
+        self.contexts |= self.leaping != Leaping::Off && marks.meets(Marks::COMPRESSED);
+    }
+
+    pub fn take_sample(&mut self, now: u64) {
+        let is_due =
+            self.leaping == Leaping::On && now > FIRST_SAMPLE.max(self.speculated * SAMPLED_SHARE);
+        self.samples = if is_due || self.leaping.is_eager() { SAMPLES } else { 0 };
+    }
+
+    /// Contexts have the last account, under a symbol that is not defined.
+    #[inline]
+    fn account(&mut self, symbol: Symbol) -> &mut Account {
+        let number = (symbol.code() as usize).min(self.accounts.len() - 1);
+        &mut self.accounts[number]
+    }
+
+    /// Whether a leap may be tried for this symbol.
+    #[inline]
+    pub fn alert(&mut self, symbol: Symbol, now: u64) -> bool {
+        (self.contexts || self.samples > 0) && self.account(symbol).wakes <= now
+    }
+
+    /// Whether this call's arguments should be compressed, to find repetition in them.
+    pub fn draw_sample(&mut self, memo_fails: bool) -> bool {
+        let drawn = self.samples > 0;
+        self.samples -= u32::from(drawn);
+        drawn && (memo_fails || self.leaping.is_eager())
+    }
+
+    pub fn is_paying(&mut self, symbol: Symbol) -> bool {
+        self.account(symbol).paying
+    }
+
+    /// Which of a symbol's arguments is to be tried as the driver first.
+    pub fn turn(&mut self, symbol: Symbol) -> usize {
+        self.account(symbol).turn
+    }
+
+    /// Rests a symbol that can never leap.
+    pub fn close(&mut self, symbol: Symbol) {
+        self.account(symbol).wakes = u64::MAX;
+    }
+
+    /// Single steps would cost a tick for each letter at least, so a long spine is worth more fuel.
+    pub fn fuel(&mut self, symbol: Symbol, occasion: Occasion, letters: u64) -> u64 {
+        let least = if occasion == Occasion::Sample && !self.leaping.is_eager() {
+            SAMPLE_FUEL
+        } else {
+            LEAST_FUEL
+        };
+        (least + letters.saturating_mul(4).min(MOST_FUEL)) << self.account(symbol).failures.min(16)
+    }
+
+    /// Books an attempt, and says whether its leap is to be taken. A sample's is only if it pays:
+    /// among plain terms, contexts hide from the memo that two calls are equal.
+    pub fn book(&mut self, symbol: Symbol, now: u64, attempt: Attempt) -> bool {
+        let Attempt { occasion, preparation, proof, spared } = attempt;
+        self.has_booked |= symbol != Symbol::GAP || spared.is_none();
+        let (eager, gain) = (self.leaping.is_eager(), spared.unwrap_or(0) / 2);
+        let account = self.account(symbol);
+        // Compressing a spine that is much longer than any before is an investment: terms are
+        // growing fast, and all such spines together cost a few times the last.
+        let is_investment = gain > proof && gain > account.record;
+        if is_investment {
+            account.record = gain.saturating_add(gain / 4);
+        }
+        let cost = proof + if is_investment { 0 } else { preparation };
+        account.failures += u32::from(spared.is_none() && cost >= LEAST_FUEL);
+        account.turn += usize::from(spared.is_none());
+        if occasion == Occasion::Sample {
+            let pays = gain > proof;
+            account.paying = pays;
+            self.speculated += cost;
+            self.contexts |= pays || eager;
+            self.samples *= u32::from(self.speculated * SAMPLED_SHARE < now);
+            return pays || eager;
+        }
+        account.paying = gain > cost || account.paying && cost < LEAST_FUEL;
+        account.losses = (account.losses + cost).saturating_sub(gain);
+        if account.losses > ALLOWANCE + now / ALLOWED_SHARE && !eager {
+            // Where the fuel was at its most, single steps are unlikely to finish either.
+            let rest = if cost >= MOST_FUEL { 1 } else { REST };
+            account.wakes = now + rest * std::mem::take(&mut account.losses);
+            account.paying = false;
+        }
+        self.speculated = self.speculated.saturating_sub(gain.saturating_sub(cost));
+        true
+    }
+}

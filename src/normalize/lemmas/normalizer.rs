@@ -1,0 +1,431 @@
+//! The normalizer's frames and housekeeping. Its stacks are vectors, so term depth is no limit.
+
+use std::rc::Rc;
+
+use dashu_int::UBig;
+
+use super::drivers::Drivers;
+use super::evaluate::Results;
+use super::ledger::Ledger;
+use super::lemma::Lemmas;
+use crate::normalize::calls::Calls;
+use crate::normalize::machine::{Event, Key, Machine, Mode, Steps};
+use crate::normalize::{Leaping, Normalized, Task};
+use crate::rules::{Rule, Selection, workspace};
+use crate::stg::{Context, Grammar, Id, Images, Marks, Symbol, Term};
+use crate::submatch::{Index, Loop, Pattern};
+
+/// What the normalizer does next.
+#[derive(Clone, Copy)]
+pub(super) enum Next {
+    /// Normalize a symbol over normal arguments, which are the values from `base` on.
+    Call { symbol: Symbol, base: usize },
+    /// Decide on the call that the machine offers.
+    Consider(Symbol),
+    /// Normalize a term, or the side terms of a context.
+    Evaluate(Id),
+    /// Normalize a context with normal side terms around a normal term.
+    Wrap(Context, Term),
+    /// Hand a result to the top frame.
+    Return(Term),
+}
+
+/// What awaits a result. Frames hold no ids: those are all among the values, where a collection
+/// finds them.
+#[derive(Clone, Copy)]
+pub(super) enum Frame {
+    /// The end of a [`Normalizer::run`].
+    Stop,
+    /// The machine waits for it.
+    Machine,
+    /// Enter it in the memo, as that of the context and the term in the top values.
+    Remember,
+    /// The values from `base` on are a production and the results for its first children.
+    Children { base: u32 },
+    /// The result is that of the production in the top value.
+    Record,
+    /// The last scope ends.
+    Scope,
+    /// Wrap the context in the top value around the result.
+    Wrap,
+}
+
+/// A run or an attempt at a leap has cost too much, or leads nowhere.
+pub(super) struct GiveUp;
+
+/// Ticks between two rounds of housekeeping.
+const ROUND: u64 = 1 << 13;
+const LEAST_GARBAGE: usize = 1 << 18;
+
+pub struct Normalizer {
+    pub(super) grammar: Grammar,
+    pub(super) rules: Rc<[Rule]>,
+    pub(super) calls: Rc<Calls>,
+    pub(super) drivers: Drivers,
+    pub(super) machine: Machine,
+    pub(super) values: Vec<Term>,
+    pub(super) frames: Vec<Frame>,
+    /// The results of [`Next::Evaluate`].
+    pub(super) evaluated: Results,
+    pub(super) scopes: Vec<Results>,
+    /// The left sides, for contexts and for deep rules.
+    left_sides: Option<Index>,
+    pub(super) lemmas: Lemmas,
+    pub(super) ledger: Ledger,
+    copies: Images,
+    /// The normalizer for conditions, if they use more rules than the steps do.
+    judge: Option<Box<Self>>,
+    /// The term on which the run has met a loop.
+    pub(super) looped: Option<Loop>,
+    /// The tick at which the next housekeeping is due, or a leap's fuel runs out.
+    pub(super) alarm: u64,
+    /// Productions that may be allocated before the next collection.
+    room: usize,
+    /// The tick at which the run is given up.
+    pub(super) deadline: u64,
+}
+
+impl Normalizer {
+    pub fn new(source: &mut Grammar, system: &Rc<Vec<Rule>>, leaping: Leaping) -> Self {
+        Self::for_task(
+            source,
+            &Task { system: system.clone(), only: Selection::ALL, leaping, profiles: false },
+        )
+    }
+
+    pub fn for_task(
+        source: &mut Grammar,
+        &Task { ref system, ref only, leaping, profiles }: &Task,
+    ) -> Self {
+        let rules = &only.rules(system);
+        let needs_judge = only.0.is_some() && rules.iter().any(|rule| !rule.conditions.is_empty());
+        let mut judge = needs_judge.then(|| Box::new(Self::new(source, system, leaping)));
+        judge.iter_mut().for_each(|judge| judge.forget_source());
+        let mode = Mode { profiles, offers_conditions: needs_judge, is_eager: leaping.is_eager() };
+        let mut copies = Images::default();
+        let (mut grammar, rules) = workspace(source, rules, &mut copies);
+        let (calls, rules) = (Rc::new(Calls::new(&mut grammar, &rules)), Rc::<[Rule]>::from(rules));
+        let mut ledger = Ledger::new(leaping, calls.symbols());
+        rules.iter().flat_map(Rule::terms).for_each(|term| ledger.notice(grammar.marks(term)));
+        Self {
+            machine: Machine::new(&grammar, rules.clone(), calls.clone(), mode),
+            judge,
+            looped: None,
+            room: if leaping.is_eager() { 0 } else { grammar.allocated() + LEAST_GARBAGE },
+            grammar,
+            rules,
+            calls,
+            drivers: Drivers::default(),
+            values: Vec::new(),
+            frames: Vec::new(),
+            evaluated: Results::default(),
+            scopes: Vec::new(),
+            left_sides: None,
+            lemmas: Lemmas::default(),
+            ledger,
+            copies,
+            alarm: 0,
+            deadline: u64::MAX,
+        }
+    }
+
+    /// Whether a lemma is being proved. Terms then hold opaque constants, and no production moves.
+    pub(super) fn is_proving(&self) -> bool {
+        self.machine.is_careful
+    }
+
+    /// Whether a leap may be tried for this symbol.
+    pub(super) fn is_alert(&mut self, symbol: Symbol) -> bool {
+        self.is_proving() || self.ledger.alert(symbol, self.grammar.ticks())
+    }
+
+    /// Gives nothing if the fuel runs out.
+    pub fn normalize(
+        mut self,
+        source: &mut Grammar,
+        term: Term,
+        fuel: u64,
+    ) -> Result<Option<Normalized>, Loop> {
+        self.deadline = self.grammar.ticks().saturating_add(fuel);
+        let Ok(result) = self.evaluate_from(source, term.0) else {
+            return if self.looped.is_some() { Err(self.loop_in(source)) } else { Ok(None) };
+        };
+        let (steps, leapt) = (self.machine.tally.steps.exact(), self.ledger.leapt.exact());
+        let by_rule = self.machine.tally.steps.by_rule();
+        let shape_may_vary = self.ledger.has_judged(self.grammar.ticks());
+        let mut grammar = std::mem::take(&mut self.grammar);
+        drop(self);
+        Ok(Some(Normalized {
+            term: Term(source.copy_once(&mut grammar, result.0)),
+            steps,
+            leapt,
+            by_rule,
+            shape_may_vary,
+        }))
+    }
+
+    pub fn normal_form(&mut self, source: &mut Grammar, term: Term) -> Result<Term, Loop> {
+        let result = self.evaluate_from(source, term.0).map_err(|GiveUp| self.loop_in(source))?;
+        Ok(Term(source.copy_from(&mut self.grammar, result.0, &mut Images::default())))
+    }
+
+    /// Whether two terms have the same normal form.
+    pub fn joinable(
+        &mut self,
+        source: &mut Grammar,
+        [left, right]: [Term; 2],
+    ) -> Result<bool, Loop> {
+        let left = self.evaluate_from(source, left.0).map_err(|GiveUp| self.loop_in(source))?;
+        self.values.push(left);
+        let right = self.evaluate_from(source, right.0).map_err(|GiveUp| self.loop_in(source))?;
+        Ok(self.values.pop().is_some_and(|left| self.grammar.equal(left, right)))
+    }
+
+    /// The normal form of a term or of a context's side terms, and the steps to it, if they are
+    /// found with this fuel.
+    pub fn within(&mut self, source: &mut Grammar, id: Id, fuel: u64) -> Option<(Id, UBig)> {
+        (self.deadline, self.machine.tally.steps) = (self.grammar.ticks() + fuel, Steps::default());
+        let result = self.evaluate_from(source, id);
+        self.deadline = u64::MAX;
+        Some((
+            source.copy_from(&mut self.grammar, result.ok()?.0, &mut Images::default()),
+            self.machine.tally.steps.exact(),
+        ))
+    }
+
+    /// Forgets which productions were copied, as they have moved or come from another grammar.
+    pub fn forget_source(&mut self) {
+        self.copies = Images::default();
+    }
+
+    fn loop_in(&mut self, source: &mut Grammar) -> Loop {
+        let found = self.looped.take().expect("without a deadline, only a loop ends a run");
+        Loop {
+            term: Term(source.copy_from(&mut self.grammar, found.term.0, &mut Images::default())),
+            ..found
+        }
+    }
+
+    /// Whether no left side has a defined symbol below its root.
+    pub fn has_constructor_patterns(&mut self) -> bool {
+        let roots: Vec<_> =
+            self.rules.iter().map(|rule| self.grammar.expose(rule.left).0).collect();
+        let below: Vec<_> =
+            roots.into_iter().flat_map(|root| self.grammar.children(root)).collect();
+        self.grammar
+            .reachable(&below)
+            .into_iter()
+            .all(|id| !self.calls.is_defined(self.grammar.head(id)))
+    }
+
+    /// Gives up at a loop, or at the deadline.
+    fn evaluate_from(&mut self, source: &mut Grammar, id: Id) -> Result<Term, GiveUp> {
+        let (start, depth) = (self.grammar.ticks(), self.machine.depth());
+        self.grammar.budget = source.budget.clone();
+        let id = self.grammar.copy_from(source, id, &mut self.copies);
+        self.ledger.notice(self.grammar.marks(id));
+        self.frames.push(Frame::Stop);
+        let result = self.run(Next::Evaluate(id));
+        source.charge(self.grammar.ticks() - start);
+        if result.is_err() {
+            (self.values, self.frames, self.machine.tally) = Default::default();
+            self.machine.unwind(depth);
+        }
+        result
+    }
+
+    /// Runs until a result reaches the last [`Frame::Stop`].
+    pub(super) fn run(&mut self, mut next: Next) -> Result<Term, GiveUp> {
+        loop {
+            next = match next {
+                Next::Call { symbol, base } => {
+                    let event = self.machine.call(&mut self.grammar, symbol, &self.values[base..]);
+                    self.values.truncate(base);
+                    self.follow(event)?
+                }
+                Next::Consider(symbol) => self.consider(symbol)?,
+                Next::Evaluate(id) => self.evaluate(id),
+                Next::Wrap(context, below) => self.wrap(context, below)?,
+                Next::Return(result) => match self.frames.pop().unwrap_or(Frame::Stop) {
+                    Frame::Stop => return Ok(result),
+                    frame => self.resume(frame, result)?,
+                },
+            };
+        }
+    }
+
+    fn resume(&mut self, frame: Frame, result: Term) -> Result<Next, GiveUp> {
+        match frame {
+            Frame::Machine => {
+                let event = self.machine.answer(&mut self.grammar, result);
+                return self.follow(event);
+            }
+            Frame::Remember => {
+                let (below, context, steps) = (self.pop(), self.pop(), self.machine.tally.end());
+                self.machine.tally.steps.add(&steps, &mut self.grammar);
+                self.machine.memo.insert(
+                    Key::new(&mut self.grammar, Symbol::GAP, &[context, below]),
+                    result,
+                    steps,
+                );
+            }
+            Frame::Children { base } => {
+                self.values.push(result);
+                return Ok(self.next_child(base as usize));
+            }
+            Frame::Record => {
+                let (id, steps) = (self.pop().0, self.machine.tally.end());
+                self.machine.tally.steps.add(&steps, &mut self.grammar);
+                self.results_for(id).insert(id, (result.0, steps));
+            }
+            Frame::Scope => drop(self.scopes.pop()),
+            Frame::Wrap => return Ok(Next::Wrap(Context(self.pop().0), result)),
+            Frame::Stop => {}
+        }
+        Ok(Next::Return(result))
+    }
+
+    fn follow(&mut self, event: Event) -> Result<Next, GiveUp> {
+        match event {
+            Event::Returned(term) => Ok(Next::Return(term)),
+            Event::Call(symbol) => Ok(Next::Consider(symbol)),
+            Event::Compressed { term, normal } => {
+                self.frames.push(Frame::Machine);
+                if let Some(judge) =
+                    self.judge.as_mut().filter(|_| self.machine.tally.conditions > 0)
+                {
+                    let answer = (!self.machine.is_careful)
+                        .then(|| judge.normal_form(&mut self.grammar, term));
+                    self.looped = answer
+                        .and_then(Result::err)
+                        .map(|failure| Loop { in_condition: true, ..failure });
+                    return answer.and_then(Result::ok).map(Next::Return).ok_or(GiveUp);
+                }
+                self.open_scope();
+                normal.into_iter().for_each(|value| self.mark_normal(value.0));
+                Ok(Next::Evaluate(term.0))
+            }
+            Event::Loop(term) => {
+                self.looped = Some(Loop { term, in_condition: self.machine.tally.conditions > 0 });
+                Err(GiveUp)
+            }
+        }
+    }
+
+    /// A node over the values from `base` on, which it consumes.
+    pub(super) fn build(&mut self, symbol: Symbol, base: usize) -> Term {
+        let node = self.grammar.node(symbol, &self.values[base..]);
+        self.values.truncate(base);
+        node
+    }
+
+    pub(super) fn pop(&mut self) -> Term {
+        self.values.pop().expect("the frame has left a value")
+    }
+
+    /// The remembered normal form of a context around a term. If there is none, a frame will
+    /// remember it.
+    pub(super) fn recall(&mut self, context: Context, below: Term) -> Option<Term> {
+        let parts = [Term(context.0), below];
+        if let Some((result, steps)) =
+            self.machine.memo.get(&Key::new(&mut self.grammar, Symbol::GAP, &parts))
+        {
+            self.machine.tally.steps.add(steps, &mut self.grammar);
+            return Some(result);
+        }
+        self.values.extend(parts);
+        self.frames.push(Frame::Remember);
+        self.machine.tally.begin();
+        None
+    }
+
+    /// Answers the call that the machine offers, if a leap can; else lets the machine go on.
+    fn consider(&mut self, symbol: Symbol) -> Result<Next, GiveUp> {
+        self.check_alarm()?;
+        if self.is_alert(symbol) {
+            let base = self.values.len();
+            self.frames.push(Frame::Machine);
+            if self.is_proving() {
+                self.values.extend(self.machine.arguments(&mut self.grammar, symbol));
+                if self.values[base..]
+                    .iter()
+                    .any(|&value| self.grammar.marks(value).meets(Marks::BLOCKED))
+                {
+                    return self.call_on_blocked(symbol, base);
+                }
+            }
+            let next = self.leap_call(symbol, base)?;
+            if self.ledger.is_paying(symbol) {
+                self.machine.attend(symbol);
+            }
+            if let Some(next) = next {
+                return Ok(next);
+            }
+            self.values.truncate(base);
+            self.frames.pop();
+        }
+        let event = self.machine.proceed(&mut self.grammar, symbol);
+        self.follow(event)
+    }
+
+    pub(super) fn left_sides(&mut self) -> (&mut Grammar, &mut Index) {
+        let index = self.left_sides.get_or_insert_with(|| {
+            let patterns =
+                self.rules.iter().map(|rule| Pattern::new(&mut self.grammar, rule.left)).collect();
+            Index::new(&mut self.grammar, patterns, None)
+        });
+        (&mut self.grammar, index)
+    }
+
+    /// The greatest depth on the spine of `plug` at which a left side matches.
+    pub(super) fn last_match(&mut self, plug: Term) -> Option<UBig> {
+        let (grammar, left_sides) = self.left_sides();
+        left_sides.last_start(grammar, plug)
+    }
+
+    /// Counts a unit of work. Outside a proof, a collection may follow, which moves the values.
+    #[inline(always)]
+    pub(super) fn check_alarm(&mut self) -> Result<(), GiveUp> {
+        self.grammar.tick();
+        if self.grammar.ticks() < self.alarm { Ok(()) } else { self.keep_house() }
+    }
+
+    #[cold]
+    fn keep_house(&mut self) -> Result<(), GiveUp> {
+        if self.is_proving() || self.grammar.ticks() > self.deadline {
+            return Err(GiveUp);
+        }
+        let now = self.grammar.ticks();
+        self.ledger.take_sample(now);
+
+        if self.grammar.allocated() > self.room {
+            self.collect();
+        }
+        self.alarm = now + if self.ledger.leaping.is_eager() { 64 } else { ROUND };
+        Ok(())
+    }
+
+    fn collect(&mut self) {
+        let results = self
+            .evaluated
+            .iter()
+            .filter(|(id, result)| **id != result.0)
+            .map(|(_, result)| result.0);
+        let moves = self
+            .machine
+            .collect(&mut self.grammar, self.values.iter().map(|value| value.0).chain(results));
+        self.values.iter_mut().for_each(|value| value.0 = moves.of(value.0));
+        let kept = self.evaluated.drain().filter_map(|(id, (result, steps))| {
+            Some((moves.survivor(Term(id))?.0, (moves.of(result), steps)))
+        });
+        self.evaluated = kept.collect();
+        (self.left_sides, self.lemmas, self.copies) = Default::default();
+        self.judge.iter_mut().for_each(|judge| judge.forget_source());
+        let spare = if self.ledger.leaping.is_eager() {
+            0
+        } else {
+            LEAST_GARBAGE + self.machine.memo.slots() + self.machine.size() / 4
+        };
+        self.room = 2 * self.grammar.allocated() + self.values.len() + spare;
+    }
+}

@@ -1,0 +1,286 @@
+//! The machine: rules compiled to instructions, and run on normal arguments, innermost first.
+//!
+//! It takes single steps, helped by a memo. Whatever is cleverer stands above it and talks to it by
+//! the methods of this file: a call is started, and the machine runs until it has an [`Event`].
+//!
+//! For `plus(s(x), y) -> s(plus(x, y))`, `compile` makes a `Switch` on the first argument and a
+//! `TailCallInside`. `sprint` runs their `quick` forms, and leaves to `execute` whatever needs the
+//! grammar, the `gate` or a collection of the `heap`.
+
+mod block;
+mod code;
+mod collect;
+mod compile;
+mod entry;
+mod execute;
+mod fast_loop;
+mod heap;
+mod memo;
+mod quick;
+mod steps;
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use self::code::{ARGUMENT, Address, Code, LEAVE};
+use self::compile::Compiler;
+use self::entry::{Gate, Watch};
+use self::heap::{Heap, Value, Values};
+pub(super) use self::memo::{Key, Memo};
+pub use self::steps::Steps;
+use self::steps::Tally;
+use super::calls::Calls;
+use crate::rules::Rule;
+use crate::stg::{Grammar, Id, Marks, Relocation, Symbol, Term};
+use crate::submatch::Pattern;
+
+/// Why the machine has stopped.
+pub(super) enum Event {
+    /// The last call from outside has this normal form.
+    Returned(Term),
+    /// A call is on offer: [`Machine::proceed`] with it, or [`Machine::answer`] it. Each function's
+    /// calls are offered while its gate is shut, and any call now and then.
+    Call(Symbol),
+    /// A compressed part of a rule needs an answer. Its variables have the `normal` values.
+    Compressed { term: Term, normal: Vec<Term> },
+    /// A call needs its own result.
+    Loop(Term),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Mode {
+    /// Whether steps are counted by rule too.
+    pub profiles: bool,
+    /// Whether the sides of conditions are offered as compressed parts are.
+    pub offers_conditions: bool,
+    /// Whether to collect and to keep house at every chance, for tests.
+    pub is_eager: bool,
+}
+
+/// How deep the machine's stacks are.
+#[derive(Clone, Copy)]
+pub(super) struct Depth {
+    base: usize,
+    top: usize,
+    left_off: usize,
+}
+
+/// The nursery's size at first, once a run has begun in earnest, and where many nodes survive.
+const NURSERY: [u32; 3] = [1 << 8, 1 << 15, 1 << 19];
+
+pub(super) struct Machine {
+    pub tally: Tally,
+    pub memo: Memo,
+    /// Whether values may hold opaque constants. Every call is then offered.
+    pub is_careful: bool,
+    mode: Mode,
+    rules: Rc<[Rule]>,
+    calls: Rc<Calls>,
+    compiler: Compiler,
+    code: Code,
+    /// The deep patterns that have been matched since the last collection.
+    patterns: FxHashMap<Term, Pattern>,
+    gates: Vec<Gate>,
+    /// The functions that have been compiled.
+    called: Vec<Symbol>,
+    watch: Watch,
+    heap: Heap,
+    /// The old cells at which all of the heap is collected.
+    heap_limit: usize,
+    /// The collections of the nursery since then, and the cells that have survived them.
+    young_collections: usize,
+    survivors: usize,
+    /// How often instructions have read a plain production of the grammar.
+    plain_reads: usize,
+    stack: Vec<Value>,
+    address: Address,
+    /// Where the present window starts, and where its registers that are in use end.
+    base: usize,
+    top: usize,
+    /// Below this, the stack holds no value of the nursery.
+    clean: usize,
+    /// The top at each call from outside.
+    left_off: Vec<usize>,
+    /// The calls of this round of housekeeping, those that are left, and those of all earlier ones.
+    round: i64,
+    fuel: i64,
+    clock: u64,
+}
+
+/// The seam.
+impl Machine {
+    /// Starts a call, on top of those that wait for an answer.
+    pub fn call(&mut self, grammar: &mut Grammar, function: Symbol, arguments: &[Term]) -> Event {
+        self.left_off.push(self.top);
+        self.open_window(LEAVE, &arguments.iter().map(|&term| Value::of(term)).collect::<Values>());
+        self.address = self.code.gate(function, arguments.len());
+        self.tally.count(1);
+        self.run(grammar)
+    }
+
+    /// Goes on with the call that is on offer.
+    pub fn proceed(&mut self, grammar: &mut Grammar, function: Symbol) -> Event {
+        self.address = self.tree(grammar, function);
+        self.tally.count(1);
+        self.run(grammar)
+    }
+
+    /// Goes on with the normal form of what was last offered.
+    pub fn answer(&mut self, grammar: &mut Grammar, result: Term) -> Event {
+        self.give(Value::of(result));
+        self.run(grammar)
+    }
+
+    /// The arguments of the present call. Those that are new to the grammar cost a hash a node.
+    pub fn arguments(&mut self, grammar: &mut Grammar, function: Symbol) -> SmallVec<[Term; 4]> {
+        let arguments = &self.stack[self.base + ARGUMENT..][..self.code.function(function).arity];
+        arguments.iter().map(|&value| self.heap.intern(grammar, value)).collect()
+    }
+
+    /// Whether an argument of the call on offer may have a context within `depth` of its root.
+    pub fn is_near_context(&self, grammar: &Grammar, place: usize, depth: usize) -> bool {
+        let mut values =
+            SmallVec::<[_; 16]>::from_iter([(self.stack[self.base + ARGUMENT + place], depth)]);
+        for _ in 0..4 * depth + 16 {
+            let Some((value, depth)) = values.pop() else { break };
+            match self.heap.identity(value) {
+                Some(term) if grammar.marks(term).meets(Marks::COMPRESSED) => return true,
+                None if depth > 0 => {
+                    values.extend(self.heap.parts(value).1.map(|part| (part, depth - 1)))
+                }
+                _ => {}
+            }
+        }
+        false
+    }
+
+    /// Has a function's calls offered for a while.
+    pub fn attend(&mut self, function: Symbol) {
+        self.gates[function.number()].is_attended = true;
+        if self.code.function(function).is_open {
+            self.code.set_open(function, false);
+        }
+    }
+
+    /// Whether a function's long recursions go without the memo's help.
+    pub fn memo_fails(&self, function: Symbol) -> bool {
+        self.gates[function.number()].credit.is_failing()
+    }
+
+    pub fn depth(&self) -> Depth {
+        Depth { base: self.base, top: self.top, left_off: self.left_off.len() }
+    }
+
+    /// Abandons the calls that were started since then.
+    pub fn unwind(&mut self, Depth { base, top, left_off }: Depth) {
+        (self.base, self.top, self.clean) = (base, top, self.clean.min(base));
+        self.left_off.truncate(left_off);
+        self.watch.call.take_if(|call| call.1 > base);
+    }
+
+    /// Frees the productions that neither the machine nor `roots` hold.
+    pub fn collect(
+        &mut self,
+        grammar: &mut Grammar,
+        roots: impl Iterator<Item = Id>,
+    ) -> Relocation {
+        self.collect_all(grammar, false);
+        let mut held: Vec<_> =
+            self.rules.iter().flat_map(Rule::terms).chain(self.memo.roots()).collect();
+        self.visit(&mut |term| {
+            held.push(term);
+            term
+        });
+        let moves = grammar.collect(roots.chain(held.into_iter().map(Id::from)));
+        self.visit(&mut |term| Term(moves.of(term.0)));
+        self.memo.relocate(&moves);
+        self.patterns.clear();
+        moves
+    }
+
+    /// How much a collection has to look at besides the grammar.
+    pub fn size(&self) -> usize {
+        self.top + self.heap.old_cells()
+    }
+}
+
+impl Machine {
+    pub fn new(grammar: &Grammar, rules: Rc<[Rule]>, calls: Rc<Calls>, mode: Mode) -> Self {
+        let constants = calls
+            .constants()
+            .map(Term)
+            .filter(|&term| grammar.head(term).is_function() && !grammar.is_context(term.0));
+        Self {
+            tally: Tally::default(),
+            memo: Memo::new(),
+            is_careful: false,
+            mode,
+            compiler: Compiler::default(),
+            code: Code::new(calls.symbols()),
+            gates: vec![Gate::default(); calls.symbols()],
+            called: Vec::new(),
+            patterns: FxHashMap::default(),
+            watch: Watch::default(),
+            heap: Heap::new(grammar, constants, if mode.is_eager { 6 } else { NURSERY[0] }),
+            heap_limit: 0,
+            young_collections: 0,
+            survivors: 0,
+            plain_reads: 0,
+            stack: Vec::new(),
+            address: LEAVE,
+            base: 0,
+            top: ARGUMENT,
+            clean: 0,
+            left_off: Vec::new(),
+            round: 0,
+            fuel: 0,
+            clock: 0,
+            rules,
+            calls,
+        }
+    }
+
+    fn visit(&mut self, visit: &mut impl FnMut(Term) -> Term) {
+        self.heap.visit(visit);
+        for value in self.stack.iter_mut().take(self.top) {
+            *value = value.as_term().map_or(*value, |term| Value::of(visit(term)));
+        }
+    }
+
+    /// Collects the nursery unless it has room for a node.
+    fn make_room(&mut self, grammar: &Grammar, arity: usize) {
+        if self.heap.has_room(arity.max(3)) {
+            return;
+        }
+        let before = self.heap.old_cells();
+        self.heap.collect_young(&mut self.stack[self.clean..self.top]);
+        self.clean = self.base;
+        self.survivors += self.heap.old_cells() - before;
+        self.young_collections += 1;
+        if self.heap.old_cells() > self.heap_limit {
+            self.collect_all(grammar, false);
+        }
+    }
+
+    fn collect_all(&mut self, grammar: &Grammar, copies_plain: bool) {
+        let (nursery, passed) =
+            (self.heap.nursery.len() as u32, self.young_collections * self.heap.nursery.len());
+        let nursery = match nursery {
+            _ if self.mode.is_eager || passed == 0 => nursery,
+            _ if nursery < NURSERY[1] => NURSERY[1],
+            _ if self.survivors > passed / 16 => NURSERY[2].min(4 * nursery),
+            _ => nursery,
+        };
+        grammar.budget.claim(self.heap.old_cells() * size_of::<heap::Cell>() / 2);
+        self.reserve(0);
+        self.heap.collect_all(
+            &mut self.stack[..self.top],
+            nursery,
+            copies_plain.then_some(grammar),
+        );
+        (self.clean, self.survivors, self.young_collections) = (self.base, 0, 0);
+        self.heap_limit = 2 * self.heap.old_cells() + self.top / 4 + nursery as usize;
+    }
+}

@@ -1,0 +1,278 @@
+//! Outermost normalization, with a memo.
+//!
+//! A step can make a redex of an ancestor only if it is within sight of the ancestor's rules. So the
+//! unit of work is: rewrite a subterm until it is normal or a step falls within some depth of its
+//! root. That depends on the subterm and the depth alone, and is remembered.
+
+use std::rc::Rc;
+
+use dashu_int::UBig;
+use rustc_hash::FxHashMap;
+
+use crate::normalize::{Normalized, Steps, Task};
+use crate::rules::{Rule, workspace};
+use crate::step::{Landmark, Rewriter};
+use crate::stg::{Grammar, Images, Marks, Symbol, Term};
+use crate::submatch::{Loop, Strategy};
+
+/// A context of up to this many letters is read as plain nodes.
+const SHORT: usize = 64;
+/// One step in this many is noted for the message if the command is stopped.
+const SAMPLED: u64 = 61;
+const LEAST_GARBAGE: usize = 1 << 19;
+/// The sight of a rule that compares whole subterms.
+const UNLIMITED: u64 = u64::MAX;
+
+#[derive(Clone)]
+struct Progress {
+    term: Term,
+    steps: Steps,
+    /// The depth of the last step, which was within sight. If none was, the term is normal.
+    seen: Option<u64>,
+}
+
+struct Frame {
+    start: Term,
+    /// A step at a smaller depth than this ends the frame.
+    sight: u64,
+    term: Term,
+    steps: Steps,
+    /// So many arguments are normal.
+    argument: usize,
+    /// Where its part of `changed` starts.
+    floor: usize,
+    /// Its time is the number of changes since the frame began.
+    earlier: Landmark,
+    changes: u64,
+}
+
+struct Outermost {
+    grammar: Grammar,
+    rules: Rc<Vec<Rule>>,
+    task: Task,
+    strategy: Strategy,
+    rewriter: Rewriter,
+    sights: FxHashMap<Symbol, u64>,
+    memo: FxHashMap<(Term, u64), Progress>,
+    frames: Vec<Frame>,
+    /// New arguments, with their places, that the frames' terms do not have yet. A node is built
+    /// again only when it is looked at, so a wide one is not copied for each argument.
+    changed: Vec<(usize, Term)>,
+}
+
+pub fn outermost(
+    source: &mut Grammar,
+    task: &Task,
+    term: Term,
+    rightmost: bool,
+) -> Result<Normalized, Loop> {
+    let mut copies = Images::default();
+    let (mut grammar, rules) = workspace(source, &task.system, &mut copies);
+    let term = Term(grammar.copy_from(source, term.0, &mut copies));
+    let mut sights = FxHashMap::default();
+    for rule in &rules {
+        let sight = rule.sight(&mut grammar).map_or(UNLIMITED, u64::from);
+        let most = sights.entry(rule.head(&mut grammar)).or_default();
+        *most = sight.max(*most);
+    }
+    let rules = Rc::new(rules);
+    let rewriter = Rewriter::new(&mut grammar, &rules, &task.only, task.leaping);
+    let mut machine = Outermost {
+        grammar,
+        rules,
+        task: task.clone(),
+        strategy: Strategy { outermost: true, rightmost },
+        rewriter,
+        sights,
+        memo: FxHashMap::default(),
+        frames: Vec::new(),
+        changed: Vec::new(),
+    };
+    let result = machine.run(term);
+    source.charge(machine.grammar.ticks());
+    let mut copy = |term: Term| Term(source.copy_once(&mut machine.grammar, term.0));
+    let Progress { term, steps, .. } =
+        result.map_err(|found| Loop { term: copy(found.term), ..found })?;
+    Ok(Normalized {
+        term: copy(term),
+        steps: steps.exact(),
+        leapt: UBig::ZERO,
+        by_rule: steps.by_rule(),
+        shape_may_vary: false,
+    })
+}
+
+impl Outermost {
+    fn run(&mut self, term: Term) -> Result<Progress, Loop> {
+        let mut limit = 2 * self.grammar.allocated() + LEAST_GARBAGE;
+        let mut done = self.enter(term, 0);
+        loop {
+            self.grammar.tick();
+            self.rewriter.matches.check()?;
+            done = match done {
+                Some(progress) if self.frames.is_empty() => return Ok(progress),
+                Some(progress) => self.resume(progress)?,
+                None => {
+                    if self.grammar.allocated() > limit {
+                        self.collect();
+                        limit = 2 * self.grammar.allocated() + self.frames.len() + LEAST_GARBAGE;
+                    }
+                    self.advance()?
+                }
+            };
+        }
+    }
+
+    fn frame(&mut self) -> &mut Frame {
+        self.frames.last_mut().expect("a subterm is being rewritten")
+    }
+
+    fn enter(&mut self, term: Term, sight: u64) -> Option<Progress> {
+        let known = self.memo.get(&(term, sight)).cloned();
+        if known.is_none() {
+            self.frames.push(Frame {
+                start: term,
+                sight,
+                term,
+                steps: Steps::default(),
+                argument: 0,
+                floor: self.changed.len(),
+                earlier: Landmark { term, time: UBig::ZERO },
+                changes: 0,
+            });
+        }
+        known
+    }
+
+    fn leave(&mut self, seen: Option<u64>) -> Option<Progress> {
+        let Frame { start, sight, term, steps, .. } = self.frames.pop()?;
+        let progress = Progress { term, steps, seen };
+        self.grammar
+            .budget
+            .claim_entry::<((Term, u64), Progress)>(self.memo.len(), self.memo.capacity());
+        self.memo.insert((start, sight), progress.clone());
+        Some(progress)
+    }
+
+    /// Takes the top frame's next step, which may be at its root.
+    fn advance(&mut self) -> Result<Option<Progress>, Loop> {
+        let (term, grammar) = (self.frame().term, &mut self.grammar);
+        let (term, depth, rule) =
+            if let Some((rule, bindings)) = self.rewriter.matches.match_root(grammar, term) {
+                let substitution = self.rewriter.matches.pattern(rule).lookup(&bindings);
+                (
+                    Term(grammar.substitute(
+                        self.rewriter.rules[rule].right.0,
+                        Marks::VARIABLE,
+                        substitution,
+                    )),
+                    0,
+                    rule,
+                )
+            } else if grammar
+                .plugged(term)
+                .is_none_or(|(context, _)| grammar.short_length(context) <= SHORT)
+            {
+                self.frame().term = self.grammar.expose(term);
+                return Ok(self.descend());
+            } else if let Some(redex) = self.rewriter.first_redex(grammar, term, self.strategy) {
+                let depth = u64::try_from(grammar.depth_of(&redex.place)).unwrap_or(UNLIMITED);
+                (self.rewriter.step(grammar, &redex), depth, redex.number)
+            } else {
+                return Ok(self.leave(None));
+            };
+        self.grammar.budget.count_steps(1);
+        if self.grammar.ticks().is_multiple_of(SAMPLED) {
+            self.grammar.budget.sample(&self.rewriter.rules[rule].name);
+        }
+        let (profiles, frame) = (self.task.profiles, self.frame());
+        (frame.term, frame.argument) = (term, 0);
+        frame.steps.increment();
+        if profiles {
+            frame.steps.attribute(rule);
+        }
+        self.changed(depth)
+    }
+
+    /// The top frame's first argument that may not be normal.
+    fn place(&mut self) -> Option<usize> {
+        let &mut Frame { term, argument, .. } = self.frame();
+        let last = self.grammar.arguments(term).len().checked_sub(argument + 1)?;
+        Some(if self.strategy.rightmost { last } else { argument })
+    }
+
+    /// Goes on in the first argument that may not be normal.
+    fn descend(&mut self) -> Option<Progress> {
+        let &mut Frame { term, sight, .. } = self.frame();
+        let Some(argument) = self.place().map(|place| self.grammar.arguments(term)[place]) else {
+            self.rebuild();
+            return self.leave(None);
+        };
+        let own = self.sights.get(&self.grammar.head(term)).copied().unwrap_or(0);
+        self.enter(
+            argument,
+            own.max(if sight == UNLIMITED { sight } else { sight.saturating_sub(1) }),
+        )
+    }
+
+    fn resume(&mut self, progress: Progress) -> Result<Option<Progress>, Loop> {
+        let place = self.place().filter(|_| progress.steps.roughly() > 0);
+        self.changed.extend(place.map(|place| (place, progress.term)));
+        let frame = self.frames.last_mut().expect("a subterm is being rewritten");
+        frame.steps.add(&progress.steps, &mut self.grammar);
+        let Some(depth) = progress.seen else {
+            self.frame().argument += 1;
+            return Ok(self.descend());
+        };
+        self.rebuild();
+        self.changed(depth.saturating_add(1))
+    }
+
+    /// Gives the top frame's term its new arguments.
+    fn rebuild(&mut self) {
+        let &mut Frame { term, floor, .. } = self.frame();
+        if self.changed.len() > floor {
+            let mut arguments = self.grammar.arguments(term).to_vec();
+            self.changed.drain(floor..).for_each(|(place, new)| arguments[place] = new);
+            self.frame().term = self.grammar.node(self.grammar.head(term), &arguments);
+        }
+    }
+
+    /// Ends the top frame if a step at this depth is within its sight.
+    fn changed(&mut self, depth: u64) -> Result<Option<Progress>, Loop> {
+        let &mut Frame { term, sight, earlier: Landmark { term: earlier, .. }, .. } = self.frame();
+        if depth < sight || sight == UNLIMITED {
+            return Ok(self.leave(Some(depth)));
+        } else if self.grammar.equal(term, earlier) {
+            return Err(Loop { term, in_condition: false });
+        }
+        let frame = self.frame();
+        frame.changes += 1;
+        frame.earlier.follow(term, frame.changes.into());
+        Ok(None)
+    }
+
+    fn collect(&mut self) {
+        let held =
+            self.frames.iter().flat_map(|frame| [frame.start, frame.term, frame.earlier.term]);
+        let held = held.chain(self.changed.iter().map(|changed| changed.1));
+        let moves = self
+            .grammar
+            .collect(held.chain(self.rules.iter().flat_map(Rule::terms)).map(|term| term.0));
+        for frame in &mut self.frames {
+            for term in [&mut frame.start, &mut frame.term, &mut frame.earlier.term] {
+                term.0 = moves.of(term.0);
+            }
+        }
+        self.changed.iter_mut().for_each(|changed| changed.1.0 = moves.of(changed.1.0));
+        let kept = self.memo.drain().filter_map(|((start, sight), progress)| {
+            Some((
+                (moves.survivor(start)?, sight),
+                Progress { term: moves.survivor(progress.term)?, ..progress },
+            ))
+        });
+        self.memo = kept.collect();
+        self.rewriter =
+            Rewriter::new(&mut self.grammar, &self.rules, &self.task.only, self.task.leaping);
+    }
+}

@@ -1,0 +1,350 @@
+//! Knuth-Bendix completion. The smallest task comes first, be it an equation to orient or a rule to
+//! overlap with the older ones. There are only so many of each size, so every task gets its turn.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BinaryHeap};
+use std::rc::Rc;
+
+use dashu_int::UBig;
+
+use crate::normalize::{Leaping, Normalizer};
+use crate::reason::critical::{Apart, pairs_of};
+use crate::reason::order::{self, Comparer, Kind, Order};
+use crate::reason::{SECOND, goes_on, within};
+use crate::rules::unify::even;
+use crate::rules::{Rule, workspace};
+use crate::stg::{Grammar, Images, Symbol, Term};
+use crate::submatch::{Index, Pattern};
+
+/// Of a run without a number of rounds, only the first events are kept.
+const KEPT_EVENTS: usize = 200;
+/// Each order is tried for so long at first, and the most promising ones for longer.
+const FIRST_TRY: i64 = SECOND / 60;
+const ALL_TRIES: i64 = 6 * SECOND;
+/// The overlaps of two rules that are listed at once.
+const BATCH: usize = 64;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Event {
+    Oriented,
+    /// A critical pair has these normal forms. The round ends with its last deduction.
+    Deduced,
+    /// The rule's left side can now be rewritten, so it is an equation again.
+    Collapsed,
+    /// The rule has a simpler right side.
+    Composed,
+}
+
+#[derive(Clone, Copy)]
+pub enum Ending {
+    Completed,
+    Unorientable([Term; 2]),
+    /// The rounds, or the work, have run out.
+    Unfinished,
+}
+
+pub struct Completion {
+    pub order: Order,
+    pub ending: Ending,
+    pub rules: Vec<[Term; 2]>,
+    pub rounds: u64,
+    /// The first events, each with its round, and the number of all.
+    pub events: (Vec<(u64, Event, [Term; 2])>, usize),
+}
+
+struct Completer<'a> {
+    comparer: Comparer<'a>,
+    result: &'a mut Completion,
+    kept_events: usize,
+    rules: Vec<Apart>,
+    /// For each rule, its size until it has been overlapped.
+    unmarked: Vec<Option<UBig>>,
+    equations: Vec<[Term; 2]>,
+    waiting: BinaryHeap<Reverse<(UBig, usize)>>,
+    /// Equations that were not orientable, and may yet be simplified.
+    postponed: Vec<[Term; 2]>,
+    normalizer: Option<Normalizer>,
+}
+
+impl Completer<'_> {
+    fn note(&mut self, event: Event, sides: [Term; 2]) {
+        let (events, count) = &mut self.result.events;
+        events.extend((events.len() < self.kept_events).then_some((
+            self.result.rounds,
+            event,
+            sides,
+        )));
+        *count += 1;
+    }
+
+    fn wait(&mut self, size: UBig, sides: [Term; 2]) {
+        self.waiting.push(Reverse((size, self.equations.len())));
+        self.equations.push(sides);
+    }
+
+    fn normal(&mut self, grammar: &mut Grammar, term: Term) -> Option<Term> {
+        let normalizer = self.normalizer.get_or_insert_with(|| {
+            let rules = self.rules.iter().map(|rule| Rule::new(rule.outer[0], rule.outer[1]));
+            Normalizer::new(grammar, &Rc::new(rules.collect()), Leaping::On)
+        });
+        goes_on(grammar, 20)
+            .then(|| normalizer.within(grammar, term.0, 1 << 24))?
+            .map(|normal| Term(normal.0))
+    }
+
+    /// The normal forms of an equation, unless they are equal.
+    fn simplified(
+        &mut self,
+        grammar: &mut Grammar,
+        [left, right]: [Term; 2],
+    ) -> Option<Option<[Term; 2]>> {
+        let sides = [self.normal(grammar, left)?, self.normal(grammar, right)?];
+        Some((!grammar.equal(sides[0], sides[1])).then_some(sides))
+    }
+
+    fn orient(&mut self, grammar: &mut Grammar, equation: [Term; 2]) -> Option<()> {
+        let Some([s, t]) = self.simplified(grammar, equation)? else { return Some(()) };
+        let Some(sides @ [left, right]) =
+            [[s, t], [t, s]].into_iter().find(|&pair| self.comparer.is_greater(grammar, pair))
+        else {
+            let sides = even(grammar, [s, t]);
+            self.postponed.extend((!self.postponed.contains(&sides)).then_some(sides));
+            return Some(());
+        };
+        self.note(Event::Oriented, sides);
+        let pattern = Pattern::new(grammar, left);
+        let mut matches = Index::of(grammar, pattern);
+        let mut again: Vec<_> = self
+            .postponed
+            .extract_if(.., |sides| sides.iter().any(|&side| matches.any(grammar, side)))
+            .collect();
+        for number in (0..self.rules.len()).rev() {
+            if matches.any(grammar, self.rules[number].outer[0]) {
+                self.note(Event::Collapsed, self.rules[number].outer);
+                self.unmarked.remove(number);
+                again.push(self.rules.remove(number).outer);
+            }
+        }
+        again.into_iter().for_each(|sides| self.wait(size(grammar, sides), sides));
+        self.rules.push(Apart::new(grammar, &Rule::new(left, right)));
+        self.unmarked.push(Some(size(grammar, sides)));
+        self.normalizer = None;
+        for number in 0..self.rules.len() {
+            let [left, right] = self.rules[number].outer;
+            if matches.any(grammar, right) {
+                let right = self.normal(grammar, right)?;
+                self.note(Event::Composed, [left, right]);
+                self.rules[number] = Apart::new(grammar, &Rule::new(left, right));
+            }
+        }
+        goes_on(grammar, 40 * self.rules.len()).then_some(())
+    }
+
+    /// Overlaps a rule with those that have had their turn, and tells whether anything is new.
+    fn deduce(&mut self, grammar: &mut Grammar, rule: usize) -> Option<bool> {
+        self.unmarked[rule] = None;
+        let (known, marked): (_, Vec<_>) = (
+            self.equations.len(),
+            (0..self.rules.len()).filter(|&other| self.unmarked[other].is_none()).collect(),
+        );
+        for rules in marked.into_iter().flat_map(|other| {
+            [[rule, other], [other, rule]].into_iter().skip(usize::from(other == rule))
+        }) {
+            let (found, mut pairs) = pairs_of(grammar, &self.rules, rules, BATCH);
+            if found.count > BATCH.into() {
+                pairs =
+                    pairs_of(grammar, &self.rules, rules, u16::try_from(found.count).ok()?.into())
+                        .1;
+            }
+            for pair in pairs {
+                if let Some(sides) = self.simplified(grammar, pair.sides)? {
+                    self.note(Event::Deduced, sides);
+                    self.wait(size(grammar, sides), sides);
+                }
+            }
+        }
+        Some(self.equations.len() > known)
+    }
+
+    fn run(&mut self, grammar: &mut Grammar, rounds: u64) -> Option<Ending> {
+        while self.result.rounds < rounds {
+            self.result.rounds += 1;
+            loop {
+                let rule = self
+                    .unmarked
+                    .iter()
+                    .zip(0..)
+                    .filter_map(|(size, rule)| Some((size.as_ref()?, rule)))
+                    .min();
+                let is_next = |equation: &&Reverse<(UBig, usize)>| {
+                    rule.is_none_or(|rule| equation.0.0 <= *rule.0)
+                };
+                if let Some(&Reverse((_, equation))) = self.waiting.peek().filter(is_next) {
+                    self.waiting.pop();
+                    self.orient(grammar, self.equations[equation])?;
+                } else if let Some((_, rule)) = rule {
+                    if self.deduce(grammar, rule)? {
+                        break;
+                    }
+                } else {
+                    return Some(
+                        self.postponed
+                            .first()
+                            .map_or(Ending::Completed, |&sides| Ending::Unorientable(sides)),
+                    );
+                }
+            }
+        }
+        None
+    }
+}
+
+fn size(grammar: &mut Grammar, [left, right]: [Term; 2]) -> UBig {
+    grammar.size(left) + grammar.size(right)
+}
+
+/// One run, in a grammar of its own.
+fn attempt(
+    source: &mut Grammar,
+    equations: &[Rule],
+    order: &Order,
+    rounds: Option<u64>,
+    polls: i64,
+) -> Completion {
+    let (mut grammar, equations) = workspace(source, equations, &mut Images::default());
+    let mut result = Completion {
+        order: order.clone(),
+        ending: Ending::Unfinished,
+        rules: Vec::new(),
+        rounds: 0,
+        events: Default::default(),
+    };
+    let mut completer = Completer {
+        comparer: order.comparer(),
+        result: &mut result,
+        kept_events: rounds.map_or(KEPT_EVENTS, |_| usize::MAX),
+        rules: Vec::new(),
+        unmarked: Vec::new(),
+        equations: Vec::new(),
+        waiting: BinaryHeap::new(),
+        postponed: Vec::new(),
+        normalizer: None,
+    };
+    equations.iter().for_each(|rule| completer.wait(UBig::ZERO, [rule.left, rule.right]));
+    let ending =
+        within(&mut grammar, polls, |grammar| completer.run(grammar, rounds.unwrap_or(u64::MAX)));
+    result.rules = completer.rules.iter().map(|rule| rule.outer).collect();
+    result.ending = ending.unwrap_or(Ending::Unfinished);
+    source.charge(grammar.ticks());
+    let mut copies = Images::default();
+    let unorientable =
+        if let Ending::Unorientable(sides) = &mut result.ending { Some(sides) } else { None };
+    for term in result
+        .rules
+        .iter_mut()
+        .chain(result.events.0.iter_mut().map(|event| &mut event.2))
+        .chain(unorientable)
+        .flatten()
+    {
+        term.0 = source.copy_from(&mut grammar, term.0, &mut copies);
+    }
+    result
+}
+
+/// Orders to try. First those in which the equations decrease as they are written, and those with
+/// a unary symbol on top, as an inverse needs; then any.
+fn candidates(grammar: &mut Grammar, equations: &[Rule]) -> impl Iterator<Item = Order> + use<> {
+    let pairs: Vec<_> = equations.iter().map(|rule| [rule.left, rule.right]).collect();
+    let arities = order::symbols(grammar, &pairs);
+    let mut usual: Vec<Symbol> = arities.keys().copied().collect();
+    usual.sort_by_key(|symbol| (arities[symbol] != 1, Reverse(arities[symbol])));
+    let found = [Kind::Lpo, Kind::Kbo]
+        .map(|kind| within(grammar, SECOND / 10, |grammar| order::find(grammar, kind, &pairs)));
+    let plain = [Kind::Lpo, Kind::Kbo].map(|kind| Order {
+        kind,
+        precedence: usual.clone(),
+        weights: BTreeMap::new(),
+    });
+    let weightless = usual.iter().filter(|&symbol| arities[symbol] == 1).take(4).map(|&top| {
+        let precedence =
+            [top].into_iter().chain(usual.iter().copied().filter(|&symbol| symbol != top));
+        Order { kind: Kind::Kbo, precedence: precedence.collect(), weights: [(top, 0)].into() }
+    });
+    let first: Vec<_> = found.into_iter().flatten().chain(weightless).chain(plain).collect();
+    let mut dice = fastrand::Rng::with_seed(0);
+    let drawn = [Kind::Lpo, Kind::Kbo].into_iter().cycle().map(move |kind| {
+        let (mut precedence, mut weights) = (usual.clone(), BTreeMap::new());
+        precedence.sort_by_cached_key(|_| dice.u32(..));
+        if kind == Kind::Kbo {
+            weights.extend(
+                usual.iter().map(|&symbol| (symbol, [1, 1, 1, 2, 3, 8][usize::from(dice.u8(..6))])),
+            );
+            weights
+                .extend(precedence.first().filter(|&top| arities[top] == 1).map(|&top| (top, 0)));
+        }
+        Order { kind, precedence, weights }
+    });
+    first.into_iter().chain(drawn)
+}
+
+/// Completes with the given order, or else with the first that is found to succeed.
+pub fn complete(
+    grammar: &mut Grammar,
+    equations: &[Rule],
+    order: Option<&Order>,
+    rounds: Option<u64>,
+) -> Completion {
+    if let Some(order) = order {
+        return attempt(grammar, equations, order, rounds, rounds.map_or(ALL_TRIES, |_| i64::MAX));
+    }
+    let mut fresh = candidates(grammar, equations).take(400);
+    let (mut tried, mut open, mut first) = (Vec::new(), Vec::new(), None::<Completion>);
+    let (mut polls, mut left) = (FIRST_TRY, ALL_TRIES);
+    // Each pass tries new orders briefly, and for longer those unfinished ones whose rules stay smallest.
+    for pass in 0.. {
+        open.sort_by_key(|&(promise, _)| promise);
+        let old = open
+            .drain(..open.len().min((8usize >> (pass / 2)).max(1)))
+            .map(|(_, order)| (order, polls));
+        let new = fresh.by_ref().filter(|order| {
+            !tried.contains(order) && {
+                tried.push(order.clone());
+                true
+            }
+        });
+        let turns: Vec<_> = old.chain(new.take(12).map(|order| (order, FIRST_TRY))).collect();
+        if turns.is_empty() || left <= 0 {
+            break;
+        }
+        for (order, polls) in turns {
+            if left <= 0 {
+                break;
+            }
+            let start = grammar.ticks();
+            let result = attempt(grammar, equations, &order, None, polls.min(left));
+            match result.ending {
+                Ending::Completed if rounds.is_none() => return result,
+                Ending::Completed => return complete(grammar, equations, Some(&order), rounds),
+                Ending::Unorientable(_) => left -= result.events.1 as i64 / 4 + 1,
+                Ending::Unfinished => {
+                    // A run that had to be stopped has taken more than it was given.
+                    left -= polls.max(((grammar.ticks() - start) / 2048) as i64);
+                    let largest = result
+                        .rules
+                        .iter()
+                        .map(|&sides| u32::try_from(size(grammar, sides)).unwrap_or(u32::MAX))
+                        .max();
+                    open.push((largest, order));
+                }
+            }
+            first.get_or_insert(result);
+        }
+        polls = polls.saturating_mul(3);
+    }
+    let first = first.expect("there is an order");
+    if rounds.is_some() {
+        attempt(grammar, equations, &first.order, rounds, ALL_TRIES)
+    } else {
+        first
+    }
+}

@@ -1,0 +1,91 @@
+//! Unification (Gascón, Godoy and Schmidt-Schauß): bind the variable at the first difference, and
+//! repeat, at most once for each variable.
+//!
+//! `f(x, g(x))` and `f(h^N(y), z)` first differ at `x`, which becomes `h^N(y)` in both. Then they
+//! first differ at `z`, which becomes `g(h^N(y))`.
+
+use rustc_hash::FxHashMap;
+
+use crate::stg::clash::first_clash;
+use crate::stg::{Grammar, Marks, Symbol, Term};
+
+pub type Substitution = Vec<(Symbol, Term)>;
+
+/// Two subterms that cannot be made equal, under the bindings before them.
+pub enum Obstacle {
+    Clash([Term; 2]),
+    /// The first is a variable of the second.
+    Occurs([Term; 2]),
+}
+
+pub fn apply(grammar: &mut Grammar, term: Term, substitution: &[(Symbol, Term)]) -> Term {
+    let value = |variable| {
+        substitution.iter().find(|binding| binding.0 == variable).map(|binding| binding.1)
+    };
+    Term(grammar.substitute(term.0, Marks::VARIABLE, value))
+}
+
+/// The most general unifier, which is idempotent.
+pub fn unify(grammar: &mut Grammar, mut pair: [Term; 2]) -> Result<Substitution, Obstacle> {
+    let mut bindings = Vec::new();
+    while let Some([a, b]) = first_clash(grammar, pair) {
+        let [variable, value] = if grammar.head(a).is_variable() { [a, b] } else { [b, a] };
+        let name = grammar.head(variable);
+        if !name.is_variable() {
+            return Err(Obstacle::Clash([a, b]));
+        } else if grammar.leaves(value, Marks::VARIABLE).contains(&name) {
+            return Err(Obstacle::Occurs([variable, value]));
+        }
+        pair = pair.map(|term| apply(grammar, term, &[(name, value)]));
+        bindings.push((name, value));
+    }
+    let mut later = FxHashMap::default();
+    for (name, value) in bindings.iter_mut().rev() {
+        *value =
+            Term(grammar.substitute(value.0, Marks::VARIABLE, |leaf| later.get(&leaf).copied()));
+        later.insert(*name, *value);
+    }
+    Ok(bindings)
+}
+
+/// A quick test that fails only if two terms have no common instance, whatever their variables.
+pub fn may_unify(grammar: &Grammar, a: Term, b: Term, depth: usize) -> bool {
+    let (Some((f, these)), Some((g, those))) = (grammar.as_node(a), grammar.as_node(b)) else {
+        return true;
+    };
+    depth == 0
+        || f.is_variable()
+        || g.is_variable()
+        || f == g && these.iter().zip(those).all(|(&a, &b)| may_unify(grammar, a, b, depth - 1))
+}
+
+/// The terms with `name(0)`, `name(1)`, … for their variables, in the order in which they are met.
+pub fn rename<const N: usize>(
+    grammar: &mut Grammar,
+    terms: [Term; N],
+    mut name: impl FnMut(usize) -> Symbol,
+) -> [Term; N] {
+    let mut names = FxHashMap::default();
+    for term in terms {
+        for variable in grammar.leaves(term, Marks::VARIABLE) {
+            let number = names.len();
+            names.entry(variable).or_insert_with(|| grammar.constant(name(number)));
+        }
+    }
+    terms.map(|term| {
+        Term(grammar.substitute(term.0, Marks::VARIABLE, |leaf| names.get(&leaf).copied()))
+    })
+}
+
+/// The terms with even variables. They share none with any that are [`odd`].
+pub fn even<const N: usize>(grammar: &mut Grammar, terms: [Term; N]) -> [Term; N] {
+    rename(grammar, terms, |number| Symbol::variable(2 * number))
+}
+
+pub fn odd<const N: usize>(grammar: &mut Grammar, terms: [Term; N]) -> [Term; N] {
+    rename(grammar, terms, |number| Symbol::variable(2 * number + 1))
+}
+
+pub fn is_linear(grammar: &mut Grammar, term: Term) -> bool {
+    grammar.occurrences(term, Marks::VARIABLE).values().all(|&count| count == 1)
+}

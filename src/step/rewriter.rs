@@ -1,0 +1,271 @@
+//! Finding redexes, and contracting one of them.
+
+use std::rc::Rc;
+
+use dashu_int::UBig;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::conditions::Conditions;
+use crate::normalize::Leaping;
+use crate::rules::{Rule, Selection};
+use crate::stg::{Context, Grammar, Marks, Place, Site, Symbol, Term};
+use crate::submatch::{Cursor, Index, Pattern, Strategy};
+
+/// A rule that applies at a position.
+#[derive(Clone)]
+pub struct Redex {
+    /// The rule's number in the rewriter.
+    pub number: usize,
+    /// The position's number in preorder.
+    pub index: UBig,
+    pub place: Place,
+    pub subterm: Term,
+    pub(super) bindings: Vec<Term>,
+}
+
+/// The result of a step.
+pub struct Step {
+    pub term: Term,
+    /// The contractions that a parallel step stands for.
+    pub redexes: UBig,
+}
+
+/// A redex whose pattern follows a spine down to a variable that occurs once and that no condition
+/// reads. The letters above that variable are a redex whatever lies below them.
+pub(super) struct Stretch {
+    pub letters: UBig,
+    /// What the letters are rewritten to, unless the rule copies or drops the variable.
+    pub contractum: Option<Context>,
+}
+
+/// The contexts around one variable in a rule's two sides, where it occurs once.
+type Surroundings = Option<(Context, Option<Context>)>;
+
+/// A right side as productions to build. A child is the number of an earlier value, the bindings
+/// first; or else a term.
+type Recipe = (Vec<(Symbol, Vec<Result<usize, Term>>)>, Result<usize, Term>);
+
+/// Applies some of a system's rules. Its tables hold ids, so a collection ends its life.
+pub struct Rewriter {
+    pub rules: Rc<Vec<Rule>>,
+    pub matches: Index,
+    surroundings: FxHashMap<(usize, Symbol), Surroundings>,
+    pub(super) sight: Option<u32>,
+    recipes: FxHashMap<usize, Recipe>,
+}
+
+impl Rewriter {
+    /// A rewriter for some of a system's rules. Conditions use the whole system.
+    pub fn new(
+        grammar: &mut Grammar,
+        system: &Rc<Vec<Rule>>,
+        only: &Selection,
+        leaping: Leaping,
+    ) -> Self {
+        Self::with_patterns(grammar, system, only, leaping, Pattern::new)
+    }
+
+    pub fn with_patterns(
+        grammar: &mut Grammar,
+        system: &Rc<Vec<Rule>>,
+        only: &Selection,
+        leaping: Leaping,
+        pattern: fn(&mut Grammar, Term) -> Pattern,
+    ) -> Self {
+        let rules = only.rules(system);
+        let patterns = rules.iter().map(|rule| {
+            let mut pattern = pattern(grammar, rule.left);
+            if !rule.conditions.is_empty() {
+                pattern.guarded = Some(rule.condition_variables(grammar));
+                pattern.bound = rule.variables(grammar).split_off(pattern.variables.len());
+            }
+            pattern
+        });
+        let patterns = patterns.collect();
+        let guard = Conditions::new(system.clone(), rules.clone(), leaping);
+        let matches = Index::new(grammar, patterns, Some(Box::new(guard)));
+        Self {
+            rules,
+            matches,
+            surroundings: FxHashMap::default(),
+            sight: None,
+            recipes: FxHashMap::default(),
+        }
+    }
+
+    pub fn rule(&self, redex: &Redex) -> &Rule {
+        &self.rules[redex.number]
+    }
+
+    pub fn substitution(&self, redex: &Redex) -> Vec<(Symbol, Term)> {
+        self.matches.pattern(redex.number).substitution(&redex.bindings)
+    }
+
+    pub fn first_redex(
+        &mut self,
+        grammar: &mut Grammar,
+        term: Term,
+        strategy: Strategy,
+    ) -> Option<Redex> {
+        let index = self.matches.first(grammar, term, strategy);
+        self.redex_at(grammar, term, index?)
+    }
+
+    /// The redex of the first rule that applies at a position.
+    pub fn redex_at(&mut self, grammar: &mut Grammar, term: Term, index: UBig) -> Option<Redex> {
+        let place = grammar.locate(term, &index);
+        let subterm = grammar.subterm_at(&place.site);
+        let (number, bindings) = self.matches.match_root(grammar, subterm)?;
+        Some(Redex { number, index, place, subterm, bindings })
+    }
+
+    /// The redexes of all rules that apply at a position.
+    pub fn redexes_at(&mut self, grammar: &mut Grammar, term: Term, index: &UBig) -> Vec<Redex> {
+        let place = grammar.locate(term, index);
+        let subterm = grammar.subterm_at(&place.site);
+        let redex = |(number, bindings)| Redex {
+            number,
+            index: index.clone(),
+            place: place.clone(),
+            subterm,
+            bindings,
+        };
+        self.matches.matches_at_root(grammar, subterm).into_iter().map(redex).collect()
+    }
+
+    /// The redex that has `skip` others before it, by position in preorder and then by rule.
+    pub fn nth_redex(&mut self, grammar: &mut Grammar, term: Term, skip: UBig) -> Option<Redex> {
+        let mut cursor = Cursor::new(term);
+        cursor.skip = skip;
+        let index = cursor.next(grammar, &mut self.matches)?;
+        self.redexes_at(grammar, term, &index).into_iter().nth(usize::try_from(cursor.skip).ok()?)
+    }
+
+    /// The same, without asking the conditions of those that follow.
+    pub fn listed_redex(
+        &mut self,
+        grammar: &mut Grammar,
+        term: Term,
+        mut skip: usize,
+    ) -> Option<Redex> {
+        let mut cursor = Cursor::new(term);
+        loop {
+            let index = cursor.next(grammar, &mut self.matches)?;
+            let mut here = self.redexes_at(grammar, term, &index);
+            match skip.checked_sub(here.len()) {
+                Some(left) => skip = left,
+                None => return Some(here.swap_remove(skip)),
+            }
+        }
+    }
+
+    pub fn contractum(&self, grammar: &mut Grammar, redex: &Redex) -> Term {
+        self.instance(grammar, redex.number, &redex.bindings)
+    }
+
+    /// A rule's right side under these bindings.
+    pub(super) fn instance(&self, grammar: &mut Grammar, rule: usize, bindings: &[Term]) -> Term {
+        let substitution = self.matches.pattern(rule).lookup(bindings);
+        Term(grammar.substitute_shallow(self.rules[rule].right.0, substitution))
+    }
+
+    /// The same for many steps: quicker, but not kept shallow.
+    pub fn quick_instance(
+        &mut self,
+        grammar: &mut Grammar,
+        rule: usize,
+        mut values: Vec<Term>,
+    ) -> Term {
+        let (productions, result) = self.recipes.entry(rule).or_insert_with(|| {
+            let rule = &self.rules[rule];
+            let variables =
+                rule.variables(grammar).into_iter().map(|variable| grammar.constant(variable).0);
+            let mut numbers: FxHashMap<_, _> = variables.zip(0..).collect();
+            let order = grammar.postorder(&[rule.right.0], |grammar, id| {
+                !grammar.marks(id).meets(Marks::VARIABLE) || numbers.contains_key(&id)
+            });
+            numbers.extend(order.iter().copied().zip(numbers.len()..));
+            let part = |id| numbers.get(&id).copied().ok_or(Term(id));
+            (
+                order
+                    .into_iter()
+                    .map(|id| (grammar.head(id), grammar.children(id).map(part).collect()))
+                    .collect(),
+                part(rule.right.0),
+            )
+        });
+        let value = |values: &[Term], part: Result<usize, Term>| {
+            part.map_or_else(|term| term, |number| values[number])
+        };
+        for (head, parts) in productions {
+            let children: SmallVec<[Term; 4]> =
+                parts.iter().map(|&part| value(&values, part)).collect();
+            values.push(Term(grammar.rebuild(*head, &children)));
+        }
+        value(&values, *result)
+    }
+
+    /// A single-position step. It adds O(log n) productions besides the right side's.
+    pub fn step(&mut self, grammar: &mut Grammar, redex: &Redex) -> Term {
+        self.step_by(grammar, redex, Grammar::splice)
+    }
+
+    /// The same step, in a run whose next redex is likely to lie next to this one.
+    pub fn step_nearby(&mut self, grammar: &mut Grammar, redex: &Redex) -> Term {
+        self.step_by(grammar, redex, Grammar::splice_nearby)
+    }
+
+    fn step_by(
+        &mut self,
+        grammar: &mut Grammar,
+        redex: &Redex,
+        splice: fn(&mut Grammar, Context, &UBig, &UBig, Context) -> Context,
+    ) -> Term {
+        if let Site::Spine { context, below, depth, .. } = &redex.place.site
+            && let Some(Stretch { letters, contractum: Some(contractum) }) =
+                self.stretch(grammar, redex)
+        {
+            let context = splice(grammar, *context, depth, &letters, contractum);
+            let plug = grammar.plug(context, *below);
+            return grammar.replace_site(&redex.place, plug);
+        }
+        let contractum = self.contractum(grammar, redex);
+        grammar.replace_at(&redex.place, contractum)
+    }
+
+    pub(super) fn stretch(&mut self, grammar: &mut Grammar, redex: &Redex) -> Option<Stretch> {
+        let Site::Spine { context, below, depth, .. } = &redex.place.site else { return None };
+        let (pattern, rule) = (self.matches.pattern(redex.number), &self.rules[redex.number]);
+        let substitution = pattern.lookup(&redex.bindings);
+        pattern.variables.iter().zip(&redex.bindings).find_map(|(&variable, &value)| {
+            let size = grammar.size(value);
+            let end = grammar.depth_of_size(*context, *below, &size)?;
+            let (left, right) =
+                (*self.surroundings.entry((redex.number, variable)).or_insert_with(|| {
+                    let read =
+                        pattern.guarded.as_ref().is_some_and(|read| read.contains(&variable));
+                    let left = around(grammar, rule.left, variable).filter(|_| !read)?;
+                    Some((left, around(grammar, rule.right, variable)))
+                }))?;
+            // The subterm of the value's size may be another than the variable's.
+            let left = grammar.substitute(left.0, Marks::VARIABLE, &substitution);
+            let index = grammar.index_on_spine(*context, depth) + &grammar.measure(left).before;
+            (index == grammar.index_on_spine(*context, &end)).then(|| Stretch {
+                letters: end - depth,
+                contractum: right
+                    .map(|right| Context(grammar.substitute_shallow(right.0, &substitution))),
+            })
+        })
+    }
+}
+
+/// `term` with the hole for `variable`, if that occurs exactly once.
+fn around(grammar: &mut Grammar, term: Term, variable: Symbol) -> Option<Context> {
+    (grammar.occurrences(term, Marks::VARIABLE).get(&variable) == Some(&1)).then_some(())?;
+    let gap = grammar.constant(Symbol::GAP);
+    let marked =
+        grammar.substitute(term.0, Marks::VARIABLE, |leaf| (leaf == variable).then_some(gap));
+    let (_, index) = grammar.first_marked(Term(marked), Marks::GAP)?;
+    Some(grammar.context_to(term, &index))
+}
