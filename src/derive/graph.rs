@@ -1,11 +1,10 @@
 //! The reduction graph of a term.
 
-use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::search::Explorer;
 use crate::step::Rewriter;
-use crate::stg::{Grammar, Term};
+use crate::stg::{Grammar, Stop, Term};
 
 /// States are numbered breadth-first from the start. It holds no terms, which may move.
 pub struct Graph {
@@ -30,15 +29,15 @@ impl Graph {
         rewriter: &mut Rewriter,
         start: Term,
         depth: u64,
-    ) -> (Self, Vec<Term>) {
+    ) -> Result<(Self, Vec<Term>), Stop> {
         let (mut explorer, mut steps, mut ends) =
             (Explorer::new(grammar, start), Vec::new(), Vec::new());
-        while explorer.next(rewriter, depth).is_some() {
+        while explorer.next(depth).is_some() {
             let mut own = Vec::new();
-            _ = explorer.expand::<()>(grammar, rewriter, |_, _, edge| {
+            explorer.expand::<()>(grammar, rewriter, |_, _, edge| {
                 own.push((edge.to as u32, edge.rule as u32));
-                ControlFlow::Continue(())
-            });
+                None
+            })?;
             own.sort_unstable();
             own.dedup();
             steps.append(&mut own);
@@ -62,14 +61,14 @@ impl Graph {
         for (state, &term) in terms.iter().enumerate() {
             let (edges, is_frontier) = (graph.edges_from(state).count(), state >= graph.ends.len());
             graph.edges += edges;
-            if is_frontier && rewriter.matches.any(grammar, term) {
+            if is_frontier && rewriter.has_redex(grammar, term)? {
                 graph.cut_off += 1;
             } else if edges == 0 {
                 graph.normal_forms.push(state);
             }
         }
         graph.is_cyclic = graph.has_cycle(terms.len());
-        (graph, terms)
+        Ok((graph, terms))
     }
 
     /// Each reduct of a state, with the rules that lead there.

@@ -7,5 +7,5 @@ mod seek;
 mod tests;
 
 pub use graph::Graph;
-pub use search::{Path, join, search};
+pub use search::{Path, Searched, join, search};
 pub use seek::seek;

@@ -1,11 +1,11 @@
 //! Breadth-first search through all derivations.
 
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
 use crate::step::{Redex, Rewriter};
-use crate::stg::{Fingerprint, Grammar, Marks, SideTable, Term};
+use crate::stg::{Fingerprint, Grammar, Marks, SideTable, Stop, Term};
 use crate::submatch::{Cursor, Pattern};
 
 /// A plain term up to this height, with up to so many redexes, gets its reducts from those of its
@@ -15,6 +15,9 @@ const PLAIN_REDEXES: usize = 1024;
 
 /// A derivation: each redex with the term that it leads to.
 pub type Path = Vec<(Redex, Term)>;
+
+/// The result of a step, and the number of its rule.
+type Reduct = (Term, usize);
 
 pub(super) struct State {
     pub term: Term,
@@ -39,7 +42,7 @@ pub(super) struct Explorer {
     by_value: Option<FxHashMap<Fingerprint, usize>>,
     /// The height of each plain subterm, and its part of `reducts`.
     subterms: SideTable<Option<(u32, Range<usize>)>>,
-    reducts: Vec<(Term, usize)>,
+    reducts: Vec<Reduct>,
 }
 
 impl Explorer {
@@ -81,33 +84,41 @@ impl Explorer {
         (self.states.len() - 1, true)
     }
 
-    /// A plain term's reducts in the order of its redexes, and its height, unless it is too large.
+    /// The height of a plain term, and its reducts in the order of its redexes. There is no answer if
+    /// the term is higher than `room` or has too many redexes.
     fn plain_reducts(
         &mut self,
         grammar: &mut Grammar,
         rewriter: &mut Rewriter,
         term: Term,
         room: u32,
-    ) -> Option<(u32, Vec<(Term, usize)>)> {
+    ) -> Result<Option<(u32, Vec<Reduct>)>, Stop> {
         let (mut height, mut parts) = (0, Vec::<Range<usize>>::new());
         for place in 0..grammar.arguments(term).len() {
             let argument = grammar.arguments(term)[place];
             if !self.subterms.has(argument.0) {
-                let below = self.plain_reducts(grammar, rewriter, argument, room.checked_sub(1)?);
+                let Some(room) = room.checked_sub(1) else { return Ok(None) };
+                let below = self.plain_reducts(grammar, rewriter, argument, room)?;
                 let entry = below.map(|(height, reducts)| {
                     self.reducts.extend_from_slice(&reducts);
                     (height, self.reducts.len() - reducts.len()..self.reducts.len())
                 });
                 self.subterms.insert(argument.0, entry);
             }
-            let (below, range) = self.subterms.get(argument.0).clone()?;
+            let Some((below, range)) = self.subterms.get(argument.0).clone() else {
+                return Ok(None);
+            };
             height = height.max(below + 1);
             parts.push(range);
         }
         let count: usize = parts.iter().map(Range::len).sum();
-        (height <= PLAIN_HEIGHT && count <= PLAIN_REDEXES).then_some(())?;
+        if height > PLAIN_HEIGHT || count > PLAIN_REDEXES {
+            return Ok(None);
+        }
         let mut reducts = Vec::with_capacity(count + 2);
-        for (rule, bindings) in rewriter.matches.matches_at_root(grammar, term) {
+        for (rule, bindings) in
+            rewriter.matches.ask(|index| index.matches_at_root(grammar, term))?
+        {
             reducts.push((rewriter.quick_instance(grammar, rule, bindings), rule));
         }
         for (place, range) in parts.into_iter().enumerate() {
@@ -117,14 +128,12 @@ impl Explorer {
                     .map(|&(reduct, rule)| (grammar.with_argument(term, place, reduct), rule)),
             );
         }
-        Some((height, reducts))
+        Ok(Some((height, reducts)))
     }
 
     /// The next state to expand, if it lies less than `depth` steps from the start.
-    pub fn next(&self, rewriter: &Rewriter, depth: u64) -> Option<&State> {
-        self.states
-            .get(self.expanded)
-            .filter(|state| u64::from(state.depth) < depth && rewriter.matches.check().is_ok())
+    pub fn next(&self, depth: u64) -> Option<&State> {
+        self.states.get(self.expanded).filter(|state| u64::from(state.depth) < depth)
     }
 
     /// Takes each step from the next state, until `visit` has found what it wants.
@@ -132,54 +141,61 @@ impl Explorer {
         &mut self,
         grammar: &mut Grammar,
         rewriter: &mut Rewriter,
-        mut visit: impl FnMut(&mut Grammar, Term, Edge) -> ControlFlow<T>,
-    ) -> ControlFlow<T> {
+        mut visit: impl FnMut(&mut Grammar, Term, Edge) -> Option<T>,
+    ) -> Result<Option<T>, Stop> {
         let (from, mut choices) = (self.expanded, 0..);
         let State { term, depth, .. } = self.states[from];
-        let is_plain = !grammar.marks(term).meets(Marks::COMPRESSED);
-        let plain =
-            is_plain.then(|| self.plain_reducts(grammar, rewriter, term, PLAIN_HEIGHT)).flatten();
+        let plain = match grammar.marks(term).meets(Marks::COMPRESSED) {
+            true => None,
+            false => self.plain_reducts(grammar, rewriter, term, PLAIN_HEIGHT)?,
+        };
         let mut step = |grammar: &mut Grammar, term, rule| {
-            let (to, is_new) = self.add(
-                grammar,
-                State { term, depth: depth + 1, origin: (from, choices.next().unwrap_or(0)) },
-            );
+            let origin = (from, choices.next().unwrap_or(0));
+            let (to, is_new) = self.add(grammar, State { term, depth: depth + 1, origin });
             visit(grammar, term, Edge { to, rule, is_new })
         };
         if let Some((_, reducts)) = plain {
             grammar.budget.count_steps(reducts.len() as u64);
-            reducts.into_iter().try_for_each(|(reduct, rule)| step(grammar, reduct, rule))?;
+            let found = reducts.into_iter().find_map(|(reduct, rule)| step(grammar, reduct, rule));
+            if found.is_some() {
+                return Ok(found);
+            }
         } else {
             let mut cursor = Cursor::new(term);
-            while let Some(index) = cursor
-                .next(grammar, &mut rewriter.matches)
-                .filter(|_| rewriter.matches.check().is_ok())
-            {
-                for redex in rewriter.redexes_at(grammar, term, &index) {
+            while let redexes @ [_, ..] = &rewriter.next_redexes(grammar, term, &mut cursor)?[..] {
+                for redex in redexes {
                     grammar.budget.count_steps(1);
-                    let reduct = rewriter.step(grammar, &redex);
-                    step(grammar, reduct, redex.number)?;
+                    let reduct = rewriter.step(grammar, redex);
+                    if let Some(found) = step(grammar, reduct, redex.number) {
+                        return Ok(Some(found));
+                    }
                 }
             }
         }
         self.expanded += 1;
-        ControlFlow::Continue(())
+        Ok(None)
     }
 
     /// A shortest derivation to a state.
-    fn path(&self, grammar: &mut Grammar, rewriter: &mut Rewriter, state: usize) -> Path {
+    fn path(
+        &self,
+        grammar: &mut Grammar,
+        rewriter: &mut Rewriter,
+        state: usize,
+    ) -> Result<Path, Stop> {
         let states = std::iter::successors(Some(state), |&state| Some(self.states[state].origin.0));
         let choices: Vec<_> = states
             .take_while(|&state| state > 0)
             .map(|state| self.states[state].origin.1)
             .collect();
-        let mut term = self.states[0].term;
-        let steps = choices.into_iter().rev().map_while(|choice| {
-            let redex = rewriter.listed_redex(grammar, term, choice)?;
+        let (mut term, mut path) = (self.states[0].term, Path::new());
+        for choice in choices.into_iter().rev() {
+            let redexes = rewriter.first_redexes(grammar, term, choice + 1)?;
+            let Some(redex) = redexes.into_iter().nth(choice) else { break };
             term = rewriter.step(grammar, &redex);
-            Some((redex, term))
-        });
-        steps.collect()
+            path.push((redex, term));
+        }
+        Ok(path)
     }
 
     pub fn is_exhausted(&self) -> bool {
@@ -187,8 +203,15 @@ impl Explorer {
     }
 }
 
-/// What a search has found; how many distinct terms it has seen; and whether those were all.
-pub type Sought<T> = (Option<T>, usize, bool);
+/// The result of a search.
+pub struct Searched<T> {
+    /// The way to what was looked for, if that was found.
+    pub derivation: Option<T>,
+    /// The number of distinct terms that were seen.
+    pub states: usize,
+    /// Whether those were all the terms that can be reached.
+    pub exhausted: bool,
+}
 
 /// Looks for a term that `goal` matches at the root, at most `depth` steps from `start`.
 pub fn search(
@@ -197,63 +220,52 @@ pub fn search(
     start: Term,
     goal: &Pattern,
     depth: u64,
-) -> Sought<Path> {
+) -> Result<Searched<Path>, Stop> {
     let mut explorer = Explorer::new(grammar, start);
     let mut found = goal.bindings(grammar, start).map(|_| 0);
-    while found.is_none() && explorer.next(rewriter, depth).is_some() {
-        let visit = |grammar: &mut Grammar, term, edge: Edge| match edge.is_new
-            && goal.bindings(grammar, term).is_some()
-        {
-            true => ControlFlow::Break(edge.to),
-            false => ControlFlow::Continue(()),
-        };
-        found = explorer.expand(grammar, rewriter, visit).break_value();
+    while found.is_none() && explorer.next(depth).is_some() {
+        found = explorer.expand(grammar, rewriter, |grammar, term, edge| {
+            (edge.is_new && goal.bindings(grammar, term).is_some()).then_some(edge.to)
+        })?;
     }
-    (
-        found.map(|state| explorer.path(grammar, rewriter, state)),
-        explorer.states.len(),
-        explorer.is_exhausted(),
-    )
+    Ok(Searched {
+        derivation: found.map(|state| explorer.path(grammar, rewriter, state)).transpose()?,
+        states: explorer.states.len(),
+        exhausted: explorer.is_exhausted(),
+    })
 }
 
-/// Looks for a common reduct at most `depth` steps from each term, taking at most `fuel` steps.
+/// Looks for a common reduct at most `depth` steps from each term. The two searches take turns, and
+/// together take at most `most_steps` steps.
 pub fn join(
     grammar: &mut Grammar,
     rewriter: &mut Rewriter,
     terms: [Term; 2],
     depth: u64,
-    mut fuel: u64,
-) -> Sought<[Path; 2]> {
+    most_steps: u64,
+) -> Result<Searched<[Path; 2]>, Stop> {
     let mut sides = terms.map(|term| Explorer::new(grammar, term));
-    let mut found = grammar.equal(terms[0], terms[1]).then_some([0, 0]);
-    while found.is_none() && fuel > 0 {
-        let depths =
-            sides.each_ref().map(|side| side.next(rewriter, depth).map(|state| state.depth));
-        let Some(side) =
-            (0..2).filter(|&side| depths[side].is_some()).min_by_key(|&side| depths[side])
-        else {
-            break;
-        };
+    let (mut found, mut steps) = (grammar.equal(terms[0], terms[1]).then_some([0, 0]), 0);
+    while found.is_none() && steps < most_steps {
+        let depths = sides.each_ref().map(|side| side.next(depth).map(|state| state.depth));
+        let unfinished = (0..2).filter(|&side| depths[side].is_some());
+        let Some(side) = unfinished.min_by_key(|&side| depths[side]) else { break };
         let [own, other] = sides.get_disjoint_mut([side, 1 - side]).expect("the sides differ");
-        let visit = |grammar: &mut Grammar, term, edge: Edge| {
-            fuel -= 1;
-            match edge.is_new.then(|| other.find(grammar, term)).flatten() {
-                Some(met) => ControlFlow::Break(Some(if side == 0 {
-                    [edge.to, met]
-                } else {
-                    [met, edge.to]
-                })),
-                None if fuel == 0 => ControlFlow::Break(None),
-                None => ControlFlow::Continue(()),
-            }
-        };
-        found = own.expand(grammar, rewriter, visit).break_value().flatten();
+        own.expand(grammar, rewriter, |grammar, term, edge| {
+            steps += 1;
+            let met = if edge.is_new { other.find(grammar, term) } else { None };
+            found = met.map(|met| if side == 0 { [edge.to, met] } else { [met, edge.to] });
+            (found.is_some() || steps == most_steps).then_some(())
+        })?;
     }
-    let paths =
-        found.map(|states| [0, 1].map(|side| sides[side].path(grammar, rewriter, states[side])));
-    (
-        paths,
-        sides.iter().map(|side| side.states.len()).sum(),
-        sides.iter().all(Explorer::is_exhausted),
-    )
+    let mut path = |side: usize, state| sides[side].path(grammar, rewriter, state);
+    let derivation = match found {
+        Some([left, right]) => Some([path(0, left)?, path(1, right)?]),
+        None => None,
+    };
+    Ok(Searched {
+        derivation,
+        states: sides.iter().map(|side| side.states.len()).sum(),
+        exhausted: sides.iter().all(Explorer::is_exhausted),
+    })
 }

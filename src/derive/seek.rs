@@ -13,16 +13,16 @@ use std::ops::RangeInclusive;
 use dashu_int::UBig;
 use rustc_hash::FxHashSet;
 
-use crate::normalize::counting::{FUEL, advance};
+use crate::normalize::counting::{USUAL_WORK, advance};
 use crate::normalize::{Normalizer, Task};
 use crate::rules::Rule;
 use crate::step::{Redex, Rewriter};
-use crate::stg::{Grammar, Id, Symbol, Term};
+use crate::stg::{Grammar, Id, Symbol, Term, Ticks};
 use crate::submatch::Strategy;
 
 /// The work for one question to the lemmas, and for all of them; but no more than single steps take.
-const QUESTION: u64 = 1 << 22;
-const QUESTIONS: u64 = 1 << 25;
+const QUESTION: Ticks = 1 << 22;
+const QUESTIONS: Ticks = 1 << 25;
 /// Fewer steps are taken sooner than bisected.
 const WORTH_BISECTING: u64 = 1 << 18;
 
@@ -36,7 +36,8 @@ pub fn seek(
     spared: usize,
 ) -> Option<(Term, UBig)> {
     let few = u64::try_from(wanted.end()).unwrap_or(u64::MAX);
-    let mut count = |most: &UBig| advance(grammar, task, term, Some(most), FUEL.min(few / 8));
+    let work = USUAL_WORK.min(few.saturating_mul(2));
+    let mut count = |most: &UBig| advance(grammar, task, term, Some(most), work).ok();
     let counted = match count(wanted.end()) {
         Some(normal) if normal.steps < *wanted.end() => {
             (normal.steps > wanted.start() + spared).then(|| count(&(normal.steps - spared)))?
@@ -134,6 +135,7 @@ impl Seeker<'_> {
                 &length - height,
                 self.normalizer
                     .within(grammar, subterm.0, QUESTION)
+                    .ok()
                     .filter(|normal| normal.1 <= self.left)?,
             ))
         })?;
@@ -168,18 +170,20 @@ pub(super) fn bisect(
     mut term: Term,
     wanted: &RangeInclusive<UBig>,
     spared: usize,
-    fuel: u64,
+    work: Ticks,
 ) -> Option<(Term, UBig)> {
-    let (mut normalizer, deadline) = (Normalizer::for_task(grammar, task), grammar.ticks() + fuel);
-    let total = normalizer.within(grammar, term.0, QUESTION.min(fuel / 4))?.1.max(spared.into());
+    let mut normalizer = Normalizer::for_task(grammar, task);
+    let allowance = grammar.allow(work);
+    let total =
+        normalizer.within(grammar, term.0, QUESTION.min(work / 4)).ok()?.1.max(spared.into());
     let wanted =
         Some((total - spared).min(wanted.end().clone())).filter(|most| wanted.contains(most))?;
     let (mut seeker, mut rewriter) = (
         Seeker { task, normalizer, left: wanted.clone() },
         Rewriter::new(grammar, &task.system, &task.only, task.leaping),
     );
-    while !seeker.left.is_zero() && grammar.ticks() < deadline {
-        let redex = rewriter.first_redex(grammar, term, Strategy::INNERMOST)?;
+    while !seeker.left.is_zero() && allowance.check(grammar).is_ok() {
+        let redex = rewriter.first_redex(grammar, term, Strategy::INNERMOST).ok()??;
         let leap =
             seeker.finish_around(grammar, term, &redex).or_else(|| seeker.recurse(grammar, &redex));
         let (next, steps) = leap.unwrap_or_else(|| (rewriter.step(grammar, &redex), UBig::ONE));

@@ -16,8 +16,7 @@ pub use self::lemmas::Normalizer;
 pub(super) use self::machine::Steps;
 pub use self::outermost::outermost;
 use crate::rules::{Rule, Selection};
-use crate::stg::{Grammar, Marks, Term};
-use crate::submatch::Loop;
+use crate::stg::{Grammar, Marks, Stop, Term, Ticks};
 
 /// When to take whole contexts at once.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
@@ -61,22 +60,22 @@ pub struct Task {
 }
 
 /// The work that lemmas get on a deep term before counting has its turn.
-const FIRST_TRY: u64 = 400_000;
+const FIRST_TRY: Ticks = 400_000;
 
 /// Whether a term has a spine that is worth more than one way to leap.
 pub fn is_deep(grammar: &mut Grammar, term: Term) -> bool {
     grammar.marks(term).meets(Marks::COMPRESSED) && grammar.measure(term).height > 1000
 }
 
-pub fn innermost(grammar: &mut Grammar, task: &Task, term: Term) -> Result<Normalized, Loop> {
+pub fn innermost(grammar: &mut Grammar, task: &Task, term: Term) -> Result<Normalized, Stop> {
     if task.leaping != Leaping::Off && is_deep(grammar, term) {
-        let tried = Normalizer::for_task(grammar, task).normalize(grammar, term, FIRST_TRY)?;
-        if let Some(normal) =
-            tried.or_else(|| counting::advance(grammar, task, term, None, counting::FUEL))
-        {
+        match Normalizer::for_task(grammar, task).normalize(grammar, term, FIRST_TRY) {
+            Err(Stop::Spent) => {}
+            result => return result,
+        }
+        if let Ok(normal) = counting::advance(grammar, task, term, None, counting::USUAL_WORK) {
             return Ok(normal);
         }
     }
-    let normal = Normalizer::for_task(grammar, task).normalize(grammar, term, u64::MAX)?;
-    Ok(normal.expect("the fuel is endless"))
+    Normalizer::for_task(grammar, task).normalize(grammar, term, Ticks::MAX)
 }

@@ -12,8 +12,8 @@ use rustc_hash::FxHashMap;
 use crate::normalize::{Normalized, Steps, Task};
 use crate::rules::{Rule, workspace};
 use crate::step::{Landmark, Rewriter};
-use crate::stg::{Grammar, Images, Marks, Symbol, Term};
-use crate::submatch::{Loop, Strategy};
+use crate::stg::{Grammar, Images, Loop, Marks, Stop, Symbol, Term};
+use crate::submatch::Strategy;
 
 /// A context of up to this many letters is read as plain nodes.
 const SHORT: usize = 64;
@@ -65,7 +65,7 @@ pub fn outermost(
     task: &Task,
     term: Term,
     rightmost: bool,
-) -> Result<Normalized, Loop> {
+) -> Result<Normalized, Stop> {
     let mut copies = Images::default();
     let (mut grammar, rules) = workspace(source, &task.system, &mut copies);
     let term = Term(grammar.copy_from(source, term.0, &mut copies));
@@ -91,8 +91,7 @@ pub fn outermost(
     let result = machine.run(term);
     source.charge(machine.grammar.ticks());
     let mut copy = |term: Term| Term(source.copy_once(&mut machine.grammar, term.0));
-    let Progress { term, steps, .. } =
-        result.map_err(|found| Loop { term: copy(found.term), ..found })?;
+    let Progress { term, steps, .. } = result.map_err(|stop| stop.map_term(&mut copy))?;
     Ok(Normalized {
         term: copy(term),
         steps: steps.exact(),
@@ -103,12 +102,11 @@ pub fn outermost(
 }
 
 impl Outermost {
-    fn run(&mut self, term: Term) -> Result<Progress, Loop> {
+    fn run(&mut self, term: Term) -> Result<Progress, Stop> {
         let mut limit = 2 * self.grammar.allocated() + LEAST_GARBAGE;
         let mut done = self.enter(term, 0);
         loop {
             self.grammar.tick();
-            self.rewriter.matches.check()?;
             done = match done {
                 Some(progress) if self.frames.is_empty() => return Ok(progress),
                 Some(progress) => self.resume(progress)?,
@@ -155,32 +153,33 @@ impl Outermost {
     }
 
     /// Takes the top frame's next step, which may be at its root.
-    fn advance(&mut self) -> Result<Option<Progress>, Loop> {
+    fn advance(&mut self) -> Result<Option<Progress>, Stop> {
         let (term, grammar) = (self.frame().term, &mut self.grammar);
-        let (term, depth, rule) =
-            if let Some((rule, bindings)) = self.rewriter.matches.match_root(grammar, term) {
-                let substitution = self.rewriter.matches.pattern(rule).lookup(&bindings);
-                (
-                    Term(grammar.substitute(
-                        self.rewriter.rules[rule].right.0,
-                        Marks::VARIABLE,
-                        substitution,
-                    )),
-                    0,
-                    rule,
-                )
-            } else if grammar
-                .plugged(term)
-                .is_none_or(|(context, _)| grammar.short_length(context) <= SHORT)
-            {
-                self.frame().term = self.grammar.expose(term);
-                return Ok(self.descend());
-            } else if let Some(redex) = self.rewriter.first_redex(grammar, term, self.strategy) {
-                let depth = u64::try_from(grammar.depth_of(&redex.place)).unwrap_or(UNLIMITED);
-                (self.rewriter.step(grammar, &redex), depth, redex.number)
-            } else {
-                return Ok(self.leave(None));
-            };
+        let (term, depth, rule) = if let Some((rule, bindings)) =
+            self.rewriter.matches.ask(|index| index.match_root(grammar, term))?
+        {
+            let substitution = self.rewriter.matches.pattern(rule).lookup(&bindings);
+            (
+                Term(grammar.substitute(
+                    self.rewriter.rules[rule].right.0,
+                    Marks::VARIABLE,
+                    substitution,
+                )),
+                0,
+                rule,
+            )
+        } else if grammar
+            .plugged(term)
+            .is_none_or(|(context, _)| grammar.short_length(context) <= SHORT)
+        {
+            self.frame().term = self.grammar.expose(term);
+            return Ok(self.descend());
+        } else if let Some(redex) = self.rewriter.first_redex(grammar, term, self.strategy)? {
+            let depth = u64::try_from(grammar.depth_of(&redex.place)).unwrap_or(UNLIMITED);
+            (self.rewriter.step(grammar, &redex), depth, redex.number)
+        } else {
+            return Ok(self.leave(None));
+        };
         self.grammar.budget.count_steps(1);
         if self.grammar.ticks().is_multiple_of(SAMPLED) {
             self.grammar.budget.sample(&self.rewriter.rules[rule].name);
@@ -215,7 +214,7 @@ impl Outermost {
         )
     }
 
-    fn resume(&mut self, progress: Progress) -> Result<Option<Progress>, Loop> {
+    fn resume(&mut self, progress: Progress) -> Result<Option<Progress>, Stop> {
         let place = self.place().filter(|_| progress.steps.roughly() > 0);
         self.changed.extend(place.map(|place| (place, progress.term)));
         let frame = self.frames.last_mut().expect("a subterm is being rewritten");
@@ -239,12 +238,12 @@ impl Outermost {
     }
 
     /// Ends the top frame if a step at this depth is within its sight.
-    fn changed(&mut self, depth: u64) -> Result<Option<Progress>, Loop> {
+    fn changed(&mut self, depth: u64) -> Result<Option<Progress>, Stop> {
         let &mut Frame { term, sight, earlier: Landmark { term: earlier, .. }, .. } = self.frame();
         if depth < sight || sight == UNLIMITED {
             return Ok(self.leave(Some(depth)));
         } else if self.grammar.equal(term, earlier) {
-            return Err(Loop { term, in_condition: false });
+            return Err(Stop::Loop(Loop { term, in_condition: false }));
         }
         let frame = self.frame();
         frame.changes += 1;

@@ -111,7 +111,7 @@ pub fn unifiable_places(grammar: &mut Grammar, outer: Term, inner: Term, limit: 
         return found;
     }
     // An index has tables as long as the grammar.
-    super::goes_on(grammar, grammar.allocated() / 64);
+    grammar.charge(grammar.allocated() as u64 / 64);
     let (word, below) = leading_word(grammar, outer);
     if !grammar.marks(outer).meets(Marks::VARIABLE) {
         found.add_matches(grammar, outer, inner, limit);

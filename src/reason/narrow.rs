@@ -7,9 +7,9 @@ use dashu_int::UBig;
 use rustc_hash::FxHashSet;
 
 use super::critical::{Apart, narrow, subterms, unifiable_places};
-use super::{goes_on, is_small};
+use super::is_small;
 use crate::rules::unify::even;
-use crate::stg::{Grammar, Marks, Position, Term};
+use crate::stg::{Grammar, Marks, Position, Stop, Term};
 
 /// The places of one right side at which one rule is tried.
 const PLACES: usize = 16;
@@ -47,16 +47,21 @@ impl Narrower {
         }
     }
 
-    pub fn next(&mut self, grammar: &mut Grammar) -> Option<Chain> {
+    /// The next chain. There is none if all have been given.
+    pub fn next(&mut self, grammar: &mut Grammar) -> Result<Option<Chain>, Stop> {
         if let Some(chain) = self.last.take() {
-            self.extend(grammar, &chain);
+            self.extend(grammar, &chain)?;
         }
-        goes_on(grammar, 1).then_some(())?;
-        self.last = Some(self.chains[self.waiting.pop()?.0.1].clone());
-        self.last.clone()
+        grammar.spend(1)?;
+        self.last = self.waiting.pop().map(|Reverse((_, number))| self.chains[number].clone());
+        Ok(self.last.clone())
     }
 
-    fn extend(&mut self, grammar: &mut Grammar, Chain { sides: [left, right], steps }: &Chain) {
+    fn extend(
+        &mut self,
+        grammar: &mut Grammar,
+        Chain { sides: [left, right], steps }: &Chain,
+    ) -> Result<(), Stop> {
         // A step inside a copied variable makes its copies differ.
         let (counts, mut copies) = (grammar.occurrences(*right, Marks::VARIABLE), Vec::new());
         if steps.len() < 3 && is_small(grammar, *right) {
@@ -71,9 +76,9 @@ impl Narrower {
             for index in
                 unifiable_places(grammar, *right, rule.inner[0], PLACES).first.iter().chain(&copies)
             {
-                let narrowed = narrow(grammar, [*right, *left], index, rule.inner)
-                    .filter(|_| goes_on(grammar, 20));
+                let narrowed = narrow(grammar, [*right, *left], index, rule.inner);
                 let Some([reduct, _, start]) = narrowed else { continue };
+                grammar.spend(20)?;
                 let sides = even(grammar, [start, reduct]);
                 if steps.len() < LONGEST && self.seen.insert(sides) {
                     let steps =
@@ -86,5 +91,6 @@ impl Narrower {
                 }
             }
         }
+        Ok(())
     }
 }

@@ -164,7 +164,7 @@ fn orders_are_those_of_the_textbooks() {
             assert!(
                 !expected
                     || order.kind == Kind::Kbo
-                    || order::find(&mut random.grammar, Kind::Lpo, &[pair]).is_some()
+                    || order::find(&mut random.grammar, Kind::Lpo, &[pair]).unwrap().is_some()
             );
             greater += usize::from(expected);
         }
@@ -221,7 +221,7 @@ fn answers_on_confluence_and_termination_stand_up() {
                 );
                 answers[0] += 1;
             }
-            Confluence::No { peak, sides, .. } => {
+            Confluence::No(Counterexample { peak, sides, .. }) => {
                 let [all, left, right] = [peak, sides[0], sides[1]]
                     .map(|term| plain_reducts(grammar, &rules, term)[0].clone());
                 assert!(

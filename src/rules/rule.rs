@@ -170,7 +170,8 @@ pub fn workspace(
     copies: &mut Images,
 ) -> (Grammar, Vec<Rule>) {
     let mut grammar = Grammar::default();
-    (grammar.budget, grammar.is_exact) = (source.budget.clone(), source.is_exact);
+    grammar.take_limits_of(source);
+    grammar.is_exact = source.is_exact;
     let rules =
         rules.iter().map(|rule| rule.map(|id| grammar.copy_from(source, id, copies))).collect();
     (grammar, rules)

@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::reason::{SECOND, overlaps, within};
+use crate::reason::overlaps;
 use crate::rules::Rule;
-use crate::stg::{Grammar, Marks, Term};
+use crate::stg::{Grammar, Marks, SECOND, Term};
 
 /// Whether all derivations from a term to its normal form use each rule equally often. They do if
 /// the rules that it can come to use neither overlap, nor copy or drop a variable: any two steps
@@ -31,6 +31,7 @@ pub fn is_uniform(grammar: &mut Grammar, rules: &[Rule], term: Term) -> bool {
         rule.conditions.is_empty() && left == right && left.values().all(|&count| count == 1)
     };
     used.iter().all(keeps_variables)
-        && within(grammar, SECOND / 10, |grammar| Some(overlaps(grammar, &used, 0).0.is_empty()))
-            == Some(true)
+        && grammar
+            .within(SECOND / 10, |grammar| Ok(overlaps(grammar, &used, 0).0.is_empty()))
+            .unwrap_or(false)
 }

@@ -38,7 +38,7 @@ impl Console for FirstFailure {
     fn failure(&mut self, _: Heading, failure: &Diagnostic) -> io::Result<()> {
         let message = failure.message.lines().next().unwrap_or_default();
         self.0.get_or_insert_with(|| match &failure.stop {
-            Some(stop) => stop.clone().into(),
+            Some(stop) => (*stop).into(),
             None => {
                 Unchecked { cause: format!("line {}: {message}", failure.line), was_stopped: false }
             }

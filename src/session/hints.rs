@@ -95,7 +95,7 @@ impl Session {
             Command::Step(options) if options.kind == Some(StepKind::Parallel) => {
                 let count = self
                     .with_rewriter(&Selection::ALL, |Self { grammar, .. }, rewriter| {
-                        rewriter.matches.count(grammar, term)
+                        rewriter.count(grammar, term)
                     })?;
                 if count.is_zero()
                     || count.is_one() && options.count.as_ref().is_none_or(|count| count.is_one())

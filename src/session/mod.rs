@@ -93,11 +93,11 @@ impl Session {
         (self.grammar.budget, self.grammar.is_exact) = (self.budget(), self.state.is_exact);
         let watch = self.grammar.budget.clone();
         let result = Stop::catch(|| {
-            self.grammar.budget.poll_after(&mut self.unwatched);
+            self.grammar.budget.first_poll(&mut self.unwatched);
             work(self)
         })
         .unwrap_or_else(|stop| Err(stop.into()));
-        watch.carry_over(&mut self.unwatched);
+        self.unwatched += watch.unchecked_time();
         (self.with_stored_result, self.result) = (None, None);
         self.grammar.budget = Budget::default();
         match self.answer.take().filter(|_| result.is_ok()) {

@@ -11,7 +11,7 @@ use super::{Session, Taken};
 use crate::derive::Path;
 use crate::normalize::{Leaping, Task};
 use crate::step::{Landmark, Redex, Rewriter, Signpost, Step};
-use crate::stg::{Grammar, Term};
+use crate::stg::{Grammar, Stop, Term};
 use crate::submatch::Strategy;
 use crate::syntax::{Error, StepKind};
 
@@ -139,14 +139,14 @@ impl Run {
         redex: &Redex,
         plan: &Plan,
         wanted: &UBig,
-    ) -> bool {
+    ) -> Result<bool, Stop> {
         let (left, taken) =
             (usize::try_from(wanted - &self.count).unwrap_or(usize::MAX), self.taken());
         let most =
             (self.stride - 1 - taken % self.stride).min(left.saturating_sub(ENDS)).min(BATCH);
         self.patience.0 = self.patience.0.saturating_sub(1);
         if most == 0 || self.patience.0 > 0 || self.is_looping && self.period.is_none() {
-            return false;
+            return Ok(false);
         }
         let is_watched: &dyn Fn(usize) -> bool = &|step| (taken + step + 1).is_multiple_of(WATCHED);
         let watch = self.signposts[0]
@@ -154,8 +154,8 @@ impl Run {
             .filter(|_| self.period.is_none())
             .map(|post| (post, is_watched));
         let (mut term, mut count) =
-            rewriter.steps_nearby(grammar, (self.term, redex), plan.strategy, most, watch);
-        if count > 0 && rewriter.first_redex(grammar, term, plan.strategy).is_none() {
+            rewriter.steps_nearby(grammar, (self.term, redex), plan.strategy, most, watch)?;
+        if count > 0 && rewriter.first_redex(grammar, term, plan.strategy)?.is_none() {
             // The run ends here, and its last steps are kept.
             (term, count) = rewriter.steps_nearby(
                 grammar,
@@ -163,7 +163,7 @@ impl Run {
                 plan.strategy,
                 count.saturating_sub(ENDS),
                 None,
-            );
+            )?;
         }
         self.patience = if count < most.min(4) {
             (self.patience.1, BATCH.min(2 * self.patience.1))
@@ -177,7 +177,7 @@ impl Run {
             self.count += count;
             self.redexes += count;
         }
-        count > 0
+        Ok(count > 0)
     }
 
     /// Leaps to the last steps, if they are billions away; or else to the next state that is kept.
@@ -279,30 +279,32 @@ fn advance(
     run: &mut Run,
     plan: &Plan,
     haste: Option<&UBig>,
-) -> Option<()> {
+) -> Result<bool, Stop> {
     let mut redex = match (&plan.at, &plan.random) {
         (_, Some((seed, drawn))) => {
             rewriter.random_redex(grammar, run.term, seed, &(drawn + &run.count))?
         }
-        (Some(position), _) => {
-            let index = grammar.index_of(run.term, position)?;
-            rewriter.redex_at(grammar, run.term, index)?
-        }
+        (Some(position), _) => match grammar.index_of(run.term, position) {
+            Some(index) => rewriter.redex_at(grammar, run.term, index)?,
+            None => None,
+        },
         _ => rewriter.first_redex(grammar, run.term, plan.strategy)?,
     };
-    if haste
-        .is_some_and(|wanted| run.is_long() && run.hasten(grammar, rewriter, &redex, plan, wanted))
+    if let Some((first, wanted)) = redex.as_ref().zip(haste)
+        && run.is_long()
+        && run.hasten(grammar, rewriter, first, plan, wanted)?
     {
         redex = rewriter.first_redex(grammar, run.term, plan.strategy)?;
     }
+    let Some(redex) = redex else { return Ok(false) };
     let step = match plan.kind {
         StepKind::Single if run.is_long() => single(rewriter.step_nearby(grammar, &redex)),
         StepKind::Single => single(rewriter.step(grammar, &redex)),
         StepKind::Parallel => rewriter.step_parallel(grammar, run.term, &redex),
-        StepKind::All => rewriter.step_all(grammar, run.term, plan.strategy),
+        StepKind::All => rewriter.step_all(grammar, run.term, plan.strategy)?,
     };
     run.push(grammar, rewriter, &redex, step);
-    Some(())
+    Ok(true)
 }
 
 impl Session {
@@ -342,7 +344,7 @@ impl Session {
             let advanced = self.with_rewriter(&plan.only, |Self { grammar, .. }, rewriter| {
                 advance(grammar, rewriter, &mut run, plan, haste)
             })?;
-            if advanced.is_none() {
+            if !advanced {
                 break;
             }
             if plan.random.is_none() {

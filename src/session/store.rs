@@ -4,8 +4,8 @@ use super::Session;
 use super::state::{State, Visit};
 use crate::rules::Selection;
 use crate::step::{Rewriter, rules_on_cycle};
-use crate::stg::{Id, Pins, Report};
-use crate::submatch::{Loop, Strategy};
+use crate::stg::{Id, Pins, Report, Stop};
+use crate::submatch::Strategy;
 use crate::syntax::{Error, rule_list};
 
 /// Garbage that is tolerated however little is alive. A collection ends the rewriters' tables, but
@@ -108,27 +108,20 @@ impl Session {
     pub(super) fn with_rewriter<T>(
         &mut self,
         only: &Selection,
-        work: impl FnOnce(&mut Self, &mut Rewriter) -> T,
+        work: impl FnOnce(&mut Self, &mut Rewriter) -> Result<T, Stop>,
     ) -> Result<T, Error> {
         let mut rewriter = self.rewriters.remove(only).unwrap_or_else(|| {
             Rewriter::new(&mut self.grammar, self.state.rules.shared(), only, self.state.leaping)
         });
-        let result = work(self, &mut rewriter);
-        rewriter
-            .matches
-            .check()
-            .map_err(|found| self.loop_error(found, only, Strategy::INNERMOST))?;
+        let result = work(self, &mut rewriter)
+            .map_err(|stop| self.loop_error(stop, only, Strategy::INNERMOST))?;
         self.rewriters.insert(only.clone(), rewriter);
         Ok(result)
     }
 
     /// The error for a loop, with the rules on it.
-    pub(super) fn loop_error(
-        &mut self,
-        found: Loop,
-        only: &Selection,
-        strategy: Strategy,
-    ) -> Error {
+    pub(super) fn loop_error(&mut self, stop: Stop, only: &Selection, strategy: Strategy) -> Error {
+        let Stop::Loop(found) = stop else { return stop.into() };
         let (only, strategy) = if found.in_condition {
             (&Selection::ALL, Strategy::INNERMOST)
         } else {

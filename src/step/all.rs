@@ -7,17 +7,23 @@ use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
 use super::rewriter::{Rewriter, Step};
-use crate::stg::{Context, Grammar, Id, Images, Term};
+use crate::stg::{Context, Grammar, Id, Images, Stop, Term};
 use crate::submatch::{Index, Strategy};
 
 impl Rewriter {
-    pub fn step_all(&mut self, grammar: &mut Grammar, term: Term, strategy: Strategy) -> Step {
-        let rules = &self.rules;
-        rewrite_all(grammar, &mut self.matches, term, strategy, |grammar, matches, redex| {
+    /// Rewrites every innermost redex at once, or every outermost one.
+    pub fn step_all(
+        &mut self,
+        grammar: &mut Grammar,
+        term: Term,
+        strategy: Strategy,
+    ) -> Result<Step, Stop> {
+        let contract = |grammar: &mut Grammar, matches: &mut Index, redex| {
             let (rule, bindings) = matches.match_root(grammar, redex).expect("the term is a redex");
             let substitution = matches.pattern(rule).lookup(&bindings);
-            Term(grammar.substitute_shallow(rules[rule].right.0, substitution))
-        })
+            Term(grammar.substitute_shallow(self.rules[rule].right.0, substitution))
+        };
+        self.matches.ask(|matches| rewrite_all(grammar, matches, term, strategy, contract))
     }
 }
 

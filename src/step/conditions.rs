@@ -6,11 +6,12 @@ use rustc_hash::FxHashMap;
 
 use crate::normalize::{Leaping, Normalizer};
 use crate::rules::{Condition, Relation, Rule};
-use crate::stg::{Context, Grammar, Marks, Term};
-use crate::submatch::{Guard, Loop, Numbered, Pattern, Survey};
+use crate::stg::{Context, Grammar, Marks, Stop, Term, Ticks};
+use crate::submatch::{Guard, Numbered, Pattern, Survey};
 
-/// The work that a survey may take for each letter, and in all.
-const SURVEY_FUEL: (u64, u64) = (64, 1 << 23);
+/// The work that each normal form of a survey may take: for each letter of its stretch, and in all.
+const SURVEY_WORK_PER_LETTER: Ticks = 64;
+const MOST_SURVEY_WORK: Ticks = 1 << 23;
 
 pub(super) struct Conditions {
     system: Rc<Vec<Rule>>,
@@ -37,7 +38,7 @@ impl Conditions {
         grammar: &mut Grammar,
         (rule, left): Numbered,
         bindings: &mut Vec<Term>,
-    ) -> Result<Option<usize>, Loop> {
+    ) -> Result<Option<usize>, Stop> {
         for (number, &Condition { left: asked, right, relation }) in
             self.chosen.clone()[rule].conditions.iter().enumerate()
         {
@@ -77,7 +78,7 @@ impl Conditions {
         condition: Condition,
         left: &Pattern,
         bindings: &[Term],
-    ) -> Result<[Term; 2], Loop> {
+    ) -> Result<[Term; 2], Stop> {
         let [asked, other] = [condition.left, condition.right]
             .map(|side| Term(grammar.substitute(side.0, Marks::VARIABLE, left.lookup(bindings))));
         let mut normal = |side| self.normalizer(grammar).normal_form(grammar, side);
@@ -94,7 +95,7 @@ impl Guard for Conditions {
         grammar: &mut Grammar,
         left: Numbered,
         bindings: &mut Vec<Term>,
-    ) -> Result<bool, Loop> {
+    ) -> Result<bool, Stop> {
         Ok(self.first_failure(grammar, left, bindings)?.is_none())
     }
 
@@ -103,9 +104,9 @@ impl Guard for Conditions {
     /// whole would take more steps than those parts do. The normalizer counts them by leaps.
     fn survey(&mut self, grammar: &mut Grammar, stretch: Context, below: Term) -> Survey {
         let letters = grammar.short_length(stretch) as u64;
-        let fuel = letters.saturating_mul(SURVEY_FUEL.0).min(SURVEY_FUEL.1);
+        let work = letters.saturating_mul(SURVEY_WORK_PER_LETTER).min(MOST_SURVEY_WORK);
         let (whole, normalizer) = (grammar.plug(stretch, below), self.normalizer(grammar));
-        let mut steps = |id| normalizer.within(grammar, id, fuel).map(|result| result.1);
+        let mut steps = |id| normalizer.within(grammar, id, work).ok().map(|result| result.1);
         let Some([beside, below, whole]) =
             (|| Some([steps(stretch.0)?, steps(below.0)?, steps(whole.0)?]))()
         else {

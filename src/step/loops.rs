@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use dashu_int::UBig;
+use rustc_hash::FxHashSet;
 
 use super::rewriter::Rewriter;
 use crate::stg::{Grammar, Term};
@@ -38,18 +39,17 @@ pub fn rules_on_cycle(
     start: Term,
     strategy: Strategy,
 ) -> Vec<Arc<str>> {
-    let (mut term, mut rules) = (start, Vec::new());
+    let (mut term, mut numbers) = (start, Vec::new());
     for step in 0..MOST_STEPS {
-        let Some(redex) = rewriter.first_redex(grammar, term, strategy) else { break };
+        let Ok(Some(redex)) = rewriter.first_redex(grammar, term, strategy) else { break };
         if step > 0 && [term, redex.subterm].into_iter().any(|again| grammar.equal(again, start)) {
             break;
         }
-        let name = &rewriter.rule(&redex).name;
-        rules.extend((!rules.contains(name)).then(|| name.clone()));
-        if rewriter.matches.check().is_err() {
-            break;
-        }
+        numbers.push(redex.number);
         term = rewriter.step(grammar, &redex);
     }
-    rules
+    numbers.extend(rewriter.matches.failed_pattern());
+    let mut seen = FxHashSet::default();
+    numbers.retain(|&number| seen.insert(number));
+    numbers.into_iter().map(|number| rewriter.rules[number].name.clone()).collect()
 }

@@ -6,7 +6,7 @@ use dashu_int::ops::BitTest;
 use sha2::{Digest, Sha256};
 
 use super::rewriter::{Redex, Rewriter};
-use crate::stg::{Grammar, Term};
+use crate::stg::{Grammar, Stop, Term};
 
 /// A number below `count`, which is not 0. Each is equally likely.
 fn draw(seed: &UBig, step: &UBig, count: &UBig) -> UBig {
@@ -28,8 +28,11 @@ impl Rewriter {
         term: Term,
         seed: &UBig,
         step: &UBig,
-    ) -> Option<Redex> {
-        let count = Some(self.matches.count(grammar, term)).filter(|count| !count.is_zero())?;
+    ) -> Result<Option<Redex>, Stop> {
+        let count = self.count(grammar, term)?;
+        if count.is_zero() {
+            return Ok(None);
+        }
         self.nth_redex(grammar, term, draw(seed, step, &count))
     }
 }

@@ -9,8 +9,8 @@ use smallvec::SmallVec;
 use super::conditions::Conditions;
 use crate::normalize::Leaping;
 use crate::rules::{Rule, Selection};
-use crate::stg::{Context, Grammar, Marks, Place, Site, Symbol, Term};
-use crate::submatch::{Cursor, Index, Pattern, Strategy};
+use crate::stg::{Context, Grammar, Marks, Place, Site, Stop, Symbol, Term};
+use crate::submatch::{Cursor, Guarded, Index, Pattern, Strategy};
 
 /// A rule that applies at a position.
 #[derive(Clone)]
@@ -49,7 +49,7 @@ type Recipe = (Vec<(Symbol, Vec<Result<usize, Term>>)>, Result<usize, Term>);
 /// Applies some of a system's rules. Its tables hold ids, so a collection ends its life.
 pub struct Rewriter {
     pub rules: Rc<Vec<Rule>>,
-    pub matches: Index,
+    pub matches: Guarded,
     surroundings: FxHashMap<(usize, Symbol), Surroundings>,
     pub(super) sight: Option<u32>,
     recipes: FxHashMap<usize, Recipe>,
@@ -84,7 +84,7 @@ impl Rewriter {
         });
         let patterns = patterns.collect();
         let guard = Conditions::new(system.clone(), rules.clone(), leaping);
-        let matches = Index::new(grammar, patterns, Some(Box::new(guard)));
+        let matches = Guarded::new(Index::new(grammar, patterns), Box::new(guard));
         Self {
             rules,
             matches,
@@ -102,27 +102,53 @@ impl Rewriter {
         self.matches.pattern(redex.number).substitution(&redex.bindings)
     }
 
+    /// The number of redexes. Two rules that apply at one position are two redexes.
+    pub fn count(&mut self, grammar: &mut Grammar, term: Term) -> Result<UBig, Stop> {
+        self.matches.ask(|index| index.count(grammar, term))
+    }
+
+    pub fn has_redex(&mut self, grammar: &mut Grammar, term: Term) -> Result<bool, Stop> {
+        self.matches.ask(|index| index.any(grammar, term))
+    }
+
+    /// The redex that a strategy chooses, unless the term is normal.
     pub fn first_redex(
         &mut self,
         grammar: &mut Grammar,
         term: Term,
         strategy: Strategy,
-    ) -> Option<Redex> {
-        let index = self.matches.first(grammar, term, strategy);
-        self.redex_at(grammar, term, index?)
+    ) -> Result<Option<Redex>, Stop> {
+        match self.matches.ask(|index| index.first(grammar, term, strategy))? {
+            Some(index) => self.redex_at(grammar, term, index),
+            None => Ok(None),
+        }
     }
 
     /// The redex of the first rule that applies at a position.
-    pub fn redex_at(&mut self, grammar: &mut Grammar, term: Term, index: UBig) -> Option<Redex> {
+    pub fn redex_at(
+        &mut self,
+        grammar: &mut Grammar,
+        term: Term,
+        index: UBig,
+    ) -> Result<Option<Redex>, Stop> {
         let place = grammar.locate(term, &index);
         let subterm = grammar.subterm_at(&place.site);
-        let (number, bindings) = self.matches.match_root(grammar, subterm)?;
-        Some(Redex { number, index, place, subterm, bindings })
+        let found = self.matches.ask(|matches| matches.match_root(grammar, subterm))?;
+        Ok(found.map(|(number, bindings)| Redex { number, index, place, subterm, bindings }))
     }
 
-    /// The redexes of all rules that apply at a position.
-    pub fn redexes_at(&mut self, grammar: &mut Grammar, term: Term, index: &UBig) -> Vec<Redex> {
-        let place = grammar.locate(term, index);
+    /// The redexes of all rules at the next position of a cursor that has any. There are none when
+    /// the cursor has reached the end of its term.
+    pub fn next_redexes(
+        &mut self,
+        grammar: &mut Grammar,
+        term: Term,
+        cursor: &mut Cursor,
+    ) -> Result<Vec<Redex>, Stop> {
+        let Some(index) = self.matches.ask(|index| cursor.next(grammar, index))? else {
+            return Ok(Vec::new());
+        };
+        let place = grammar.locate(term, &index);
         let subterm = grammar.subterm_at(&place.site);
         let redex = |(number, bindings)| Redex {
             number,
@@ -131,33 +157,40 @@ impl Rewriter {
             subterm,
             bindings,
         };
-        self.matches.matches_at_root(grammar, subterm).into_iter().map(redex).collect()
+        let found = self.matches.ask(|matches| matches.matches_at_root(grammar, subterm))?;
+        Ok(found.into_iter().map(redex).collect())
     }
 
     /// The redex that has `skip` others before it, by position in preorder and then by rule.
-    pub fn nth_redex(&mut self, grammar: &mut Grammar, term: Term, skip: UBig) -> Option<Redex> {
-        let mut cursor = Cursor::new(term);
-        cursor.skip = skip;
-        let index = cursor.next(grammar, &mut self.matches)?;
-        self.redexes_at(grammar, term, &index).into_iter().nth(usize::try_from(cursor.skip).ok()?)
-    }
-
-    /// The same, without asking the conditions of those that follow.
-    pub fn listed_redex(
+    pub fn nth_redex(
         &mut self,
         grammar: &mut Grammar,
         term: Term,
-        mut skip: usize,
-    ) -> Option<Redex> {
+        skip: UBig,
+    ) -> Result<Option<Redex>, Stop> {
         let mut cursor = Cursor::new(term);
-        loop {
-            let index = cursor.next(grammar, &mut self.matches)?;
-            let mut here = self.redexes_at(grammar, term, &index);
-            match skip.checked_sub(here.len()) {
-                Some(left) => skip = left,
-                None => return Some(here.swap_remove(skip)),
+        cursor.skip = skip;
+        let here = self.next_redexes(grammar, term, &mut cursor)?;
+        Ok(usize::try_from(cursor.skip).ok().and_then(|skip| here.into_iter().nth(skip)))
+    }
+
+    /// The redexes in that order, up to the position at which there are `limit` or more. Unlike
+    /// [`nth_redex`](Self::nth_redex), this asks no condition at any later position.
+    pub fn first_redexes(
+        &mut self,
+        grammar: &mut Grammar,
+        term: Term,
+        limit: usize,
+    ) -> Result<Vec<Redex>, Stop> {
+        let (mut cursor, mut redexes) = (Cursor::new(term), Vec::new());
+        while redexes.len() < limit {
+            let here = self.next_redexes(grammar, term, &mut cursor)?;
+            if here.is_empty() {
+                break;
             }
+            redexes.extend(here);
         }
+        Ok(redexes)
     }
 
     pub fn contractum(&self, grammar: &mut Grammar, redex: &Redex) -> Term {

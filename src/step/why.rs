@@ -7,8 +7,8 @@ use dashu_int::UBig;
 use super::conditions::Conditions;
 use crate::normalize::Leaping;
 use crate::rules::{Rule, Selection};
-use crate::stg::{Context, Grammar, Marks, Symbol, Term};
-use crate::submatch::{Loop, Pattern};
+use crate::stg::{Context, Grammar, Marks, Stop, Symbol, Term};
+use crate::submatch::Pattern;
 
 /// The first reason in preorder. An `index` is a preorder number in the term.
 pub enum Reason {
@@ -27,7 +27,7 @@ pub fn why(
     rule: usize,
     term: Term,
     leaping: Leaping,
-) -> Result<Result<Vec<(Symbol, Term)>, Reason>, Loop> {
+) -> Result<Result<Vec<(Symbol, Term)>, Reason>, Stop> {
     let mut left = Pattern::new(grammar, system[rule].left);
     let Some(mut bindings) = left.bindings(grammar, term) else {
         return Ok(Err(mismatch(grammar, &left, term)));

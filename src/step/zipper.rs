@@ -8,7 +8,7 @@ use dashu_int::UBig;
 use rustc_hash::FxHashSet;
 
 use super::rewriter::{Redex, Rewriter};
-use crate::stg::{Context, Grammar, Id, Term};
+use crate::stg::{Context, Grammar, Id, Stop, Term};
 use crate::submatch::Strategy;
 
 /// A redex that takes more moves than this to find is left to the index.
@@ -41,6 +41,9 @@ enum Frame {
     Argument(Id, usize),
 }
 
+/// The number of a rule that applies at the root of a term, and the values of its variables.
+type RootMatch = (usize, Vec<Term>);
+
 struct Zipper<'a> {
     grammar: &'a mut Grammar,
     rewriter: &'a mut Rewriter,
@@ -64,11 +67,11 @@ impl Rewriter {
         strategy: Strategy,
         most: usize,
         watch: Option<(&Signpost, &dyn Fn(usize) -> bool)>,
-    ) -> (Term, usize) {
+    ) -> Result<(Term, usize), Stop> {
         let is_outermost = strategy.outermost;
         let sight = if is_outermost { self.sight(grammar) } else { 0 };
         if sight > MOST_SIGHT || strategy.rightmost {
-            return (term, 0);
+            return Ok((term, 0));
         }
         let (frames, depth) = (
             vec![Frame::Context(grammar.context_to(term, &redex.index))],
@@ -97,9 +100,9 @@ impl Rewriter {
             taken += 1;
             // An outermost step may have made a redex of a node above it.
             (0..sight).for_each(|_| _ = zipper.up());
-            next = zipper.find();
+            next = zipper.find()?;
         }
-        (if taken == 0 { term } else { zipper.close() }, taken)
+        Ok((if taken == 0 { term } else { zipper.close() }, taken))
     }
 
     /// How far below its root a change can decide whether a rule applies.
@@ -136,28 +139,29 @@ impl Zipper<'_> {
         Some(place)
     }
 
-    fn redex_here(&mut self) -> Option<(usize, Vec<Term>)> {
-        self.rewriter
-            .matches
-            .match_root(self.grammar, self.focus)
-            .filter(|_| self.rewriter.matches.check().is_ok())
+    fn redex_here(&mut self) -> Result<Option<RootMatch>, Stop> {
+        self.rewriter.matches.ask(|index| index.match_root(self.grammar, self.focus))
     }
 
     /// Walks on in the strategy's order, to the next redex. All that lies before the focus is normal.
-    fn find(&mut self) -> Option<(usize, Vec<Term>)> {
+    fn find(&mut self) -> Result<Option<RootMatch>, Stop> {
         // The argument to look at next, or nothing on arriving from above.
         let mut next = None;
         for _ in 0..MOST_MOVES {
             let mut is_normal = next.is_none() && self.normal.contains(&self.focus);
             if next.is_none() && !is_normal {
                 if self.is_outermost
-                    && let Some(redex) = self.redex_here()
+                    && let Some(redex) = self.redex_here()?
                 {
-                    return Some(redex);
+                    return Ok(Some(redex));
                 }
                 let is_known =
                     self.focus.0.index() < self.fresh || self.grammar.plugged(self.focus).is_some();
-                is_normal = is_known && !self.rewriter.matches.may_hold(self.grammar, self.focus);
+                is_normal = is_known
+                    && !self
+                        .rewriter
+                        .matches
+                        .ask(|index| index.may_hold(self.grammar, self.focus))?;
             }
             if !is_normal {
                 let (node, place) = (self.grammar.expose(self.focus), next.take().unwrap_or(0));
@@ -167,14 +171,15 @@ impl Zipper<'_> {
                     self.depth += 1u8;
                     continue;
                 } else if !self.is_outermost
-                    && let Some(redex) = self.redex_here()
+                    && let Some(redex) = self.redex_here()?
                 {
-                    return Some(redex);
+                    return Ok(Some(redex));
                 }
             }
-            next = Some(self.up()? + 1);
+            let Some(place) = self.up() else { break };
+            next = Some(place + 1);
         }
-        None
+        Ok(None)
     }
 
     fn close(self) -> Term {

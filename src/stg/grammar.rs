@@ -4,10 +4,12 @@ use hashbrown::HashTable;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::budget::{Budget, Stop};
+use super::budget::Budget;
 use super::fingerprint::Fingerprints;
 use super::measure::Measures;
+use super::stop::Stop;
 use super::symbol::{Marks, Symbol};
+use super::work::Clock;
 
 /// A nonterminal of either sort. A production's children have smaller ids than it has.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Default, Debug)]
@@ -104,8 +106,7 @@ pub struct Grammar {
     pub(super) exposed: FxHashMap<Term, Term>,
     visited: Vec<u32>,
     walks: u32,
-    ticks: u64,
-    charged: u64,
+    pub(super) clock: Clock,
     pub budget: Budget,
     /// Whether what fingerprints call equal is confirmed.
     pub is_exact: bool,
@@ -130,8 +131,7 @@ impl Default for Grammar {
             exposed: FxHashMap::default(),
             visited: Vec::new(),
             walks: 0,
-            ticks: 0,
-            charged: 0,
+            clock: Clock::default(),
             budget: Budget::default(),
             is_exact: false,
         }
@@ -174,25 +174,6 @@ impl Grammar {
     /// How many productions are allocated, garbage included.
     pub fn allocated(&self) -> usize {
         self.cells.len()
-    }
-
-    /// Counts a unit of work, and now and then checks the budget.
-    #[inline]
-    pub fn tick(&mut self) {
-        self.ticks += 1;
-        if self.ticks.is_multiple_of(1024) {
-            self.budget.poll();
-        }
-    }
-
-    /// Work done so far: a clock that reads the same on every run.
-    pub fn ticks(&self) -> u64 {
-        self.ticks + self.charged
-    }
-
-    /// Counts work that was done in another grammar.
-    pub fn charge(&mut self, ticks: u64) {
-        self.charged += ticks;
     }
 
     #[inline]

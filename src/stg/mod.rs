@@ -18,13 +18,15 @@ mod position;
 mod recompress;
 mod side_table;
 mod spine;
+mod stop;
 mod substitute;
 mod symbol;
 #[cfg(test)]
 mod tests;
+mod work;
 
 pub use crate::host::grow_stack;
-pub use budget::{Budget, Monitor, Stop, usable_memory};
+pub use budget::{Budget, Monitor, usable_memory};
 pub use collect::{Pins, Relocation};
 #[cfg(test)]
 pub use fingerprint::IS_WEAK;
@@ -35,5 +37,7 @@ pub use navigate::{Place, Site};
 pub use period::Periods;
 pub use position::Position;
 pub use side_table::SideTable;
+pub use stop::{Loop, Stop};
 pub use substitute::Images;
 pub use symbol::{Extent, Marks, Signature, Symbol};
+pub use work::{Allowance, SECOND, Ticks};

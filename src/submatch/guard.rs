@@ -1,50 +1,46 @@
-//! The conditions of rules, as matching sees them.
+//! Guards: extra tests that a match must pass. The conditions of rules reach matching this way.
 
 use super::pattern::Numbered;
-use crate::stg::{Context, Grammar, Term};
-
-/// A derivation that returns to a term that it is still rewriting.
-#[derive(Clone, Copy, Debug)]
-pub struct Loop {
-    pub term: Term,
-    /// Whether it was met in a condition, which is rewritten innermost by all rules.
-    pub in_condition: bool,
-}
+use crate::stg::{Context, Grammar, Stop, Term};
 
 /// What a guard can tell of all the starts on a stretch of a spine at once.
 pub enum Survey {
     /// None is a match.
     Clear,
-    /// None is a match, but for those that may see the term below the stretch.
+    /// None is a match, except perhaps those whose pattern reaches the term below the stretch.
     ClearAbove,
-    /// A shorter stretch may be clear.
+    /// Some may be matches. A shorter stretch may still be clear.
     Unclear,
-    /// It would cost more than asking at each start.
+    /// Finding out would cost more than asking at each start.
     TooCostly,
 }
 
 /// Decides whether a match of a guarded pattern counts.
 pub trait Guard {
-    /// Adds the values of the variables that it binds.
+    /// Whether the match with these bindings counts. The guard adds the values of the variables
+    /// that it binds itself.
     fn holds(
         &mut self,
         grammar: &mut Grammar,
         pattern: Numbered,
         bindings: &mut Vec<Term>,
-    ) -> Result<bool, Loop>;
+    ) -> Result<bool, Stop>;
 
     fn survey(&mut self, grammar: &mut Grammar, stretch: Context, below: Term) -> Survey;
 }
 
-/// A guard, if there is one, and the loop that one of its questions has run into. From then on
-/// every match is admitted, so that searches end at once; their answers mean nothing.
+/// An index's guard, if it has one, and the first question that the guard could not answer.
+///
+/// After such a failure every match is admitted, so that the search under way ends at once.
+/// [`Guarded::ask`] then returns the failure in place of the search's answer.
 #[derive(Default)]
-pub(super) struct Judge {
+pub(super) struct GuardState {
     pub guard: Option<Box<dyn Guard>>,
-    pub failure: Option<Loop>,
+    /// The number of the pattern that was asked about, and why there is no answer.
+    pub failure: Option<(usize, Stop)>,
 }
 
-impl Judge {
+impl GuardState {
     pub fn holds(
         &mut self,
         grammar: &mut Grammar,
@@ -57,7 +53,7 @@ impl Judge {
         if self.failure.is_none() {
             match guard.holds(grammar, (number, pattern), bindings) {
                 Ok(holds) => return holds,
-                Err(failure) => self.failure = Some(Loop { in_condition: true, ..failure }),
+                Err(stop) => self.failure = Some((number, stop.in_condition())),
             }
         }
         // Whoever takes a match may rely on a value for each variable, those of conditions too.

@@ -8,10 +8,10 @@ use smallvec::SmallVec;
 
 use super::compressed::Compressed;
 use super::dag::Dag;
-use super::guard::{Guard, Judge, Loop};
+use super::guard::{Guard, GuardState};
 use super::pattern::Pattern;
 use super::search::{Found, Search, Trace};
-use crate::stg::{Grammar, Id, Production, SideTable, Symbol, Term};
+use crate::stg::{Grammar, Id, Production, SideTable, Stop, Symbol, Term};
 
 /// Something known of the nodes before a context's hole, and of those after it. A term has only the
 /// first; a context's spine is left out, since matches there depend on what the hole holds.
@@ -43,18 +43,41 @@ pub struct Index {
     /// The patterns too deep for `dag`, each with its root symbol and, once needed, its search.
     pub(super) deep: Vec<(usize, Symbol, Option<Compressed>)>,
     pub(super) search: Search,
-    pub(super) judge: Judge,
+    pub(super) guard_state: GuardState,
     pub(super) spines: FxHashMap<Term, Found>,
     pub(super) presence: SideTable<Sides<Presence>>,
     counts: SideTable<Sides<UBig>>,
 }
 
+/// An index whose matches must pass a guard. The guard may fail to answer, so every question goes
+/// through [`ask`](Self::ask), which no caller can get an answer from without seeing that.
+pub struct Guarded(Index);
+
+impl Guarded {
+    pub fn new(mut index: Index, guard: Box<dyn Guard>) -> Self {
+        index.guard_state.guard = Some(guard);
+        Self(index)
+    }
+
+    /// The answer to a question, unless the guard has failed, now or earlier.
+    #[inline]
+    pub fn ask<T>(&mut self, question: impl FnOnce(&mut Index) -> T) -> Result<T, Stop> {
+        let answer = question(&mut self.0);
+        self.0.guard_state.failure.map_or(Ok(answer), |(_, stop)| Err(stop))
+    }
+
+    /// The number of the pattern about which the guard has failed to answer.
+    pub fn failed_pattern(&self) -> Option<usize> {
+        self.0.guard_state.failure.map(|(pattern, _)| pattern)
+    }
+
+    pub fn pattern(&self, number: usize) -> &Pattern {
+        self.0.pattern(number)
+    }
+}
+
 impl Index {
-    pub fn new(
-        grammar: &mut Grammar,
-        patterns: Vec<Pattern>,
-        guard: Option<Box<dyn Guard>>,
-    ) -> Self {
+    pub fn new(grammar: &mut Grammar, patterns: Vec<Pattern>) -> Self {
         let deep = patterns.iter().enumerate().filter(|(_, pattern)| pattern.program.is_none());
         let deep = deep.map(|(number, pattern)| {
             let root = grammar.expose(pattern.term);
@@ -65,7 +88,7 @@ impl Index {
             dag: Dag::new(grammar, &patterns),
             patterns,
             search: Search::default(),
-            judge: Judge { guard, failure: None },
+            guard_state: GuardState::default(),
             spines: FxHashMap::default(),
             presence: SideTable::new(Sides::default()),
             counts: SideTable::new(Sides::default()),
@@ -73,7 +96,7 @@ impl Index {
     }
 
     pub fn of(grammar: &mut Grammar, pattern: Pattern) -> Self {
-        Self::new(grammar, vec![pattern], None)
+        Self::new(grammar, vec![pattern])
     }
 
     /// An index that searches for a non-linear pattern by Theorem 4.4, however few its variables.
@@ -92,11 +115,6 @@ impl Index {
 
     pub fn trace(&self) -> &Trace {
         &self.search.trace
-    }
-
-    /// Fails if a guard has run into a loop. All answers since then mean nothing.
-    pub fn check(&self) -> Result<(), Loop> {
-        self.judge.failure.map_or(Ok(()), Err)
     }
 
     /// The patterns that may match at the root, in order.
@@ -119,7 +137,9 @@ impl Index {
     ) -> Option<(usize, Vec<Term>)> {
         let pattern = &self.patterns[number];
         let mut bindings = pattern.bindings(grammar, term)?;
-        self.judge.holds(grammar, (number, pattern), &mut bindings).then_some((number, bindings))
+        self.guard_state
+            .holds(grammar, (number, pattern), &mut bindings)
+            .then_some((number, bindings))
     }
 
     /// The first pattern that matches at the root, with its bindings.

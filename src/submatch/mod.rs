@@ -27,8 +27,8 @@ mod tests;
 
 pub use cursor::{Cursor, Family};
 pub use first::Strategy;
-pub use guard::{Guard, Loop, Survey};
-pub use index::Index;
+pub use guard::{Guard, Survey};
+pub use index::{Guarded, Index};
 pub use pattern::{Class, Numbered, Pattern};
 pub use program::Check;
 pub use search::Trace;

@@ -67,7 +67,11 @@ impl Index {
         let mut found = self.spine(grammar, plug);
         if self.search.questions.is_open(found.waiting) {
             let mut ask = |number, bindings: &[Term]| {
-                self.judge.holds(grammar, (number, &self.patterns[number]), &mut bindings.to_vec())
+                self.guard_state.holds(
+                    grammar,
+                    (number, &self.patterns[number]),
+                    &mut bindings.to_vec(),
+                )
             };
             let waiting = std::mem::take(&mut found.waiting);
             let admitted = self.search.questions.settle(waiting, &mut self.search.sets, &mut ask);
@@ -140,7 +144,7 @@ impl Index {
     /// Passes over the stretches that the guard finds clear: ever longer ones, and after a failure
     /// ever shorter ones.
     fn gallop(&mut self, grammar: &mut Grammar, plug: Term, sweep: &mut Sweep) {
-        let Some(guard) = &mut self.judge.guard else { return };
+        let Some(guard) = &mut self.guard_state.guard else { return };
         let heights = self.patterns.iter().map(|pattern| grammar.measure(pattern.term).height);
         let sight = heights.max().filter(|&height| height < u32::MAX).map(UBig::from);
         let (context, below) = parts(grammar, plug);
@@ -185,7 +189,7 @@ impl Index {
         let (mut count, mut refusals) = (certain(self, from, to), 0usize);
         let mut sweep = Sweep { depths: from.clone()..to.clone(), deepest: false };
         while let Some(depth) =
-            self.nearest(found.possible, &sweep).filter(|_| self.check().is_ok())
+            self.nearest(found.possible, &sweep).filter(|_| self.guard_state.failure.is_none())
         {
             sweep.pass(&depth);
             let subterm = grammar.subterm_on_spine(context, &depth, below);

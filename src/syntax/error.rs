@@ -60,7 +60,7 @@ impl Error {
 
 impl From<Stop> for Error {
     fn from(stop: Stop) -> Self {
-        Self { stop: Some(stop.clone()), ..Self::new(format!("{stop}; nothing has changed")) }
+        Self { stop: Some(stop), ..Self::new(format!("{stop}; nothing has changed")) }
     }
 }
 

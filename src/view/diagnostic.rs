@@ -53,7 +53,7 @@ impl Diagnostic {
             source: source.map(String::from),
             line,
             column,
-            stop: error.stop.clone(),
+            stop: error.stop,
             excerpt: [before, fault, after]
                 .map(|part| part.chars().take(CONTEXT).map(harmless).collect()),
         }

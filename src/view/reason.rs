@@ -4,8 +4,8 @@ use super::brief::symbol_name;
 use super::style::{Style, clip, columns, pad, plural};
 use super::text::{Page, amount, exactly};
 use crate::reason::{
-    Completion, Confluence, Criterion, Decrease, Ending, Event, Kind, Obstacle, Order, Separation,
-    Termination,
+    Completion, Confluence, Counterexample, Criterion, Decrease, Ending, Event, Kind, Obstacle,
+    Order, Separation, Termination,
 };
 use crate::session::{Critical, Verdict, order_text};
 use crate::stg::{Symbol, Term};
@@ -37,7 +37,7 @@ pub(super) fn confluence_words(verdict: &Verdict<Confluence>) -> [&'static str; 
                 Criterion::RuleLabelling(_) => "rule labelling",
             },
         ],
-        Ok(Confluence::No { separation, .. }) => [
+        Ok(Confluence::No(Counterexample { separation, .. })) => [
             "no",
             match separation {
                 Separation::NormalForms => "two normal forms",
@@ -339,7 +339,7 @@ impl Page<'_> {
                     self.prose("labels", &labels.join(", "));
                 }
             }
-            Ok(Confluence::No { peak, sides, .. }) => {
+            Ok(Confluence::No(Counterexample { peak, sides, .. })) => {
                 self.peak(*peak, *sides, ["*".into(), "*".into()])
             }
             _ => {}

@@ -1,7 +1,9 @@
+use std::time::Duration;
+
 use super::*;
 use crate::derive::seek::bisect;
-use crate::normalize::counting::{FUEL, advance};
-use crate::stg::{Grammar, IS_WEAK, Marks, Stop};
+use crate::normalize::counting::{USUAL_WORK, advance};
+use crate::stg::{Budget, Grammar, IS_WEAK, Marks, Stop};
 
 /// Functions on numbers that call each other, and themselves on what they have taken apart.
 fn arithmetic(random: &mut Random) -> (Vec<Rule>, Term) {
@@ -74,7 +76,7 @@ fn leaps_stop_where_single_steps_do() {
                 assert_eq!(Tree::of(grammar, term), trees[usize::try_from(&steps).unwrap()]);
                 bisected += usize::from(most > 10 && steps == most.into());
             }
-            if let Some(result) = advance(grammar, &task, term, Some(&most.into()), 5000) {
+            if let Ok(result) = advance(grammar, &task, term, Some(&most.into()), 80_000) {
                 assert_eq!(
                     (&Tree::of(grammar, result.term), result.steps),
                     (&trees[most], most.into())
@@ -83,7 +85,7 @@ fn leaps_stop_where_single_steps_do() {
             }
         }
         if let Some((normal, steps)) = System::new(grammar, &rules, 20_000).innermost(&trees[0])
-            && let Some(result) = advance(grammar, &task, term, None, 20_000)
+            && let Ok(result) = advance(grammar, &task, term, None, 320_000)
         {
             assert_eq!((Tree::of(grammar, result.term), result.steps), (normal, steps.into()));
         }
@@ -114,14 +116,16 @@ fn counting_takes_numbers_of_any_size_and_obeys_the_budget_meanwhile() {
     let number = grammar.plug(run, zero);
     let count = |grammar: &mut Grammar, squarings| {
         let term = grammar.node(rank(squarings), &[number]);
-        advance(grammar, &task(&rules, Leaping::On), term, None, FUEL).map(|normal| normal.term)
+        advance(grammar, &task(&rules, Leaping::On), term, None, USUAL_WORK)
+            .ok()
+            .map(|normal| normal.term)
     };
     for squarings in [12, 19] {
         assert_eq!(count(grammar, squarings), Some(zero));
     }
-    // A ration stops work after a fixed number of looks at the budget, however fast the machine is.
-    grammar.budget = grammar.budget.rationed(0);
-    assert!(matches!(Stop::catch(|| count(grammar, 60)), Err(Stop::Spent)));
+    // Sixty squarings would never end.
+    grammar.budget = Budget::start(Default::default(), Some(Duration::from_millis(200)), u64::MAX);
+    assert!(matches!(Stop::catch(|| count(grammar, 60)), Err(Stop::Timeout(_))));
 }
 
 #[test]
@@ -183,8 +187,8 @@ fn exact_equality_survives_fingerprints_that_collide() {
         if let Some(redexes) = System::new(grammar, &rules, 5000).redexes(&one) {
             assert_eq!(
                 Rewriter::new(grammar, &rules, &Selection::ALL, Leaping::On)
-                    .matches
-                    .count(grammar, a),
+                    .count(grammar, a)
+                    .unwrap(),
                 redexes.len().into()
             );
         }

@@ -174,7 +174,7 @@ fn single_steps_and_the_list_of_redexes() {
             let (tree, grammar) = (Tree::of(&random.grammar, term), &mut random.grammar);
             let Some(redexes) = system.redexes(&tree) else { return };
             if random.rng.bool() {
-                assert_eq!(rewriter.matches.count(grammar, term), redexes.len().into());
+                assert_eq!(rewriter.count(grammar, term).unwrap(), redexes.len().into());
             }
             let mut indices: Vec<usize> = redexes.iter().map(|redex| redex.0).collect();
             indices.dedup();
@@ -182,15 +182,15 @@ fn single_steps_and_the_list_of_redexes() {
             let nth = random.rng.usize(..redexes.len().max(1));
             let (redex, expected) = match random.rng.usize(..3) {
                 0 => (
-                    rewriter.first_redex(grammar, term, Strategy::INNERMOST),
+                    rewriter.first_redex(grammar, term, Strategy::INNERMOST).unwrap(),
                     first_at(tree.innermost(&indices)),
                 ),
                 1 => (
-                    rewriter.first_redex(grammar, term, Strategy::OUTERMOST),
+                    rewriter.first_redex(grammar, term, Strategy::OUTERMOST).unwrap(),
                     first_at(indices.first().copied()),
                 ),
                 _ => (
-                    rewriter.nth_redex(grammar, term, nth.into()),
+                    rewriter.nth_redex(grammar, term, nth.into()).unwrap(),
                     Some(nth).filter(|_| !redexes.is_empty()),
                 ),
             };
@@ -232,8 +232,9 @@ fn steps_nearby_are_the_single_steps_of_the_strategy() {
             trees.extend(step);
         }
         let mut rewriter = Rewriter::new(grammar, &rules, &Selection::ALL, Leaping::On);
-        let Some(redex) = rewriter.first_redex(grammar, term, strategy) else { return };
-        let (term, taken) = rewriter.steps_nearby(grammar, (term, &redex), strategy, most, None);
+        let Some(redex) = rewriter.first_redex(grammar, term, strategy).unwrap() else { return };
+        let (term, taken) =
+            rewriter.steps_nearby(grammar, (term, &redex), strategy, most, None).unwrap();
         assert_eq!(Tree::of(grammar, term), trees[taken]);
         long += usize::from(taken > 5);
     });
@@ -262,7 +263,7 @@ fn deep_conditional_rules_find_the_same_redexes() {
         };
         let mut rewriter =
             Rewriter::with_patterns(grammar, &rules, &Selection::ALL, Leaping::On, Pattern::deep);
-        assert_eq!(rewriter.matches.count(grammar, term), redexes.len().into());
+        assert_eq!(rewriter.count(grammar, term).unwrap(), redexes.len().into());
         found += redexes.len();
     });
     assert!(found > 300);
@@ -319,7 +320,7 @@ fn a_parallel_step_is_its_reported_number_of_contractions() {
             return;
         }
         let mut rewriter = Rewriter::new(grammar, &rules, &Selection::ALL, Leaping::On);
-        let Some(redex) = rewriter.first_redex(grammar, term, strategy) else { return };
+        let Some(redex) = rewriter.first_redex(grammar, term, strategy).unwrap() else { return };
         if !rewriter.matches.pattern(redex.number).bound.is_empty() {
             return;
         }
@@ -351,7 +352,8 @@ fn steps_on_all_innermost_or_outermost_redexes() {
             return;
         };
         let step = Rewriter::new(grammar, &rules, &Selection::ALL, Leaping::On)
-            .step_all(grammar, term, strategy);
+            .step_all(grammar, term, strategy)
+            .unwrap();
         assert_eq!((Tree::of(grammar, step.term), step.redexes), (expected, count.into()));
         many += usize::from(count > 2);
     });
@@ -444,7 +446,8 @@ fn steps_anywhere_keep_the_grammar_small_and_shallow() {
     let rules = Rc::new(vec![Rule::new(left, right)]);
     let mut rewriter = Rewriter::new(grammar, &rules, &Selection::ALL, Leaping::On);
     for _ in 0..1000 {
-        let redex = rewriter.redex_at(grammar, term, random.rng.u64(..).into()).expect("a redex");
+        let redex =
+            rewriter.redex_at(grammar, term, random.rng.u64(..).into()).unwrap().expect("a redex");
         term = rewriter.step(grammar, &redex);
     }
     assert!(grammar.reachable(&[term.0]).len() < 100_000 && grammar.measure(term).depth < 200);

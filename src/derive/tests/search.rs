@@ -115,7 +115,8 @@ fn each_strategy_and_its_profile_with_some_of_the_rules() {
             let choice = plain_choice(&tree, &redexes, strategy);
             if counts.is_empty() {
                 let redex = Rewriter::new(grammar, &task.system, &task.only, Leaping::On)
-                    .first_redex(grammar, term, strategy);
+                    .first_redex(grammar, term, strategy)
+                    .unwrap();
                 assert_eq!(
                     redex.map(|redex| redex.index),
                     choice.as_ref().map(|redex| redex.0.into())
@@ -149,7 +150,8 @@ fn each_redex_is_drawn_equally_often() {
     let (mut rewriter, mut counts) =
         (Rewriter::new(grammar, &rules, &Selection::ALL, Leaping::On), [0; 6]);
     for step in 0..1200u32 {
-        let redex = rewriter.random_redex(grammar, term, &UBig::ONE, &step.into()).unwrap();
+        let redex =
+            rewriter.random_redex(grammar, term, &UBig::ONE, &step.into()).unwrap().unwrap();
         counts[usize::try_from(redex.index >> 100).unwrap() * 2 + redex.number] += 1;
     }
     assert!(counts.iter().all(|count| (150..250).contains(count)), "{counts:?}");
@@ -197,7 +199,7 @@ fn graphs_and_joins_are_those_of_plain_trees() {
             return;
         };
         let mut rewriter = Rewriter::new(grammar, &rules, &Selection::ALL, Leaping::On);
-        let (graph, states) = Graph::of(grammar, &mut rewriter, terms[0], depth);
+        let (graph, states) = Graph::of(grammar, &mut rewriter, terms[0], depth).unwrap();
         let trees: Vec<_> = states.iter().map(|&term| Tree::of(grammar, term)).collect();
         assert_eq!(
             (trees.len(), HashSet::<&Tree>::from_iter(&trees)),
@@ -216,7 +218,7 @@ fn graphs_and_joins_are_those_of_plain_trees() {
             graph.is_cyclic,
             edges.any(|(from, to)| graph.is_on_cycle(from, to, trees.len()))
         );
-        let paths = join(grammar, &mut rewriter, terms, depth, u64::MAX).0;
+        let paths = join(grammar, &mut rewriter, terms, depth, u64::MAX).unwrap().derivation;
         assert_eq!(paths.is_some(), plain.keys().any(|tree| other.contains_key(tree)));
         if let Some(paths) = paths {
             let [left, right] = [0, 1].map(|side| {

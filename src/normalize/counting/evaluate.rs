@@ -9,7 +9,7 @@ use super::loops::Patience;
 use super::polynomial::{Polynomial, Variable};
 use super::shape::{Form, Layer, Letter, Shape, are_alike};
 use super::{Counter, Halt};
-use crate::stg::{Symbol, grow_stack};
+use crate::stg::{Stop, Symbol, grow_stack};
 
 /// A term with more nodes and runs than this is not one for counting.
 const LARGEST: usize = 1000;
@@ -110,7 +110,7 @@ impl Counter<'_> {
 
     fn call(&mut self, symbol: Symbol, arguments: Vec<Shape>) -> Result<Shape, Halt> {
         if arguments.iter().fold(0usize, |size, part| size.saturating_add(part.size())) > LARGEST {
-            return Err(Halt::GiveUp);
+            return Err(Stop::Inapplicable.into());
         } else if !self.numbers.contains_key(&symbol) {
             return Ok(Shape::node(symbol, arguments));
         }

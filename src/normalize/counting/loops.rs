@@ -9,7 +9,7 @@ use dashu_int::{IBig, UBig};
 use super::polynomial::{Polynomial, Variable};
 use super::shape::{Layer, Shape, are_alike, counts};
 use super::{Counter, Halt, Trace};
-use crate::stg::Symbol;
+use crate::stg::{Allowance, Stop, Symbol};
 
 /// The guesses that are tried for one loop. Each can raise a count's degree by one.
 const GUESSES: usize = 5;
@@ -114,7 +114,7 @@ impl Counter<'_> {
             .0
         {
             Lap::Again(state) => Ok(state),
-            Lap::Done(_) => Err(Halt::GiveUp),
+            Lap::Done(_) => Err(Stop::Inapplicable.into()),
         };
         let Some(leap) = self.leap(&arguments, None, &iteration) else {
             return Ok((Lap::Again(arguments), leapt));
@@ -131,7 +131,7 @@ impl Counter<'_> {
         iteration: &Iteration<Self>,
     ) -> Option<Leap> {
         (1..=2).find_map(|stride| {
-            let proof = (!self.is_stuck).then(|| self.prove(state, stride, iteration))??;
+            let proof = self.prove(state, stride, iteration)?;
             let most = most.map(|most| {
                 &most.plus(-stride)
                     - &(&Polynomial::variable(proof.t) * &Polynomial::number(stride))
@@ -154,7 +154,12 @@ impl Counter<'_> {
         for _ in 0..GUESSES {
             self.spend(4).ok()?;
             let (before, mut layers) = (
-                (std::mem::take(&mut self.trace), self.allowed.take(), self.leapt.clone()),
+                (
+                    std::mem::take(&mut self.trace),
+                    self.allowed.take(),
+                    self.leapt.clone(),
+                    self.allowance,
+                ),
                 Vec::new(),
             );
             let done = &now * &Polynomial::number(stride);
@@ -162,8 +167,7 @@ impl Counter<'_> {
                 iteration(self, state, &done.plus(more), &mut layers)
             });
             let trace = std::mem::take(&mut self.trace);
-            (self.trace, self.allowed, self.leapt) = before;
-            self.is_stuck = false;
+            (self.trace, self.allowed, self.leapt, self.allowance) = before;
             let reached = reached.ok().filter(|reached| are_alike(reached, start))?;
             let (guess, reached) = (counts(&state), counts(&reached));
             if guess
@@ -206,9 +210,13 @@ impl Counter<'_> {
         // A loop without an end is left to those who report it, or to the budget.
         let (start, slope) =
             bounds.into_iter().min_by_key(|(start, slope)| start.value() / slope)?;
-        let quotient = start.quotient(&slope);
-        self.is_stuck = quotient.is_none();
-        let mut count = quotient?.plus(1);
+        let Some(quotient) = start.quotient(&slope) else {
+            // This loop lies inside one that is being proved, and its length is no polynomial in
+            // that one's iteration. The enclosing proof cannot succeed, so it gets no more work.
+            self.allowance = Allowance::NONE;
+            return None;
+        };
+        let mut count = quotient.plus(1);
         let steps = trace.steps.values().fold(Polynomial::default(), |sum, steps| &sum + steps);
         if let Some(allowed) = self.allowed.clone().map(IBig::from) {
             let total = steps.total(t, &Polynomial::variable(t));
@@ -220,7 +228,7 @@ impl Counter<'_> {
                 low = &high - 1u8;
             }
             while &low + 1u8 < high {
-                self.grammar.budget.poll();
+                self.grammar.poll();
                 let middle: IBig = (&low + &high) >> 1;
                 if fits(&middle) { low = middle } else { high = middle }
             }

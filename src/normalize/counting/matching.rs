@@ -7,20 +7,19 @@ use dashu_int::IBig;
 
 use super::polynomial::Polynomial;
 use super::shape::{Form, Shape};
-use super::{Counter, Halt, ShapedRule, convert};
+use super::{Counter, Halt, OPERATION, ShapedRule, convert};
 use crate::rules::Relation;
-use crate::stg::{Symbol, grow_stack};
+use crate::stg::{Stop, Symbol, grow_stack};
 
 type Bindings = Vec<(Symbol, Shape)>;
 
 impl Counter<'_> {
-    /// Takes fuel for a piece of work. That may be slow on large numbers, so the command's budget
-    /// is checked each time.
-    pub(super) fn spend(&mut self, fuel: u64) -> Result<(), Halt> {
-        self.grammar.tick();
-        self.grammar.budget.poll();
-        self.fuel = self.fuel.checked_sub(fuel).filter(|_| !self.is_stuck).ok_or(Halt::GiveUp)?;
-        Ok(())
+    /// Counts the work of so many operations. They may be slow on large numbers, so the command's
+    /// limits are checked each time.
+    pub(super) fn spend(&mut self, operations: u64) -> Result<(), Stop> {
+        self.grammar.charge(operations * OPERATION);
+        self.grammar.poll();
+        self.allowance.check(self.grammar)
     }
 
     pub(super) fn guard(&mut self, not_negative: Polynomial) {
@@ -126,7 +125,7 @@ impl Counter<'_> {
         arguments: &[Shape],
     ) -> Result<Option<(usize, Shape)>, Halt> {
         let call = Shape::new(Form::Node(symbol, arguments.to_vec()));
-        'rules: for rule in self.rules_of(symbol).ok_or(Halt::GiveUp)?.iter() {
+        'rules: for rule in self.rules_of(symbol).ok_or(Stop::Inapplicable)?.iter() {
             let mut bindings = Vec::new();
             if !self.fits(&rule.left, &call, Some(&mut bindings))? {
                 continue;

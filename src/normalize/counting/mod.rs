@@ -22,10 +22,13 @@ use self::polynomial::{Polynomial, Variable};
 use self::shape::{Layer, Shape};
 use crate::normalize::{Normalized, Task};
 use crate::rules::{Relation, Rule};
-use crate::stg::{Grammar, Symbol, Term};
+use crate::stg::{Allowance, Grammar, Stop, Symbol, Term, Ticks};
 
-/// The calls and comparisons that a run may take, which is a fraction of a second.
-pub const FUEL: u64 = 150_000;
+/// The work of one call or comparison, whose counts are polynomials.
+const OPERATION: Ticks = 16;
+
+/// The work that counting is usually allowed, which takes a fraction of a second.
+pub const USUAL_WORK: Ticks = 150_000 * OPERATION;
 
 struct ShapedRule {
     number: usize,
@@ -36,7 +39,7 @@ struct ShapedRule {
 
 /// Why an evaluation has no result.
 enum Halt {
-    GiveUp,
+    Stopped(Stop),
     /// It has come to a call that the watch of this number waits for, or else to its last step.
     /// The layers around the call are given innermost first.
     Call {
@@ -45,6 +48,12 @@ enum Halt {
         symbol: Symbol,
         arguments: Vec<Shape>,
     },
+}
+
+impl From<Stop> for Halt {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
 }
 
 /// What an evaluation has done, and on what that depends.
@@ -69,29 +78,33 @@ struct Counter<'a> {
     /// A call with a run of this length may be a loop.
     long: u64,
     variables: Variable,
-    fuel: u64,
-    /// Whether a loop inside the one being proved has no polynomial length, so that the proof is vain.
-    is_stuck: bool,
+    allowance: Allowance,
     leapt: UBig,
 }
 
-/// The normal form, or the term after `most` leftmost innermost steps, if it is found with this fuel.
+/// The normal form, or the term after `most` leftmost innermost steps, if it is found with this much work.
 pub fn advance(
     grammar: &mut Grammar,
     task: &Task,
     term: Term,
     most: Option<&UBig>,
-    fuel: u64,
-) -> Option<Normalized> {
+    work: Ticks,
+) -> Result<Normalized, Stop> {
     let rules = task.only.rules(&task.system);
     // A condition would need the other rules.
-    (task.only.0.is_none() || rules.iter().all(|rule| rule.conditions.is_empty())).then_some(())?;
-    let (start, mut numbers) = (convert::shape(grammar, term)?, FxHashMap::<_, Vec<_>>::default());
+    if task.only.0.is_some() && rules.iter().any(|rule| !rule.conditions.is_empty()) {
+        return Err(Stop::Inapplicable);
+    }
+    let (start, mut numbers) = (
+        convert::shape(grammar, term).ok_or(Stop::Inapplicable)?,
+        FxHashMap::<_, Vec<_>>::default(),
+    );
     for (number, rule) in rules.iter().enumerate() {
         numbers.entry(rule.head(grammar)).or_default().push(number);
     }
     multiply::obey(&grammar.budget);
     let mut counter = Counter {
+        allowance: grammar.allow(work),
         grammar,
         rules: &rules,
         numbers,
@@ -101,29 +114,26 @@ pub fn advance(
         allowed: most.cloned(),
         long: if most.is_some() || task.leaping.is_eager() { 1 } else { 8 },
         variables: 0,
-        fuel,
-        is_stuck: false,
         leapt: UBig::ZERO,
     };
     let result = counter.evaluate(&start);
     let Counter { trace, leapt, .. } = counter;
     let term = match result {
-        Ok(normal) => convert::term(grammar, &normal)?,
-        Err(Halt::GiveUp) => return None,
+        Ok(normal) => convert::term(grammar, &normal),
+        Err(Halt::Stopped(stop)) => return Err(stop),
         Err(Halt::Call { mut layers, symbol, arguments, .. }) => {
             layers.reverse();
-            let (context, call) = (
-                convert::context(grammar, &layers)?,
-                convert::term(grammar, &Shape::node(symbol, arguments))?,
-            );
-            grammar.plug(context, call)
+            let context = convert::context(grammar, &layers).ok_or(Stop::Inapplicable)?;
+            let call = convert::term(grammar, &Shape::node(symbol, arguments));
+            call.map(|call| grammar.plug(context, call))
         }
     };
+    let term = term.ok_or(Stop::Inapplicable)?;
     let by_rule = trace
         .steps
         .into_iter()
-        .filter(|steps| !steps.1.is_zero())
+        .filter(|(_, steps)| !steps.is_zero())
         .map(|(rule, steps)| Some((rule, UBig::try_from(steps.value()).ok()?)));
-    let by_rule: BTreeMap<_, _> = by_rule.collect::<Option<_>>()?;
-    Some(Normalized { term, steps: by_rule.values().sum(), leapt, by_rule, shape_may_vary: true })
+    let by_rule: BTreeMap<_, _> = by_rule.collect::<Option<_>>().ok_or(Stop::Inapplicable)?;
+    Ok(Normalized { term, steps: by_rule.values().sum(), leapt, by_rule, shape_may_vary: true })
 }

@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::normalizer::{Frame, GiveUp, Next, Normalizer};
+use super::normalizer::{Frame, Next, Normalizer};
 use crate::normalize::machine::Steps;
-use crate::stg::{Context, Id, Marks, Production, Term};
+use crate::stg::{Context, Id, Marks, Production, Stop, Term};
 
 /// Productions, each with its normal form and the steps to it.
 pub(super) type Results = FxHashMap<Id, (Id, Steps)>;
@@ -68,7 +68,7 @@ impl Normalizer {
 
     /// A context that holds no redex is passed over whole.
     #[inline(never)]
-    pub(super) fn wrap(&mut self, context: Context, below: Term) -> Result<Next, GiveUp> {
+    pub(super) fn wrap(&mut self, context: Context, below: Term) -> Result<Next, Stop> {
         self.values.extend([Term(context.0), below]);
         self.check_alarm()?;
         let (below, context) = (self.pop(), Context(self.pop().0));

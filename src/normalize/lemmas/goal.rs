@@ -12,9 +12,9 @@ use dashu_int::UBig;
 
 use super::ledger::{Attempt, Occasion};
 use super::lemma::Lemma;
-use super::normalizer::{GiveUp, Next, Normalizer};
+use super::normalizer::{Next, Normalizer};
 use super::opaque::Binding;
-use crate::stg::{Context, Marks, Symbol, Term};
+use crate::stg::{Context, Marks, Stop, Symbol, Term};
 
 /// How much of a term beside the driving context a goal shows.
 #[derive(Clone, Copy, PartialEq)]
@@ -59,11 +59,7 @@ impl Normalizer {
     /// Tries to leap over a context in the arguments of the call on offer. A proof has put them
     /// among the values, from `base` on.
     #[inline(never)]
-    pub(super) fn leap_call(
-        &mut self,
-        symbol: Symbol,
-        base: usize,
-    ) -> Result<Option<Next>, GiveUp> {
+    pub(super) fn leap_call(&mut self, symbol: Symbol, base: usize) -> Result<Option<Next>, Stop> {
         let places = self.drivers.of(&mut self.grammar, &self.rules, &self.calls, symbol);
         if places.is_empty() {
             self.ledger.close(symbol);
@@ -149,7 +145,7 @@ impl Normalizer {
         &mut self,
         context: Context,
         below: Term,
-    ) -> Result<Option<Next>, GiveUp> {
+    ) -> Result<Option<Next>, Stop> {
         if !self.is_alert(Symbol::GAP) {
             return Ok(None);
         }
@@ -179,21 +175,22 @@ impl Normalizer {
         Next::Evaluate(self.unblock(lemma.result, &bindings))
     }
 
-    /// Looks for a lemma. The outermost attempt sets the fuel, and books the cost.
+    /// Looks for a lemma. The outermost attempt sets the work, and books the cost.
     fn attempt(
         &mut self,
         symbol: Symbol,
         (occasion, preparation): (Occasion, u64),
         driver: Context,
-        search: impl FnOnce(&mut Self) -> Result<Option<Instance>, GiveUp>,
-    ) -> Result<Option<Instance>, GiveUp> {
+        search: impl FnOnce(&mut Self) -> Result<Option<Instance>, Stop>,
+    ) -> Result<Option<Instance>, Stop> {
         if self.is_proving() {
             return search(self);
         }
         let letters = self.grammar.short_length(driver) as u64;
         let start = self.grammar.ticks();
-        let alarm = self.deadline.min(start + self.ledger.fuel(symbol, occasion, letters));
-        let found = self.carefully(alarm, search);
+        let work = self.ledger.work_for_attempt(symbol, occasion, letters);
+        // Any stop only ends the attempt. Even a loop among opaque constants need not be one of the run.
+        let found = self.carefully(work, search);
         let spared = found
             .as_ref()
             .ok()
@@ -233,7 +230,7 @@ impl Normalizer {
         symbol: Symbol,
         arguments: &[Term],
         driver: &Driver,
-    ) -> Result<Option<Instance>, GiveUp> {
+    ) -> Result<Option<Instance>, Stop> {
         let mut views = vec![View::Nothing; arguments.len()];
         let mut parts: Vec<Part> =
             arguments.iter().map(|&argument| Part::Cut(Context::HOLE, argument)).collect();
@@ -283,7 +280,7 @@ impl Normalizer {
                     .driver(place, arguments[place])
                     .is_some_and(|other| self.grammar.short_length(other.context) > PROBED)
             {
-                return Err(GiveUp);
+                return Err(Stop::Inapplicable);
             }
             views[place] = match views[place] {
                 View::Nothing => View::Glimpse,
@@ -310,7 +307,7 @@ impl Normalizer {
         unread
     }
 
-    fn context_lemma(&mut self, context: Context, below: Term) -> Result<Option<Instance>, GiveUp> {
+    fn context_lemma(&mut self, context: Context, below: Term) -> Result<Option<Instance>, Stop> {
         let last = self.grammar.head(self.grammar.end_letters(context, 1, true)[0]);
         let (context, mut view) = (self.canonical(context), View::Nothing);
         loop {

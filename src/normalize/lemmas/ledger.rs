@@ -1,6 +1,6 @@
 //! When a leap is worth trying.
 //!
-//! Every attempt has fuel, and is booked against its symbol: what it cost, less the single steps that
+//! Every attempt has work, and is booked against its symbol: what it cost, less the single steps that
 //! it spared. A symbol whose losses mount takes single steps for many times as long, which bounds
 //! the share of a run that goes to fruitless attempts. All of it is counted in ticks, not in time,
 //! so a run takes the same leaps on every machine.
@@ -10,20 +10,20 @@
 
 use crate::normalize::Leaping;
 use crate::normalize::machine::Steps;
-use crate::stg::{Marks, Symbol};
+use crate::stg::{Marks, Symbol, Ticks};
 
 /// Losses that a symbol may make at the start of a run. It may also lose this share of the run.
-const ALLOWANCE: u64 = 30_000;
-const ALLOWED_SHARE: u64 = 128;
+const TOLERATED_LOSSES: Ticks = 30_000;
+const TOLERATED_SHARE: u64 = 128;
 /// A rest lasts this many times the losses.
 const REST: u64 = 64;
-const LEAST_FUEL: u64 = 20_000;
-const MOST_FUEL: u64 = 30_000_000;
+const LEAST_WORK: Ticks = 20_000;
+const MOST_WORK: Ticks = 30_000_000;
 /// No plain term is looked at before a run has taken this long, and such looks take no more than
 /// this share of it.
-const FIRST_SAMPLE: u64 = 1 << 18;
+const FIRST_SAMPLE: Ticks = 1 << 18;
 const SAMPLED_SHARE: u64 = 256;
-const SAMPLE_FUEL: u64 = 2_000;
+const SAMPLE_WORK: Ticks = 2_000;
 /// Calls that each round of housekeeping offers for a look at their plain arguments.
 const SAMPLES: u32 = 4;
 
@@ -41,23 +41,23 @@ pub(super) enum Occasion {
 pub(super) struct Attempt {
     pub occasion: Occasion,
     /// Ticks that went to finding the driver, and to the lemma.
-    pub preparation: u64,
-    pub proof: u64,
+    pub preparation: Ticks,
+    pub proof: Ticks,
     /// Single steps that it spares; absent if it was given up.
     pub spared: Option<u64>,
 }
 
 #[derive(Clone, Default)]
 struct Account {
-    losses: u64,
+    losses: Ticks,
     /// The tick at which the present rest ends.
-    wakes: u64,
-    /// Attempts that were given up; each doubles the fuel.
+    wakes: Ticks,
+    /// Attempts that were given up; each doubles the work.
     failures: u32,
     /// Attempts that were given up, however cheap.
     turn: usize,
     /// The gain that the next investment must exceed.
-    record: u64,
+    record: Ticks,
     /// Whether the last leap paid, so that plain arguments are compressed at once.
     paying: bool,
 }
@@ -69,7 +69,7 @@ pub(super) struct Ledger {
     contexts: bool,
     samples: u32,
     /// What samples have cost, less what leaps have gained since.
-    speculated: u64,
+    speculated: Ticks,
     accounts: Vec<Account>,
     /// Whether a call's leap has been booked, or any attempt given up.
     has_booked: bool,
@@ -90,8 +90,8 @@ impl Ledger {
     }
 
     /// Whether the accounts may have decided anything by now.
-    pub fn has_judged(&self, now: u64) -> bool {
-        self.leaping != Leaping::Off && (self.has_booked || now > ALLOWANCE / 4)
+    pub fn has_judged(&self, now: Ticks) -> bool {
+        self.leaping != Leaping::Off && (self.has_booked || now > TOLERATED_LOSSES / 4)
     }
 
     /// Takes note of a term that enters the run.
@@ -99,7 +99,7 @@ impl Ledger {
         self.contexts |= self.leaping != Leaping::Off && marks.meets(Marks::COMPRESSED);
     }
 
-    pub fn take_sample(&mut self, now: u64) {
+    pub fn take_sample(&mut self, now: Ticks) {
         let is_due =
             self.leaping == Leaping::On && now > FIRST_SAMPLE.max(self.speculated * SAMPLED_SHARE);
         self.samples = if is_due || self.leaping.is_eager() { SAMPLES } else { 0 };
@@ -114,7 +114,7 @@ impl Ledger {
 
     /// Whether a leap may be tried for this symbol.
     #[inline]
-    pub fn alert(&mut self, symbol: Symbol, now: u64) -> bool {
+    pub fn alert(&mut self, symbol: Symbol, now: Ticks) -> bool {
         (self.contexts || self.samples > 0) && self.account(symbol).wakes <= now
     }
 
@@ -139,19 +139,19 @@ impl Ledger {
         self.account(symbol).wakes = u64::MAX;
     }
 
-    /// Single steps would cost a tick for each letter at least, so a long spine is worth more fuel.
-    pub fn fuel(&mut self, symbol: Symbol, occasion: Occasion, letters: u64) -> u64 {
+    /// Single steps would cost a tick for each letter at least, so a long spine is worth more work.
+    pub fn work_for_attempt(&mut self, symbol: Symbol, occasion: Occasion, letters: u64) -> Ticks {
         let least = if occasion == Occasion::Sample && !self.leaping.is_eager() {
-            SAMPLE_FUEL
+            SAMPLE_WORK
         } else {
-            LEAST_FUEL
+            LEAST_WORK
         };
-        (least + letters.saturating_mul(4).min(MOST_FUEL)) << self.account(symbol).failures.min(16)
+        (least + letters.saturating_mul(4).min(MOST_WORK)) << self.account(symbol).failures.min(16)
     }
 
     /// Books an attempt, and says whether its leap is to be taken. A sample's is only if it pays:
     /// among plain terms, contexts hide from the memo that two calls are equal.
-    pub fn book(&mut self, symbol: Symbol, now: u64, attempt: Attempt) -> bool {
+    pub fn book(&mut self, symbol: Symbol, now: Ticks, attempt: Attempt) -> bool {
         let Attempt { occasion, preparation, proof, spared } = attempt;
         self.has_booked |= symbol != Symbol::GAP || spared.is_none();
         let (eager, gain) = (self.leaping.is_eager(), spared.unwrap_or(0) / 2);
@@ -163,7 +163,7 @@ impl Ledger {
             account.record = gain.saturating_add(gain / 4);
         }
         let cost = proof + if is_investment { 0 } else { preparation };
-        account.failures += u32::from(spared.is_none() && cost >= LEAST_FUEL);
+        account.failures += u32::from(spared.is_none() && cost >= LEAST_WORK);
         account.turn += usize::from(spared.is_none());
         if occasion == Occasion::Sample {
             let pays = gain > proof;
@@ -173,11 +173,11 @@ impl Ledger {
             self.samples *= u32::from(self.speculated * SAMPLED_SHARE < now);
             return pays || eager;
         }
-        account.paying = gain > cost || account.paying && cost < LEAST_FUEL;
+        account.paying = gain > cost || account.paying && cost < LEAST_WORK;
         account.losses = (account.losses + cost).saturating_sub(gain);
-        if account.losses > ALLOWANCE + now / ALLOWED_SHARE && !eager {
-            // Where the fuel was at its most, single steps are unlikely to finish either.
-            let rest = if cost >= MOST_FUEL { 1 } else { REST };
+        if account.losses > TOLERATED_LOSSES + now / TOLERATED_SHARE && !eager {
+            // Where the work was at its most, single steps are unlikely to finish either.
+            let rest = if cost >= MOST_WORK { 1 } else { REST };
             account.wakes = now + rest * std::mem::take(&mut account.losses);
             account.paying = false;
         }

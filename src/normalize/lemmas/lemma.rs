@@ -6,9 +6,9 @@
 use dashu_int::UBig;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::normalizer::{GiveUp, Next, Normalizer};
+use super::normalizer::{Next, Normalizer};
 use crate::normalize::machine::Steps;
-use crate::stg::{Context, Id, Marks, Symbol, Term, Word, grow_stack};
+use crate::stg::{Context, Id, Marks, Stop, Symbol, Term, Word, grow_stack};
 
 #[derive(Clone)]
 pub(super) struct Lemma {
@@ -39,7 +39,7 @@ impl Normalizer {
         goal: Term,
         tail: Marks,
         start: impl FnOnce(&mut Self) -> Next,
-    ) -> Result<Option<Lemma>, GiveUp> {
+    ) -> Result<Option<Lemma>, Stop> {
         if let Some(known) = self.lemmas.proved.get(&goal) {
             return Ok(known.clone());
         }
@@ -52,14 +52,14 @@ impl Normalizer {
         });
         match &lemma {
             Ok(lemma) => self.lemmas.proved.insert(goal, Some(lemma.clone())),
-            Err(GiveUp) => self.lemmas.proved.remove(&goal),
+            Err(_) => self.lemmas.proved.remove(&goal),
         };
         lemma.map(Some)
     }
 
     /// The same result as one context around a blocked call, whose arguments are folded likewise.
     /// Gives up if the tail is copied into the context: no two letters would then be equal.
-    fn fold(&mut self, mut term: Term, tail: Marks) -> Result<Term, GiveUp> {
+    fn fold(&mut self, mut term: Term, tail: Marks) -> Result<Term, Stop> {
         let counts =
             self.grammar.occurrences(term, Marks::OPAQUE).into_iter().filter(|count| count.1 == 1);
         let single =
@@ -73,7 +73,7 @@ impl Normalizer {
                 break;
             };
             if self.grammar.marks(piece).meets(tail) {
-                return Err(GiveUp);
+                return Err(Stop::Inapplicable);
             } else if self.waits_beside(term, below) {
                 term = self.fold_arguments(term, tail)?;
                 break;
@@ -97,7 +97,7 @@ impl Normalizer {
             && !is_unfinished(below)
     }
 
-    fn fold_arguments(&mut self, call: Term, tail: Marks) -> Result<Term, GiveUp> {
+    fn fold_arguments(&mut self, call: Term, tail: Marks) -> Result<Term, Stop> {
         let mut arguments = self.grammar.arguments(call).to_vec();
         for argument in &mut arguments {
             if !self.grammar.is_context(argument.0) {

@@ -12,8 +12,8 @@ use crate::normalize::calls::Calls;
 use crate::normalize::machine::{Event, Key, Machine, Mode, Steps};
 use crate::normalize::{Leaping, Normalized, Task};
 use crate::rules::{Rule, Selection, workspace};
-use crate::stg::{Context, Grammar, Id, Images, Marks, Symbol, Term};
-use crate::submatch::{Index, Loop, Pattern};
+use crate::stg::{Allowance, Context, Grammar, Id, Images, Loop, Marks, Stop, Symbol, Term, Ticks};
+use crate::submatch::{Index, Pattern};
 
 /// What the normalizer does next.
 #[derive(Clone, Copy)]
@@ -50,11 +50,10 @@ pub(super) enum Frame {
     Wrap,
 }
 
-/// A run or an attempt at a leap has cost too much, or leads nowhere.
-pub(super) struct GiveUp;
-
 /// Ticks between two rounds of housekeeping.
-const ROUND: u64 = 1 << 13;
+const ROUND: Ticks = 1 << 13;
+/// The work of setting up a machine, which builds no productions.
+const SETUP: Ticks = 1 << 9;
 const LEAST_GARBAGE: usize = 1 << 18;
 
 pub struct Normalizer {
@@ -75,14 +74,12 @@ pub struct Normalizer {
     copies: Images,
     /// The normalizer for conditions, if they use more rules than the steps do.
     judge: Option<Box<Self>>,
-    /// The term on which the run has met a loop.
-    pub(super) looped: Option<Loop>,
-    /// The tick at which the next housekeeping is due, or a leap's fuel runs out.
-    pub(super) alarm: u64,
+    /// The reading of the clock at which housekeeping is next due, or at which a proof is given up.
+    pub(super) next_check: Ticks,
     /// Productions that may be allocated before the next collection.
     room: usize,
-    /// The tick at which the run is given up.
-    pub(super) deadline: u64,
+    /// The work that the present run or proof may take.
+    pub(super) allowance: Allowance,
 }
 
 impl Normalizer {
@@ -107,10 +104,10 @@ impl Normalizer {
         let (calls, rules) = (Rc::new(Calls::new(&mut grammar, &rules)), Rc::<[Rule]>::from(rules));
         let mut ledger = Ledger::new(leaping, calls.symbols());
         rules.iter().flat_map(Rule::terms).for_each(|term| ledger.notice(grammar.marks(term)));
+        source.charge(grammar.ticks() + SETUP);
         Self {
             machine: Machine::new(&grammar, rules.clone(), calls.clone(), mode),
             judge,
-            looped: None,
             room: if leaping.is_eager() { 0 } else { grammar.allocated() + LEAST_GARBAGE },
             grammar,
             rules,
@@ -124,8 +121,8 @@ impl Normalizer {
             lemmas: Lemmas::default(),
             ledger,
             copies,
-            alarm: 0,
-            deadline: u64::MAX,
+            next_check: 0,
+            allowance: Allowance::UNLIMITED,
         }
     }
 
@@ -139,33 +136,32 @@ impl Normalizer {
         self.is_proving() || self.ledger.alert(symbol, self.grammar.ticks())
     }
 
-    /// Gives nothing if the fuel runs out.
+    /// Normalizes one term with this much work, and frees the normalizer's memory before it copies
+    /// the result.
     pub fn normalize(
         mut self,
         source: &mut Grammar,
         term: Term,
-        fuel: u64,
-    ) -> Result<Option<Normalized>, Loop> {
-        self.deadline = self.grammar.ticks().saturating_add(fuel);
-        let Ok(result) = self.evaluate_from(source, term.0) else {
-            return if self.looped.is_some() { Err(self.loop_in(source)) } else { Ok(None) };
-        };
+        work: Ticks,
+    ) -> Result<Normalized, Stop> {
+        self.allowance = self.grammar.allow(work);
+        let result = self.evaluate_from(source, term.0)?;
         let (steps, leapt) = (self.machine.tally.steps.exact(), self.ledger.leapt.exact());
         let by_rule = self.machine.tally.steps.by_rule();
         let shape_may_vary = self.ledger.has_judged(self.grammar.ticks());
         let mut grammar = std::mem::take(&mut self.grammar);
         drop(self);
-        Ok(Some(Normalized {
+        Ok(Normalized {
             term: Term(source.copy_once(&mut grammar, result.0)),
             steps,
             leapt,
             by_rule,
             shape_may_vary,
-        }))
+        })
     }
 
-    pub fn normal_form(&mut self, source: &mut Grammar, term: Term) -> Result<Term, Loop> {
-        let result = self.evaluate_from(source, term.0).map_err(|GiveUp| self.loop_in(source))?;
+    pub fn normal_form(&mut self, source: &mut Grammar, term: Term) -> Result<Term, Stop> {
+        let result = self.evaluate_from(source, term.0)?;
         Ok(Term(source.copy_from(&mut self.grammar, result.0, &mut Images::default())))
     }
 
@@ -174,36 +170,32 @@ impl Normalizer {
         &mut self,
         source: &mut Grammar,
         [left, right]: [Term; 2],
-    ) -> Result<bool, Loop> {
-        let left = self.evaluate_from(source, left.0).map_err(|GiveUp| self.loop_in(source))?;
+    ) -> Result<bool, Stop> {
+        let left = self.evaluate_from(source, left.0)?;
         self.values.push(left);
-        let right = self.evaluate_from(source, right.0).map_err(|GiveUp| self.loop_in(source))?;
+        let right = self.evaluate_from(source, right.0)?;
         Ok(self.values.pop().is_some_and(|left| self.grammar.equal(left, right)))
     }
 
-    /// The normal form of a term or of a context's side terms, and the steps to it, if they are
-    /// found with this fuel.
-    pub fn within(&mut self, source: &mut Grammar, id: Id, fuel: u64) -> Option<(Id, UBig)> {
-        (self.deadline, self.machine.tally.steps) = (self.grammar.ticks() + fuel, Steps::default());
+    /// The normal form of a term or of a context's side terms, and the number of steps to it, if
+    /// they are found with this much work.
+    pub fn within(
+        &mut self,
+        source: &mut Grammar,
+        id: Id,
+        work: Ticks,
+    ) -> Result<(Id, UBig), Stop> {
+        self.allowance = self.grammar.allow(work);
+        self.machine.tally.steps = Steps::default();
         let result = self.evaluate_from(source, id);
-        self.deadline = u64::MAX;
-        Some((
-            source.copy_from(&mut self.grammar, result.ok()?.0, &mut Images::default()),
-            self.machine.tally.steps.exact(),
-        ))
+        self.allowance = Allowance::UNLIMITED;
+        let normal = source.copy_from(&mut self.grammar, result?.0, &mut Images::default());
+        Ok((normal, self.machine.tally.steps.exact()))
     }
 
     /// Forgets which productions were copied, as they have moved or come from another grammar.
     pub fn forget_source(&mut self) {
         self.copies = Images::default();
-    }
-
-    fn loop_in(&mut self, source: &mut Grammar) -> Loop {
-        let found = self.looped.take().expect("without a deadline, only a loop ends a run");
-        Loop {
-            term: Term(source.copy_from(&mut self.grammar, found.term.0, &mut Images::default())),
-            ..found
-        }
     }
 
     /// Whether no left side has a defined symbol below its root.
@@ -218,24 +210,26 @@ impl Normalizer {
             .all(|id| !self.calls.is_defined(self.grammar.head(id)))
     }
 
-    /// Gives up at a loop, or at the deadline.
-    fn evaluate_from(&mut self, source: &mut Grammar, id: Id) -> Result<Term, GiveUp> {
+    /// Normalizes a production of `source`. The result lies in the normalizer's own grammar, and the
+    /// term of a loop in `source`.
+    fn evaluate_from(&mut self, source: &mut Grammar, id: Id) -> Result<Term, Stop> {
         let (start, depth) = (self.grammar.ticks(), self.machine.depth());
-        self.grammar.budget = source.budget.clone();
+        self.grammar.take_limits_of(source);
         let id = self.grammar.copy_from(source, id, &mut self.copies);
         self.ledger.notice(self.grammar.marks(id));
         self.frames.push(Frame::Stop);
         let result = self.run(Next::Evaluate(id));
         source.charge(self.grammar.ticks() - start);
-        if result.is_err() {
+        result.map_err(|stop| {
             (self.values, self.frames, self.machine.tally) = Default::default();
             self.machine.unwind(depth);
-        }
-        result
+            let copies = &mut Images::default();
+            stop.map_term(|term| Term(source.copy_from(&mut self.grammar, term.0, copies)))
+        })
     }
 
     /// Runs until a result reaches the last [`Frame::Stop`].
-    pub(super) fn run(&mut self, mut next: Next) -> Result<Term, GiveUp> {
+    pub(super) fn run(&mut self, mut next: Next) -> Result<Term, Stop> {
         loop {
             next = match next {
                 Next::Call { symbol, base } => {
@@ -254,7 +248,7 @@ impl Normalizer {
         }
     }
 
-    fn resume(&mut self, frame: Frame, result: Term) -> Result<Next, GiveUp> {
+    fn resume(&mut self, frame: Frame, result: Term) -> Result<Next, Stop> {
         match frame {
             Frame::Machine => {
                 let event = self.machine.answer(&mut self.grammar, result);
@@ -285,7 +279,7 @@ impl Normalizer {
         Ok(Next::Return(result))
     }
 
-    fn follow(&mut self, event: Event) -> Result<Next, GiveUp> {
+    fn follow(&mut self, event: Event) -> Result<Next, Stop> {
         match event {
             Event::Returned(term) => Ok(Next::Return(term)),
             Event::Call(symbol) => Ok(Next::Consider(symbol)),
@@ -294,20 +288,18 @@ impl Normalizer {
                 if let Some(judge) =
                     self.judge.as_mut().filter(|_| self.machine.tally.conditions > 0)
                 {
-                    let answer = (!self.machine.is_careful)
-                        .then(|| judge.normal_form(&mut self.grammar, term));
-                    self.looped = answer
-                        .and_then(Result::err)
-                        .map(|failure| Loop { in_condition: true, ..failure });
-                    return answer.and_then(Result::ok).map(Next::Return).ok_or(GiveUp);
+                    if self.machine.is_careful {
+                        return Err(Stop::Inapplicable);
+                    }
+                    let normal = judge.normal_form(&mut self.grammar, term);
+                    return normal.map(Next::Return).map_err(Stop::in_condition);
                 }
                 self.open_scope();
                 normal.into_iter().for_each(|value| self.mark_normal(value.0));
                 Ok(Next::Evaluate(term.0))
             }
             Event::Loop(term) => {
-                self.looped = Some(Loop { term, in_condition: self.machine.tally.conditions > 0 });
-                Err(GiveUp)
+                Err(Stop::Loop(Loop { term, in_condition: self.machine.tally.conditions > 0 }))
             }
         }
     }
@@ -340,7 +332,7 @@ impl Normalizer {
     }
 
     /// Answers the call that the machine offers, if a leap can; else lets the machine go on.
-    fn consider(&mut self, symbol: Symbol) -> Result<Next, GiveUp> {
+    fn consider(&mut self, symbol: Symbol) -> Result<Next, Stop> {
         self.check_alarm()?;
         if self.is_alert(symbol) {
             let base = self.values.len();
@@ -372,7 +364,7 @@ impl Normalizer {
         let index = self.left_sides.get_or_insert_with(|| {
             let patterns =
                 self.rules.iter().map(|rule| Pattern::new(&mut self.grammar, rule.left)).collect();
-            Index::new(&mut self.grammar, patterns, None)
+            Index::new(&mut self.grammar, patterns)
         });
         (&mut self.grammar, index)
     }
@@ -385,23 +377,21 @@ impl Normalizer {
 
     /// Counts a unit of work. Outside a proof, a collection may follow, which moves the values.
     #[inline(always)]
-    pub(super) fn check_alarm(&mut self) -> Result<(), GiveUp> {
+    pub(super) fn check_alarm(&mut self) -> Result<(), Stop> {
         self.grammar.tick();
-        if self.grammar.ticks() < self.alarm { Ok(()) } else { self.keep_house() }
+        if self.grammar.ticks() < self.next_check { Ok(()) } else { self.keep_house() }
     }
 
     #[cold]
-    fn keep_house(&mut self) -> Result<(), GiveUp> {
-        if self.is_proving() || self.grammar.ticks() > self.deadline {
-            return Err(GiveUp);
-        }
+    fn keep_house(&mut self) -> Result<(), Stop> {
+        self.allowance.check(&self.grammar)?;
         let now = self.grammar.ticks();
         self.ledger.take_sample(now);
 
         if self.grammar.allocated() > self.room {
             self.collect();
         }
-        self.alarm = now + if self.ledger.leaping.is_eager() { 64 } else { ROUND };
+        self.next_check = now + if self.ledger.leaping.is_eager() { 64 } else { ROUND };
         Ok(())
     }
 

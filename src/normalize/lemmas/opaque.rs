@@ -4,18 +4,21 @@
 //! over a blocked call, so none is ever copied or dropped. Hence if `t` evaluates to `u` in `n` steps,
 //! every instance of `t` has the normal form of the same instance of `u`, and takes `n` steps more.
 
-use super::normalizer::{Frame, GiveUp, Next, Normalizer};
+use super::normalizer::{Frame, Next, Normalizer};
 use crate::normalize::machine::Steps;
-use crate::stg::{Context, Id, Images, Marks, Symbol, Term, grow_stack};
+use crate::stg::{Context, Id, Images, Marks, Stop, Symbol, Term, Ticks, grow_stack};
 
 /// Opaque constants by number, each with the term that it stands for.
 pub(super) type Binding = (usize, Term);
 
 impl Normalizer {
-    /// Lets `work` use opaque constants until the tick `alarm`, and then puts the machine back as it was.
-    pub(super) fn carefully<T>(&mut self, alarm: u64, work: impl FnOnce(&mut Self) -> T) -> T {
+    /// Lets `work` use opaque constants for so many ticks, and then puts the machine back as it was.
+    pub(super) fn carefully<T>(&mut self, ticks: Ticks, work: impl FnOnce(&mut Self) -> T) -> T {
         let (values, frames, depth) = (self.values.len(), self.frames.len(), self.machine.depth());
-        let (tally, alarm) = (self.machine.tally.mark(), std::mem::replace(&mut self.alarm, alarm));
+        let (tally, allowance, next_check) =
+            (self.machine.tally.mark(), self.allowance, self.next_check);
+        self.allowance = allowance.min(self.grammar.allow(ticks));
+        self.next_check = self.allowance.end();
         self.machine.is_careful = true;
         let result = work(self);
         self.machine.is_careful = false;
@@ -24,8 +27,7 @@ impl Normalizer {
         self.machine.unwind(depth);
         self.machine.tally.restore(tally);
         self.scopes.clear();
-        // A loop among opaque constants need not be one of the run.
-        (self.alarm, self.looped) = (alarm, None);
+        (self.allowance, self.next_check) = (allowance, next_check);
         result
     }
 
@@ -33,7 +35,7 @@ impl Normalizer {
     pub(super) fn run_counted(
         &mut self,
         start: impl FnOnce(&mut Self) -> Next,
-    ) -> Result<(Term, Steps), GiveUp> {
+    ) -> Result<(Term, Steps), Stop> {
         self.machine.tally.begin();
         self.frames.push(Frame::Stop);
         let next = start(self);
@@ -90,7 +92,7 @@ impl Normalizer {
 
     /// A call with an unfinished argument.
     #[cold]
-    pub(super) fn call_on_blocked(&mut self, symbol: Symbol, base: usize) -> Result<Next, GiveUp> {
+    pub(super) fn call_on_blocked(&mut self, symbol: Symbol, base: usize) -> Result<Next, Stop> {
         let call = self.build(symbol, base);
         let mut arguments = self.grammar.arguments(call).to_vec();
         let Some(bindings) = self.set_aside(call, &mut arguments) else {
@@ -101,7 +103,7 @@ impl Normalizer {
     }
 
     /// A context with an unfinished side term, or around an unfinished term.
-    pub(super) fn wrap_blocked(&mut self, context: Context, below: Term) -> Result<Next, GiveUp> {
+    pub(super) fn wrap_blocked(&mut self, context: Context, below: Term) -> Result<Next, Stop> {
         let (plug, mut below) = (self.grammar.plug(context, below), [below]);
         match self
             .set_aside(plug, &mut below)
@@ -129,7 +131,7 @@ impl Normalizer {
 
     /// Evaluates `whole` as if its unfinished parts were finished. That is sound if the result holds
     /// each of them exactly once: their steps are then still counted once.
-    fn run_ahead(&mut self, whole: Term, next: Next, bindings: &[Binding]) -> Result<Next, GiveUp> {
+    fn run_ahead(&mut self, whole: Term, next: Next, bindings: &[Binding]) -> Result<Next, Stop> {
         let (result, steps) = self.run_counted(|_| next)?;
         let marks =
             bindings.iter().fold(Marks::NONE, |marks, binding| marks | Marks::opaque(binding.0));

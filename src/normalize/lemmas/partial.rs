@@ -10,7 +10,7 @@ pub type Partial = (Term, Symbol, UBig);
 
 impl Normalizer {
     /// Gives `search` the length of an argument's spine, and a way to evaluate the call on so many of
-    /// its letters with so much fuel. The call's arguments are normal.
+    /// its letters with so much work. The call's arguments are normal.
     pub fn along(
         &mut self,
         source: &mut Grammar,
@@ -19,17 +19,17 @@ impl Normalizer {
         search: impl FnOnce(UBig, &mut dyn FnMut(&UBig, u64) -> Option<Partial>) -> Option<Partial>,
     ) -> Option<Partial> {
         let start = self.grammar.ticks();
-        self.grammar.budget = source.budget.clone();
+        self.grammar.take_limits_of(source);
         let call = Term(self.grammar.copy_from(source, call.0, &mut Images::default()));
         let (spine, end) = self.whole_spine(self.grammar.arguments(call)[place]);
-        let found = search(self.grammar.length(spine), &mut |count, fuel| {
+        let found = search(self.grammar.length(spine), &mut |count, work| {
             let (shown, tail) =
                 (self.grammar.prefix(spine, count), self.grammar.constant(Symbol::opaque(0)));
             let mut arguments = self.grammar.arguments(call).to_vec();
             arguments[place] = self.grammar.plug(shown, tail);
             let (symbol, base) = (self.grammar.head(call), self.values.len());
             let (result, steps) = self
-                .carefully(self.grammar.ticks() + fuel, |this| {
+                .carefully(work, |this| {
                     this.values.extend(arguments);
                     this.run_counted(|_| Next::Call { symbol, base })
                 })

@@ -34,7 +34,7 @@ impl Machine {
     pub(super) fn enter(&mut self, grammar: &mut Grammar, function: Symbol) -> Option<Event> {
         self.tally.count(-1);
         grammar.tick();
-        if self.fuel <= 0 {
+        if self.calls_left <= 0 {
             self.keep_house(grammar);
         }
         let credit = &mut self.gates[function.number()].credit;
@@ -112,11 +112,11 @@ impl Machine {
 
     fn keep_house(&mut self, grammar: &mut Grammar) {
         let round = if self.mode.is_eager { 5 } else { ROUND.max(self.called.len() as i64) };
-        let calls = (std::mem::replace(&mut self.round, round) - self.fuel) as u64;
-        (self.clock, self.fuel) = (self.clock + calls, round);
+        let calls = (std::mem::replace(&mut self.round, round) - self.calls_left) as u64;
+        (self.clock, self.calls_left) = (self.clock + calls, round);
         grammar.charge(calls / CALLS_A_TICK);
         grammar.budget.count_steps(calls);
-        grammar.budget.poll();
+        grammar.poll();
         if self.clock > self.watch.expires {
             self.watch = Watch { call: None, expires: 2 * self.clock };
         }

@@ -25,7 +25,7 @@ impl Machine {
             let line = self.code.lines[self.address as usize].clone();
             self.top = self.base + line.registers as usize;
             self.address += 1;
-            if self.fuel == 0
+            if self.calls_left == 0
                 && let Some(rule) = line.rule
             {
                 grammar.budget.sample(&self.rules[rule].name);
@@ -83,8 +83,8 @@ impl Machine {
     /// Goes to a function whose arguments are in place.
     fn jump(&mut self, symbol: Symbol) {
         self.tally.count(1);
-        let is_due = self.fuel <= 0 || self.is_careful;
-        self.fuel -= 1;
+        let is_due = self.calls_left <= 0 || self.is_careful;
+        self.calls_left -= 1;
         self.address = if is_due { self.code.gate(symbol, 0) } else { self.code.entry(symbol) };
     }
 

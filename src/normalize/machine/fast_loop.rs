@@ -2,7 +2,7 @@
 //! stops before the first instruction that would.
 //!
 //! A step is counted when its call is made, and taken back if no rule applies. So one number serves
-//! as the count and as the fuel until the next housekeeping.
+//! as the count and as the calls_left until the next housekeeping.
 
 use std::hint::{black_box, select_unpredictable};
 
@@ -61,8 +61,8 @@ struct Sprint<'a> {
     end: u32,
     base: usize,
     clean: usize,
-    fuel: i64,
-    /// The fuel when the tally was last brought up to date.
+    calls_left: i64,
+    /// The calls_left when the tally was last brought up to date.
     counted: i64,
 }
 
@@ -76,7 +76,7 @@ enum Flow {
 impl Machine {
     #[inline(never)]
     pub(super) fn sprint(&mut self) {
-        let (next, end, fuel) = (self.heap.next, self.heap.nursery.end, self.fuel);
+        let (next, end, calls_left) = (self.heap.next, self.heap.nursery.end, self.calls_left);
         let (cells, tables, tally) =
             (&mut self.heap.cells[..], &self.code.tables[..], &mut self.tally);
         let mut sprint = Sprint {
@@ -87,15 +87,15 @@ impl Machine {
             end,
             base: self.base,
             clean: self.clean,
-            fuel,
-            counted: fuel,
+            calls_left,
+            counted: calls_left,
         };
         self.address =
             run(black_box(&mut sprint), &self.code.quick, &mut self.stack, self.address as usize)
                 as Address;
         sprint.count();
-        (self.base, self.heap.next, self.fuel, self.clean) =
-            (sprint.base, sprint.next, sprint.fuel, sprint.clean);
+        (self.base, self.heap.next, self.calls_left, self.clean) =
+            (sprint.base, sprint.next, sprint.calls_left, sprint.clean);
     }
 }
 
@@ -223,7 +223,7 @@ impl Sprint<'_> {
             }
             Quick::Irreducible { symbol, operands } => {
                 let node = self.build(*symbol, read(window, operands))?;
-                self.fuel += 1;
+                self.calls_left += 1;
                 return Some(self.give(node, window));
             }
             Quick::Count(weight) => self.count().begin_quickly(*weight).map(|()| onward)?,
@@ -233,7 +233,7 @@ impl Sprint<'_> {
 
     #[inline(always)]
     fn count(&mut self) -> &mut Tally {
-        self.tally.count(std::mem::replace(&mut self.counted, self.fuel) - self.fuel);
+        self.tally.count(std::mem::replace(&mut self.counted, self.calls_left) - self.calls_left);
         self.tally
     }
 
@@ -249,20 +249,20 @@ impl Sprint<'_> {
 
     #[inline(never)]
     fn strip(&mut self, window: &mut Window, [one, other]: &[Stripped; 2]) {
-        let (cells, mut fuel) = (&*self.cells, self.fuel);
+        let (cells, mut calls_left) = (&*self.cells, self.calls_left);
         let (mut a, mut b) =
             (window[usize::from(one.register)].0, window[usize::from(other.register)].0);
         while let (Some(first), Some(second)) = (cells.get(a as usize), cells.get(b as usize))
             && (first[0], second[0]) == (one.symbol.code(), other.symbol.code())
-            && fuel > 0
+            && calls_left > 0
         {
             a = first[ARGUMENTS + usize::from(one.place & 1)];
             b = second[ARGUMENTS + usize::from(other.place & 1)];
-            fuel -= 1;
+            calls_left -= 1;
         }
         (window[usize::from(one.register)], window[usize::from(other.register)]) =
             (Value(a), Value(b));
-        self.fuel = fuel;
+        self.calls_left = calls_left;
     }
 
     #[inline(always)]
@@ -293,7 +293,7 @@ impl Sprint<'_> {
         entry: Address,
         operands: &Operands<N>,
     ) -> Option<Flow> {
-        self.fuel = Some(self.fuel - 1).filter(|&fuel| fuel >= 0)?;
+        self.calls_left = Some(self.calls_left - 1).filter(|&calls_left| calls_left >= 0)?;
         let into = usize::from(into);
         write(window, into + 2, read(window, operands));
         write(window, into, [Value::number(link), Value::number(self.base)]);
@@ -308,7 +308,7 @@ impl Sprint<'_> {
         entry: Address,
         operands: &Operands<N>,
     ) -> Option<usize> {
-        self.fuel = Some(self.fuel - 1).filter(|&fuel| fuel >= 0)?;
+        self.calls_left = Some(self.calls_left - 1).filter(|&calls_left| calls_left >= 0)?;
         write(window, ARGUMENT, read(window, operands));
         Some(entry as usize)
     }
@@ -321,20 +321,22 @@ impl Sprint<'_> {
         entry: Address,
         operands: &Operands<N>,
     ) -> Option<Flow> {
-        let (fuel, place) =
-            (Some(self.fuel - 1).filter(|&fuel| fuel >= 0)?, Value::number(place.into()));
+        let (calls_left, place) = (
+            Some(self.calls_left - 1).filter(|&calls_left| calls_left >= 0)?,
+            Value::number(place.into()),
+        );
         if window[LINK] == FILLS {
             let open = Some(window[OPEN_NODE]).filter(|node| node.0 < self.end)?;
             let node = self.build(symbol, [other; 2])?;
             self.fill(open, window[OPEN_PLACE], node);
             write(window, ARGUMENT, read(window, operands));
-            (window[OPEN_NODE], window[OPEN_PLACE], self.fuel) = (node, place, fuel);
+            (window[OPEN_NODE], window[OPEN_PLACE], self.calls_left) = (node, place, calls_left);
             return Some(Flow::To(entry as usize));
         }
         let (node, arguments) = (self.build(symbol, [other; 2])?, read(window, operands));
         write(window, ARGUMENT, [node, node, place, FILLS, Value::number(self.base)]);
         write(window, 2 * ARGUMENT, arguments);
-        (self.base, self.fuel) = (self.base + ARGUMENT, fuel);
+        (self.base, self.calls_left) = (self.base + ARGUMENT, calls_left);
         Some(Flow::Slide(entry as usize))
     }
 

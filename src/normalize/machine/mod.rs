@@ -105,7 +105,7 @@ pub(super) struct Machine {
     left_off: Vec<usize>,
     /// The calls of this round of housekeeping, those that are left, and those of all earlier ones.
     round: i64,
-    fuel: i64,
+    calls_left: i64,
     clock: u64,
 }
 
@@ -235,7 +235,7 @@ impl Machine {
             clean: 0,
             left_off: Vec::new(),
             round: 0,
-            fuel: 0,
+            calls_left: 0,
             clock: 0,
             rules,
             calls,

@@ -10,17 +10,18 @@ use dashu_int::UBig;
 use crate::normalize::{Leaping, Normalizer};
 use crate::reason::critical::{Apart, pairs_of};
 use crate::reason::order::{self, Comparer, Kind, Order};
-use crate::reason::{SECOND, goes_on, within};
 use crate::rules::unify::even;
 use crate::rules::{Rule, workspace};
-use crate::stg::{Grammar, Images, Symbol, Term};
+use crate::stg::{Grammar, Images, SECOND, Stop, Symbol, Term, Ticks};
 use crate::submatch::{Index, Pattern};
 
 /// Of a run without a number of rounds, only the first events are kept.
 const KEPT_EVENTS: usize = 200;
 /// Each order is tried for so long at first, and the most promising ones for longer.
-const FIRST_TRY: i64 = SECOND / 60;
-const ALL_TRIES: i64 = 6 * SECOND;
+const FIRST_TRY: Ticks = SECOND / 60;
+const ALL_TRIES: Ticks = 6 * SECOND;
+/// The work that is booked for four events of a run that fails.
+const FOUR_EVENTS: Ticks = 1 << 10;
 /// The overlaps of two rules that are listed at once.
 const BATCH: usize = 64;
 
@@ -82,14 +83,13 @@ impl Completer<'_> {
         self.equations.push(sides);
     }
 
-    fn normal(&mut self, grammar: &mut Grammar, term: Term) -> Option<Term> {
+    fn normal(&mut self, grammar: &mut Grammar, term: Term) -> Result<Term, Stop> {
         let normalizer = self.normalizer.get_or_insert_with(|| {
             let rules = self.rules.iter().map(|rule| Rule::new(rule.outer[0], rule.outer[1]));
             Normalizer::new(grammar, &Rc::new(rules.collect()), Leaping::On)
         });
-        goes_on(grammar, 20)
-            .then(|| normalizer.within(grammar, term.0, 1 << 24))?
-            .map(|normal| Term(normal.0))
+        grammar.spend(20)?;
+        Ok(Term(normalizer.within(grammar, term.0, 1 << 24)?.0))
     }
 
     /// The normal forms of an equation, unless they are equal.
@@ -97,19 +97,19 @@ impl Completer<'_> {
         &mut self,
         grammar: &mut Grammar,
         [left, right]: [Term; 2],
-    ) -> Option<Option<[Term; 2]>> {
+    ) -> Result<Option<[Term; 2]>, Stop> {
         let sides = [self.normal(grammar, left)?, self.normal(grammar, right)?];
-        Some((!grammar.equal(sides[0], sides[1])).then_some(sides))
+        Ok((!grammar.equal(sides[0], sides[1])).then_some(sides))
     }
 
-    fn orient(&mut self, grammar: &mut Grammar, equation: [Term; 2]) -> Option<()> {
-        let Some([s, t]) = self.simplified(grammar, equation)? else { return Some(()) };
+    fn orient(&mut self, grammar: &mut Grammar, equation: [Term; 2]) -> Result<(), Stop> {
+        let Some([s, t]) = self.simplified(grammar, equation)? else { return Ok(()) };
         let Some(sides @ [left, right]) =
             [[s, t], [t, s]].into_iter().find(|&pair| self.comparer.is_greater(grammar, pair))
         else {
             let sides = even(grammar, [s, t]);
             self.postponed.extend((!self.postponed.contains(&sides)).then_some(sides));
-            return Some(());
+            return Ok(());
         };
         self.note(Event::Oriented, sides);
         let pattern = Pattern::new(grammar, left);
@@ -137,11 +137,11 @@ impl Completer<'_> {
                 self.rules[number] = Apart::new(grammar, &Rule::new(left, right));
             }
         }
-        goes_on(grammar, 40 * self.rules.len()).then_some(())
+        grammar.spend(40 * self.rules.len())
     }
 
     /// Overlaps a rule with those that have had their turn, and tells whether anything is new.
-    fn deduce(&mut self, grammar: &mut Grammar, rule: usize) -> Option<bool> {
+    fn deduce(&mut self, grammar: &mut Grammar, rule: usize) -> Result<bool, Stop> {
         self.unmarked[rule] = None;
         let (known, marked): (_, Vec<_>) = (
             self.equations.len(),
@@ -152,9 +152,13 @@ impl Completer<'_> {
         }) {
             let (found, mut pairs) = pairs_of(grammar, &self.rules, rules, BATCH);
             if found.count > BATCH.into() {
-                pairs =
-                    pairs_of(grammar, &self.rules, rules, u16::try_from(found.count).ok()?.into())
-                        .1;
+                pairs = pairs_of(
+                    grammar,
+                    &self.rules,
+                    rules,
+                    u16::try_from(found.count).or(Err(Stop::Inapplicable))?.into(),
+                )
+                .1;
             }
             for pair in pairs {
                 if let Some(sides) = self.simplified(grammar, pair.sides)? {
@@ -163,10 +167,10 @@ impl Completer<'_> {
                 }
             }
         }
-        Some(self.equations.len() > known)
+        Ok(self.equations.len() > known)
     }
 
-    fn run(&mut self, grammar: &mut Grammar, rounds: u64) -> Option<Ending> {
+    fn run(&mut self, grammar: &mut Grammar, rounds: u64) -> Result<Ending, Stop> {
         while self.result.rounds < rounds {
             self.result.rounds += 1;
             loop {
@@ -187,15 +191,14 @@ impl Completer<'_> {
                         break;
                     }
                 } else {
-                    return Some(
-                        self.postponed
-                            .first()
-                            .map_or(Ending::Completed, |&sides| Ending::Unorientable(sides)),
-                    );
+                    return Ok(self
+                        .postponed
+                        .first()
+                        .map_or(Ending::Completed, |&sides| Ending::Unorientable(sides)));
                 }
             }
         }
-        None
+        Ok(Ending::Unfinished)
     }
 }
 
@@ -209,7 +212,7 @@ fn attempt(
     equations: &[Rule],
     order: &Order,
     rounds: Option<u64>,
-    polls: i64,
+    work: Ticks,
 ) -> Completion {
     let (mut grammar, equations) = workspace(source, equations, &mut Images::default());
     let mut result = Completion {
@@ -231,8 +234,7 @@ fn attempt(
         normalizer: None,
     };
     equations.iter().for_each(|rule| completer.wait(UBig::ZERO, [rule.left, rule.right]));
-    let ending =
-        within(&mut grammar, polls, |grammar| completer.run(grammar, rounds.unwrap_or(u64::MAX)));
+    let ending = grammar.within(work, |grammar| completer.run(grammar, rounds.unwrap_or(u64::MAX)));
     result.rules = completer.rules.iter().map(|rule| rule.outer).collect();
     result.ending = ending.unwrap_or(Ending::Unfinished);
     source.charge(grammar.ticks());
@@ -258,8 +260,9 @@ fn candidates(grammar: &mut Grammar, equations: &[Rule]) -> impl Iterator<Item =
     let arities = order::symbols(grammar, &pairs);
     let mut usual: Vec<Symbol> = arities.keys().copied().collect();
     usual.sort_by_key(|symbol| (arities[symbol] != 1, Reverse(arities[symbol])));
-    let found = [Kind::Lpo, Kind::Kbo]
-        .map(|kind| within(grammar, SECOND / 10, |grammar| order::find(grammar, kind, &pairs)));
+    let found = [Kind::Lpo, Kind::Kbo].map(|kind| {
+        grammar.within(SECOND / 10, |grammar| order::find(grammar, kind, &pairs)).ok().flatten()
+    });
     let plain = [Kind::Lpo, Kind::Kbo].map(|kind| Order {
         kind,
         precedence: usual.clone(),
@@ -295,17 +298,23 @@ pub fn complete(
     rounds: Option<u64>,
 ) -> Completion {
     if let Some(order) = order {
-        return attempt(grammar, equations, order, rounds, rounds.map_or(ALL_TRIES, |_| i64::MAX));
+        return attempt(
+            grammar,
+            equations,
+            order,
+            rounds,
+            rounds.map_or(ALL_TRIES, |_| Ticks::MAX),
+        );
     }
     let mut fresh = candidates(grammar, equations).take(400);
     let (mut tried, mut open, mut first) = (Vec::new(), Vec::new(), None::<Completion>);
-    let (mut polls, mut left) = (FIRST_TRY, ALL_TRIES);
+    let (mut work, mut left) = (FIRST_TRY, ALL_TRIES);
     // Each pass tries new orders briefly, and for longer those unfinished ones whose rules stay smallest.
     for pass in 0.. {
         open.sort_by_key(|&(promise, _)| promise);
         let old = open
             .drain(..open.len().min((8usize >> (pass / 2)).max(1)))
-            .map(|(_, order)| (order, polls));
+            .map(|(_, order)| (order, work));
         let new = fresh.by_ref().filter(|order| {
             !tried.contains(order) && {
                 tried.push(order.clone());
@@ -313,22 +322,24 @@ pub fn complete(
             }
         });
         let turns: Vec<_> = old.chain(new.take(12).map(|order| (order, FIRST_TRY))).collect();
-        if turns.is_empty() || left <= 0 {
+        if turns.is_empty() || left == 0 {
             break;
         }
-        for (order, polls) in turns {
-            if left <= 0 {
+        for (order, work) in turns {
+            if left == 0 {
                 break;
             }
             let start = grammar.ticks();
-            let result = attempt(grammar, equations, &order, None, polls.min(left));
+            let result = attempt(grammar, equations, &order, None, work.min(left));
             match result.ending {
                 Ending::Completed if rounds.is_none() => return result,
                 Ending::Completed => return complete(grammar, equations, Some(&order), rounds),
-                Ending::Unorientable(_) => left -= result.events.1 as i64 / 4 + 1,
+                Ending::Unorientable(_) => {
+                    left = left.saturating_sub((result.events.1 as Ticks / 4 + 1) * FOUR_EVENTS)
+                }
                 Ending::Unfinished => {
                     // A run that had to be stopped has taken more than it was given.
-                    left -= polls.max(((grammar.ticks() - start) / 2048) as i64);
+                    left = left.saturating_sub(work.max((grammar.ticks() - start) / 2));
                     let largest = result
                         .rules
                         .iter()
@@ -339,7 +350,7 @@ pub fn complete(
             }
             first.get_or_insert(result);
         }
-        polls = polls.saturating_mul(3);
+        work = work.saturating_mul(3);
     }
     let first = first.expect("there is an order");
     if rounds.is_some() {

@@ -2,35 +2,59 @@
 
 use super::reducts::Reducts;
 use crate::reason::critical::CriticalPair;
-use crate::stg::Grammar;
+use crate::stg::{Grammar, Stop, Term};
 
 /// The reducts that are looked at where any number of steps is allowed.
 const REACH: usize = 300;
 
-/// Each side reaches, in any number of steps, what the other reaches in at most one.
-pub fn is_strongly_closed(
+/// Whether one of the first reducts of `term` is among the `targets`. Each limit on their number is
+/// tried in turn, so that an easy case is cheap.
+fn reaches(
     grammar: &mut Grammar,
     reducts: &mut Reducts,
-    pair: &CriticalPair,
-) -> bool {
-    [0, 1].into_iter().all(|side| {
-        let near = reducts.near(grammar, pair.sides[side]);
-        [8, REACH]
-            .into_iter()
-            .any(|most| reducts.far(grammar, pair.sides[1 - side], most).0.meets(grammar, &near))
-    })
+    term: Term,
+    targets: &[Term],
+    limits: &[usize],
+) -> Result<bool, Stop> {
+    for &most in limits {
+        if reducts.far(grammar, term, most)?.meets(grammar, targets) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
-/// A multistep leads from the first side to the second; or, for an overlap at the root, to a
-/// reduct of the second.
-pub fn is_development_closed(
+/// Whether in every pair, each side reaches in any number of steps what the other side reaches in
+/// at most one.
+pub fn are_strongly_closed(
     grammar: &mut Grammar,
     reducts: &mut Reducts,
-    pair: &CriticalPair,
-) -> bool {
-    let developed = reducts.multisteps(grammar, pair.sides[0]);
-    let reaches: &[_] = if pair.index.is_zero() { &[8, REACH] } else { &[1] };
-    reaches
-        .iter()
-        .any(|&most| reducts.far(grammar, pair.sides[1], most).0.meets(grammar, &developed))
+    pairs: &[CriticalPair],
+) -> Result<bool, Stop> {
+    for [one, other] in
+        pairs.iter().flat_map(|&CriticalPair { sides: [s, t], .. }| [[s, t], [t, s]])
+    {
+        let near = reducts.near(grammar, one)?;
+        if !reaches(grammar, reducts, other, &near, &[8, REACH])? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+/// Whether in every pair, a multistep leads from the first side to the second. For an overlap at the
+/// root, it may lead to any reduct of the second.
+pub fn are_development_closed(
+    grammar: &mut Grammar,
+    reducts: &mut Reducts,
+    pairs: &[CriticalPair],
+) -> Result<bool, Stop> {
+    for pair in pairs {
+        let developed = reducts.multisteps(grammar, pair.sides[0])?;
+        let limits: &[_] = if pair.index.is_zero() { &[8, REACH] } else { &[1] };
+        if !reaches(grammar, reducts, pair.sides[1], &developed, limits)? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }

@@ -7,9 +7,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::reason::{goes_on, is_small};
+use crate::reason::is_small;
 use crate::rules::Rule;
-use crate::stg::{Grammar, Symbol, Term};
+use crate::stg::{Grammar, Stop, Symbol, Term};
 
 /// An automaton with more nodes, or a left side that fits a state in more ways, is given up.
 const MOST_NODES: usize = 1500;
@@ -29,13 +29,15 @@ pub struct Descendants {
 
 impl Descendants {
     /// The first `exact` new nodes get states of their own.
-    pub fn of(grammar: &mut Grammar, rules: &[Rule], term: Term, exact: usize) -> Option<Self> {
-        rules
-            .iter()
-            .flat_map(Rule::terms)
-            .chain([term])
-            .all(|term| is_small(grammar, term))
-            .then_some(())?;
+    pub fn of(
+        grammar: &mut Grammar,
+        rules: &[Rule],
+        term: Term,
+        exact: usize,
+    ) -> Result<Self, Stop> {
+        if !rules.iter().flat_map(Rule::terms).chain([term]).all(|term| is_small(grammar, term)) {
+            return Err(Stop::Inapplicable);
+        }
         let mut set = Self::default();
         set.start = set.state(grammar, term, &[], usize::MAX);
         let (room, mut before) = (set.states.len() + exact, 0);
@@ -51,11 +53,14 @@ impl Descendants {
                     let new = Vec::from(&set.states[reduct][known..]);
                     let work = new.len() * (1 + set.states[state].len() / 8);
                     new.into_iter().for_each(|node| set.add(state, node));
-                    (set.nodes < MOST_NODES && goes_on(grammar, work)).then_some(())?;
+                    if set.nodes >= MOST_NODES {
+                        return Err(Stop::Inapplicable);
+                    }
+                    grammar.spend(work)?;
                 }
             }
         }
-        Some(set)
+        Ok(set)
     }
 
     fn add(&mut self, state: usize, node: Node) {
@@ -89,20 +94,26 @@ impl Descendants {
         state
     }
 
-    fn fits(&self, grammar: &mut Grammar, pattern: Term, state: usize) -> Option<Vec<Bindings>> {
-        goes_on(grammar, 1 + self.states[state].len() / 16).then_some(())?;
+    fn fits(
+        &self,
+        grammar: &mut Grammar,
+        pattern: Term,
+        state: usize,
+    ) -> Result<Vec<Bindings>, Stop> {
+        grammar.spend(1 + self.states[state].len() / 16)?;
         let top = grammar.expose(pattern);
         let (head, mut all) = (grammar.head(top), Vec::new());
         if head.is_variable() {
-            return Some(vec![vec![(head, state)]]);
+            return Ok(vec![vec![(head, state)]]);
         }
         for (_, arguments) in self.states[state].iter().filter(|node| node.0 == head) {
             let mut ways = vec![Vec::new()];
             for (place, &argument) in arguments.iter().enumerate() {
                 let own = self.fits(grammar, grammar.arguments(top)[place], argument)?;
-                (ways.len() * own.len() < MOST_NODES
-                    && goes_on(grammar, 2 * ways.len() * own.len()))
-                .then_some(())?;
+                if ways.len() * own.len() >= MOST_NODES {
+                    return Err(Stop::Inapplicable);
+                }
+                grammar.spend(2 * ways.len() * own.len())?;
                 ways = ways
                     .iter()
                     .flat_map(|way: &Bindings| {
@@ -117,11 +128,11 @@ impl Descendants {
         }
         all.sort_unstable();
         all.dedup();
-        Some(all)
+        Ok(all)
     }
 
     /// Whether the two sets are shown to have no tree in common.
-    pub fn is_disjoint(&self, grammar: &mut Grammar, other: &Self) -> bool {
+    pub fn is_disjoint(&self, grammar: &mut Grammar, other: &Self) -> Result<bool, Stop> {
         let (start, mut needs) = ([self.start, other.start], Vec::new());
         let (mut seen, mut stack) = (FxHashSet::from_iter([start]), vec![start]);
         while let Some(pair @ [own, theirs]) = stack.pop() {
@@ -131,11 +142,10 @@ impl Descendants {
                     stack.extend(parts.iter().filter(|&&part| seen.insert(part)));
                     needs.push((pair, parts));
                 }
-                if needs.len() > 20 * MOST_NODES
-                    || !goes_on(grammar, 1 + other.states[theirs].len())
-                {
-                    return false;
+                if needs.len() > 20 * MOST_NODES {
+                    return Ok(false);
                 }
+                grammar.spend(1 + other.states[theirs].len())?;
             }
         }
         let mut inhabited = FxHashSet::default();
@@ -146,10 +156,12 @@ impl Descendants {
                     inhabited.insert(*pair);
                 }
             }
-            if inhabited.contains(&start) || !goes_on(grammar, needs.len() / 4) {
-                return false;
-            } else if inhabited.len() == before {
-                return true;
+            if inhabited.contains(&start) {
+                return Ok(false);
+            }
+            grammar.spend(needs.len() / 4)?;
+            if inhabited.len() == before {
+                return Ok(true);
             }
         }
     }

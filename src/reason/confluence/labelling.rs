@@ -7,8 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::reducts::Reducts;
 use crate::reason::critical::CriticalPair;
-use crate::reason::goes_on;
-use crate::stg::{Fingerprint, Grammar, Term};
+use crate::stg::{Fingerprint, Grammar, Stop, Term};
 
 /// The derivations from one side that are looked at, and their greatest length.
 const DERIVATIONS: usize = 400;
@@ -19,7 +18,11 @@ const CHANGES: usize = 3000;
 /// The rules of some derivations, by the term that they reach.
 type Derivations = FxHashMap<Fingerprint, Vec<Vec<usize>>>;
 
-fn derivations(grammar: &mut Grammar, reducts: &mut Reducts, start: Term) -> Derivations {
+fn derivations(
+    grammar: &mut Grammar,
+    reducts: &mut Reducts,
+    start: Term,
+) -> Result<Derivations, Stop> {
     let (mut all, mut queue, mut next) = (Derivations::default(), vec![(start, Vec::new())], 0);
     while let Some((term, rules)) = queue.get(next).cloned().filter(|_| next < DERIVATIONS) {
         next += 1;
@@ -33,7 +36,7 @@ fn derivations(grammar: &mut Grammar, reducts: &mut Reducts, start: Term) -> Der
             if rules.len() < LONGEST {
                 queue.extend(
                     reducts
-                        .steps(grammar, term)
+                        .steps(grammar, term)?
                         .iter()
                         .map(|&(rule, reduct)| (reduct, [&rules[..], &[rule]].concat())),
                 );
@@ -41,7 +44,7 @@ fn derivations(grammar: &mut Grammar, reducts: &mut Reducts, start: Term) -> Der
             known.push(rules);
         }
     }
-    all
+    Ok(all)
 }
 
 fn decreases(labels: &[usize], rules: &[usize], own: usize, other: usize) -> bool {
@@ -56,15 +59,19 @@ pub fn labels(
     grammar: &mut Grammar,
     reducts: &mut Reducts,
     pairs: &[CriticalPair],
-) -> Option<Vec<usize>> {
+) -> Result<Option<Vec<usize>>, Stop> {
     let mut valleys = Vec::new();
     for pair in pairs {
-        let [left, mut right] = pair.sides.map(|side| derivations(grammar, reducts, side));
+        let left = derivations(grammar, reducts, pair.sides[0])?;
+        let mut right = derivations(grammar, reducts, pair.sides[1])?;
         let joins: Vec<_> = left
             .into_iter()
             .filter_map(|(term, left)| Some([left, right.remove(&term)?]))
             .collect();
-        (!joins.is_empty() && goes_on(grammar, DERIVATIONS)).then_some(())?;
+        if joins.is_empty() {
+            return Ok(None);
+        }
+        grammar.spend(DERIVATIONS)?;
         valleys.push(joins);
     }
     let work = valleys.iter().map(Vec::len).sum::<usize>() / 4;
@@ -84,9 +91,10 @@ pub fn labels(
     let (mut labels, mut dice) = (vec![0; reducts.rules.len()], fastrand::Rng::with_seed(0));
     let mut fewest = faults(&labels);
     for _ in 0..CHANGES {
-        if fewest == 0 || !goes_on(grammar, work) {
+        if fewest == 0 {
             break;
         }
+        grammar.spend(work)?;
         let mut changed = labels.clone();
         changed[dice.u32(..labels.len() as u32) as usize] = dice.u32(..5) as usize;
         let count = faults(&changed);
@@ -94,5 +102,5 @@ pub fn labels(
             (labels, fewest) = (changed, count);
         }
     }
-    (fewest == 0).then_some(labels)
+    Ok((fewest == 0).then_some(labels))
 }

@@ -1,39 +1,38 @@
-//! Confluence of unconditional rules: a criterion whose premises hold, or a peak that cannot be joined.
+//! Confluence of unconditional rules: a criterion whose premises hold, or a peak that cannot be
+//! joined.
 
 mod closed;
 mod descendants;
 mod labelling;
 mod reducts;
+mod redundant;
+mod refute;
 
 use std::rc::Rc;
 
 use dashu_int::UBig;
-use rustc_hash::FxHashMap;
 
-use self::closed::{is_development_closed, is_strongly_closed};
-use self::descendants::Descendants;
+use self::closed::{are_development_closed, are_strongly_closed};
 use self::reducts::Reducts;
+pub use self::refute::{Counterexample, Separation};
+use self::refute::{Joinability, REDUCTS, Separator, refute};
 use crate::normalize::{Leaping, Normalizer};
-use crate::reason::critical::{Apart, CriticalPair, overlaps};
-use crate::reason::narrow::Narrower;
+use crate::reason::critical::{CriticalPair, overlaps};
 use crate::reason::order::Order;
-use crate::reason::{SECOND, goes_on, termination, within};
+use crate::reason::termination;
 use crate::rules::Rule;
-use crate::rules::unify::{apply, even, is_linear};
-use crate::stg::{Grammar, Marks, Term};
+use crate::rules::unify::is_linear;
+use crate::stg::{Grammar, SECOND, Stop, Term, Ticks};
 
 /// With more critical pairs than this, nothing is proved.
 const MOST_PAIRS: usize = 20_000;
-/// The fuel for one normal form.
-const NORMALIZING: u64 = 1 << 20;
-/// The reducts of a peak that are looked at, and those of them that are tried in pairs.
-const REDUCTS: usize = 120;
-const PAIRED: usize = 14;
-/// The new states of an automaton that are exact, in turns.
-const PRECISIONS: [usize; 2] = [0, 40];
+/// The work that one normal form may take.
+const NORMALIZING: Ticks = 1 << 20;
 
+/// A theorem that proves confluence. docs/reasoning.md states the premises of each.
 pub enum Criterion {
     WeaklyOrthogonal,
+    /// The rules terminate by this order, and all critical pairs can be joined.
     KnuthBendix(Order),
     StronglyClosed,
     DevelopmentClosed,
@@ -41,326 +40,194 @@ pub enum Criterion {
     RuleLabelling(Vec<usize>),
 }
 
-/// Why two terms have no common reduct.
-#[derive(Clone, Copy)]
-pub enum Separation {
-    NormalForms,
-    FiniteGraphs,
-    Automata,
-}
-
 pub enum Confluence {
-    /// The criterion holds for so many pairs, of the rules without some whose sides the others join,
-    /// or with some `derived` ones, each of which does what several steps do.
+    /// The criterion holds for a system that has so many critical pairs. That system is the given
+    /// one without the `redundant` rules, whose sides the others join, and with the `derived` ones,
+    /// each of which does what several steps do.
     Yes {
         criterion: Criterion,
         pairs: usize,
         redundant: Vec<usize>,
         derived: Vec<[Term; 2]>,
     },
-    No {
-        peak: Term,
-        sides: [Term; 2],
-        separation: Separation,
-    },
+    No(Counterexample),
     Unknown,
-}
-
-/// Finds out that terms cannot be joined.
-struct Separator {
-    reducts: Reducts,
-    automata: FxHashMap<(Term, usize), Option<Rc<Descendants>>>,
-}
-
-impl Separator {
-    fn new(grammar: &mut Grammar, rules: &[Rule]) -> Self {
-        Self { reducts: Reducts::new(grammar, rules), automata: FxHashMap::default() }
-    }
-
-    /// Whether two terms are seen to be joinable, or else why they are not, if that is found.
-    fn judge(
-        &mut self,
-        grammar: &mut Grammar,
-        sides: [Term; 2],
-        most: usize,
-    ) -> Option<Result<(), Separation>> {
-        let [(left, is_whole), (right, is_whole_too)] =
-            sides.map(|side| self.reducts.far(grammar, side, most));
-        if left.meets(grammar, &right.list) {
-            return Some(Ok(()));
-        } else if is_whole && is_whole_too {
-            let are_normal = sides.iter().all(|&side| self.reducts.steps(grammar, side).is_empty());
-            return Some(Err(if are_normal {
-                Separation::NormalForms
-            } else {
-                Separation::FiniteGraphs
-            }));
-        }
-        let are_apart = PRECISIONS.into_iter().any(|exact| {
-            let [left, right] = sides.map(|side| {
-                self.automata
-                    .entry((side, exact))
-                    .or_insert_with(|| {
-                        Descendants::of(grammar, &self.reducts.rules, side, exact).map(Rc::new)
-                    })
-                    .clone()
-            });
-            left.zip(right).is_some_and(|(left, right)| left.is_disjoint(grammar, &right))
-        });
-        are_apart.then_some(Err(Separation::Automata))
-    }
-
-    /// Looks for two reducts of `peak` that cannot be joined; with `in_pairs`, not only normal ones.
-    fn split(&mut self, grammar: &mut Grammar, peak: Term, in_pairs: bool) -> Option<Confluence> {
-        let mut terms = self.reducts.far(grammar, peak, REDUCTS).0.list.split_off(1);
-        let normal: Vec<_> = terms
-            .iter()
-            .copied()
-            .filter(|&term| self.reducts.steps(grammar, term).is_empty())
-            .collect();
-        if let [left, right, ..] = normal[..] {
-            return Some(Confluence::No {
-                peak,
-                sides: [left, right],
-                separation: Separation::NormalForms,
-            });
-        }
-        terms.truncate(if in_pairs { PAIRED } else { 0 });
-        terms.extend(normal);
-        (0..terms.len()).flat_map(|second| (0..second).map(move |first| [first, second])).find_map(
-            |pair| {
-                let sides = pair.map(|number| terms[number]);
-                let separation =
-                    goes_on(grammar, 1).then(|| self.judge(grammar, sides, 30))??.err()?;
-                Some(Confluence::No { peak, sides, separation })
-            },
-        )
-    }
 }
 
 fn normal_forms(
     grammar: &mut Grammar,
     normalizer: &mut Normalizer,
-    sides: [Term; 2],
-    fuel: u64,
-) -> Option<[Term; 2]> {
-    let mut normal = |side: usize| {
-        goes_on(grammar, 20)
-            .then(|| normalizer.within(grammar, sides[side].0, fuel))?
-            .map(|normal| Term(normal.0))
+    [left, right]: [Term; 2],
+    work: Ticks,
+) -> Result<[Term; 2], Stop> {
+    let mut normal = |side: Term| {
+        grammar.spend(20)?;
+        normalizer.within(grammar, side.0, work).map(|(normal, _)| Term(normal))
     };
-    Some([normal(0)?, normal(1)?])
+    Ok([normal(left)?, normal(right)?])
 }
 
-/// Whether each pair is joinable, where that is found. With conditions, only joins without them are.
+/// Whether each pair is joinable, where that is found out. Only unconditional rules are tried, so if
+/// there are others, no pair is found to be unjoinable.
 pub fn joinable(
     grammar: &mut Grammar,
     rules: &[Rule],
     pairs: &[CriticalPair],
 ) -> Vec<Option<bool>> {
     let plain: Vec<_> = rules.iter().filter(|rule| rule.conditions.is_empty()).cloned().collect();
-    let judge = |pair: &CriticalPair| {
-        within(grammar, SECOND / 20, |grammar| {
-            if grammar.equal(pair.sides[0], pair.sides[1]) {
-                return Some(true);
+    let decide = |grammar: &mut Grammar, sides: [Term; 2]| {
+        if grammar.equal(sides[0], sides[1]) {
+            return Ok(Some(true));
+        }
+        let mut normalizer = Normalizer::new(grammar, &Rc::new(plain.clone()), Leaping::On);
+        let normal = normal_forms(grammar, &mut normalizer, sides, NORMALIZING / 8);
+        if normal.is_ok_and(|[left, right]| grammar.equal(left, right)) {
+            return Ok(Some(true));
+        }
+        let mut separator = Separator::new(grammar, &plain);
+        for most in [8, 1000] {
+            match separator.joinability(grammar, sides, most)? {
+                Joinability::Joinable => return Ok(Some(true)),
+                Joinability::Separated(_) if plain.len() == rules.len() => return Ok(Some(false)),
+                Joinability::Separated(_) => break,
+                Joinability::Unknown => {}
             }
-            let mut normalizer = Normalizer::new(grammar, &Rc::new(plain.clone()), Leaping::On);
-            let normal = normal_forms(grammar, &mut normalizer, pair.sides, NORMALIZING / 8);
-            if normal.is_some_and(|[left, right]| grammar.equal(left, right)) {
-                return Some(true);
-            }
-            let mut separator = Separator::new(grammar, &plain);
-            let is_joinable = [8, 1000]
-                .into_iter()
-                .find_map(|most| separator.judge(grammar, pair.sides, most))?
-                .is_ok();
-            (is_joinable || plain.len() == rules.len()).then_some(is_joinable)
-        })
+        }
+        Ok(None)
     };
-    pairs.iter().map(judge).collect()
+    let answer = |pair: &CriticalPair| {
+        grammar.within(SECOND / 20, |grammar| decide(grammar, pair.sides)).ok().flatten()
+    };
+    pairs.iter().map(answer).collect()
 }
 
-/// The critical pairs whose sides differ, and the number of all, if all could be listed.
-fn critical_pairs(grammar: &mut Grammar, rules: &[Rule]) -> (Vec<CriticalPair>, Option<usize>) {
+/// The critical pairs of a system whose sides differ.
+#[derive(Default)]
+struct Pairs {
+    listed: Vec<CriticalPair>,
+    /// The number of all pairs, trivial ones included. There is none if not all could be listed.
+    count: Option<usize>,
+}
+
+fn critical_pairs(grammar: &mut Grammar, rules: &[Rule]) -> Pairs {
     let list = |grammar: &mut Grammar, limit| {
-        let (all, mut pairs) = overlaps(grammar, rules, limit);
-        let count = usize::try_from(all.iter().map(|found| &found.1.count).sum::<UBig>()).ok();
-        pairs.retain(|pair| !grammar.equal(pair.sides[0], pair.sides[1]));
-        (pairs, count.filter(|&count| count <= MOST_PAIRS))
+        let (all, mut listed) = overlaps(grammar, rules, limit);
+        let count = usize::try_from(all.iter().map(|(_, found)| &found.count).sum::<UBig>()).ok();
+        listed.retain(|pair| !grammar.equal(pair.sides[0], pair.sides[1]));
+        Pairs { listed, count: count.filter(|&count| count <= MOST_PAIRS) }
     };
-    let listed = within(grammar, SECOND, |grammar| {
-        Some(match list(grammar, REDUCTS) {
-            (_, Some(count)) if count > REDUCTS => list(grammar, count),
+    let pairs = grammar.within(SECOND, |grammar| {
+        Ok(match list(grammar, REDUCTS) {
+            Pairs { count: Some(count), .. } if count > REDUCTS => list(grammar, count),
             few => few,
         })
     });
-    listed.unwrap_or_default()
+    pairs.unwrap_or_default()
 }
 
-/// Decides by one of the criteria, given all critical pairs whose sides differ.
-fn decide(
+/// For terminating rules: the first critical pair whose sides have different normal forms.
+fn unjoinable_pair(
     grammar: &mut Grammar,
     rules: &[Rule],
     pairs: &[CriticalPair],
+) -> Result<Option<Counterexample>, Stop> {
+    let mut normalizer = Normalizer::new(grammar, &Rc::new(rules.to_vec()), Leaping::On);
+    for pair in pairs {
+        let sides = normal_forms(grammar, &mut normalizer, pair.sides, NORMALIZING)?;
+        if !grammar.equal(sides[0], sides[1]) {
+            let separation = Separation::NormalForms;
+            return Ok(Some(Counterexample { peak: pair.peak, sides, separation }));
+        }
+    }
+    Ok(None)
+}
+
+/// Tries each criterion, with about so much `work` for termination and as much for the others.
+fn by_criteria(
+    grammar: &mut Grammar,
+    rules: &[Rule],
+    Pairs { listed: pairs, count }: &Pairs,
     likely: Option<&Order>,
-    polls: i64,
-) -> Option<Result<Criterion, Confluence>> {
+    work: Ticks,
+) -> Confluence {
+    let &Some(count) = count else { return Confluence::Unknown };
+    let yes = |criterion| Confluence::Yes {
+        criterion,
+        pairs: count,
+        redundant: Vec::new(),
+        derived: Vec::new(),
+    };
     let is_left_linear = rules.iter().all(|rule| is_linear(grammar, rule.left));
     let is_linear = is_left_linear && rules.iter().all(|rule| is_linear(grammar, rule.right));
     if is_left_linear && pairs.is_empty() {
-        return Some(Ok(Criterion::WeaklyOrthogonal));
+        return yes(Criterion::WeaklyOrthogonal);
     }
-    let by_termination =
-        termination::prove(grammar, rules, likely, polls).and_then(|(order, _)| {
-            within(grammar, SECOND, |grammar| {
-                let mut normalizer =
-                    Normalizer::new(grammar, &Rc::new(rules.to_vec()), Leaping::On);
-                for pair in pairs {
-                    let sides = normal_forms(grammar, &mut normalizer, pair.sides, NORMALIZING)?;
-                    if !grammar.equal(sides[0], sides[1]) {
-                        return Some(Err(Confluence::No {
-                            peak: pair.peak,
-                            sides,
-                            separation: Separation::NormalForms,
-                        }));
-                    }
-                }
-                Some(Ok(Criterion::KnuthBendix(order)))
-            })
-        });
-    by_termination.or_else(|| {
-        within(grammar, polls, |grammar| {
-            let reducts = &mut Reducts::new(grammar, rules);
-            if is_linear && pairs.iter().all(|pair| is_strongly_closed(grammar, reducts, pair)) {
-                Some(Ok(Criterion::StronglyClosed))
-            } else if is_left_linear
-                && pairs.iter().all(|pair| is_development_closed(grammar, reducts, pair))
-            {
-                Some(Ok(Criterion::DevelopmentClosed))
-            } else {
-                is_linear
-                    .then(|| labelling::labels(grammar, reducts, pairs))?
-                    .map(|labels| Ok(Criterion::RuleLabelling(labels)))
-            }
-        })
-    })
-}
-
-/// Rules that can go one after the other, because those that are left join their sides.
-fn redundant(grammar: &mut Grammar, rules: &[Rule]) -> Vec<usize> {
-    let (mut order, mut gone): (Vec<_>, Vec<usize>) =
-        ((0..rules.len()).rev().collect(), Vec::new());
-    order.sort_by_cached_key(|&rule| std::cmp::Reverse(grammar.size(rules[rule].left)));
-    for rule in order {
-        let rest = without(rules, &[&gone[..], &[rule]].concat());
-        if !goes_on(grammar, 20 * rest.len()) {
-            break;
-        }
-        let mut reducts = Reducts::new(grammar, &rest);
-        let [left, right] =
-            [rules[rule].left, rules[rule].right].map(|side| reducts.far(grammar, side, REDUCTS).0);
-        gone.extend(left.meets(grammar, &right.list).then_some(rule));
-    }
-    gone.sort_unstable();
-    gone
-}
-
-/// A rule for each critical pair of which one side rewrites to the other, but not in one step.
-fn shortcuts(grammar: &mut Grammar, rules: &[Rule], pairs: &[CriticalPair]) -> Vec<Rule> {
-    let (mut reducts, mut found) = (Reducts::new(grammar, rules), Vec::new());
-    for [from, to] in pairs
-        .iter()
-        .take(REDUCTS)
-        .flat_map(|CriticalPair { sides: [s, t], .. }| [[*s, *t], [*t, *s]])
+    if let Some((order, _)) = termination::prove(grammar, rules, likely, work)
+        && let Ok(found) = grammar.within(SECOND, |grammar| unjoinable_pair(grammar, rules, pairs))
     {
-        let is_near = reducts.near(grammar, from).into_iter().any(|term| grammar.equal(term, to));
-        if !is_near && reducts.far(grammar, from, REDUCTS).0.holds(grammar, to) {
-            let sides = even(grammar, [from, to]);
-            found.extend((!found.contains(&sides)).then_some(sides));
-        }
+        return found.map_or_else(|| yes(Criterion::KnuthBendix(order)), Confluence::No);
     }
-    found.into_iter().map(|[left, right]| Rule::new(left, right)).collect()
+    let criterion = grammar.within(work, |grammar| {
+        let reducts = &mut Reducts::new(grammar, rules);
+        Ok(if is_linear && are_strongly_closed(grammar, reducts, pairs)? {
+            Some(Criterion::StronglyClosed)
+        } else if is_left_linear && are_development_closed(grammar, reducts, pairs)? {
+            Some(Criterion::DevelopmentClosed)
+        } else if is_linear {
+            labelling::labels(grammar, reducts, pairs)?.map(Criterion::RuleLabelling)
+        } else {
+            None
+        })
+    });
+    criterion.ok().flatten().map_or(Confluence::Unknown, yes)
 }
 
-fn without(rules: &[Rule], gone: &[usize]) -> Vec<Rule> {
-    (0..rules.len()).filter(|rule| !gone.contains(rule)).map(|rule| rules[rule].clone()).collect()
-}
-
-/// Tries the peaks, and then the starts of ever longer chains.
-fn refute(
+/// Tries to prove the confluence of the rules without the `redundant` and with the `derived` ones.
+fn by_changed_rules(
     grammar: &mut Grammar,
     rules: &[Rule],
-    pairs: &[CriticalPair],
-    is_thorough: bool,
+    redundant: Vec<usize>,
+    derived: Vec<[Term; 2]>,
+    likely: Option<&Order>,
 ) -> Option<Confluence> {
-    let mut separator = Separator::new(grammar, rules);
-    for pair in pairs {
-        goes_on(grammar, 1).then_some(())?;
-        if let Some(Err(separation)) = separator.judge(grammar, pair.sides, REDUCTS) {
-            return Some(Confluence::No { peak: pair.peak, sides: pair.sides, separation });
-        }
+    if redundant.is_empty() && derived.is_empty() {
+        return None;
     }
-    let (apart, mut peaks) =
-        (Apart::all(grammar, rules), Vec::from_iter(pairs.iter().map(|pair| pair.peak)));
-    // A step inside a repeated variable can undo a redex, so that is a peak too.
-    for left in apart.iter().map(|rule| rule.outer[0]) {
-        for (variable, _) in
-            grammar.occurrences(left, Marks::VARIABLE).into_iter().filter(|count| count.1 > 1)
-        {
-            peaks.extend(
-                apart
-                    .iter()
-                    .take(REDUCTS)
-                    .map(|rule| apply(grammar, left, &[(variable, rule.inner[0])])),
-            );
+    let mut changed = redundant::without(rules, &redundant);
+    changed.extend(derived.iter().map(|&[left, right]| Rule::new(left, right)));
+    let pairs = critical_pairs(grammar, &changed);
+    match by_criteria(grammar, &changed, &pairs, likely, SECOND / 4) {
+        Confluence::Yes { criterion, pairs, .. } => {
+            Some(Confluence::Yes { criterion, pairs, redundant, derived })
         }
+        _ => None,
     }
-    let found = peaks.into_iter().find_map(|peak| separator.split(grammar, peak, is_thorough));
-    let mut chains = Narrower::new(apart);
-    found.or_else(|| {
-        loop {
-            let start = chains.next(grammar)?.sides[0];
-            let found = separator.split(grammar, start, is_thorough);
-            if found.is_some() {
-                break found;
-            }
-        }
-    })
 }
 
+/// Decides confluence if it can, with the cheaper methods first. A proof of termination is first
+/// looked for in the `likely` order.
 pub fn confluence(grammar: &mut Grammar, rules: &[Rule], likely: Option<&Order>) -> Confluence {
-    let (pairs, count) = critical_pairs(grammar, rules);
-    match count.and_then(|count| Some((decide(grammar, rules, &pairs, likely, SECOND / 2)?, count)))
-    {
-        Some((Ok(criterion), pairs)) => {
-            return Confluence::Yes {
-                criterion,
-                pairs,
-                redundant: Vec::new(),
-                derived: Vec::new(),
-            };
-        }
-        Some((Err(refuted), _)) => return refuted,
-        None => {}
-    }
-    let with_others = |grammar: &mut Grammar, adds: bool| {
-        let (redundant, derived) = within(grammar, SECOND / 4, |grammar| {
-            Some(if adds {
-                (Vec::new(), shortcuts(grammar, rules, &pairs))
-            } else {
-                (redundant(grammar, rules), Vec::new())
-            })
-        })?;
-        (redundant.len() + derived.len() > 0).then_some(())?;
-        let others = [&without(rules, &redundant)[..], &derived].concat();
-        let (pairs, count) = critical_pairs(grammar, &others);
-        let (count, criterion) =
-            (count?, decide(grammar, &others, &pairs, likely, SECOND / 4)?.ok()?);
-        let derived = derived.iter().map(|rule| [rule.left, rule.right]).collect();
-        Some(Confluence::Yes { criterion, pairs: count, redundant, derived })
+    let pairs = critical_pairs(grammar, rules);
+    let refuted = |grammar: &mut Grammar, is_thorough| {
+        let found =
+            grammar.within(SECOND, |grammar| refute(grammar, rules, &pairs.listed, is_thorough));
+        found.ok().flatten().map(Confluence::No)
     };
-    within(grammar, SECOND, |grammar| refute(grammar, rules, &pairs, false))
-        .or_else(|| with_others(grammar, false).or_else(|| with_others(grammar, true)))
-        .or_else(|| within(grammar, SECOND, |grammar| refute(grammar, rules, &pairs, true)))
-        .unwrap_or(Confluence::Unknown)
+    let with_fewer_rules = |grammar: &mut Grammar| {
+        let found = grammar.within(SECOND / 4, |grammar| Ok(redundant::removable(grammar, rules)));
+        by_changed_rules(grammar, rules, found.ok()?, Vec::new(), likely)
+    };
+    let with_more_rules = |grammar: &mut Grammar| {
+        let found = grammar
+            .within(SECOND / 4, |grammar| Ok(redundant::derivable(grammar, rules, &pairs.listed)));
+        by_changed_rules(grammar, rules, Vec::new(), found.ok()?, likely)
+    };
+    match by_criteria(grammar, rules, &pairs, likely, SECOND / 2) {
+        Confluence::Unknown => refuted(grammar, false)
+            .or_else(|| with_fewer_rules(grammar))
+            .or_else(|| with_more_rules(grammar))
+            .or_else(|| refuted(grammar, true))
+            .unwrap_or(Confluence::Unknown),
+        decided => decided,
+    }
 }

@@ -5,12 +5,11 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use crate::normalize::Leaping;
-use crate::reason::{goes_on, is_small};
+use crate::reason::is_small;
 use crate::rules::unify::apply;
 use crate::rules::{Rule, Selection};
 use crate::step::Rewriter;
-use crate::stg::{Fingerprint, Grammar, Term};
-use crate::submatch::Cursor;
+use crate::stg::{Fingerprint, Grammar, Stop, Term};
 
 /// The steps, or multisteps, that are taken from one term.
 const MOST_STEPS: usize = 64;
@@ -21,6 +20,8 @@ const MOST_MULTISTEPS: usize = 512;
 pub struct Terms {
     pub list: Vec<Term>,
     numbers: FxHashMap<Fingerprint, usize>,
+    /// Whether every reduct of these terms is known to be among them.
+    pub is_closed: bool,
 }
 
 impl Terms {
@@ -40,11 +41,14 @@ impl Terms {
     }
 }
 
+/// Steps from one term: the number of the rule, and the result.
+type Steps = Rc<[(usize, Term)]>;
+
 /// Unconditional rules, and the steps that have been found by them.
 pub struct Reducts {
     pub rules: Rc<Vec<Rule>>,
     pub rewriter: Rewriter,
-    steps: FxHashMap<Term, Rc<[(usize, Term)]>>,
+    steps: FxHashMap<Term, Steps>,
 }
 
 impl Reducts {
@@ -57,71 +61,77 @@ impl Reducts {
         }
     }
 
-    /// The first steps, each with its rule. There is none just if the term is normal.
-    pub fn steps(&mut self, grammar: &mut Grammar, term: Term) -> Rc<[(usize, Term)]> {
-        let find = || {
-            let (mut cursor, mut steps) = (Cursor::new(term), Vec::new());
-            while steps.len() < MOST_STEPS
-                && let Some(index) = cursor.next(grammar, &mut self.rewriter.matches)
-            {
-                for redex in self.rewriter.redexes_at(grammar, term, &index) {
-                    steps.push((redex.number, self.rewriter.step(grammar, &redex)));
-                }
-            }
-            steps.into()
-        };
-        self.steps.entry(term).or_insert_with(find).clone()
+    /// The first steps from a term, each with its rule. There are none just if the term is normal.
+    pub fn steps(&mut self, grammar: &mut Grammar, term: Term) -> Result<Steps, Stop> {
+        if let Some(steps) = self.steps.get(&term) {
+            return Ok(steps.clone());
+        }
+        let redexes = self.rewriter.first_redexes(grammar, term, MOST_STEPS)?;
+        let steps = redexes.iter().map(|redex| (redex.number, self.rewriter.step(grammar, redex)));
+        let steps: Steps = steps.collect();
+        self.steps.insert(term, steps.clone());
+        Ok(steps)
+    }
+
+    pub fn is_normal(&mut self, grammar: &mut Grammar, term: Term) -> Result<bool, Stop> {
+        Ok(self.steps(grammar, term)?.is_empty())
     }
 
     /// The term itself, and its reducts in one step.
-    pub fn near(&mut self, grammar: &mut Grammar, term: Term) -> Vec<Term> {
-        self.steps(grammar, term).iter().map(|step| step.1).chain([term]).collect()
+    pub fn near(&mut self, grammar: &mut Grammar, term: Term) -> Result<Vec<Term>, Stop> {
+        Ok(self.steps(grammar, term)?.iter().map(|&(_, reduct)| reduct).chain([term]).collect())
     }
 
-    /// About `most` reducts in any number of steps, the nearest first; and whether they are all.
-    pub fn far(&mut self, grammar: &mut Grammar, term: Term, most: usize) -> (Terms, bool) {
-        let (mut terms, mut expanded, mut is_whole) = (Terms::default(), 0, true);
+    /// About `most` reducts in any number of steps, the nearest first.
+    pub fn far(&mut self, grammar: &mut Grammar, term: Term, most: usize) -> Result<Terms, Stop> {
+        let (mut terms, mut expanded, mut has_all_steps) = (Terms::default(), 0, true);
         terms.add(grammar, term);
-        while expanded < terms.list.len() && terms.list.len() < most && goes_on(grammar, 4) {
-            let steps = self.steps(grammar, terms.list[expanded]);
-            steps.iter().for_each(|step| terms.add(grammar, step.1));
-            is_whole &= steps.len() < MOST_STEPS;
+        while expanded < terms.list.len() && terms.list.len() < most {
+            grammar.spend(4)?;
+            let steps = self.steps(grammar, terms.list[expanded])?;
+            steps.iter().for_each(|&(_, reduct)| terms.add(grammar, reduct));
+            has_all_steps &= steps.len() < MOST_STEPS;
             expanded += 1;
         }
-        let is_whole = is_whole && expanded == terms.list.len();
-        (terms, is_whole)
+        terms.is_closed = has_all_steps && expanded == terms.list.len();
+        Ok(terms)
     }
 
-    /// What contracting any redexes that do not overlap gives, all at once, nested ones too.
-    pub fn multisteps(&mut self, grammar: &mut Grammar, term: Term) -> Vec<Term> {
-        if !is_small(grammar, term) || !goes_on(grammar, 1) {
+    /// The results of multisteps: each contracts some redexes that do not overlap, all at once,
+    /// nested ones too.
+    pub fn multisteps(&mut self, grammar: &mut Grammar, term: Term) -> Result<Vec<Term>, Stop> {
+        if !is_small(grammar, term) {
             return self.near(grammar, term);
         }
+        grammar.spend(1)?;
         let node = grammar.expose(term);
-        let choices = self.of_each(grammar, grammar.arguments(node).to_vec());
+        let choices = self.multisteps_of_each(grammar, grammar.arguments(node).to_vec())?;
         let mut all: Vec<_> =
             choices.iter().map(|arguments| grammar.node(grammar.head(node), arguments)).collect();
-        for (rule, bindings) in self.rewriter.matches.matches_at_root(grammar, node) {
-            for values in self.of_each(grammar, bindings) {
-                all.push(apply(
-                    grammar,
-                    self.rules[rule].right,
-                    &self.rewriter.matches.pattern(rule).substitution(&values),
-                ));
+        let matches = self.rewriter.matches.ask(|index| index.matches_at_root(grammar, node))?;
+        for (rule, bindings) in matches {
+            for values in self.multisteps_of_each(grammar, bindings)? {
+                let substitution = self.rewriter.matches.pattern(rule).substitution(&values);
+                all.push(apply(grammar, self.rules[rule].right, &substitution));
             }
         }
         all.sort_unstable_by_key(|term| term.0.index());
         all.dedup();
-        all
+        Ok(all)
     }
 
-    fn of_each(&mut self, grammar: &mut Grammar, terms: Vec<Term>) -> Vec<Vec<Term>> {
-        terms.into_iter().fold(vec![Vec::new()], |choices, term| {
-            let own = self.multisteps(grammar, term);
+    /// The ways to take one multistep from each of some terms.
+    fn multisteps_of_each(
+        &mut self,
+        grammar: &mut Grammar,
+        terms: Vec<Term>,
+    ) -> Result<Vec<Vec<Term>>, Stop> {
+        terms.into_iter().try_fold(vec![Vec::new()], |choices, term| {
+            let own = self.multisteps(grammar, term)?;
             let longer = choices
                 .iter()
                 .flat_map(|chosen| own.iter().map(move |&term| [&chosen[..], &[term]].concat()));
-            longer.take(MOST_MULTISTEPS).collect()
+            Ok(longer.take(MOST_MULTISTEPS).collect())
         })
     }
 }

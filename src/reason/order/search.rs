@@ -10,8 +10,7 @@ use dashu_int::IBig;
 use rustc_hash::FxHashMap;
 
 use super::{Kind, Order, census, symbols};
-use crate::reason::goes_on;
-use crate::stg::{Grammar, Symbol, Term};
+use crate::stg::{Grammar, Stop, Symbol, Term};
 
 /// The changes of weights that are tried, for each symbol that may weigh nothing.
 const CHANGES: usize = 150;
@@ -43,35 +42,44 @@ impl Edges {
         order.contains(&g)
     }
 
-    /// Adds an edge of each clause, and no cycle.
-    fn satisfy(&mut self, grammar: &mut Grammar, clauses: &[Clause]) -> bool {
-        let Some((clause, rest)) = clauses.split_first() else { return true };
+    /// Tries to add an edge of each clause without making a cycle, by backtracking.
+    fn satisfy(&mut self, grammar: &mut Grammar, clauses: &[Clause]) -> Result<bool, Stop> {
+        let Some((clause, rest)) = clauses.split_first() else { return Ok(true) };
         crate::stg::grow_stack(|| {
             if clause.iter().any(|&pair| self.reaches(pair)) {
                 return self.satisfy(grammar, rest);
             }
-            clause.iter().any(|&[f, g]| {
-                goes_on(grammar, 4 + self.0.len()) && !self.reaches([g, f]) && {
+            for &[f, g] in clause {
+                grammar.spend(4 + self.0.len())?;
+                if !self.reaches([g, f]) {
                     self.0.entry(f).or_default().push(g);
-                    self.satisfy(grammar, rest) || self.0.entry(f).or_default().pop().is_none()
+                    if self.satisfy(grammar, rest)? {
+                        return Ok(true);
+                    }
+                    self.0.entry(f).or_default().pop();
                 }
-            })
+            }
+            Ok(false)
         })
     }
 }
 
-/// Changes the precedence until all pairs decrease, or gives the last pair that did not.
+/// Changes the precedence until all pairs decrease. If no precedence does that, the result is the
+/// number of the last pair that did not decrease.
 fn find_precedence(
     grammar: &mut Grammar,
     order: &mut Order,
     pairs: &[[Term; 2]],
     mut clauses: Vec<Clause>,
-) -> Result<(), usize> {
+) -> Result<Option<usize>, Stop> {
     let mut culprit = 0;
     loop {
         clauses.sort_by_key(Vec::len);
         let (mut edges, mut rising) = (Edges::default(), Vec::new());
-        (edges.satisfy(grammar, &clauses) && goes_on(grammar, 1)).then_some(()).ok_or(culprit)?;
+        if !edges.satisfy(grammar, &clauses)? {
+            return Ok(Some(culprit));
+        }
+        grammar.spend(1)?;
         order.precedence.iter().rev().for_each(|&symbol| edges.below(symbol, &mut rising));
         order.precedence = rising.into_iter().rev().collect();
         let (known, mut comparer) = (clauses.len(), order.comparer());
@@ -82,13 +90,15 @@ fn find_precedence(
             if !holds {
                 clause.sort_unstable();
                 clause.dedup();
-                (!clause.is_empty()).then_some(()).ok_or(number)?;
+                if clause.is_empty() {
+                    return Ok(Some(number));
+                }
                 culprit = number;
                 clauses.push(clause);
             }
         }
         if clauses.len() == known {
-            return Ok(());
+            return Ok(None);
         }
     }
 }
@@ -98,7 +108,7 @@ fn find_kbo(
     grammar: &mut Grammar,
     pairs: &[[Term; 2]],
     arities: &BTreeMap<Symbol, usize>,
-) -> Option<Order> {
+) -> Result<Option<Order>, Stop> {
     let surplus = |&pair: &[Term; 2]| {
         let ([left, right], mut surplus) =
             (pair.map(|term| census(grammar, term)), BTreeMap::<_, IBig>::new());
@@ -109,7 +119,9 @@ fn find_kbo(
             .all(|(symbol, count)| !symbol.is_variable() || *count >= IBig::ZERO)
             .then_some(surplus)
     };
-    let surpluses: Vec<_> = pairs.iter().map(surplus).collect::<Option<_>>()?;
+    let Some(surpluses) = pairs.iter().map(surplus).collect::<Option<Vec<_>>>() else {
+        return Ok(None);
+    };
     let unary = arities.iter().filter(|symbol| *symbol.1 == 1).map(|symbol| Some(*symbol.0));
     for (weightless, wide) in
         [None].into_iter().chain(unary).flat_map(|symbol| [(symbol, 1), (symbol, 0)])
@@ -129,7 +141,7 @@ fn find_kbo(
             .collect();
         let mut dice = fastrand::Rng::with_seed(0);
         for _ in 0..CHANGES {
-            goes_on(grammar, 4 * pairs.len()).then_some(())?;
+            grammar.spend(4 * pairs.len())?;
             let margin = |order: &Order, pair: usize| {
                 surpluses[pair]
                     .iter()
@@ -138,9 +150,9 @@ fn find_kbo(
             };
             let pair = match (0..pairs.len()).find(|&pair| margin(&order, pair) < IBig::ZERO) {
                 Some(pair) => pair,
-                None => match find_precedence(grammar, &mut order, pairs, on_top.clone()) {
-                    Ok(()) => return Some(order),
-                    Err(pair) => pair,
+                None => match find_precedence(grammar, &mut order, pairs, on_top.clone())? {
+                    None => return Ok(Some(order)),
+                    Some(pair) => pair,
                 },
             };
             let gains = surpluses[pair].iter().filter(|&(&symbol, count)| {
@@ -154,16 +166,18 @@ fn find_kbo(
             order.weights.insert(symbol, weight);
         }
     }
-    None
+    Ok(None)
 }
 
 /// An order of this kind in which each pair decreases.
-pub fn find(grammar: &mut Grammar, kind: Kind, pairs: &[[Term; 2]]) -> Option<Order> {
+pub fn find(grammar: &mut Grammar, kind: Kind, pairs: &[[Term; 2]]) -> Result<Option<Order>, Stop> {
     let arities = symbols(grammar, pairs);
     let mut order =
         Order { kind, precedence: arities.keys().copied().collect(), weights: BTreeMap::new() };
     match kind {
-        Kind::Lpo => find_precedence(grammar, &mut order, pairs, Vec::new()).ok().map(|()| order),
+        Kind::Lpo => {
+            Ok(find_precedence(grammar, &mut order, pairs, Vec::new())?.is_none().then_some(order))
+        }
         Kind::Kbo => find_kbo(grammar, pairs, &arities),
     }
 }

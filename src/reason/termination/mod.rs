@@ -3,12 +3,12 @@
 use dashu_int::UBig;
 
 use crate::reason::critical::{Apart, subterms};
+use crate::reason::is_small;
 use crate::reason::narrow::{Chain, Narrower};
 use crate::reason::order::{self, Decrease, Kind, Order};
-use crate::reason::{SECOND, is_small, within};
 use crate::rules::unify::{apply, may_unify, unify};
 use crate::rules::{Relation, Rule};
-use crate::stg::{Grammar, Position, Term};
+use crate::stg::{Grammar, Position, SECOND, Stop, Term, Ticks};
 use crate::submatch::{Index, Pattern, Strategy};
 
 pub enum Termination {
@@ -41,20 +41,25 @@ fn check(grammar: &mut Grammar, order: &Order, rules: &[Rule]) -> Result<Vec<Dec
     rules.iter().enumerate().map(reason).collect()
 }
 
-/// Tries the `likely` order, and then searches for about `polls`.
+/// Tries the `likely` order, and then searches for about so much `work`.
 pub(super) fn prove(
     grammar: &mut Grammar,
     rules: &[Rule],
     likely: Option<&Order>,
-    polls: i64,
+    work: Ticks,
 ) -> Option<(Order, Vec<Decrease>)> {
     let pairs: Vec<_> = rules.iter().flat_map(obligations).collect();
     [None, Some(Kind::Lpo), Some(Kind::Kbo)].into_iter().find_map(|kind| {
-        within(grammar, polls / 2, |grammar| {
-            let order =
-                kind.map_or_else(|| likely.cloned(), |kind| order::find(grammar, kind, &pairs))?;
-            check(grammar, &order, rules).ok().map(|reasons| (order, reasons))
-        })
+        let attempt = grammar.within(work / 2, |grammar| {
+            let order = match kind {
+                None => likely.cloned(),
+                Some(kind) => order::find(grammar, kind, &pairs)?,
+            };
+            Ok(order.and_then(|order| {
+                check(grammar, &order, rules).ok().map(|reasons| (order, reasons))
+            }))
+        });
+        attempt.ok().flatten()
     })
 }
 
@@ -97,26 +102,26 @@ pub(super) fn replay(
     })
 }
 
-fn find_loop(grammar: &mut Grammar, rules: &[Rule]) -> Option<Termination> {
+fn find_loop(grammar: &mut Grammar, rules: &[Rule]) -> Result<Option<Termination>, Stop> {
     let numbers: Vec<_> =
         (0..rules.len()).filter(|&rule| rules[rule].conditions.is_empty()).collect();
     let mut chains =
         Narrower::new(numbers.iter().map(|&rule| Apart::new(grammar, &rules[rule])).collect());
-    while let Some(Chain { sides, mut steps }) = chains.next(grammar) {
+    while let Some(Chain { sides, mut steps }) = chains.next(grammar)? {
         steps.iter_mut().for_each(|step| step.0 = numbers[step.0]);
         if let Some(([term, end], index)) = looping(grammar, sides)
             && replay(grammar, rules, term, &steps)
                 .is_some_and(|reached| grammar.equal(reached, end))
         {
-            return Some(Termination::No {
+            return Ok(Some(Termination::No {
                 term,
                 steps,
                 end,
                 instance: grammar.position_of(end, &index),
-            });
+            }));
         }
     }
-    None
+    Ok(None)
 }
 
 /// With an order that `is_given`, no other is tried.
@@ -127,15 +132,21 @@ pub fn termination(
     is_given: bool,
 ) -> Termination {
     let proof = match order.filter(|_| is_given) {
-        Some(order) => within(grammar, 2 * SECOND, |grammar| {
-            Some(check(grammar, order, rules).map(|reasons| (order.clone(), reasons)).map_err(Some))
-        })
-        .unwrap_or(Err(None)),
+        Some(order) => grammar
+            .within(2 * SECOND, |grammar| {
+                Ok(check(grammar, order, rules)
+                    .map(|reasons| (order.clone(), reasons))
+                    .map_err(Some))
+            })
+            .unwrap_or(Err(None)),
         None => prove(grammar, rules, order, 2 * SECOND).ok_or(None),
     };
     match proof {
         Ok((order, reasons)) => Termination::Yes(order, reasons),
-        Err(rule) => within(grammar, 2 * SECOND, |grammar| find_loop(grammar, rules))
+        Err(rule) => grammar
+            .within(2 * SECOND, |grammar| find_loop(grammar, rules))
+            .ok()
+            .flatten()
             .unwrap_or(Termination::Unknown(rule)),
     }
 }

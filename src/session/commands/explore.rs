@@ -68,13 +68,13 @@ impl Session {
         let (start, goal, only) =
             (self.current()?, self.pattern(text)?, self.state.rules.select(&reach.by)?);
         let search = |Self { grammar, .. }: &mut Self, rewriter: &mut Rewriter| {
-            let (path, states, exhausted) =
-                crate::derive::search(grammar, rewriter, start, &goal, reach.depth);
-            Searched {
+            let crate::derive::Searched { derivation: path, states, exhausted } =
+                crate::derive::search(grammar, rewriter, start, &goal, reach.depth)?;
+            Ok(Searched {
                 derivation: path.map(|path| Derivation::of(grammar, rewriter, start, path)),
                 states,
                 exhausted,
-            }
+            })
         };
         let Searched { derivation, states, exhausted } =
             self.stored_or(|_| true, |session| session.with_rewriter(&only, search))?;
@@ -141,16 +141,16 @@ impl Session {
     ) -> Result<Searched<Option<Legs>>, Error> {
         let search = |session: &mut Self, fuel| {
             session.with_rewriter(&task.only, |Self { grammar, .. }, rewriter| {
-                let (paths, states, exhausted) =
-                    crate::derive::join(grammar, rewriter, terms, depth, fuel);
+                let crate::derive::Searched { derivation: paths, states, exhausted } =
+                    crate::derive::join(grammar, rewriter, terms, depth, fuel)?;
                 let mut leg = |side: usize, path| {
                     Leg::Steps(Derivation::of(grammar, rewriter, terms[side], path))
                 };
-                Searched {
+                Ok(Searched {
                     derivation: paths.map(|[left, right]| [leg(0, left), leg(1, right)]),
                     states,
                     exhausted,
-                }
+                })
             })
         };
         let first = search(self, FIRST_SEARCH)?;
@@ -158,7 +158,8 @@ impl Session {
             return Ok(first);
         }
         let mut normalizer = Normalizer::for_task(&mut self.grammar, task);
-        let normal = terms.map(|term| normalizer.within(&mut self.grammar, term.0, NORMALIZING));
+        let normal =
+            terms.map(|term| normalizer.within(&mut self.grammar, term.0, NORMALIZING).ok());
         match normal
             .map(|normal| normal.filter(|normal| depth == u64::MAX || normal.1 <= depth.into()))
         {

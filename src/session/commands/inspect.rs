@@ -51,12 +51,14 @@ impl Session {
     fn expect_normal(&mut self) -> Result<Outcome, Error> {
         let term = self.current()?;
         self.with_rewriter(&Selection::ALL, |Self { grammar, .. }, rewriter| {
-            let Some(redex) = rewriter.first_redex(grammar, term, Strategy::OUTERMOST) else {
-                return Ok(Outcome::Expected);
+            let Some(redex) = rewriter.first_redex(grammar, term, Strategy::OUTERMOST)? else {
+                return Ok(Ok(Outcome::Expected));
             };
             let rule = &rewriter.rule(&redex).name;
             let position = position_text(&grammar.position_of(term, &redex.index));
-            Err(Error::new(format!("expected a normal form, but `{rule}` applies at {position}")))
+            Ok(Err(Error::new(format!(
+                "expected a normal form, but `{rule}` applies at {position}"
+            ))))
         })?
     }
 

@@ -93,7 +93,7 @@ impl Session {
             &Selection::one(rule),
             |Self { grammar, .. }, rewriter| {
                 let redex = rewriter.redex_at(grammar, term, index)?;
-                Some(redex_of(rewriter, term, &redex))
+                Ok(redex.map(|redex| redex_of(rewriter, term, &redex)))
             },
         )?))
     }
@@ -108,8 +108,9 @@ impl Session {
         let (pattern, found) = match rule {
             Some(rule) => {
                 self.with_rewriter(&Selection::one(rule), |Self { grammar, .. }, rewriter| {
-                    let index = &mut rewriter.matches;
-                    (index.pattern(0).term, search(grammar, index, term, limit))
+                    rewriter
+                        .matches
+                        .ask(|index| (index.pattern(0).term, search(grammar, index, term, limit)))
                 })?
             }
             None => {
@@ -129,16 +130,14 @@ impl Session {
         let (term, limit) = (self.current()?, limit_of(limit));
         let found =
             self.with_rewriter(&self.state.rules.select(by)?, |Self { grammar, .. }, rewriter| {
-                let count = rewriter.matches.count(grammar, term);
-                let (mut cursor, mut matches) = (Cursor::new(term), Vec::new());
-                while matches.len() < limit
-                    && let Some(index) = cursor.next(grammar, &mut rewriter.matches)
-                {
-                    let here = rewriter.redexes_at(grammar, term, &index);
-                    let here = here.iter().take(limit - matches.len());
-                    matches.extend(here.map(|redex| redex_of(rewriter, term, redex)));
-                }
-                Found { count, class: None, matches, families: Vec::new() }
+                let count = rewriter.count(grammar, term)?;
+                let redexes = rewriter.first_redexes(grammar, term, limit)?;
+                let matches = redexes
+                    .iter()
+                    .take(limit)
+                    .map(|redex| redex_of(rewriter, term, redex))
+                    .collect();
+                Ok(Found { count, class: None, matches, families: Vec::new() })
             })?;
         let last = found
             .matches

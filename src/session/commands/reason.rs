@@ -2,7 +2,7 @@
 
 use dashu_int::UBig;
 
-use crate::reason::{self, Completion, Confluence, Ending, Order, Termination};
+use crate::reason::{self, Completion, Confluence, Counterexample, Ending, Order, Termination};
 use crate::rules::Rule;
 use crate::session::caveats::SKIPPED;
 use crate::session::{Critical, Meaning, Note, Outcome, Session, order, order_text};
@@ -128,7 +128,7 @@ impl Session {
         let mut answer =
             reason::confluence(&mut self.grammar, self.state.rules.all(), order.as_ref());
         match &mut answer {
-            Confluence::No { peak, sides: [left, right], .. } => {
+            Confluence::No(Counterexample { peak, sides: [left, right], .. }) => {
                 [*peak, *left, *right] = self.with_names([*peak, *left, *right]);
             }
             Confluence::Yes { derived, .. } => {

@@ -92,7 +92,7 @@ impl Session {
     /// the steps did not need that condition, so they do not fail with it.
     fn has_redex(&mut self, only: &Selection, term: Term) -> Option<bool> {
         let ask = |Self { grammar, .. }: &mut Self, rewriter: &mut Rewriter| {
-            rewriter.matches.any(grammar, term)
+            rewriter.has_redex(grammar, term)
         };
         self.with_rewriter(only, ask).ok()
     }
@@ -124,19 +124,20 @@ impl Session {
         let mut run = Run::new(self.current()?, StepKind::Single);
         self.with_rewriter(only, |Self { grammar, .. }, rewriter| {
             let skip = (!number.value.is_zero()).then(|| &number.value - 1u8);
-            let Some(redex) = skip.and_then(|skip| rewriter.nth_redex(grammar, run.term, skip))
+            let Some(redex) =
+                skip.map(|skip| rewriter.nth_redex(grammar, run.term, skip)).transpose()?.flatten()
             else {
-                let message = match rewriter.matches.count(grammar, run.term) {
+                let message = match rewriter.count(grammar, run.term)? {
                     count if count.is_zero() => {
                         "there is no redex to pick: the term is normal".into()
                     }
                     count => format!("the redexes are numbered from 1 to {}", short_number(&count)),
                 };
-                return Err(Error::at(&number.span, message));
+                return Ok(Err(Error::at(&number.span, message)));
             };
             let step = single(rewriter.step(grammar, &redex));
             run.push(grammar, rewriter, &redex, step);
-            Ok(())
+            Ok(Ok(()))
         })??;
         Ok(run.finish())
     }

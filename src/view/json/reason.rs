@@ -4,7 +4,9 @@ use dashu_int::UBig;
 use serde_json::{Value, json};
 
 use super::Fields;
-use crate::reason::{Completion, Confluence, Ending, Kind, Obstacle, Order, Termination};
+use crate::reason::{
+    Completion, Confluence, Counterexample, Ending, Kind, Obstacle, Order, Termination,
+};
 use crate::session::{Critical, Verdict};
 use crate::stg::{Symbol, Term};
 use crate::syntax::position_text;
@@ -88,7 +90,7 @@ impl Fields<'_> {
     pub(super) fn confluent(&mut self, verdict: &Verdict<Confluence>) -> Value {
         let [answer, method] = confluence_words(verdict);
         let mut object = json!({"answer": answer, "method": method});
-        if let Ok(Confluence::No { peak, sides: [left, right], .. }) = *verdict {
+        if let Ok(Confluence::No(Counterexample { peak, sides: [left, right], .. })) = *verdict {
             object["witness"] = json!({"peak": self.side(peak), "left": self.side(left), "right": self.side(right)});
         } else if let Ok(Confluence::Yes { redundant, derived, .. }) = verdict {
             let rules = self.session.state.rules.all();
