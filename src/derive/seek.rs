@@ -9,15 +9,16 @@
 //! since the whole pair does not fit; then follow the second down six letters.
 
 use std::ops::RangeInclusive;
+use std::rc::Rc;
 
 use dashu_int::UBig;
 use rustc_hash::FxHashSet;
 
 use crate::normalize::counting::{USUAL_WORK, advance};
-use crate::normalize::{Normalizer, Task};
-use crate::rules::Rule;
-use crate::step::{Redex, Rewriter};
-use crate::stg::{Grammar, Id, Symbol, Term, Ticks};
+use crate::normalize::{Leaping, Normalizer, rewriter};
+use crate::rules::{CallsIn, RuleSet};
+use crate::step::Redex;
+use crate::stg::{Grammar, Symbol, Term, Ticks};
 use crate::submatch::Strategy;
 
 /// The work for one question to the lemmas, and for all of them; but no more than single steps take.
@@ -30,14 +31,15 @@ const WORTH_BISECTING: u64 = 1 << 18;
 /// but leaving `spared` before the normal form.
 pub fn seek(
     grammar: &mut Grammar,
-    task: &Task,
+    rules: &Rc<RuleSet>,
+    leaping: Leaping,
     term: Term,
     wanted: &RangeInclusive<UBig>,
     spared: usize,
 ) -> Option<(Term, UBig)> {
     let few = u64::try_from(wanted.end()).unwrap_or(u64::MAX);
     let work = USUAL_WORK.min(few.saturating_mul(2));
-    let mut count = |most: &UBig| advance(grammar, task, term, Some(most), work).ok();
+    let mut count = |most: &UBig| advance(grammar, rules, leaping, term, Some(most), work).ok();
     let counted = match count(wanted.end()) {
         Some(normal) if normal.steps < *wanted.end() => {
             (normal.steps > wanted.start() + spared).then(|| count(&(normal.steps - spared)))?
@@ -46,7 +48,7 @@ pub fn seek(
     };
     let bisected = || {
         (few >= WORTH_BISECTING)
-            .then(|| bisect(grammar, task, term, wanted, spared, QUESTIONS.min(few)))?
+            .then(|| bisect(grammar, rules, leaping, term, wanted, spared, QUESTIONS.min(few)))?
     };
     counted
         .map(|reached| (reached.term, reached.steps))
@@ -69,52 +71,40 @@ fn greatest<T>(most: UBig, mut attempt: impl FnMut(&UBig) -> Option<T>) -> Optio
 }
 
 /// The defined symbols whose calls may be under way while a step in the same right side waits.
-fn early_symbols(grammar: &mut Grammar, rules: &[Rule], start: Symbol) -> FxHashSet<Symbol> {
-    let heads: Vec<_> = rules.iter().map(|rule| rule.head(grammar)).collect();
-    let calls = |grammar: &mut Grammar, roots: &[Id]| {
-        Vec::from_iter(
-            grammar
-                .reachable(roots)
-                .into_iter()
-                .map(|id| grammar.head(id))
-                .filter(|head| heads.contains(head)),
-        )
-    };
-    let rights = |symbol| {
-        heads.iter().zip(rules).filter(move |rule| *rule.0 == symbol).map(|rule| rule.1.right)
-    };
-    let closure = |grammar: &mut Grammar, mut stack: Vec<Symbol>| {
-        let mut seen = FxHashSet::default();
-        while let Some(symbol) = stack.pop() {
-            if seen.insert(symbol) {
-                stack.extend(calls(grammar, &Vec::from_iter(rights(symbol).map(Id::from))));
-            }
-        }
-        seen
+fn early_symbols(grammar: &mut Grammar, rules: &RuleSet, start: Symbol) -> FxHashSet<Symbol> {
+    let with_callees = |grammar: &mut Grammar, symbols: &[Symbol]| {
+        let mut all = rules.called_by(grammar, symbols, CallsIn::RightSides);
+        all.extend(symbols);
+        all
     };
     let mut early = Vec::new();
-    for mut term in closure(grammar, vec![start]).into_iter().flat_map(rights) {
+    for &rule in
+        with_callees(grammar, &[start]).into_iter().flat_map(|symbol| rules.rules_of(symbol))
+    {
         // Only the last call that has nothing but constructors above it is not early.
+        let mut term = rules[rule].right;
         while let Some((head, arguments)) = grammar.as_node(term) {
             let mut arguments: Vec<_> = arguments.iter().map(|argument| argument.0).collect();
-            let last = if heads.contains(&head) {
+            let last = if rules.is_defined(head) {
                 None
             } else {
-                arguments.iter().rposition(|&id| !calls(grammar, &[id]).is_empty())
+                arguments
+                    .iter()
+                    .rposition(|&id| !rules.defined_symbols_in(grammar, &[id]).is_empty())
             };
             term = last.map_or(Term::HOLE, |last| Term(arguments.remove(last)));
-            early.extend(calls(grammar, &arguments));
+            early.extend(rules.defined_symbols_in(grammar, &arguments));
             if last.is_none() {
                 break;
             }
         }
-        early.extend(calls(grammar, &[term.0]));
+        early.extend(rules.defined_symbols_in(grammar, &[term.0]));
     }
-    closure(grammar, early)
+    with_callees(grammar, &early)
 }
 
 struct Seeker<'a> {
-    task: &'a Task,
+    rules: &'a RuleSet,
     normalizer: Normalizer,
     left: UBig,
 }
@@ -146,8 +136,7 @@ impl Seeker<'_> {
     /// Follows the redex's recursion down as many letters of one argument as fit.
     fn recurse(&mut self, grammar: &mut Grammar, redex: &Redex) -> Option<(Term, UBig)> {
         let call = grammar.expose(redex.subterm);
-        let early =
-            early_symbols(grammar, &self.task.only.rules(&self.task.system), grammar.head(call));
+        let early = early_symbols(grammar, self.rules, grammar.head(call));
         (!early.contains(&grammar.head(call))).then_some(())?;
         let places = (0..grammar.arguments(call).len()).filter_map(|place| {
             self.normalizer.along(grammar, call, place, |letters, attempt| {
@@ -166,22 +155,21 @@ impl Seeker<'_> {
 
 pub(super) fn bisect(
     grammar: &mut Grammar,
-    task: &Task,
+    rules: &Rc<RuleSet>,
+    leaping: Leaping,
     mut term: Term,
     wanted: &RangeInclusive<UBig>,
     spared: usize,
     work: Ticks,
 ) -> Option<(Term, UBig)> {
-    let mut normalizer = Normalizer::for_task(grammar, task);
+    let mut normalizer = Normalizer::new(grammar, rules, leaping.into());
     let allowance = grammar.allow(work);
     let total =
         normalizer.within(grammar, term.0, QUESTION.min(work / 4)).ok()?.1.max(spared.into());
     let wanted =
         Some((total - spared).min(wanted.end().clone())).filter(|most| wanted.contains(most))?;
-    let (mut seeker, mut rewriter) = (
-        Seeker { task, normalizer, left: wanted.clone() },
-        Rewriter::new(grammar, &task.system, &task.only, task.leaping),
-    );
+    let (mut seeker, mut rewriter) =
+        (Seeker { rules, normalizer, left: wanted.clone() }, rewriter(grammar, rules, leaping));
     while !seeker.left.is_zero() && allowance.check(grammar).is_ok() {
         let redex = rewriter.first_redex(grammar, term, Strategy::INNERMOST).ok()??;
         let leap =

@@ -9,8 +9,10 @@ use std::rc::Rc;
 use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
-use crate::normalize::{Normalized, Steps, Task};
-use crate::rules::{Rule, workspace};
+use super::conditions::rewriter;
+use super::machine::Steps;
+use super::options::{Method, Normalized, Options};
+use crate::rules::{Rule, RuleSet};
 use crate::step::{Landmark, Rewriter};
 use crate::stg::{Grammar, Images, Loop, Marks, Stop, Symbol, Term};
 use crate::submatch::Strategy;
@@ -48,8 +50,9 @@ struct Frame {
 
 struct Outermost {
     grammar: Grammar,
-    rules: Rc<Vec<Rule>>,
-    task: Task,
+    /// The rules that take steps.
+    rules: Rc<RuleSet>,
+    options: Options,
     strategy: Strategy,
     rewriter: Rewriter,
     sights: FxHashMap<Symbol, u64>,
@@ -60,28 +63,28 @@ struct Outermost {
     changed: Vec<(usize, Term)>,
 }
 
-pub fn outermost(
+pub(super) fn outermost(
     source: &mut Grammar,
-    task: &Task,
+    rules: &Rc<RuleSet>,
     term: Term,
-    rightmost: bool,
+    strategy: Strategy,
+    options: Options,
 ) -> Result<Normalized, Stop> {
     let mut copies = Images::default();
-    let (mut grammar, rules) = workspace(source, &task.system, &mut copies);
+    let (mut grammar, system) = rules.system().workspace(source, &mut copies);
     let term = Term(grammar.copy_from(source, term.0, &mut copies));
     let mut sights = FxHashMap::default();
-    for rule in &rules {
-        let sight = rule.sight(&mut grammar).map_or(UNLIMITED, u64::from);
-        let most = sights.entry(rule.head(&mut grammar)).or_default();
-        *most = sight.max(*most);
+    for (rule, depth) in system.iter().zip(system.match_depths(&mut grammar)) {
+        let most = sights.entry(rule.head(&grammar)).or_default();
+        *most = depth.map_or(UNLIMITED, u64::from).max(*most);
     }
-    let rules = Rc::new(rules);
-    let rewriter = Rewriter::new(&mut grammar, &rules, &task.only, task.leaping);
+    let rules = system.select(&grammar, &rules.selection());
+    let rewriter = rewriter(&mut grammar, &rules, options.leaping);
     let mut machine = Outermost {
         grammar,
         rules,
-        task: task.clone(),
-        strategy: Strategy { outermost: true, rightmost },
+        options,
+        strategy,
         rewriter,
         sights,
         memo: FxHashMap::default(),
@@ -97,7 +100,7 @@ pub fn outermost(
         steps: steps.exact(),
         leapt: UBig::ZERO,
         by_rule: steps.by_rule(),
-        shape_may_vary: false,
+        method: Method::SingleSteps,
     })
 }
 
@@ -184,7 +187,7 @@ impl Outermost {
         if self.grammar.ticks().is_multiple_of(SAMPLED) {
             self.grammar.budget.sample(&self.rewriter.rules[rule].name);
         }
-        let (profiles, frame) = (self.task.profiles, self.frame());
+        let (profiles, frame) = (self.options.counts_by_rule, self.frame());
         (frame.term, frame.argument) = (term, 0);
         frame.steps.increment();
         if profiles {
@@ -255,9 +258,9 @@ impl Outermost {
         let held =
             self.frames.iter().flat_map(|frame| [frame.start, frame.term, frame.earlier.term]);
         let held = held.chain(self.changed.iter().map(|changed| changed.1));
-        let moves = self
-            .grammar
-            .collect(held.chain(self.rules.iter().flat_map(Rule::terms)).map(|term| term.0));
+        let moves = self.grammar.collect(
+            held.chain(self.rules.system().iter().flat_map(Rule::terms)).map(|term| term.0),
+        );
         for frame in &mut self.frames {
             for term in [&mut frame.start, &mut frame.term, &mut frame.earlier.term] {
                 term.0 = moves.of(term.0);
@@ -271,7 +274,6 @@ impl Outermost {
             ))
         });
         self.memo = kept.collect();
-        self.rewriter =
-            Rewriter::new(&mut self.grammar, &self.rules, &self.task.only, self.task.leaping);
+        self.rewriter = rewriter(&mut self.grammar, &self.rules, self.options.leaping);
     }
 }

@@ -6,9 +6,9 @@ use std::collections::BinaryHeap;
 use dashu_int::UBig;
 use rustc_hash::FxHashSet;
 
-use super::critical::{Apart, narrow, subterms, unifiable_places};
-use super::is_small;
+use super::critical::narrow;
 use crate::rules::unify::even;
+use crate::rules::{Apart, is_small, subterms, unifiable_places};
 use crate::stg::{Grammar, Marks, Position, Stop, Term};
 
 /// The places of one right side at which one rule is tried.

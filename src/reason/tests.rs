@@ -1,10 +1,12 @@
 use std::collections::{BTreeMap, HashSet};
+use std::rc::Rc;
 
 use dashu_int::UBig;
 
 use super::*;
-use crate::rules::{Rule, is_uniform};
-use crate::stg::{Context, Symbol, Term};
+use crate::rules::unify::{apply, unify};
+use crate::rules::{Apart, Rule, RuleSet};
+use crate::stg::{Context, Grammar, Symbol, Term};
 use crate::testing::{A, B, F, G, H, K, Random, System, Tree, for_seeds};
 
 const SYMBOLS: [(Symbol, usize); 3] = [(G, 1), (H, 1), (F, 2)];
@@ -36,7 +38,7 @@ fn unifiers_are_those_of_plain_trees() {
         let grammar = &mut random.grammar;
         let instances = unify(grammar, pair).ok().map(|unifier| {
             pair.map(|term| {
-                let instance = crate::rules::unify::apply(grammar, term, &unifier);
+                let instance = apply(grammar, term, &unifier);
                 Tree::of(grammar, instance)
             })
         });
@@ -74,7 +76,7 @@ fn overlaps_are_those_of_plain_trees() {
         });
         let grammar = &mut random.grammar;
         let rules = lefts.map(|left| Rule::new(left, grammar.constant(B)));
-        let (apart, mut expected) = (critical::Apart::all(grammar, &rules), Vec::new());
+        let (apart, mut expected) = (Apart::all(grammar, &rules), Vec::new());
         for (outer, inner) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
             let [above, below] =
                 [apart[outer].outer[0], apart[inner].inner[0]].map(|term| Tree::of(grammar, term));
@@ -88,7 +90,7 @@ fn overlaps_are_those_of_plain_trees() {
                 }
             }
         }
-        let (all, pairs) = overlaps(grammar, &rules, 12);
+        let (all, pairs) = overlaps(grammar, &RuleSet::new(grammar, rules.clone()), 12);
         assert_eq!(all.iter().map(|found| &found.1.count).sum::<UBig>(), expected.len().into());
         many += usize::from(expected.len() > 30);
         expected.truncate(12);
@@ -172,7 +174,7 @@ fn orders_are_those_of_the_textbooks() {
     assert!(greater > 1000, "{greater}");
 }
 
-fn small_system(random: &mut Random) -> Vec<Rule> {
+fn small_system(random: &mut Random) -> Rc<RuleSet> {
     let leaves = [A, B, Symbol::variable(0), Symbol::variable(1)]
         .map(|symbol| random.grammar.constant(symbol));
     let rules = (0..random.rng.usize(1..5)).map(|_| {
@@ -181,7 +183,8 @@ fn small_system(random: &mut Random) -> Vec<Rule> {
         let known = [&leaves[..2], &random.variables_of(left)].concat();
         Rule::new(left, random.plain(2, &SYMBOLS, &known))
     });
-    rules.collect()
+    let rules: Vec<_> = rules.collect();
+    RuleSet::new(&random.grammar, rules)
 }
 
 /// Some hundred reducts, breadth-first, and the normal ones among them.
@@ -262,7 +265,7 @@ fn in_a_uniform_system_outermost_steps_are_as_many_as_innermost_ones() {
         let rules = small_system(random);
         let leaves = [A, B].map(|symbol| random.grammar.constant(symbol));
         let (term, grammar) = (random.plain(4, &SYMBOLS, &leaves), &mut random.grammar);
-        if is_uniform(grammar, &rules, term) {
+        if rules.is_uniform_for(grammar, term) {
             let (tree, system) = (Tree::of(grammar, term), || System::new(grammar, &rules, 100));
             if let Some(outermost) = system().outermost(&tree) {
                 long += usize::from(outermost.1 > 1);

@@ -1,10 +1,16 @@
 //! Rewrite rules, and what can be known of them before any is applied.
+//!
+//! Unification stands here because whether rules overlap is such a fact, and the choice of how to
+//! normalize depends on it.
 
+mod overlaps;
 mod restriction;
 mod rule;
+mod set;
 mod uniform;
 pub mod unify;
 
+pub use overlaps::{Apart, Overlaps, is_small, subterms, unifiable_places};
 pub use restriction::Restriction;
-pub use rule::{Condition, Flaw, Relation, Rule, Selection, lookup, workspace};
-pub use uniform::is_uniform;
+pub use rule::{Condition, Flaw, Relation, Rule};
+pub use set::{CallsIn, RuleSet, Selection};

@@ -1,11 +1,10 @@
 //! Rewrite rules (Definition 2.1), with conditions.
 
-use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use crate::stg::{Grammar, Id, Images, Marks, Symbol, Term};
+use crate::stg::{Grammar, Id, Marks, Symbol, Term};
 
 /// What a condition asks of the normal form of its left side.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -70,25 +69,6 @@ pub enum Flaw {
     UnboundInCondition(Symbol),
 }
 
-/// Some of a system's rules, by their numbers in rising order; or, as at first, all.
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub struct Selection(pub Option<Rc<[usize]>>);
-
-impl Selection {
-    pub const ALL: Self = Self(None);
-
-    pub fn one(rule: usize) -> Self {
-        Self(Some(Rc::new([rule])))
-    }
-
-    pub fn rules(&self, system: &Rc<Vec<Rule>>) -> Rc<Vec<Rule>> {
-        let some = |numbers: &Rc<[usize]>| {
-            Rc::new(numbers.iter().map(|&rule| system[rule].clone()).collect())
-        };
-        self.0.as_ref().map_or_else(|| system.clone(), some)
-    }
-}
-
 impl Rule {
     /// A rule with no name and no conditions.
     pub fn new(left: Term, right: Term) -> Self {
@@ -96,9 +76,12 @@ impl Rule {
     }
 
     /// The symbol that the rule defines.
-    pub fn head(&self, grammar: &mut Grammar) -> Symbol {
-        let root = grammar.expose(self.left);
-        grammar.head(root)
+    pub fn head(&self, grammar: &Grammar) -> Symbol {
+        grammar.root_symbol(self.left)
+    }
+
+    pub fn is_conditional(&self) -> bool {
+        !self.conditions.is_empty()
     }
 
     pub fn flaw(&self, grammar: &mut Grammar) -> Option<Flaw> {
@@ -130,14 +113,6 @@ impl Rule {
             .collect()
     }
 
-    /// How far below its root a change can decide whether the rule applies, if that is bounded.
-    pub fn sight(&self, grammar: &mut Grammar) -> Option<u32> {
-        let linear =
-            grammar.occurrences(self.left, Marks::VARIABLE).values().all(|&count| count == 1);
-        Some(grammar.measure(self.left).height)
-            .filter(|&height| height < u32::MAX && linear && self.conditions.is_empty())
-    }
-
     pub fn condition_variables(&self, grammar: &mut Grammar) -> Vec<Symbol> {
         self.terms().skip(2).flat_map(|side| grammar.leaves(side, Marks::VARIABLE)).collect()
     }
@@ -159,25 +134,4 @@ impl Rule {
         });
         Self { name: self.name.clone(), left, right, conditions: conditions.collect(), ..*self }
     }
-}
-
-/// A grammar of its own for a long computation, with the rules in it. Its garbage can be collected
-/// at any time, and what happens in it does not depend on what else the session holds. The rules
-/// take the lowest ids, so no collection moves them.
-pub fn workspace(
-    source: &mut Grammar,
-    rules: &[Rule],
-    copies: &mut Images,
-) -> (Grammar, Vec<Rule>) {
-    let mut grammar = Grammar::default();
-    grammar.take_limits_of(source);
-    grammar.is_exact = source.is_exact;
-    let rules =
-        rules.iter().map(|rule| rule.map(|id| grammar.copy_from(source, id, copies))).collect();
-    (grammar, rules)
-}
-
-/// A substitution as a function.
-pub fn lookup(variables: &[Symbol], bindings: &[Term]) -> impl Fn(Symbol) -> Option<Term> {
-    |symbol| variables.iter().position(|&variable| variable == symbol).map(|place| bindings[place])
 }

@@ -1,7 +1,7 @@
 //! Notes on what an answer does not cover, although the question may seem to ask for it.
 
 use super::{Notation, Note, Session};
-use crate::reason::leading_word;
+use crate::stg::clash::leading_word;
 use crate::stg::{Context, Term};
 use crate::syntax::{Expression, quote};
 

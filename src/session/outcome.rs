@@ -6,7 +6,9 @@ use dashu_int::UBig;
 
 use super::history::History;
 use super::state::{Explored, Last};
-use crate::reason::{Completion, Confluence, CriticalPair, Obstacle, Order, Overlaps, Termination};
+use crate::reason::{Completion, Confluence, CriticalPair, Order, Termination};
+use crate::rules::Overlaps;
+use crate::rules::unify::Obstacle;
 use crate::step::{Reason, Redex, Rewriter};
 use crate::stg::{Id, Signature, Symbol, Term};
 use crate::submatch::{Class, Family, Strategy, Trace};

@@ -49,10 +49,6 @@ impl Rules {
         &self.list
     }
 
-    pub(super) fn shared(&self) -> &Rc<Vec<Rule>> {
-        &self.list
-    }
-
     /// Whether some rule is relative: one that its file allows to be used for ever.
     pub fn has_relative(&self) -> bool {
         self.list.iter().any(|rule| rule.is_relative)

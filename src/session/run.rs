@@ -1,6 +1,7 @@
 //! A run of steps in progress: which of its states the history will keep, and whether it loops.
 
 use std::collections::VecDeque;
+use std::rc::Rc;
 
 use dashu_int::UBig;
 
@@ -9,7 +10,8 @@ use super::outcome::redex_of;
 use super::state::Visit;
 use super::{Session, Taken};
 use crate::derive::Path;
-use crate::normalize::{Leaping, Task};
+use crate::normalize::Leaping;
+use crate::rules::RuleSet;
 use crate::step::{Landmark, Redex, Rewriter, Signpost, Step};
 use crate::stg::{Grammar, Stop, Term};
 use crate::submatch::Strategy;
@@ -181,7 +183,13 @@ impl Run {
     }
 
     /// Leaps to the last steps, if they are billions away; or else to the next state that is kept.
-    fn leap(&mut self, grammar: &mut Grammar, task: &Task, wanted: &UBig) {
+    fn leap(
+        &mut self,
+        grammar: &mut Grammar,
+        rules: &Rc<RuleSet>,
+        leaping: Leaping,
+        wanted: &UBig,
+    ) {
         let left = (wanted - &self.count).max(ENDS.into()) - ENDS;
         let is_far = left > FAR.into() && self.count >= self.next_leaps[1];
         let near = UBig::from(self.stride - 1 - self.taken() % self.stride).min(left.clone());
@@ -193,7 +201,7 @@ impl Run {
         }
         let (least, most) = if is_far { (FAR.into(), left) } else { (&near >> 1, near) };
         let Some((term, steps)) =
-            crate::derive::seek(grammar, task, self.term, &(least..=most), ENDS)
+            crate::derive::seek(grammar, rules, leaping, self.term, &(least..=most), ENDS)
         else {
             self.next_leaps[usize::from(is_far)] = &self.count * if is_far { 64u8 } else { 4 };
             return;
@@ -335,8 +343,9 @@ impl Session {
             && self.state.leaping != Leaping::Off;
         while run.count < *wanted {
             if leaps {
-                let task = Task { only: plan.only.clone(), ..self.task(&[])? };
-                run.leap(&mut self.grammar, &task, wanted);
+                let rules =
+                    self.with_rewriter(&plan.only, |_, rewriter| Ok(rewriter.rules.clone()))?;
+                run.leap(&mut self.grammar, &rules, self.state.leaping, wanted);
             }
             if self.is_crowded() {
                 self.collect(&mut |visit| run.visit(visit));

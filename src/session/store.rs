@@ -1,9 +1,13 @@
 //! Which productions the session holds: their count, and the collection of the others.
 
+use std::rc::Rc;
+
 use super::Session;
 use super::state::{State, Visit};
-use crate::rules::Selection;
-use crate::step::{Rewriter, rules_on_cycle};
+use crate::derive::rules_on_cycle;
+use crate::normalize::rewriter;
+use crate::rules::{RuleSet, Selection};
+use crate::step::Rewriter;
 use crate::stg::{Id, Pins, Report, Stop};
 use crate::submatch::Strategy;
 use crate::syntax::{Error, rule_list};
@@ -103,6 +107,10 @@ impl Session {
         self.state.visit_stored(&mut |id| self.store.stored.pin(&self.grammar, *id));
     }
 
+    pub(super) fn rule_set(&self, only: &Selection) -> Rc<RuleSet> {
+        RuleSet::new(&self.grammar, self.state.rules.all().to_vec()).select(&self.grammar, only)
+    }
+
     /// Lends `work` the rewriter of some rules. If `work` is stopped, or a condition
     /// loops, the rewriter and its half-built tables go with it.
     pub(super) fn with_rewriter<T>(
@@ -111,7 +119,8 @@ impl Session {
         work: impl FnOnce(&mut Self, &mut Rewriter) -> Result<T, Stop>,
     ) -> Result<T, Error> {
         let mut rewriter = self.rewriters.remove(only).unwrap_or_else(|| {
-            Rewriter::new(&mut self.grammar, self.state.rules.shared(), only, self.state.leaping)
+            let rules = self.rule_set(only);
+            rewriter(&mut self.grammar, &rules, self.state.leaping)
         });
         let result = work(self, &mut rewriter)
             .map_err(|stop| self.loop_error(stop, only, Strategy::INNERMOST))?;
@@ -127,8 +136,8 @@ impl Session {
         } else {
             (only, strategy)
         };
-        let mut rewriter =
-            Rewriter::new(&mut self.grammar, self.state.rules.shared(), only, self.state.leaping);
+        let rules = self.rule_set(only);
+        let mut rewriter = rewriter(&mut self.grammar, &rules, self.state.leaping);
         let rules = rules_on_cycle(&mut self.grammar, &mut rewriter, found.term, strategy);
         let place = if found.in_condition { " of a condition" } else { "" };
         let message = format!(

@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use super::progress::Progress;
 use crate::assist::{PROMPT, highlight, style_of};
-
 use crate::runner::{Console, Heading, Narration};
 use crate::session::{Note, Outcome, Session};
 use crate::stg::Monitor;

@@ -2,14 +2,15 @@
 
 mod all;
 mod conditions;
-mod loops;
+mod landmark;
 mod parallel;
 mod random;
 mod rewriter;
 mod why;
 mod zipper;
 
-pub use loops::{Landmark, rules_on_cycle};
+pub use conditions::NormalForms;
+pub use landmark::Landmark;
 pub use rewriter::{Redex, Rewriter, Step};
 pub use why::{Reason, why};
 pub use zipper::Signpost;

@@ -6,9 +6,8 @@ use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::conditions::Conditions;
-use crate::normalize::Leaping;
-use crate::rules::{Rule, Selection};
+use super::conditions::{Conditions, NormalForms};
+use crate::rules::{Rule, RuleSet};
 use crate::stg::{Context, Grammar, Marks, Place, Site, Stop, Symbol, Term};
 use crate::submatch::{Cursor, Guarded, Index, Pattern, Strategy};
 
@@ -48,48 +47,43 @@ type Recipe = (Vec<(Symbol, Vec<Result<usize, Term>>)>, Result<usize, Term>);
 
 /// Applies some of a system's rules. Its tables hold ids, so a collection ends its life.
 pub struct Rewriter {
-    pub rules: Rc<Vec<Rule>>,
+    pub rules: Rc<RuleSet>,
     pub matches: Guarded,
     surroundings: FxHashMap<(usize, Symbol), Surroundings>,
-    pub(super) sight: Option<u32>,
     recipes: FxHashMap<usize, Recipe>,
 }
 
 impl Rewriter {
-    /// A rewriter for some of a system's rules. Conditions use the whole system.
     pub fn new(
         grammar: &mut Grammar,
-        system: &Rc<Vec<Rule>>,
-        only: &Selection,
-        leaping: Leaping,
+        rules: &Rc<RuleSet>,
+        normal_forms: Box<dyn NormalForms>,
     ) -> Self {
-        Self::with_patterns(grammar, system, only, leaping, Pattern::new)
+        Self::with_patterns(grammar, rules, normal_forms, Pattern::new)
     }
 
+    /// A rewriter whose left sides are prepared by `pattern`. Tests choose the algorithm this way.
     pub fn with_patterns(
         grammar: &mut Grammar,
-        system: &Rc<Vec<Rule>>,
-        only: &Selection,
-        leaping: Leaping,
+        rules: &Rc<RuleSet>,
+        normal_forms: Box<dyn NormalForms>,
         pattern: fn(&mut Grammar, Term) -> Pattern,
     ) -> Self {
-        let rules = only.rules(system);
         let patterns = rules.iter().map(|rule| {
             let mut pattern = pattern(grammar, rule.left);
-            if !rule.conditions.is_empty() {
+            if rule.is_conditional() {
                 pattern.guarded = Some(rule.condition_variables(grammar));
                 pattern.bound = rule.variables(grammar).split_off(pattern.variables.len());
             }
             pattern
         });
         let patterns = patterns.collect();
-        let guard = Conditions::new(system.clone(), rules.clone(), leaping);
+        let guard = Conditions::new(rules.clone(), normal_forms);
         let matches = Guarded::new(Index::new(grammar, patterns), Box::new(guard));
         Self {
-            rules,
+            rules: rules.clone(),
             matches,
             surroundings: FxHashMap::default(),
-            sight: None,
             recipes: FxHashMap::default(),
         }
     }

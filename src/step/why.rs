@@ -4,9 +4,8 @@ use std::rc::Rc;
 
 use dashu_int::UBig;
 
-use super::conditions::Conditions;
-use crate::normalize::Leaping;
-use crate::rules::{Rule, Selection};
+use super::conditions::{Conditions, NormalForms};
+use crate::rules::RuleSet;
 use crate::stg::{Context, Grammar, Marks, Stop, Symbol, Term};
 use crate::submatch::Pattern;
 
@@ -23,19 +22,18 @@ pub enum Reason {
 /// The rule's substitution if it applies at the root, and else why it does not.
 pub fn why(
     grammar: &mut Grammar,
-    system: &Rc<Vec<Rule>>,
+    system: &Rc<RuleSet>,
     rule: usize,
     term: Term,
-    leaping: Leaping,
+    normal_forms: Box<dyn NormalForms>,
 ) -> Result<Result<Vec<(Symbol, Term)>, Reason>, Stop> {
     let mut left = Pattern::new(grammar, system[rule].left);
     let Some(mut bindings) = left.bindings(grammar, term) else {
         return Ok(Err(mismatch(grammar, &left, term)));
     };
     left.bound = system[rule].variables(grammar).split_off(left.variables.len());
-    let mut conditions =
-        Conditions::new(system.clone(), Selection::one(rule).rules(system), leaping);
-    Ok(match conditions.first_failure(grammar, (0, &left), &mut bindings)? {
+    let mut conditions = Conditions::new(system.clone(), normal_forms);
+    Ok(match conditions.first_failure(grammar, (rule, &left), &mut bindings)? {
         None => Ok(left.substitution(&bindings)),
         Some(number) => Err(Reason::Condition {
             number,

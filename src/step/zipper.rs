@@ -69,10 +69,7 @@ impl Rewriter {
         watch: Option<(&Signpost, &dyn Fn(usize) -> bool)>,
     ) -> Result<(Term, usize), Stop> {
         let is_outermost = strategy.outermost;
-        let sight = if is_outermost { self.sight(grammar) } else { 0 };
-        if sight > MOST_SIGHT || strategy.rightmost {
-            return Ok((term, 0));
-        }
+        let Some(sight) = self.levels_to_revisit(grammar, strategy) else { return Ok((term, 0)) };
         let (frames, depth) = (
             vec![Frame::Context(grammar.context_to(term, &redex.index))],
             grammar.depth_of(&redex.place),
@@ -105,11 +102,17 @@ impl Rewriter {
         Ok((if taken == 0 { term } else { zipper.close() }, taken))
     }
 
-    /// How far below its root a change can decide whether a rule applies.
-    fn sight(&mut self, grammar: &mut Grammar) -> u32 {
-        *self.sight.get_or_insert_with(|| {
-            self.rules.iter().map(|rule| rule.sight(grammar).unwrap_or(u32::MAX)).max().unwrap_or(0)
-        })
+    /// How many ancestors of a step may have become the next redex. There is no answer if the zipper
+    /// does not serve this strategy and these rules: it walks from left to right, and looks at only
+    /// a few ancestors.
+    fn levels_to_revisit(&self, grammar: &mut Grammar, strategy: Strategy) -> Option<u32> {
+        if strategy.rightmost {
+            return None;
+        } else if !strategy.outermost {
+            return Some(0);
+        }
+        let mut depths = self.rules.match_depths(grammar).iter();
+        depths.try_fold(0, |most, &depth| Some(depth?.max(most))).filter(|&most| most <= MOST_SIGHT)
     }
 }
 

@@ -25,7 +25,6 @@ mod symbol;
 mod tests;
 mod work;
 
-pub use crate::host::grow_stack;
 pub use budget::{Budget, Monitor, usable_memory};
 pub use collect::{Pins, Relocation};
 #[cfg(test)]
@@ -41,3 +40,5 @@ pub use stop::{Loop, Stop};
 pub use substitute::Images;
 pub use symbol::{Extent, Marks, Signature, Symbol};
 pub use work::{Allowance, SECOND, Ticks};
+
+pub use crate::host::grow_stack;

@@ -7,6 +7,7 @@ use dashu_int::UBig;
 use dashu_int::ops::BitTest;
 
 use super::grammar::{Context, Grammar, Term};
+use super::symbol::Symbol;
 
 impl Grammar {
     /// `count` iterations of a context, in O(log count) productions.
@@ -118,6 +119,14 @@ impl Grammar {
             }
         }
         letters
+    }
+
+    /// The symbol at a term's root. Unlike [`expose`](Self::expose), this builds nothing.
+    pub fn root_symbol(&self, mut term: Term) -> Symbol {
+        while let Some((upper, _)) = self.plugged(term) {
+            term = Term(upper.0);
+        }
+        self.head(term)
     }
 
     /// The subterm of `context(below)` at `depth` on the spine.

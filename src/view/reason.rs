@@ -4,9 +4,10 @@ use super::brief::symbol_name;
 use super::style::{Style, clip, columns, pad, plural};
 use super::text::{Page, amount, exactly};
 use crate::reason::{
-    Completion, Confluence, Counterexample, Criterion, Decrease, Ending, Event, Kind, Obstacle,
-    Order, Separation, Termination,
+    Completion, Confluence, Counterexample, Criterion, Decrease, Ending, Event, Kind, Order,
+    Separation, Termination,
 };
+use crate::rules::unify::Obstacle;
 use crate::session::{Critical, Verdict, order_text};
 use crate::stg::{Symbol, Term};
 use crate::syntax::{position_text, quote, rule_label};

@@ -3,7 +3,7 @@ use std::time::Duration;
 use super::*;
 use crate::derive::seek::bisect;
 use crate::normalize::counting::{USUAL_WORK, advance};
-use crate::stg::{Budget, Grammar, IS_WEAK, Marks, Stop};
+use crate::stg::{Budget, IS_WEAK, Marks};
 
 /// Functions on numbers that call each other, and themselves on what they have taken apart.
 fn arithmetic(random: &mut Random) -> (Vec<Rule>, Term) {
@@ -60,7 +60,7 @@ fn leaps_stop_where_single_steps_do() {
             }
             _ => arithmetic(random),
         };
-        let (task, grammar) = (task(&rules, Leaping::Eager), &mut random.grammar);
+        let (rules, grammar) = (set(&random.grammar, &rules), &mut random.grammar);
         let (mut trees, mut system) =
             (vec![Tree::of(grammar, term)], System::new(grammar, &rules, 3000));
         while trees.len() < 300
@@ -70,13 +70,21 @@ fn leaps_stop_where_single_steps_do() {
             trees.push(next);
         }
         for most in [random.rng.usize(..trees.len()), trees.len() - 1] {
-            if let Some((term, steps)) =
-                bisect(grammar, &task, term, &(UBig::ZERO..=most.into()), 0, 1 << 21)
-            {
+            if let Some((term, steps)) = bisect(
+                grammar,
+                &rules,
+                Leaping::Eager,
+                term,
+                &(UBig::ZERO..=most.into()),
+                0,
+                1 << 21,
+            ) {
                 assert_eq!(Tree::of(grammar, term), trees[usize::try_from(&steps).unwrap()]);
                 bisected += usize::from(most > 10 && steps == most.into());
             }
-            if let Ok(result) = advance(grammar, &task, term, Some(&most.into()), 80_000) {
+            if let Ok(result) =
+                advance(grammar, &rules, Leaping::Eager, term, Some(&most.into()), 80_000)
+            {
                 assert_eq!(
                     (&Tree::of(grammar, result.term), result.steps),
                     (&trees[most], most.into())
@@ -85,7 +93,7 @@ fn leaps_stop_where_single_steps_do() {
             }
         }
         if let Some((normal, steps)) = System::new(grammar, &rules, 20_000).innermost(&trees[0])
-            && let Ok(result) = advance(grammar, &task, term, None, 320_000)
+            && let Ok(result) = advance(grammar, &rules, Leaping::Eager, term, None, 320_000)
         {
             assert_eq!((Tree::of(grammar, result.term), result.steps), (normal, steps.into()));
         }
@@ -116,7 +124,7 @@ fn counting_takes_numbers_of_any_size_and_obeys_the_budget_meanwhile() {
     let number = grammar.plug(run, zero);
     let count = |grammar: &mut Grammar, squarings| {
         let term = grammar.node(rank(squarings), &[number]);
-        advance(grammar, &task(&rules, Leaping::On), term, None, USUAL_WORK)
+        advance(grammar, &set(grammar, &rules), Leaping::On, term, None, USUAL_WORK)
             .ok()
             .map(|normal| normal.term)
     };
@@ -186,9 +194,7 @@ fn exact_equality_survives_fingerprints_that_collide() {
         assert_eq!(grammar.first_difference(a, b, Marks::NONE), difference.map(UBig::from));
         if let Some(redexes) = System::new(grammar, &rules, 5000).redexes(&one) {
             assert_eq!(
-                Rewriter::new(grammar, &rules, &Selection::ALL, Leaping::On)
-                    .count(grammar, a)
-                    .unwrap(),
+                rewriter_for(grammar, &rules, Leaping::On).count(grammar, a).unwrap(),
                 redexes.len().into()
             );
         }

@@ -9,7 +9,7 @@ use super::*;
 use crate::normalize::*;
 use crate::rules::*;
 use crate::step::*;
-use crate::stg::{Context, Symbol, Term};
+use crate::stg::{Context, Grammar, Stop, Symbol, Term};
 use crate::submatch::{Pattern, Strategy};
 use crate::testing::{A, B, F, G, H, K, Random, System, Tree, for_seeds};
 
@@ -58,8 +58,12 @@ fn rule_for(
     Rule { conditions, ..Rule::new(left, right) }
 }
 
-fn task(rules: &[Rule], leaping: Leaping) -> Task {
-    Task { system: rules.to_vec().into(), only: Selection::ALL, leaping, profiles: false }
+fn set(grammar: &Grammar, rules: &[Rule]) -> Rc<RuleSet> {
+    RuleSet::new(grammar, rules.to_vec())
+}
+
+fn rewriter_for(grammar: &mut Grammar, rules: &[Rule], leaping: Leaping) -> Rewriter {
+    rewriter(grammar, &set(grammar, rules), leaping)
 }
 
 fn variables(random: &mut Random) -> Vec<Term> {
@@ -67,7 +71,7 @@ fn variables(random: &mut Random) -> Vec<Term> {
 }
 
 /// Overlapping, non-linear, erasing and conditional rules over the symbols of random terms.
-fn any_system(random: &mut Random, target: Term) -> Rc<Vec<Rule>> {
+fn any_system(random: &mut Random, target: Term) -> Vec<Rule> {
     let rules = (0..random.rng.usize(1..4)).map(|_| {
         let left = if random.rng.usize(..3) == 0 {
             let variables = random.pick(&[0, 2]);
@@ -82,7 +86,7 @@ fn any_system(random: &mut Random, target: Term) -> Rc<Vec<Rule>> {
         };
         rule_for(random, left, &CONSTRUCTORS, None)
     });
-    Rc::new(rules.collect())
+    rules.collect()
 }
 
 /// Functions that recurse down spines: mutually, in lockstep, with accumulators and nested calls.
@@ -168,8 +172,7 @@ fn single_steps_and_the_list_of_redexes() {
         let mut term = random.term();
         let rules = any_system(random, term);
         let mut system = System::new(&random.grammar, &rules, 20_000);
-        let mut rewriter =
-            Rewriter::new(&mut random.grammar, &rules, &Selection::ALL, Leaping::Eager);
+        let mut rewriter = rewriter_for(&mut random.grammar, &rules, Leaping::Eager);
         for _ in 0..5 {
             let (tree, grammar) = (Tree::of(&random.grammar, term), &mut random.grammar);
             let Some(redexes) = system.redexes(&tree) else { return };
@@ -231,7 +234,7 @@ fn steps_nearby_are_the_single_steps_of_the_strategy() {
             let Some(step) = system.step(&trees[trees.len() - 1], strategy) else { return };
             trees.extend(step);
         }
-        let mut rewriter = Rewriter::new(grammar, &rules, &Selection::ALL, Leaping::On);
+        let mut rewriter = rewriter_for(grammar, &rules, Leaping::On);
         let Some(redex) = rewriter.first_redex(grammar, term, strategy).unwrap() else { return };
         let (term, taken) =
             rewriter.steps_nearby(grammar, (term, &redex), strategy, most, None).unwrap();
@@ -256,13 +259,18 @@ fn deep_conditional_rules_find_the_same_redexes() {
             right: random.grammar.constant(A),
             relation: random.pick(&[Relation::Equal, Relation::Different, Relation::Matches]),
         }];
-        let (rules, grammar) = (Rc::new(vec![rule]), &mut random.grammar);
+        let (rules, grammar) = (vec![rule], &mut random.grammar);
         let Some(redexes) = System::new(grammar, &rules, 5000).redexes(&Tree::of(grammar, term))
         else {
             return;
         };
-        let mut rewriter =
-            Rewriter::with_patterns(grammar, &rules, &Selection::ALL, Leaping::On, Pattern::deep);
+        let rules = set(grammar, &rules);
+        let mut rewriter = Rewriter::with_patterns(
+            grammar,
+            &rules,
+            normal_forms(&rules, Leaping::On),
+            Pattern::deep,
+        );
         assert_eq!(rewriter.count(grammar, term).unwrap(), redexes.len().into());
         found += redexes.len();
     });
@@ -319,7 +327,7 @@ fn a_parallel_step_is_its_reported_number_of_contractions() {
         if before.size > 300 || System::new(grammar, &rules, 20_000).redexes(&before).is_none() {
             return;
         }
-        let mut rewriter = Rewriter::new(grammar, &rules, &Selection::ALL, Leaping::On);
+        let mut rewriter = rewriter_for(grammar, &rules, Leaping::On);
         let Some(redex) = rewriter.first_redex(grammar, term, strategy).unwrap() else { return };
         if !rewriter.matches.pattern(redex.number).bound.is_empty() {
             return;
@@ -351,9 +359,8 @@ fn steps_on_all_innermost_or_outermost_redexes() {
         else {
             return;
         };
-        let step = Rewriter::new(grammar, &rules, &Selection::ALL, Leaping::On)
-            .step_all(grammar, term, strategy)
-            .unwrap();
+        let step =
+            rewriter_for(grammar, &rules, Leaping::On).step_all(grammar, term, strategy).unwrap();
         assert_eq!((Tree::of(grammar, step.term), step.redexes), (expected, count.into()));
         many += usize::from(count > 2);
     });
@@ -369,7 +376,9 @@ fn check_innermost(random: &mut Random, rules: &[Rule], term: Term) -> bool {
         return false;
     };
     let leapt = [Leaping::Off, Leaping::On, Leaping::Eager].map(|leaping| {
-        let result = innermost(grammar, &task(rules, leaping), term).unwrap();
+        let result =
+            normalize(grammar, &set(grammar, rules), term, Strategy::INNERMOST, leaping.into())
+                .unwrap();
         assert_eq!(
             (&Tree::of(grammar, result.term), &result.steps),
             (&normal, &steps.into()),
@@ -414,7 +423,14 @@ fn outermost_normal_forms() {
         else {
             return;
         };
-        let result = outermost(grammar, &task(&rules, Leaping::On), term, false).unwrap();
+        let result = normalize(
+            grammar,
+            &set(grammar, &rules),
+            term,
+            Strategy::OUTERMOST,
+            Options::default(),
+        )
+        .unwrap();
         assert_eq!((Tree::of(grammar, result.term), result.steps), (normal, steps.into()));
         long += usize::from(steps > 5);
     });
@@ -428,10 +444,10 @@ fn a_loop_is_reported_without_unwinding() {
     let (a, b) = (grammar.constant(A), grammar.constant(B));
     let rules = [(a, b), (b, a)].map(|(left, right)| Rule::new(left, right));
     let term = grammar.node(G, &[a]);
-    let task = task(&rules, Leaping::On);
-    assert!(
-        innermost(grammar, &task, term).is_err() && outermost(grammar, &task, term, false).is_err()
-    );
+    for strategy in STRATEGIES {
+        let result = normalize(grammar, &set(grammar, &rules), term, strategy, Options::default());
+        assert!(matches!(result, Err(Stop::Loop(_))));
+    }
 }
 
 #[test]
@@ -443,8 +459,8 @@ fn steps_anywhere_keep_the_grammar_small_and_shallow() {
         (grammar.node(G, &[x]), grammar.node(H, &[x]), grammar.node(G, &[Term::HOLE]));
     let tower = grammar.power(Context(letter.0), &(UBig::ONE << 64));
     let mut term = grammar.plug(tower, a);
-    let rules = Rc::new(vec![Rule::new(left, right)]);
-    let mut rewriter = Rewriter::new(grammar, &rules, &Selection::ALL, Leaping::On);
+    let rules = vec![Rule::new(left, right)];
+    let mut rewriter = rewriter_for(grammar, &rules, Leaping::On);
     for _ in 0..1000 {
         let redex =
             rewriter.redex_at(grammar, term, random.rng.u64(..).into()).unwrap().expect("a redex");

@@ -56,7 +56,10 @@ fn why_gives_the_first_reason_in_preorder() {
         let expected =
             plain_reason(&Tree::of(grammar, rules[0].left), &tree, 0, &mut BTreeMap::new());
         let expected = expected.map_err(|(is_variable, index)| (is_variable, UBig::from(index)));
-        let answer = why(grammar, &rules, 0, term, Leaping::On).unwrap();
+        let answer = {
+            let rules = set(grammar, &rules);
+            why(grammar, &rules, 0, term, normal_forms(&rules, Leaping::On)).unwrap()
+        };
         assert_eq!(answer.is_ok(), redexes.iter().any(|redex| (redex.0, redex.1) == (0, 0)));
         let (kind, found) = match answer {
             Ok(_) => return,
@@ -101,12 +104,10 @@ fn each_strategy_and_its_profile_with_some_of_the_rules() {
         let numbers: Vec<_> = (0..rules.len()).filter(|_| random.rng.usize(..5) > 0).collect();
         let strategy =
             Strategy { outermost: random.rng.usize(..3) == 0, rightmost: random.rng.bool() };
-        let task = Task {
-            only: Selection(Some(numbers.clone().into())),
-            profiles: true,
-            ..task(&rules, random.pick(&[Leaping::On, Leaping::Eager]))
-        };
+        let options =
+            Options { leaping: random.pick(&[Leaping::On, Leaping::Eager]), counts_by_rule: true };
         let grammar = &mut random.grammar;
+        let chosen = set(grammar, &rules).select(grammar, &Selection(Some(numbers.clone().into())));
         let (mut tree, mut system, mut counts) =
             (Tree::of(grammar, term), System::new(grammar, &rules, 2000), BTreeMap::new());
         loop {
@@ -114,7 +115,7 @@ fn each_strategy_and_its_profile_with_some_of_the_rules() {
             redexes.retain(|redex| numbers.contains(&redex.1));
             let choice = plain_choice(&tree, &redexes, strategy);
             if counts.is_empty() {
-                let redex = Rewriter::new(grammar, &task.system, &task.only, Leaping::On)
+                let redex = rewriter(grammar, &chosen, Leaping::On)
                     .first_redex(grammar, term, strategy)
                     .unwrap();
                 assert_eq!(
@@ -126,12 +127,7 @@ fn each_strategy_and_its_profile_with_some_of_the_rules() {
             tree = tree.replace(&tree.path(index), contractum);
             *counts.entry(numbers.binary_search(&rule).unwrap()).or_insert(UBig::ZERO) += 1u8;
         }
-        let result = if strategy.outermost {
-            outermost(grammar, &task, term, strategy.rightmost)
-        } else {
-            innermost(grammar, &task, term)
-        };
-        let result = result.unwrap();
+        let result = normalize(grammar, &chosen, term, strategy, options).unwrap();
         assert_eq!((Tree::of(grammar, result.term), result.by_rule), (tree, counts));
         leaps += usize::from(!result.leapt.is_zero());
     });
@@ -145,10 +141,8 @@ fn each_redex_is_drawn_equally_often() {
     let (x, a) = (grammar.constant(Symbol::variable(0)), grammar.constant(A));
     let (left, letter) = (grammar.node(G, &[x]), grammar.node(G, &[Term::HOLE]));
     let tower = grammar.power(Context(letter.0), &(UBig::from(3u8) << 100));
-    let (term, rules) =
-        (grammar.plug(tower, a), Rc::new(vec![Rule::new(left, x), Rule::new(left, a)]));
-    let (mut rewriter, mut counts) =
-        (Rewriter::new(grammar, &rules, &Selection::ALL, Leaping::On), [0; 6]);
+    let (term, rules) = (grammar.plug(tower, a), vec![Rule::new(left, x), Rule::new(left, a)]);
+    let (mut rewriter, mut counts) = (rewriter_for(grammar, &rules, Leaping::On), [0; 6]);
     for step in 0..1200u32 {
         let redex =
             rewriter.random_redex(grammar, term, &UBig::ONE, &step.into()).unwrap().unwrap();
@@ -198,7 +192,7 @@ fn graphs_and_joins_are_those_of_plain_trees() {
         else {
             return;
         };
-        let mut rewriter = Rewriter::new(grammar, &rules, &Selection::ALL, Leaping::On);
+        let mut rewriter = rewriter_for(grammar, &rules, Leaping::On);
         let (graph, states) = Graph::of(grammar, &mut rewriter, terms[0], depth).unwrap();
         let trees: Vec<_> = states.iter().map(|&term| Tree::of(grammar, term)).collect();
         assert_eq!(

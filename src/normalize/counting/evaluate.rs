@@ -111,7 +111,7 @@ impl Counter<'_> {
     fn call(&mut self, symbol: Symbol, arguments: Vec<Shape>) -> Result<Shape, Halt> {
         if arguments.iter().fold(0usize, |size, part| size.saturating_add(part.size())) > LARGEST {
             return Err(Stop::Inapplicable.into());
-        } else if !self.numbers.contains_key(&symbol) {
+        } else if !self.rules.is_defined(symbol) {
             return Ok(Shape::node(symbol, arguments));
         }
         self.spend(self.watches.len() as u64 / 16)?;
@@ -174,7 +174,7 @@ impl Counter<'_> {
             }
             unit.push(letter);
         }
-        Ok(unit.iter().all(|letter| !self.numbers.contains_key(&letter.symbol)).then_some(unit))
+        Ok(unit.iter().all(|letter| !self.rules.is_defined(letter.symbol)).then_some(unit))
     }
 
     fn repeat(

@@ -100,7 +100,7 @@ impl Counter<'_> {
         if let Some(rules) = self.shaped.get(&symbol) {
             return Some(rules.clone());
         }
-        let rules = self.numbers.get(&symbol).into_iter().flatten().map(|&number| {
+        let rules = self.rules.rules_of(symbol).iter().map(|&number| {
             let (rule, mut shape) =
                 (&self.rules[number], |term| convert::shape(self.grammar, term));
             let conditions = rule

@@ -20,8 +20,8 @@ use rustc_hash::FxHashMap;
 
 use self::polynomial::{Polynomial, Variable};
 use self::shape::{Layer, Shape};
-use crate::normalize::{Normalized, Task};
-use crate::rules::{Relation, Rule};
+use super::options::{Leaping, Method, Normalized};
+use crate::rules::{Relation, RuleSet};
 use crate::stg::{Allowance, Grammar, Stop, Symbol, Term, Ticks};
 
 /// The work of one call or comparison, whose counts are polynomials.
@@ -67,8 +67,7 @@ struct Trace {
 
 struct Counter<'a> {
     grammar: &'a mut Grammar,
-    rules: &'a [Rule],
-    numbers: FxHashMap<Symbol, Vec<usize>>,
+    rules: &'a RuleSet,
     shaped: FxHashMap<Symbol, Rc<[ShapedRule]>>,
     trace: Trace,
     /// The calls that are being evaluated, and that stop it when one like them is met.
@@ -85,34 +84,27 @@ struct Counter<'a> {
 /// The normal form, or the term after `most` leftmost innermost steps, if it is found with this much work.
 pub fn advance(
     grammar: &mut Grammar,
-    task: &Task,
+    rules: &RuleSet,
+    leaping: Leaping,
     term: Term,
     most: Option<&UBig>,
     work: Ticks,
 ) -> Result<Normalized, Stop> {
-    let rules = task.only.rules(&task.system);
-    // A condition would need the other rules.
-    if task.only.0.is_some() && rules.iter().any(|rule| !rule.conditions.is_empty()) {
+    // Counting evaluates conditions itself, by the same rules that take the steps.
+    if rules.conditions_need_other_rules() {
         return Err(Stop::Inapplicable);
     }
-    let (start, mut numbers) = (
-        convert::shape(grammar, term).ok_or(Stop::Inapplicable)?,
-        FxHashMap::<_, Vec<_>>::default(),
-    );
-    for (number, rule) in rules.iter().enumerate() {
-        numbers.entry(rule.head(grammar)).or_default().push(number);
-    }
+    let start = convert::shape(grammar, term).ok_or(Stop::Inapplicable)?;
     multiply::obey(&grammar.budget);
     let mut counter = Counter {
         allowance: grammar.allow(work),
         grammar,
-        rules: &rules,
-        numbers,
+        rules,
         shaped: FxHashMap::default(),
         trace: Trace::default(),
         watches: Vec::new(),
         allowed: most.cloned(),
-        long: if most.is_some() || task.leaping.is_eager() { 1 } else { 8 },
+        long: if most.is_some() || leaping.is_eager() { 1 } else { 8 },
         variables: 0,
         leapt: UBig::ZERO,
     };
@@ -135,5 +127,5 @@ pub fn advance(
         .filter(|(_, steps)| !steps.is_zero())
         .map(|(rule, steps)| Some((rule, UBig::try_from(steps.value()).ok()?)));
     let by_rule: BTreeMap<_, _> = by_rule.collect::<Option<_>>().ok_or(Stop::Inapplicable)?;
-    Ok(Normalized { term, steps: by_rule.values().sum(), leapt, by_rule, shape_may_vary: true })
+    Ok(Normalized { term, steps: by_rule.values().sum(), leapt, by_rule, method: Method::Counting })
 }

@@ -55,7 +55,7 @@ impl Normalizer {
             return Next::Evaluate(child.0);
         }
         match self.grammar.production(id) {
-            Production::Node(symbol, _) if self.calls.is_defined(symbol) => {
+            Production::Node(symbol, _) if self.rules.is_defined(symbol) => {
                 Next::Call { symbol, base: results }
             }
             Production::Plug(..) => {
@@ -127,17 +127,17 @@ impl Normalizer {
 
     /// Whether a context has more letters than one match can see.
     pub(super) fn is_long(&mut self, context: Context) -> bool {
-        self.grammar.short_length(context) > self.calls.lookahead + 1
+        self.grammar.short_length(context) > self.lookahead + 1
     }
 
     pub(super) fn starts_inert(&self, context: Context) -> bool {
-        !self.calls.is_defined(self.grammar.head(self.grammar.end_letters(context, 1, false)[0]))
+        !self.rules.is_defined(self.grammar.head(self.grammar.end_letters(context, 1, false)[0]))
     }
 
     /// Whether no letter on the spine has a defined symbol.
     pub(super) fn is_inert(&mut self, context: Context) -> bool {
         if self.grammar.halves(context).is_none() {
-            return !self.calls.is_defined(self.grammar.head(context));
+            return !self.rules.is_defined(self.grammar.head(context));
         } else if let Some(&inert) = self.lemmas.inert.get(&context.0) {
             return inert;
         }
@@ -147,7 +147,7 @@ impl Normalizer {
         }) {
             let own = match self.grammar.halves(Context(id)) {
                 Some((upper, lower)) => inert[&upper.0] && inert[&lower.0],
-                None => !self.calls.is_defined(self.grammar.head(id)),
+                None => !self.rules.is_defined(self.grammar.head(id)),
             };
             inert.insert(id, own);
         }

@@ -14,6 +14,7 @@ use super::ledger::{Attempt, Occasion};
 use super::lemma::Lemma;
 use super::normalizer::{Next, Normalizer};
 use super::opaque::Binding;
+use super::recursion::recursion_places;
 use crate::stg::{Context, Marks, Stop, Symbol, Term};
 
 /// How much of a term beside the driving context a goal shows.
@@ -60,7 +61,8 @@ impl Normalizer {
     /// among the values, from `base` on.
     #[inline(never)]
     pub(super) fn leap_call(&mut self, symbol: Symbol, base: usize) -> Result<Option<Next>, Stop> {
-        let places = self.drivers.of(&mut self.grammar, &self.rules, &self.calls, symbol);
+        let find = || recursion_places(&mut self.grammar, &self.rules, symbol);
+        let places = self.recursion_places.entry(symbol).or_insert_with(find).clone();
         if places.is_empty() {
             self.ledger.close(symbol);
             return Ok(None);
@@ -83,7 +85,7 @@ impl Normalizer {
         };
         let found = order.clone().find_map(|place| {
             self.machine
-                .is_near_context(&self.grammar, place, self.calls.lookahead)
+                .is_near_context(&self.grammar, place, self.lookahead)
                 .then(|| fetch(self))?;
             self.driver(place, self.values[base + place])
         });
@@ -204,9 +206,7 @@ impl Normalizer {
     /// The long context that the next match could look into, if this argument has one.
     fn driver(&mut self, place: usize, mut term: Term) -> Option<Driver> {
         let mut letters = Vec::new();
-        while self.grammar.marks(term).meets(Marks::COMPRESSED)
-            && letters.len() <= self.calls.lookahead
-        {
+        while self.grammar.marks(term).meets(Marks::COMPRESSED) && letters.len() <= self.lookahead {
             if let Some((context, below)) = self.grammar.plugged(term)
                 && self.is_long(context)
             {
@@ -268,7 +268,7 @@ impl Normalizer {
             let unread = blocking.filter(|_| !marks.meets(Marks::blocked(tail)));
             let unread = unread.map(|place| (place, self.unread_letters(lemma.result, tail)));
             let Some((place, unread)) =
-                unread.filter(|unread| !progress || unread.1 > self.calls.lookahead.into())
+                unread.filter(|unread| !progress || unread.1 > self.lookahead.into())
             else {
                 return Ok(progress.then(|| (lemma, hidden.into_iter().flatten().collect())));
             };
@@ -353,7 +353,7 @@ impl Normalizer {
 
     /// What a view shows of a term, unless the term is too short for it.
     fn view(&mut self, term: Term, view: View, driver: Context) -> Option<Part> {
-        let (glimpse, letters) = (self.calls.lookahead + 1, self.grammar.length(driver));
+        let (glimpse, letters) = (self.lookahead + 1, self.grammar.length(driver));
         let count = match view {
             View::Nothing => UBig::ZERO,
             View::Glimpse => glimpse.into(),

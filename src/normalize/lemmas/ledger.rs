@@ -8,8 +8,8 @@
 //! Say that each attempt on `insert` costs 4,000 ticks and spares nothing. After eight, its losses
 //! pass the allowance of 30,000, and it rests for 64 times 32,000 ticks.
 
-use crate::normalize::Leaping;
 use crate::normalize::machine::Steps;
+use crate::normalize::options::{Leaping, Method};
 use crate::stg::{Marks, Symbol, Ticks};
 
 /// Losses that a symbol may make at the start of a run. It may also lose this share of the run.
@@ -89,9 +89,12 @@ impl Ledger {
         }
     }
 
-    /// Whether the accounts may have decided anything by now.
-    pub fn has_judged(&self, now: Ticks) -> bool {
-        self.leaping != Leaping::Off && (self.has_booked || now > TOLERATED_LOSSES / 4)
+    /// How a run that has taken this much work has found its result.
+    pub fn method(&self, work: Ticks) -> Method {
+        match self.leaping {
+            Leaping::Off => Method::SingleSteps,
+            _ => Method::Lemmas { work, has_weighed_leaps: self.has_booked },
+        }
     }
 
     /// Takes note of a term that enters the run.

@@ -92,7 +92,7 @@ impl Normalizer {
     /// Whether a term is a call that waits for another argument than `below`.
     fn waits_beside(&self, term: Term, below: Term) -> bool {
         let is_unfinished = |term| self.grammar.marks(term).meets(Marks::BLOCKED);
-        self.calls.is_defined(self.grammar.head(term))
+        self.rules.is_defined(self.grammar.head(term))
             && is_unfinished(term)
             && !is_unfinished(below)
     }

@@ -5,7 +5,6 @@
 //! `goal` looks for a `lemma` that takes all its steps at once. The machine proves that too, on
 //! `opaque` constants, and the `ledger` decides when it is worth trying.
 
-mod drivers;
 mod evaluate;
 mod goal;
 mod ledger;
@@ -13,5 +12,6 @@ mod lemma;
 mod normalizer;
 mod opaque;
 mod partial;
+mod recursion;
 
 pub use self::normalizer::Normalizer;

@@ -3,15 +3,15 @@
 use std::rc::Rc;
 
 use dashu_int::UBig;
+use rustc_hash::FxHashMap;
 
-use super::drivers::Drivers;
 use super::evaluate::Results;
 use super::ledger::Ledger;
 use super::lemma::Lemmas;
-use crate::normalize::calls::Calls;
+use super::recursion::lookahead;
 use crate::normalize::machine::{Event, Key, Machine, Mode, Steps};
-use crate::normalize::{Leaping, Normalized, Task};
-use crate::rules::{Rule, Selection, workspace};
+use crate::normalize::options::{Normalized, Options};
+use crate::rules::{Rule, RuleSet};
 use crate::stg::{Allowance, Context, Grammar, Id, Images, Loop, Marks, Stop, Symbol, Term, Ticks};
 use crate::submatch::{Index, Pattern};
 
@@ -58,9 +58,11 @@ const LEAST_GARBAGE: usize = 1 << 18;
 
 pub struct Normalizer {
     pub(super) grammar: Grammar,
-    pub(super) rules: Rc<[Rule]>,
-    pub(super) calls: Rc<Calls>,
-    pub(super) drivers: Drivers,
+    pub(super) rules: Rc<RuleSet>,
+    /// How many letters below its root a left side looks.
+    pub(super) lookahead: usize,
+    /// The arguments down which each function may recurse, for those that have been called.
+    pub(super) recursion_places: FxHashMap<Symbol, Rc<[usize]>>,
     pub(super) machine: Machine,
     pub(super) values: Vec<Term>,
     pub(super) frames: Vec<Frame>,
@@ -83,36 +85,30 @@ pub struct Normalizer {
 }
 
 impl Normalizer {
-    pub fn new(source: &mut Grammar, system: &Rc<Vec<Rule>>, leaping: Leaping) -> Self {
-        Self::for_task(
-            source,
-            &Task { system: system.clone(), only: Selection::ALL, leaping, profiles: false },
-        )
-    }
-
-    pub fn for_task(
-        source: &mut Grammar,
-        &Task { ref system, ref only, leaping, profiles }: &Task,
-    ) -> Self {
-        let rules = &only.rules(system);
-        let needs_judge = only.0.is_some() && rules.iter().any(|rule| !rule.conditions.is_empty());
-        let mut judge = needs_judge.then(|| Box::new(Self::new(source, system, leaping)));
+    /// A normalizer for terms of `source`. It copies the rules into a grammar of its own.
+    pub fn new(source: &mut Grammar, rules: &Rc<RuleSet>, options: Options) -> Self {
+        let Options { leaping, counts_by_rule } = options;
+        let offers_conditions = rules.conditions_need_other_rules();
+        let mut judge =
+            offers_conditions.then(|| Box::new(Self::new(source, rules.system(), leaping.into())));
         judge.iter_mut().for_each(|judge| judge.forget_source());
-        let mode = Mode { profiles, offers_conditions: needs_judge, is_eager: leaping.is_eager() };
         let mut copies = Images::default();
-        let (mut grammar, rules) = workspace(source, rules, &mut copies);
-        let (calls, rules) = (Rc::new(Calls::new(&mut grammar, &rules)), Rc::<[Rule]>::from(rules));
-        let mut ledger = Ledger::new(leaping, calls.symbols());
+        let (mut grammar, rules) = rules.workspace(source, &mut copies);
+        let lookahead = lookahead(&mut grammar, &rules);
+        let mode =
+            Mode { profiles: counts_by_rule, offers_conditions, is_eager: leaping.is_eager() };
+        let machine = Machine::new(&mut grammar, rules.clone(), mode);
+        let mut ledger = Ledger::new(leaping, rules.symbol_bound());
         rules.iter().flat_map(Rule::terms).for_each(|term| ledger.notice(grammar.marks(term)));
         source.charge(grammar.ticks() + SETUP);
         Self {
-            machine: Machine::new(&grammar, rules.clone(), calls.clone(), mode),
+            machine,
             judge,
             room: if leaping.is_eager() { 0 } else { grammar.allocated() + LEAST_GARBAGE },
             grammar,
             rules,
-            calls,
-            drivers: Drivers::default(),
+            lookahead,
+            recursion_places: FxHashMap::default(),
             values: Vec::new(),
             frames: Vec::new(),
             evaluated: Results::default(),
@@ -148,7 +144,7 @@ impl Normalizer {
         let result = self.evaluate_from(source, term.0)?;
         let (steps, leapt) = (self.machine.tally.steps.exact(), self.ledger.leapt.exact());
         let by_rule = self.machine.tally.steps.by_rule();
-        let shape_may_vary = self.ledger.has_judged(self.grammar.ticks());
+        let method = self.ledger.method(self.grammar.ticks());
         let mut grammar = std::mem::take(&mut self.grammar);
         drop(self);
         Ok(Normalized {
@@ -156,7 +152,7 @@ impl Normalizer {
             steps,
             leapt,
             by_rule,
-            shape_may_vary,
+            method,
         })
     }
 
@@ -196,18 +192,6 @@ impl Normalizer {
     /// Forgets which productions were copied, as they have moved or come from another grammar.
     pub fn forget_source(&mut self) {
         self.copies = Images::default();
-    }
-
-    /// Whether no left side has a defined symbol below its root.
-    pub fn has_constructor_patterns(&mut self) -> bool {
-        let roots: Vec<_> =
-            self.rules.iter().map(|rule| self.grammar.expose(rule.left).0).collect();
-        let below: Vec<_> =
-            roots.into_iter().flat_map(|root| self.grammar.children(root)).collect();
-        self.grammar
-            .reachable(&below)
-            .into_iter()
-            .all(|id| !self.calls.is_defined(self.grammar.head(id)))
     }
 
     /// Normalizes a production of `source`. The result lies in the normalizer's own grammar, and the

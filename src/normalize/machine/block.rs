@@ -259,17 +259,17 @@ impl<'a, 'b> Block<'a, 'b> {
 
     /// Code for the normal form of a term of the rule. Steps count if it is the right side.
     fn term(&mut self, root: Term, counted: bool) -> Operand {
-        let (grammar, calls) = (&mut *self.source.grammar, self.source.calls);
-        let is_huge = grammar.size(root) > UBig::from(u32::MAX) && !calls.is_constant(root.0);
+        let (grammar, constants) = (&mut *self.source.grammar, self.source.constants);
+        let is_huge = grammar.size(root) > UBig::from(u32::MAX) && !constants.contains(root.0);
         if is_huge || !counted && self.source.mode.offers_conditions {
             return self.instantiate(root, counted.into());
         }
         // The walk stops at parts that are taken whole.
         let whole = |grammar: &Grammar, id: Id| {
-            calls.is_constant(id)
+            constants.contains(id)
                 || grammar
                     .plugged(Term(id))
-                    .is_some_and(|(context, _)| !calls.is_constant(context.0))
+                    .is_some_and(|(context, _)| !constants.contains(context.0))
         };
         let order = grammar.postorder(&[root.0], whole);
         let mut weights = FxHashMap::from_iter([(root.0, u32::from(counted))]);
@@ -281,7 +281,7 @@ impl<'a, 'b> Block<'a, 'b> {
         let mut operand = |block: &mut Self, id: Id, computed: Option<Operand>| {
             *operands.entry(id).or_insert_with(|| match computed {
                 Some(value) => value,
-                None if calls.is_constant(id) => {
+                None if constants.contains(id) => {
                     Operand::Constant(block.source.heap.constant(Term(id)))
                 }
                 None => block.instantiate(Term(id), weights[&id]),
@@ -312,7 +312,7 @@ impl<'a, 'b> Block<'a, 'b> {
             return value;
         }
         self.source.heap.declare(shape.0, shape.1.len());
-        if self.source.calls.is_defined(shape.0) {
+        if self.source.rules.is_defined(shape.0) {
             self.code.gate(shape.0, shape.1.len());
             let value = self.add_weighted(Instruction::Call(shape.clone()), weight);
             *self.known.called.entry(shape).insert_entry(value).get()

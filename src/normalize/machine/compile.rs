@@ -10,9 +10,9 @@ use rustc_hash::FxHashMap;
 use super::Mode;
 use super::block::{Block, Known};
 use super::code::{ARGUMENT, Address, Code, Instruction, Line, Operand, Register, Shape, Stripped};
+use super::constants::Constants;
 use super::heap::Heap;
-use crate::normalize::calls::Calls;
-use crate::rules::Rule;
+use crate::rules::RuleSet;
 use crate::stg::{Grammar, Symbol, Term};
 use crate::submatch::{Check, Pattern};
 
@@ -41,8 +41,8 @@ pub(super) struct Compiler {
 /// What the compiler reads.
 pub(super) struct Source<'a> {
     pub grammar: &'a mut Grammar,
-    pub rules: &'a [Rule],
-    pub calls: &'a Calls,
+    pub rules: &'a RuleSet,
+    pub constants: &'a Constants,
     pub heap: &'a mut Heap,
     pub mode: Mode,
 }
@@ -57,7 +57,7 @@ impl Compiler {
     ) -> (Address, Address) {
         let arity = code.function(function).arity;
         source.heap.declare(function, arity);
-        let rows = source.calls.rules_of(function).iter().map(|&rule| {
+        let rows = source.rules.rules_of(function).iter().map(|&rule| {
             let pattern = Rc::new(Pattern::new(source.grammar, source.rules[rule].left));
             let mut row = Row { rule, pattern, pending: Vec::new(), passed: Vec::new() };
             row.expand(0, ARGUMENT as Register);
@@ -203,8 +203,8 @@ const STRIP_RULES: usize = 32;
 
 /// What a rule strips that calls its function again on parts of one or two arguments, if no
 /// earlier rule can apply where it does.
-fn strip(Source { grammar, rules, calls, .. }: &Source, function: Symbol) -> Option<[Stripped; 2]> {
-    let own = Some(calls.rules_of(function)).filter(|own| own.len() <= STRIP_RULES)?;
+fn strip(Source { grammar, rules, .. }: &Source, function: Symbol) -> Option<[Stripped; 2]> {
+    let own = Some(rules.rules_of(function)).filter(|own| own.len() <= STRIP_RULES)?;
     let is_variable = |term: &Term| grammar.head(*term).is_variable();
     (0..own.len()).find_map(|number| {
         let rule = &rules[own[number]];

@@ -4,7 +4,6 @@
 use smallvec::SmallVec;
 
 use super::code::ARGUMENT;
-use super::compile::Source;
 use super::heap::Values;
 use super::memo::{Credit, Key};
 use super::{Event, Machine};
@@ -96,15 +95,9 @@ impl Machine {
     /// Where the decision tree of a function starts.
     pub(super) fn tree(&mut self, grammar: &mut Grammar, function: Symbol) -> u32 {
         if self.code.function(function).body.is_none() {
-            let source = Source {
-                grammar,
-                rules: &self.rules,
-                calls: &self.calls,
-                heap: &mut self.heap,
-                mode: self.mode,
-            };
-            self.code.functions[function.number()].body =
-                Some(self.compiler.function(&mut self.code, source, function));
+            let (compiler, code, source) = self.compiling(grammar);
+            code.functions[function.number()].body =
+                Some(compiler.function(code, source, function));
             self.called.push(function);
         }
         self.code.function(function).body.map_or(0, |body| body.1)

@@ -4,12 +4,11 @@ use super::code::{
     ARGUMENT, Address, CALLER, FILL, Instruction, LINK, Line, OPEN_NODE, OPEN_PLACE, Operand,
     RESULT, Shape,
 };
-use super::compile::Source;
 use super::fast_loop::WINDOW;
 use super::heap::{MOST_CELLS, Value, Values};
 use super::{Event, Machine};
-use crate::rules::lookup;
-use crate::stg::{Grammar, Marks, Stop, Symbol, Term};
+use crate::rules::unify::apply;
+use crate::stg::{Grammar, Stop, Symbol, Term};
 use crate::submatch::Pattern;
 
 /// Values that differ or agree within this many nodes are compared without their identities.
@@ -113,14 +112,9 @@ impl Machine {
             Instruction::Remember => self.remember(grammar, function),
             Instruction::Uncompiled => {
                 self.address -= 1;
-                let source = Source {
-                    grammar,
-                    rules: &self.rules,
-                    calls: &self.calls,
-                    heap: &mut self.heap,
-                    mode: self.mode,
-                };
-                self.compiler.compile(&mut self.code, source, self.address);
+                let address = self.address;
+                let (compiler, code, source) = self.compiling(grammar);
+                compiler.compile(code, source, address);
             }
             Instruction::Jump(target) => self.address = target,
             Instruction::Strip(_) => {}
@@ -189,9 +183,9 @@ impl Machine {
                 let values = operands.iter().map(|&(variable, operand)| {
                     (variable, self.heap.intern(grammar, self.read(operand)))
                 });
-                let (variables, normal): (Vec<_>, Vec<_>) = values.unzip();
-                let term =
-                    Term(grammar.substitute(part.0, Marks::VARIABLE, lookup(&variables, &normal)));
+                let substitution: Vec<_> = values.collect();
+                let term = apply(grammar, part, &substitution);
+                let normal = substitution.into_iter().map(|(_, value)| value).collect();
                 self.open_window(self.address, &[]);
                 return Some(Event::Compressed { term, normal });
             }

@@ -11,6 +11,7 @@ mod block;
 mod code;
 mod collect;
 mod compile;
+mod constants;
 mod entry;
 mod execute;
 mod fast_loop;
@@ -25,14 +26,14 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use self::code::{ARGUMENT, Address, Code, LEAVE};
-use self::compile::Compiler;
+use self::compile::{Compiler, Source};
+use self::constants::Constants;
 use self::entry::{Gate, Watch};
 use self::heap::{Heap, Value, Values};
 pub(super) use self::memo::{Key, Memo};
 pub use self::steps::Steps;
 use self::steps::Tally;
-use super::calls::Calls;
-use crate::rules::Rule;
+use crate::rules::{Rule, RuleSet};
 use crate::stg::{Grammar, Id, Marks, Relocation, Symbol, Term};
 use crate::submatch::Pattern;
 
@@ -76,8 +77,8 @@ pub(super) struct Machine {
     /// Whether values may hold opaque constants. Every call is then offered.
     pub is_careful: bool,
     mode: Mode,
-    rules: Rc<[Rule]>,
-    calls: Rc<Calls>,
+    rules: Rc<RuleSet>,
+    constants: Constants,
     compiler: Compiler,
     code: Code,
     /// The deep patterns that have been matched since the last collection.
@@ -207,9 +208,10 @@ impl Machine {
 }
 
 impl Machine {
-    pub fn new(grammar: &Grammar, rules: Rc<[Rule]>, calls: Rc<Calls>, mode: Mode) -> Self {
-        let constants = calls
-            .constants()
+    pub fn new(grammar: &mut Grammar, rules: Rc<RuleSet>, mode: Mode) -> Self {
+        let constants = Constants::new(grammar, &rules);
+        let plain = constants
+            .iter()
             .map(Term)
             .filter(|&term| grammar.head(term).is_function() && !grammar.is_context(term.0));
         Self {
@@ -218,12 +220,12 @@ impl Machine {
             is_careful: false,
             mode,
             compiler: Compiler::default(),
-            code: Code::new(calls.symbols()),
-            gates: vec![Gate::default(); calls.symbols()],
+            code: Code::new(rules.symbol_bound()),
+            gates: vec![Gate::default(); rules.symbol_bound()],
             called: Vec::new(),
             patterns: FxHashMap::default(),
             watch: Watch::default(),
-            heap: Heap::new(grammar, constants, if mode.is_eager { 6 } else { NURSERY[0] }),
+            heap: Heap::new(grammar, plain, if mode.is_eager { 6 } else { NURSERY[0] }),
             heap_limit: 0,
             young_collections: 0,
             survivors: 0,
@@ -238,8 +240,17 @@ impl Machine {
             calls_left: 0,
             clock: 0,
             rules,
-            calls,
+            constants,
         }
+    }
+
+    /// The compiler and what it works on, borrowed apart from the rest of the machine.
+    fn compiling<'a>(
+        &'a mut self,
+        grammar: &'a mut Grammar,
+    ) -> (&'a mut Compiler, &'a mut Code, Source<'a>) {
+        let Self { compiler, code, rules, constants, heap, mode, .. } = self;
+        (compiler, code, Source { grammar, rules, constants, heap, mode: *mode })
     }
 
     fn visit(&mut self, visit: &mut impl FnMut(Term) -> Term) {

@@ -3,15 +3,14 @@
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
-use std::rc::Rc;
 
 use dashu_int::UBig;
 
-use crate::normalize::{Leaping, Normalizer};
-use crate::reason::critical::{Apart, pairs_of};
+use crate::normalize::{Normalizer, Options};
+use crate::reason::critical::pairs_of;
 use crate::reason::order::{self, Comparer, Kind, Order};
 use crate::rules::unify::even;
-use crate::rules::{Rule, workspace};
+use crate::rules::{Apart, Rule, RuleSet};
 use crate::stg::{Grammar, Images, SECOND, Stop, Symbol, Term, Ticks};
 use crate::submatch::{Index, Pattern};
 
@@ -86,7 +85,7 @@ impl Completer<'_> {
     fn normal(&mut self, grammar: &mut Grammar, term: Term) -> Result<Term, Stop> {
         let normalizer = self.normalizer.get_or_insert_with(|| {
             let rules = self.rules.iter().map(|rule| Rule::new(rule.outer[0], rule.outer[1]));
-            Normalizer::new(grammar, &Rc::new(rules.collect()), Leaping::On)
+            Normalizer::new(grammar, &RuleSet::new(grammar, rules), Options::default())
         });
         grammar.spend(20)?;
         Ok(Term(normalizer.within(grammar, term.0, 1 << 24)?.0))
@@ -209,12 +208,12 @@ fn size(grammar: &mut Grammar, [left, right]: [Term; 2]) -> UBig {
 /// One run, in a grammar of its own.
 fn attempt(
     source: &mut Grammar,
-    equations: &[Rule],
+    equations: &RuleSet,
     order: &Order,
     rounds: Option<u64>,
     work: Ticks,
 ) -> Completion {
-    let (mut grammar, equations) = workspace(source, equations, &mut Images::default());
+    let (mut grammar, equations) = equations.workspace(source, &mut Images::default());
     let mut result = Completion {
         order: order.clone(),
         ending: Ending::Unfinished,
@@ -293,7 +292,7 @@ fn candidates(grammar: &mut Grammar, equations: &[Rule]) -> impl Iterator<Item =
 /// Completes with the given order, or else with the first that is found to succeed.
 pub fn complete(
     grammar: &mut Grammar,
-    equations: &[Rule],
+    equations: &RuleSet,
     order: Option<&Order>,
     rounds: Option<u64>,
 ) -> Completion {

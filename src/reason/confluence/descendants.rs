@@ -7,8 +7,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::reason::is_small;
-use crate::rules::Rule;
+use crate::rules::{Rule, is_small};
 use crate::stg::{Grammar, Stop, Symbol, Term};
 
 /// An automaton with more nodes, or a left side that fits a state in more ways, is given up.

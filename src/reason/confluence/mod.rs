@@ -16,12 +16,11 @@ use self::closed::{are_development_closed, are_strongly_closed};
 use self::reducts::Reducts;
 pub use self::refute::{Counterexample, Separation};
 use self::refute::{Joinability, REDUCTS, Separator, refute};
-use crate::normalize::{Leaping, Normalizer};
+use crate::normalize::{Normalizer, Options};
 use crate::reason::critical::{CriticalPair, overlaps};
 use crate::reason::order::Order;
 use crate::reason::termination;
-use crate::rules::Rule;
-use crate::rules::unify::is_linear;
+use crate::rules::{Rule, RuleSet};
 use crate::stg::{Grammar, SECOND, Stop, Term, Ticks};
 
 /// With more critical pairs than this, nothing is proved.
@@ -71,15 +70,15 @@ fn normal_forms(
 /// there are others, no pair is found to be unjoinable.
 pub fn joinable(
     grammar: &mut Grammar,
-    rules: &[Rule],
+    rules: &Rc<RuleSet>,
     pairs: &[CriticalPair],
 ) -> Vec<Option<bool>> {
-    let plain: Vec<_> = rules.iter().filter(|rule| rule.conditions.is_empty()).cloned().collect();
+    let plain = RuleSet::new(grammar, rules.iter().filter(|rule| !rule.is_conditional()).cloned());
     let decide = |grammar: &mut Grammar, sides: [Term; 2]| {
         if grammar.equal(sides[0], sides[1]) {
             return Ok(Some(true));
         }
-        let mut normalizer = Normalizer::new(grammar, &Rc::new(plain.clone()), Leaping::On);
+        let mut normalizer = Normalizer::new(grammar, &plain, Options::default());
         let normal = normal_forms(grammar, &mut normalizer, sides, NORMALIZING / 8);
         if normal.is_ok_and(|[left, right]| grammar.equal(left, right)) {
             return Ok(Some(true));
@@ -88,7 +87,7 @@ pub fn joinable(
         for most in [8, 1000] {
             match separator.joinability(grammar, sides, most)? {
                 Joinability::Joinable => return Ok(Some(true)),
-                Joinability::Separated(_) if plain.len() == rules.len() => return Ok(Some(false)),
+                Joinability::Separated(_) if !rules.is_conditional() => return Ok(Some(false)),
                 Joinability::Separated(_) => break,
                 Joinability::Unknown => {}
             }
@@ -109,7 +108,7 @@ struct Pairs {
     count: Option<usize>,
 }
 
-fn critical_pairs(grammar: &mut Grammar, rules: &[Rule]) -> Pairs {
+fn critical_pairs(grammar: &mut Grammar, rules: &Rc<RuleSet>) -> Pairs {
     let list = |grammar: &mut Grammar, limit| {
         let (all, mut listed) = overlaps(grammar, rules, limit);
         let count = usize::try_from(all.iter().map(|(_, found)| &found.count).sum::<UBig>()).ok();
@@ -128,10 +127,10 @@ fn critical_pairs(grammar: &mut Grammar, rules: &[Rule]) -> Pairs {
 /// For terminating rules: the first critical pair whose sides have different normal forms.
 fn unjoinable_pair(
     grammar: &mut Grammar,
-    rules: &[Rule],
+    rules: &Rc<RuleSet>,
     pairs: &[CriticalPair],
 ) -> Result<Option<Counterexample>, Stop> {
-    let mut normalizer = Normalizer::new(grammar, &Rc::new(rules.to_vec()), Leaping::On);
+    let mut normalizer = Normalizer::new(grammar, rules, Options::default());
     for pair in pairs {
         let sides = normal_forms(grammar, &mut normalizer, pair.sides, NORMALIZING)?;
         if !grammar.equal(sides[0], sides[1]) {
@@ -145,7 +144,7 @@ fn unjoinable_pair(
 /// Tries each criterion, with about so much `work` for termination and as much for the others.
 fn by_criteria(
     grammar: &mut Grammar,
-    rules: &[Rule],
+    rules: &Rc<RuleSet>,
     Pairs { listed: pairs, count }: &Pairs,
     likely: Option<&Order>,
     work: Ticks,
@@ -157,8 +156,8 @@ fn by_criteria(
         redundant: Vec::new(),
         derived: Vec::new(),
     };
-    let is_left_linear = rules.iter().all(|rule| is_linear(grammar, rule.left));
-    let is_linear = is_left_linear && rules.iter().all(|rule| is_linear(grammar, rule.right));
+    let is_left_linear = rules.is_left_linear(grammar);
+    let is_linear = is_left_linear && rules.is_right_linear(grammar);
     if is_left_linear && pairs.is_empty() {
         return yes(Criterion::WeaklyOrthogonal);
     }
@@ -185,7 +184,7 @@ fn by_criteria(
 /// Tries to prove the confluence of the rules without the `redundant` and with the `derived` ones.
 fn by_changed_rules(
     grammar: &mut Grammar,
-    rules: &[Rule],
+    rules: &Rc<RuleSet>,
     redundant: Vec<usize>,
     derived: Vec<[Term; 2]>,
     likely: Option<&Order>,
@@ -195,6 +194,7 @@ fn by_changed_rules(
     }
     let mut changed = redundant::without(rules, &redundant);
     changed.extend(derived.iter().map(|&[left, right]| Rule::new(left, right)));
+    let changed = RuleSet::new(grammar, changed);
     let pairs = critical_pairs(grammar, &changed);
     match by_criteria(grammar, &changed, &pairs, likely, SECOND / 4) {
         Confluence::Yes { criterion, pairs, .. } => {
@@ -206,7 +206,11 @@ fn by_changed_rules(
 
 /// Decides confluence if it can, with the cheaper methods first. A proof of termination is first
 /// looked for in the `likely` order.
-pub fn confluence(grammar: &mut Grammar, rules: &[Rule], likely: Option<&Order>) -> Confluence {
+pub fn confluence(
+    grammar: &mut Grammar,
+    rules: &Rc<RuleSet>,
+    likely: Option<&Order>,
+) -> Confluence {
     let pairs = critical_pairs(grammar, rules);
     let refuted = |grammar: &mut Grammar, is_thorough| {
         let found =

@@ -4,10 +4,9 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use crate::normalize::Leaping;
-use crate::reason::is_small;
+use crate::normalize::{Leaping, rewriter};
 use crate::rules::unify::apply;
-use crate::rules::{Rule, Selection};
+use crate::rules::{RuleSet, is_small};
 use crate::step::Rewriter;
 use crate::stg::{Fingerprint, Grammar, Stop, Term};
 
@@ -46,19 +45,15 @@ type Steps = Rc<[(usize, Term)]>;
 
 /// Unconditional rules, and the steps that have been found by them.
 pub struct Reducts {
-    pub rules: Rc<Vec<Rule>>,
+    pub rules: Rc<RuleSet>,
     pub rewriter: Rewriter,
     steps: FxHashMap<Term, Steps>,
 }
 
 impl Reducts {
-    pub fn new(grammar: &mut Grammar, rules: &[Rule]) -> Self {
-        let rules = Rc::new(rules.to_vec());
-        Self {
-            rewriter: Rewriter::new(grammar, &rules, &Selection::ALL, Leaping::On),
-            rules,
-            steps: FxHashMap::default(),
-        }
+    pub fn new(grammar: &mut Grammar, rules: &Rc<RuleSet>) -> Self {
+        let rewriter = rewriter(grammar, rules, Leaping::On);
+        Self { rules: rules.clone(), rewriter, steps: FxHashMap::default() }
     }
 
     /// The first steps from a term, each with its rule. There are none just if the term is normal.

@@ -6,10 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::descendants::Descendants;
 use super::reducts::Reducts;
-use crate::reason::critical::{Apart, CriticalPair};
+use crate::reason::critical::CriticalPair;
 use crate::reason::narrow::Narrower;
-use crate::rules::Rule;
 use crate::rules::unify::apply;
+use crate::rules::{Apart, RuleSet};
 use crate::stg::{Grammar, Marks, Stop, Term};
 
 /// The number of reducts of a peak that are looked at.
@@ -51,7 +51,7 @@ pub struct Separator {
 }
 
 impl Separator {
-    pub fn new(grammar: &mut Grammar, rules: &[Rule]) -> Self {
+    pub fn new(grammar: &mut Grammar, rules: &Rc<RuleSet>) -> Self {
         Self { reducts: Reducts::new(grammar, rules), automata: FxHashMap::default() }
     }
 
@@ -137,7 +137,7 @@ impl Separator {
 /// longer derivations that narrowing finds.
 pub fn refute(
     grammar: &mut Grammar,
-    rules: &[Rule],
+    rules: &Rc<RuleSet>,
     pairs: &[CriticalPair],
     is_thorough: bool,
 ) -> Result<Option<Counterexample>, Stop> {

@@ -2,12 +2,10 @@
 
 use dashu_int::UBig;
 
-use crate::reason::critical::{Apart, subterms};
-use crate::reason::is_small;
 use crate::reason::narrow::{Chain, Narrower};
 use crate::reason::order::{self, Decrease, Kind, Order};
 use crate::rules::unify::{apply, may_unify, unify};
-use crate::rules::{Relation, Rule};
+use crate::rules::{Apart, Relation, Rule, is_small, subterms};
 use crate::stg::{Grammar, Position, SECOND, Stop, Term, Ticks};
 use crate::submatch::{Index, Pattern, Strategy};
 

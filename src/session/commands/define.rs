@@ -173,7 +173,7 @@ impl Session {
         if self.state.rules.number(&name.value).is_some() {
             return Err(Error::at(&name.span, format!("`{}` is the name of a rule", name.value)));
         }
-        let members = self.state.rules.select(members)?.rules(self.state.rules.shared());
+        let members = self.rule_set(&self.state.rules.select(members)?);
         self.commit();
         self.state
             .rules

@@ -5,7 +5,8 @@ use std::rc::Rc;
 use dashu_int::UBig;
 
 use crate::derive::Graph;
-use crate::normalize::{Normalized, Normalizer, Task};
+use crate::normalize::{Normalized, Normalizer, normal_forms};
+use crate::rules::Selection;
 use crate::session::expression::index_in;
 use crate::session::history::Origin;
 use crate::session::results::{Leg, Searched};
@@ -35,9 +36,14 @@ impl Session {
             .transpose()?
             .unwrap_or_default();
         let (subterm, system) =
-            (self.grammar.subterm(target, &index), self.state.rules.shared().clone());
-        let answer =
-            crate::step::why(&mut self.grammar, &system, number, subterm, self.state.leaping);
+            (self.grammar.subterm(target, &index), self.rule_set(&Selection::ALL));
+        let answer = crate::step::why(
+            &mut self.grammar,
+            &system,
+            number,
+            subterm,
+            normal_forms(&system, self.state.leaping),
+        );
         let answer = answer
             .map_err(|found| self.loop_error(found, &Default::default(), Strategy::INNERMOST))?;
         let (substitution, reason) =
@@ -53,11 +59,10 @@ impl Session {
     }
 
     pub(super) fn profile(&mut self, words: StrategyWords, by: &[Name]) -> Result<Outcome, Error> {
-        let (strategy, task) =
-            (words.or(self.state.strategy), Task { profiles: true, ..self.task(by)? });
+        let (strategy, task) = (words.or(self.state.strategy), self.state.rules.select(by)?);
         let Normalized { steps, by_rule, .. } =
-            self.normal_form(self.current()?, strategy, &task)?;
-        let rules = task.only.rules(&task.system);
+            self.normal_form(self.current()?, strategy, &task, true)?;
+        let rules = self.rule_set(&task);
         let mut counts: Vec<_> =
             by_rule.into_iter().map(|(rule, count)| (rules[rule].name.clone(), count)).collect();
         counts.sort_by(|a, b| b.1.cmp(&a.1));
@@ -105,7 +110,7 @@ impl Session {
         [left, right]: &[Expression; 2],
         reach: &Reach,
     ) -> Result<Outcome, Error> {
-        let (task, mut evaluator) = (self.task(&reach.by)?, self.evaluator(None));
+        let (task, mut evaluator) = (self.state.rules.select(&reach.by)?, self.evaluator(None));
         let terms = [evaluator.term(left)?, evaluator.term(right)?];
         let Searched { derivation, states, exhausted } =
             self.stored_or(|_| true, |session| session.find_join(terms, &task, reach.depth))?;
@@ -136,11 +141,11 @@ impl Session {
     fn find_join(
         &mut self,
         terms: [Term; 2],
-        task: &Task,
+        task: &Selection,
         depth: u64,
     ) -> Result<Searched<Option<Legs>>, Error> {
         let search = |session: &mut Self, fuel| {
-            session.with_rewriter(&task.only, |Self { grammar, .. }, rewriter| {
+            session.with_rewriter(task, |Self { grammar, .. }, rewriter| {
                 let crate::derive::Searched { derivation: paths, states, exhausted } =
                     crate::derive::join(grammar, rewriter, terms, depth, fuel)?;
                 let mut leg = |side: usize, path| {
@@ -157,7 +162,8 @@ impl Session {
         if first.derivation.is_some() || first.exhausted {
             return Ok(first);
         }
-        let mut normalizer = Normalizer::for_task(&mut self.grammar, task);
+        let rules = self.rule_set(task);
+        let mut normalizer = Normalizer::new(&mut self.grammar, &rules, self.state.leaping.into());
         let normal =
             terms.map(|term| normalizer.within(&mut self.grammar, term.0, NORMALIZING).ok());
         match normal

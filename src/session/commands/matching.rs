@@ -121,7 +121,7 @@ impl Session {
             }
         };
         let admitted = rule
-            .filter(|&rule| !self.state.rules.all()[rule].conditions.is_empty())
+            .filter(|&rule| self.state.rules.all()[rule].is_conditional())
             .map(|_| Some(found.count.clone()));
         Ok(self.remember(found, Some(Last { admitted, ..Last::new(term, Some(pattern), None) })))
     }
@@ -150,7 +150,7 @@ impl Session {
     pub(super) fn last_of(&self, redex: &Match, state: Option<usize>) -> Last {
         let rule = redex.rule.as_ref().and_then(|name| self.state.rules.number(name));
         let admitted =
-            rule.filter(|&rule| !self.state.rules.all()[rule].conditions.is_empty()).map(|_| None);
+            rule.filter(|&rule| self.state.rules.all()[rule].is_conditional()).map(|_| None);
         Last { admitted, ..Last::new(redex.target, Some(redex.pattern), state) }
     }
 

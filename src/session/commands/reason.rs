@@ -3,7 +3,7 @@
 use dashu_int::UBig;
 
 use crate::reason::{self, Completion, Confluence, Counterexample, Ending, Order, Termination};
-use crate::rules::Rule;
+use crate::rules::{Rule, Selection};
 use crate::session::caveats::SKIPPED;
 use crate::session::{Critical, Meaning, Note, Outcome, Session, order, order_text};
 use crate::stg::{Symbol, Term};
@@ -15,7 +15,7 @@ impl Session {
     /// Gives the variables of a result names that mean nothing else: x, y, z, u, v, w, x1, ….
     fn with_names<const N: usize>(&mut self, terms: [Term; N]) -> [Term; N] {
         let (state, mut numbers) = (&mut self.state, 0..usize::MAX);
-        reason::rename(&mut self.grammar, terms, |_| {
+        crate::rules::unify::rename(&mut self.grammar, terms, |_| {
             loop {
                 let number = numbers.next().unwrap_or_default();
                 let letter = ["x", "y", "z", "u", "v", "w"][number % 6];
@@ -35,13 +35,13 @@ impl Session {
     pub(super) fn unify(&mut self, [left, right]: &[Expression; 2]) -> Result<Outcome, Error> {
         let mut evaluator = self.evaluator(None);
         let terms = [evaluator.term(left)?, evaluator.term(right)?];
-        Ok(Outcome::Unified(reason::unify(&mut self.grammar, terms)))
+        Ok(Outcome::Unified(crate::rules::unify::unify(&mut self.grammar, terms)))
     }
 
     pub(super) fn critical(&mut self, limit: Option<&UBig>) -> Outcome {
         let limit =
             limit.map_or(LISTED_PAIRS, |limit| usize::try_from(limit).unwrap_or(usize::MAX));
-        let rules = self.state.rules.shared().clone();
+        let rules = self.rule_set(&Selection::ALL);
         let (overlaps, mut pairs) = reason::overlaps(&mut self.grammar, &rules, limit);
         let mut joinable = reason::joinable(&mut self.grammar, &rules, &pairs);
         if self.has_skipped_rules() {
@@ -115,7 +115,7 @@ impl Session {
     }
 
     fn conditional_rule(&self) -> Option<&Rule> {
-        self.state.rules.all().iter().find(|rule| !rule.conditions.is_empty())
+        self.state.rules.all().iter().find(|rule| rule.is_conditional())
     }
 
     pub(super) fn confluent(&mut self) -> Result<Outcome, Error> {
@@ -125,8 +125,8 @@ impl Session {
             return Ok(Outcome::Confluent(Err("no criterion covers conditional rules")));
         }
         let order = self.likely_order()?;
-        let mut answer =
-            reason::confluence(&mut self.grammar, self.state.rules.all(), order.as_ref());
+        let rules = self.rule_set(&Selection::ALL);
+        let mut answer = reason::confluence(&mut self.grammar, &rules, order.as_ref());
         match &mut answer {
             Confluence::No(Counterexample { peak, sides: [left, right], .. }) => {
                 [*peak, *left, *right] = self.with_names([*peak, *left, *right]);
@@ -151,12 +151,8 @@ impl Session {
         let (order, rounds) =
             (self.given_order()?, rounds.map(|rounds| u64::try_from(rounds).unwrap_or(u64::MAX)));
         let compute = |session: &mut Self| {
-            let mut result = reason::complete(
-                &mut session.grammar,
-                session.state.rules.all(),
-                order.as_ref(),
-                rounds,
-            );
+            let rules = session.rule_set(&Selection::ALL);
+            let mut result = reason::complete(&mut session.grammar, &rules, order.as_ref(), rounds);
             let unorientable = if let Ending::Unorientable(sides) = &mut result.ending {
                 Some(sides)
             } else {
@@ -185,7 +181,8 @@ impl Session {
     fn replace_rules(&mut self, rules: &[[Term; 2]]) {
         let Self { grammar, state, .. } = self;
         let mut value = |sides| {
-            reason::rename(grammar, sides, Symbol::variable).map(|side| grammar.fingerprint(side))
+            crate::rules::unify::rename(grammar, sides, Symbol::variable)
+                .map(|side| grammar.fingerprint(side))
         };
         let old: Vec<_> =
             state.rules.all().iter().map(|rule| value([rule.left, rule.right])).collect();

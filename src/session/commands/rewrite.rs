@@ -2,7 +2,7 @@
 
 use dashu_int::UBig;
 
-use crate::normalize::{Normalized, Task};
+use crate::normalize::{Method, Normalized, Options, normalize};
 use crate::rules::Selection;
 use crate::session::expression::index_in;
 use crate::session::history::{Origin, Plan};
@@ -193,14 +193,18 @@ impl Session {
         by: &[Name],
     ) -> Result<Outcome, Error> {
         let (start, strategy, task) =
-            (self.current()?, words.or(self.state.strategy), self.task(by)?);
-        let Normalized { term, steps, leapt, shape_may_vary, .. } =
-            self.stored_or(|_| true, |session| session.normal_form(start, strategy, &task))?;
+            (self.current()?, words.or(self.state.strategy), self.state.rules.select(by)?);
+        let Normalized { term, steps, leapt, method, .. } =
+            self.stored_or(|_| true, |session| session.normal_form(start, strategy, &task, false))?;
         self.grammar.measure(term);
         self.commit();
         let from = self.state.history.current;
         if !steps.is_zero() {
-            self.state.is_reshaped |= shape_may_vary;
+            self.state.is_reshaped |= match method {
+                Method::SingleSteps => false,
+                Method::Lemmas { work, has_weighed_leaps } => has_weighed_leaps || work > 7500,
+                _ => true,
+            };
             self.derive(
                 term,
                 Origin::Normalize { strategy, steps: steps.clone(), leapt: leapt.clone() },
@@ -210,43 +214,23 @@ impl Session {
         Ok(Outcome::Normalized { from, strategy, steps, leapt, by: listed(by) })
     }
 
-    pub(in crate::session) fn task(&self, by: &[Name]) -> Result<Task, Error> {
-        let rules = &self.state.rules;
-        Ok(Task {
-            system: rules.shared().clone(),
-            only: rules.select(by)?,
-            leaping: self.state.leaping,
-            profiles: false,
-        })
-    }
-
-    /// Innermost steps at different places commute, so there the side makes no difference.
     pub(super) fn normal_form(
         &mut self,
         term: Term,
         strategy: Strategy,
-        task: &Task,
+        only: &Selection,
+        counts_by_rule: bool,
     ) -> Result<Normalized, Error> {
-        let may_borrow = strategy.outermost
-            && task.leaping != crate::normalize::Leaping::Off
-            && crate::normalize::is_deep(&mut self.grammar, term);
-        if may_borrow
-            && crate::rules::is_uniform(&mut self.grammar, &task.only.rules(&task.system), term)
-            && let Ok(normal) = crate::normalize::innermost(&mut self.grammar, task, term)
-        {
-            return Ok(Normalized { shape_may_vary: true, ..normal });
-        }
-        let result = match strategy.outermost {
-            true => crate::normalize::outermost(&mut self.grammar, task, term, strategy.rightmost),
-            false => crate::normalize::innermost(&mut self.grammar, task, term),
-        };
-        result.map_err(|found| self.loop_error(found, &task.only, strategy))
+        let (rules, options) =
+            (self.rule_set(only), Options { leaping: self.state.leaping, counts_by_rule });
+        normalize(&mut self.grammar, &rules, term, strategy, options)
+            .map_err(|stop| self.loop_error(stop, only, strategy))
     }
 
     pub(super) fn eval(&mut self, text: &Expression) -> Result<Outcome, Error> {
         let start = self.evaluator(None).term(text)?;
         let Normalized { term, steps, .. } =
-            self.normal_form(start, self.state.strategy, &self.task(&[])?)?;
+            self.normal_form(start, self.state.strategy, &Selection::ALL, false)?;
         Ok(Outcome::Evaluated { term, steps })
     }
 

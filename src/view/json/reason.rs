@@ -4,9 +4,8 @@ use dashu_int::UBig;
 use serde_json::{Value, json};
 
 use super::Fields;
-use crate::reason::{
-    Completion, Confluence, Counterexample, Ending, Kind, Obstacle, Order, Termination,
-};
+use crate::reason::{Completion, Confluence, Counterexample, Ending, Kind, Order, Termination};
+use crate::rules::unify::Obstacle;
 use crate::session::{Critical, Verdict};
 use crate::stg::{Symbol, Term};
 use crate::syntax::position_text;

@@ -1,32 +1,12 @@
-//! Noticing that a derivation has come back to a term, and the rules that such a loop goes through.
-//! The machine never has the whole term, so it looks for a call that needs its own result instead.
+//! The rules that a loop goes through, for the message that reports it.
 
 use std::sync::Arc;
 
-use dashu_int::UBig;
 use rustc_hash::FxHashSet;
 
-use super::rewriter::Rewriter;
+use crate::step::Rewriter;
 use crate::stg::{Grammar, Term};
 use crate::submatch::Strategy;
-
-/// An earlier term of a derivation. It moves on whenever the time has doubled (Brent's method), so
-/// sooner or later it lies on any loop, and stays for a whole round.
-pub struct Landmark {
-    pub term: Term,
-    pub time: UBig,
-}
-
-impl Landmark {
-    /// Moves to the present term if that is due, and tells whether it was.
-    pub fn follow(&mut self, term: Term, time: UBig) -> bool {
-        let is_due = time >= &self.time << 1;
-        if is_due {
-            *self = Self { term, time };
-        }
-        is_due
-    }
-}
 
 /// Of a longer cycle, only so many steps are looked at.
 const MOST_STEPS: usize = 10_000;

@@ -1,0 +1,204 @@
+//! A list of rules together with what is known of it: its index by root symbol, its call graph, and
+//! the properties that fast methods depend on.
+
+use std::cell::{OnceCell, RefCell};
+use std::ops::Deref;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::rule::Rule;
+use super::unify::is_linear;
+use crate::stg::{Grammar, Id, Images, Symbol};
+
+/// Some rules of a set by their numbers in rising order, or else all of them.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Selection(pub Option<Rc<[usize]>>);
+
+impl Selection {
+    pub const ALL: Self = Self(None);
+
+    pub fn one(rule: usize) -> Self {
+        Self(Some(Rc::new([rule])))
+    }
+}
+
+/// Which parts of a rule count as making calls.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum CallsIn {
+    RightSides,
+    RightSidesAndConditions,
+}
+
+/// The defined symbols that the rules of one symbol call directly.
+type Callees = Rc<[Symbol]>;
+
+/// Rules in the order in which they are tried. It dereferences to a slice of them.
+///
+/// Each fact is worked out when it is first asked for, and then kept. The set holds the ids of one
+/// grammar, so a collection that moves the rules ends its life.
+pub struct RuleSet {
+    rules: Vec<Rule>,
+    /// The numbers of each function symbol's rules, by the number of the symbol.
+    by_symbol: Vec<Vec<usize>>,
+    /// If these are only some rules of a system: that system, and which they are.
+    selected_from: Option<(Rc<Self>, Selection)>,
+    call_graph: RefCell<FxHashMap<(Symbol, CallsIn), Callees>>,
+    match_depths: OnceCell<Vec<Option<u32>>>,
+    is_constructor_system: OnceCell<bool>,
+}
+
+impl Deref for RuleSet {
+    type Target = [Rule];
+
+    fn deref(&self) -> &[Rule] {
+        &self.rules
+    }
+}
+
+impl RuleSet {
+    pub fn new(grammar: &Grammar, rules: impl IntoIterator<Item = Rule>) -> Rc<Self> {
+        Rc::new(Self::indexed(grammar, rules.into_iter().collect()))
+    }
+
+    fn indexed(grammar: &Grammar, rules: Vec<Rule>) -> Self {
+        let mut by_symbol = Vec::new();
+        for (number, rule) in rules.iter().enumerate() {
+            let symbol = rule.head(grammar).number();
+            by_symbol.resize(by_symbol.len().max(symbol + 1), Vec::new());
+            by_symbol[symbol].push(number);
+        }
+        Self {
+            rules,
+            by_symbol,
+            selected_from: None,
+            call_graph: RefCell::default(),
+            match_depths: OnceCell::new(),
+            is_constructor_system: OnceCell::new(),
+        }
+    }
+
+    /// Some of these rules, numbered anew. Their conditions are still decided by all.
+    pub fn select(self: &Rc<Self>, grammar: &Grammar, selection: &Selection) -> Rc<Self> {
+        let Some(numbers) = &selection.0 else { return self.clone() };
+        let rules = numbers.iter().map(|&number| self[number].clone()).collect();
+        let selected_from = Some((self.clone(), selection.clone()));
+        Rc::new(Self { selected_from, ..Self::indexed(grammar, rules) })
+    }
+
+    /// The rules that decide conditions: those that these were selected from, or else these.
+    pub fn system(self: &Rc<Self>) -> &Rc<Self> {
+        self.selected_from.as_ref().map_or(self, |(system, _)| system)
+    }
+
+    /// Which rules of the [`system`](Self::system) these are.
+    pub fn selection(&self) -> Selection {
+        self.selected_from.as_ref().map_or(Selection::ALL, |(_, selection)| selection.clone())
+    }
+
+    /// A new grammar for a long computation, and these rules as a whole system in it.
+    ///
+    /// Its garbage can be collected at any time, and what happens in it does not depend on what else
+    /// `source` holds. The rules take the lowest ids, so no collection moves them.
+    pub fn workspace(&self, source: &mut Grammar, copies: &mut Images) -> (Grammar, Rc<Self>) {
+        let mut grammar = Grammar::default();
+        grammar.take_limits_of(source);
+        grammar.is_exact = source.is_exact;
+        let rules = self.iter().map(|rule| rule.map(|id| grammar.copy_from(source, id, copies)));
+        let rules: Vec<_> = rules.collect();
+        let rules = Self::new(&grammar, rules);
+        (grammar, rules)
+    }
+
+    /// The numbers of the rules whose left sides start with this symbol.
+    #[inline]
+    pub fn rules_of(&self, symbol: Symbol) -> &[usize] {
+        self.by_symbol.get(symbol.code() as usize).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether some left side starts with this symbol. Other function symbols are constructors.
+    #[inline]
+    pub fn is_defined(&self, symbol: Symbol) -> bool {
+        !self.rules_of(symbol).is_empty()
+    }
+
+    /// One more than the highest number of a defined symbol.
+    pub fn symbol_bound(&self) -> usize {
+        self.by_symbol.len()
+    }
+
+    /// The defined symbols that occur in some terms or contexts. One may be listed several times.
+    pub fn defined_symbols_in(&self, grammar: &mut Grammar, roots: &[Id]) -> Vec<Symbol> {
+        let heads = grammar.reachable(roots).into_iter().map(|id| grammar.head(id));
+        heads.filter(|&head| self.is_defined(head)).collect()
+    }
+
+    fn callees(&self, grammar: &mut Grammar, caller: Symbol, calls_in: CallsIn) -> Callees {
+        let find = || {
+            let parts = if calls_in == CallsIn::RightSides { 1 } else { usize::MAX };
+            let own = self.rules_of(caller).iter().map(|&rule| &self[rule]);
+            let sides = own.flat_map(|rule| rule.terms().skip(1).take(parts)).map(Id::from);
+            self.defined_symbols_in(grammar, &Vec::from_iter(sides)).into()
+        };
+        self.call_graph.borrow_mut().entry((caller, calls_in)).or_insert_with(find).clone()
+    }
+
+    /// The defined symbols to which one or more edges of the call graph lead from the `callers`.
+    pub fn called_by(
+        &self,
+        grammar: &mut Grammar,
+        callers: &[Symbol],
+        calls_in: CallsIn,
+    ) -> FxHashSet<Symbol> {
+        let (mut called, mut stack) = (FxHashSet::default(), callers.to_vec());
+        while let Some(caller) = stack.pop() {
+            let callees = self.callees(grammar, caller, calls_in);
+            stack.extend(callees.iter().filter(|&&callee| called.insert(callee)));
+        }
+        called
+    }
+
+    /// Whether a call of this symbol can lead to another call of it.
+    pub fn is_recursive(&self, grammar: &mut Grammar, symbol: Symbol) -> bool {
+        self.called_by(grammar, &[symbol], CallsIn::RightSidesAndConditions).contains(&symbol)
+    }
+
+    pub fn is_conditional(&self) -> bool {
+        self.iter().any(Rule::is_conditional)
+    }
+
+    /// Whether deciding a condition of these rules may take rules that are not among them.
+    pub fn conditions_need_other_rules(&self) -> bool {
+        self.selected_from.is_some() && self.is_conditional()
+    }
+
+    /// Whether no left side repeats a variable.
+    pub fn is_left_linear(&self, grammar: &mut Grammar) -> bool {
+        self.iter().all(|rule| is_linear(grammar, rule.left))
+    }
+
+    /// Whether no right side repeats a variable.
+    pub fn is_right_linear(&self, grammar: &mut Grammar) -> bool {
+        self.iter().all(|rule| is_linear(grammar, rule.right))
+    }
+
+    /// Whether no left side has a defined symbol below its root.
+    pub fn is_constructor_system(&self, grammar: &mut Grammar) -> bool {
+        *self.is_constructor_system.get_or_init(|| {
+            let roots: Vec<_> = self.iter().map(|rule| grammar.expose(rule.left).0).collect();
+            let below: Vec<_> = roots.into_iter().flat_map(|root| grammar.children(root)).collect();
+            self.defined_symbols_in(grammar, &below).is_empty()
+        })
+    }
+
+    /// For each rule, how far below a position a change can decide whether the rule applies there.
+    /// A rule with a condition or a repeated variable looks at whole subterms, and has no bound.
+    pub fn match_depths(&self, grammar: &mut Grammar) -> &[Option<u32>] {
+        let depth = |rule: &Rule| {
+            let is_bounded = is_linear(grammar, rule.left) && !rule.is_conditional();
+            Some(grammar.measure(rule.left).height)
+                .filter(|&height| is_bounded && height < u32::MAX)
+        };
+        self.match_depths.get_or_init(|| self.iter().map(depth).collect())
+    }
+}
