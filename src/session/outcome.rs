@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use dashu_int::UBig;
 
-use super::history::History;
+use super::state::history::History;
 use super::state::{Explored, Last};
 use crate::reason::{Completion, Confluence, CriticalPair, Order, Termination};
 use crate::rules::Overlaps;

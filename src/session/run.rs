@@ -5,9 +5,9 @@ use std::rc::Rc;
 
 use dashu_int::UBig;
 
-use super::history::{Contraction, Origin, Plan};
 use super::outcome::redex_of;
 use super::state::Visit;
+use super::state::history::{Contraction, Origin, Plan};
 use super::{Session, Taken};
 use crate::derive::Path;
 use crate::normalize::Leaping;

@@ -2,9 +2,9 @@
 
 use crate::rules::{Condition, Flaw, Relation, Rule};
 use crate::session::expression::check_general_case;
-use crate::session::history::History;
-use crate::session::names::{Meaning, Names, Value};
-use crate::session::rules::LeftOut;
+use crate::session::state::history::History;
+use crate::session::state::names::{Meaning, Names, Value};
+use crate::session::state::rules::LeftOut;
 use crate::session::{Note, Outcome, Session};
 use crate::stg::{Id, Symbol};
 use crate::syntax::{Error, Expression, Index, Name, Part, RuleText, Span};

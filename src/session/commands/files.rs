@@ -5,7 +5,7 @@ use std::path::Path;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::formats::{self, Format};
-use crate::session::rules::LeftOut;
+use crate::session::state::rules::LeftOut;
 use crate::session::{Note, Outcome, Session};
 use crate::syntax::{Spelling, Writer};
 

@@ -5,7 +5,7 @@ use dashu_int::ops::BitTest;
 use smallvec::SmallVec;
 
 use super::Evaluator;
-use crate::session::names::{Meaning, Openness, Value};
+use crate::session::state::names::{Meaning, Openness, Value};
 use crate::stg::{Context, Id, Symbol, Term};
 use crate::syntax::{Error, ITERATION_BITS, Span, is_decimal};
 

@@ -4,7 +4,7 @@ use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
 use super::Evaluator;
-use crate::session::names::{Names, Value};
+use crate::session::state::names::{Names, Value};
 use crate::stg::{Context, grow_stack};
 use crate::syntax::{Error, Expression, Name, Span, Token, short_number, unquote};
 

@@ -6,7 +6,7 @@ use dashu_int::ops::BitTest;
 use super::Evaluator;
 use super::apply::Piece;
 use crate::session::Notation;
-use crate::session::names::{Openness, Value};
+use crate::session::state::names::{Openness, Value};
 use crate::stg::{Context, Symbol, Term};
 use crate::syntax::{Error, ITERATION_BITS, Span};
 

@@ -9,9 +9,9 @@ use dashu_int::UBig;
 
 pub(super) use self::family::{Members, check_general_case};
 use self::stacks::Stacks;
-use super::history::History;
 use super::journal::Journal;
-use super::names::{Names, Openness, Value};
+use super::state::history::History;
+use super::state::names::{Names, Openness, Value};
 use super::{Session, no_term};
 use crate::stg::{Context, Grammar, Id, Position, Signature, Symbol, Term};
 use crate::syntax::{Error, Expression, Span, Token, is_decimal, position_text};

@@ -4,7 +4,7 @@ use dashu_int::UBig;
 
 use super::apply::Piece;
 use super::{Evaluator, index_in};
-use crate::session::names::{Meaning, Value};
+use crate::session::state::names::{Meaning, Value};
 use crate::stg::{Context, Id, Symbol};
 use crate::syntax::{Error, Expression, Fixity, Span, Spanned, Token, is_decimal, quote, unquote};
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
-use super::state::Visit;
+use super::Visit;
 use crate::rules::Selection;
 use crate::stg::{Fingerprint, Grammar, Position, Term};
 use crate::submatch::Strategy;
@@ -24,7 +24,7 @@ pub struct Contraction {
 
 /// How a run chooses its steps.
 #[derive(Clone)]
-pub(super) struct Plan {
+pub(in crate::session) struct Plan {
     pub kind: StepKind,
     pub strategy: Strategy,
     /// For random steps: the seed, and the steps that were drawn before these.
@@ -64,7 +64,7 @@ pub enum Origin {
 
 impl Origin {
     /// What `undo` and `redo` count it as.
-    pub(super) fn weight(&self) -> UBig {
+    pub(in crate::session) fn weight(&self) -> UBig {
         match self {
             Self::Steps { count, .. } => count.clone(),
             _ => UBig::ONE,
@@ -88,7 +88,7 @@ pub struct Stage {
     /// The child that was last visited.
     pub next: Option<usize>,
     /// If states are left out before this one, how to make them again.
-    pub(super) plan: Option<Plan>,
+    pub(in crate::session) plan: Option<Plan>,
 }
 
 /// States are numbered from 0 as they arise. Only `join` adds a second start.
@@ -102,7 +102,7 @@ pub struct History {
 }
 
 impl History {
-    pub(super) fn starting_at(term: Term) -> Self {
+    pub(in crate::session) fn starting_at(term: Term) -> Self {
         let mut history = Self::default();
         history.add_start(term);
         history
@@ -134,7 +134,7 @@ impl History {
     }
 
     /// Adds a state that comes from no other.
-    pub(super) fn add_start(&mut self, term: Term) -> usize {
+    pub(in crate::session) fn add_start(&mut self, term: Term) -> usize {
         self.states.push(Stage {
             term,
             origin: Origin::Start,
@@ -145,14 +145,14 @@ impl History {
         self.states.len() - 1
     }
 
-    pub(super) fn add(&mut self, parent: usize, term: Term, origin: Origin) -> usize {
+    pub(in crate::session) fn add(&mut self, parent: usize, term: Term, origin: Origin) -> usize {
         self.states[parent].next = Some(self.states.len());
         self.states.push(Stage { term, origin, parent: Some(parent), next: None, plan: None });
         self.states.len() - 1
     }
 
     /// Makes `parent`, which lies `steps` into the gap before `state`, the parent of that.
-    pub(super) fn narrow_gap(&mut self, state: usize, parent: usize, steps: &UBig) {
+    pub(in crate::session) fn narrow_gap(&mut self, state: usize, parent: usize, steps: &UBig) {
         self.states[parent].next = Some(state);
         self.states[state].parent = Some(parent);
         self.states[state].plan = self.states[state].plan.take().map(|plan| plan.after(steps));
@@ -162,7 +162,7 @@ impl History {
     }
 
     /// Makes a state current, and the way to it the one that `redo` takes.
-    pub(super) fn go_to(&mut self, state: usize) {
+    pub(in crate::session) fn go_to(&mut self, state: usize) {
         self.current = state;
         let mut child = state;
         while let Some(parent) = self.states[child].parent {
@@ -172,7 +172,11 @@ impl History {
     }
 
     /// The states that have this term, in order.
-    pub(super) fn equal_states(&mut self, grammar: &mut Grammar, term: Term) -> Vec<usize> {
+    pub(in crate::session) fn equal_states(
+        &mut self,
+        grammar: &mut Grammar,
+        term: Term,
+    ) -> Vec<usize> {
         while let Some(state) = self.states.get(self.indexed) {
             self.values
                 .entry(grammar.fingerprint(state.term).lasting())
@@ -186,7 +190,7 @@ impl History {
         states
     }
 
-    pub(super) fn visit(&mut self, visit: &mut Visit) {
+    pub(in crate::session) fn visit(&mut self, visit: &mut Visit) {
         self.states.iter_mut().for_each(|state| visit(&mut state.term.0));
     }
 }

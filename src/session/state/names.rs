@@ -6,8 +6,8 @@ use std::sync::Arc;
 use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
+use super::Visit;
 use super::notation::Notation;
-use super::state::Visit;
 use crate::stg::{Id, Symbol};
 use crate::syntax::Expression;
 
@@ -85,7 +85,7 @@ impl Names {
     }
 
     /// Gives a name a meaning, and returns the one that it had.
-    pub(super) fn bind(&mut self, name: &str, meaning: Meaning) -> Option<Meaning> {
+    pub(in crate::session) fn bind(&mut self, name: &str, meaning: Meaning) -> Option<Meaning> {
         let name = Arc::<str>::from(name);
         self.definitions += 1;
         let old = self.meanings.insert(name.clone(), (meaning, self.definitions)).map(|old| old.0);
@@ -100,7 +100,7 @@ impl Names {
         old
     }
 
-    pub(super) fn visit(&mut self, visit: &mut Visit) {
+    pub(in crate::session) fn visit(&mut self, visit: &mut Visit) {
         let mut labels = FxHashMap::default();
         for (name, (meaning, _)) in &mut self.meanings {
             if let Meaning::Value(Value { id, .. }) = meaning {

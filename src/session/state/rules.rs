@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::state::Visit;
+use super::Visit;
 use crate::rules::{Restriction, Rule, Selection};
 use crate::syntax::{Error, Name, quote};
 
@@ -20,7 +20,7 @@ pub struct LeftOut {
 }
 
 impl LeftOut {
-    pub(super) fn add(&mut self, more: &Self) {
+    pub(in crate::session) fn add(&mut self, more: &Self) {
         self.skipped += more.skipped;
         self.restrictions.extend(&more.restrictions);
     }
@@ -41,7 +41,7 @@ pub struct Rules {
     pub groups: BTreeMap<String, Vec<Arc<str>>>,
     pub left_out: LeftOut,
     /// Counts the changes.
-    pub(super) version: usize,
+    pub(in crate::session) version: usize,
 }
 
 impl Rules {
@@ -58,7 +58,7 @@ impl Rules {
         self.numbers.get(name).copied()
     }
 
-    pub(super) fn resolve(&self, name: &Name) -> Result<usize, Error> {
+    pub(in crate::session) fn resolve(&self, name: &Name) -> Result<usize, Error> {
         self.number(&name.value).ok_or_else(|| {
             Error::at(&name.span, format!("there is no rule `{}`", name.value)).suggest(
                 &name.value,
@@ -71,7 +71,7 @@ impl Rules {
     }
 
     /// The rules that some rules and groups name; with no names, all.
-    pub(super) fn select(&self, names: &[Name]) -> Result<Selection, Error> {
+    pub(in crate::session) fn select(&self, names: &[Name]) -> Result<Selection, Error> {
         let mut numbers = Vec::new();
         for name in names {
             match self.groups.get(&name.value).filter(|_| self.number(&name.value).is_none()) {
@@ -92,7 +92,7 @@ impl Rules {
 
     /// Adds a rule, under a fresh name if its own is empty. Gives its number, and the rule that
     /// had its name.
-    pub(super) fn add(&mut self, mut rule: Rule) -> (usize, Option<Rule>) {
+    pub(in crate::session) fn add(&mut self, mut rule: Rule) -> (usize, Option<Rule>) {
         self.version += 1;
         let mut candidate = self.list.len();
         while rule.name.is_empty() {
@@ -111,7 +111,7 @@ impl Rules {
         (number, None)
     }
 
-    pub(super) fn remove(&mut self, number: usize) -> Rule {
+    pub(in crate::session) fn remove(&mut self, number: usize) -> Rule {
         let rule = Rc::make_mut(&mut self.list).remove(number);
         self.version += 1;
         self.numbers.remove(&rule.name);
@@ -124,7 +124,7 @@ impl Rules {
         rule
     }
 
-    pub(super) fn visit(&mut self, visit: &mut Visit) {
+    pub(in crate::session) fn visit(&mut self, visit: &mut Visit) {
         for rule in Rc::make_mut(&mut self.list) {
             *rule = rule.map(|mut id| {
                 visit(&mut id);

@@ -1,13 +1,18 @@
 //! All that commands can change, apart from the grammar and the limits.
 
+pub(super) mod history;
+pub(super) mod names;
+pub(super) mod notation;
+pub(super) mod rules;
+
 use std::rc::Rc;
 
 use dashu_int::UBig;
 
-use super::history::History;
+use self::history::History;
+use self::names::Names;
+use self::rules::Rules;
 use super::journal::Journal;
-use super::names::Names;
-use super::rules::Rules;
 use crate::derive::Graph;
 use crate::normalize::Leaping;
 use crate::stg::{Id, Signature, Term};
@@ -59,7 +64,7 @@ pub struct Last {
 }
 
 impl Last {
-    pub(super) fn new(term: Term, pattern: Option<Term>, state: Option<usize>) -> Self {
+    pub(in crate::session) fn new(term: Term, pattern: Option<Term>, state: Option<usize>) -> Self {
         Self { term, pattern, state, admitted: None, by: Vec::new() }
     }
 }
@@ -72,20 +77,20 @@ pub struct Explored {
 }
 
 /// What a query leaves for later commands.
-pub(super) enum Answer {
+pub(in crate::session) enum Answer {
     Count(UBig, Option<Last>),
     Graph(Explored),
 }
 
 impl State {
     /// Visits the names, the rules and the history.
-    pub(super) fn visit_stored(&mut self, visit: &mut Visit) {
+    pub(in crate::session) fn visit_stored(&mut self, visit: &mut Visit) {
         self.names.visit(visit);
         self.rules.visit(visit);
         self.history.visit(visit);
     }
 
-    pub(super) fn visit(&mut self, visit: &mut Visit) {
+    pub(in crate::session) fn visit(&mut self, visit: &mut Visit) {
         self.visit_stored(visit);
         self.journal.visit(visit);
         self.graph
