@@ -5,7 +5,7 @@ use std::{fmt, io};
 use serde_json::Value;
 
 use crate::runner::{Console, Heading, Runner, Source};
-use crate::session::{self, Outcome};
+use crate::session::{self, Outcome, SessionView};
 use crate::view::{Diagnostic, Look, write_json, write_text};
 
 /// Names, rules and a derivation, as at the prompt.
@@ -33,7 +33,7 @@ impl Console for Collector {
     fn outcome(
         &mut self,
         heading: Heading,
-        session: &mut session::Session,
+        session: &mut SessionView,
         outcome: &Outcome,
     ) -> io::Result<()> {
         let (mut text, mut json) = (Vec::new(), Vec::new());

@@ -11,12 +11,12 @@ use serde_json::{Value, json};
 use crate::assist::{
     LONGEST_COLOURED, PROMPT, candidates, goes_on, highlight, last_command, style_of,
 };
-use crate::export::{diagram, export_graph, plots};
+use crate::export::{diagram, graph_svg, plots};
 use crate::formats::{Format, pasted, read_text};
 pub use crate::host::Browser;
 use crate::host::{BROWSER, add_file, emit};
 use crate::runner::{Console, Heading, Narration, Runner, Source, titles};
-use crate::session::{Outcome, Session, State};
+use crate::session::{Outcome, Session, SessionView, State};
 use crate::stg::Stop;
 use crate::syntax::{END_MARK, entry, opening, quote};
 use crate::view::{Diagnostic, Look, Style, action, failure_object, write_json, write_text};
@@ -64,7 +64,7 @@ fn paint(line: &str, cursor: Option<usize>, look: Look, state: &State) -> String
 }
 
 /// Shows the current state beside the prompt.
-fn send_panel(session: &mut Session, in_demo: bool) {
+fn send_panel(session: &mut SessionView, in_demo: bool) {
     let history = &session.state.history;
     if history.term().is_none() {
         return emit(&json!({"kind": "panel"}));
@@ -93,7 +93,7 @@ impl Console for Events {
     fn outcome(
         &mut self,
         heading: Heading,
-        session: &mut Session,
+        session: &mut SessionView,
         outcome: &Outcome,
     ) -> io::Result<()> {
         if let Outcome::Print { id, .. } = outcome
@@ -120,11 +120,7 @@ impl Console for Events {
                 event["redexes"] = json!({"state": session.state.history.current, "steps": steps.collect::<Value>()});
             }
             Outcome::Graph(explored) => {
-                let state = session.state.graph.replace(explored.clone());
-                let picture = Stop::catch(|| export_graph(session, "svg"));
-                session.state.graph = state;
-                event["picture"] =
-                    picture.ok().and_then(Result::ok).map(|picture| picture.0).into();
+                event["picture"] = Stop::catch(|| graph_svg(session, explored)).ok().into();
             }
             Outcome::Started | Outcome::Reset => event["restarts"] = (!self.in_demo).into(),
             _ => {}
@@ -144,14 +140,14 @@ impl Console for Events {
         Ok(())
     }
 
-    fn narrate(&mut self, narration: Narration, session: &Session) -> io::Result<bool> {
+    fn narrate(&mut self, narration: Narration, state: &State) -> io::Result<bool> {
         self.in_demo = true;
         emit(&match narration {
             Narration::Comment(text) => {
                 json!({"kind": "output", "text": self.look.paint(Style::Good, format!("# {text}"))})
             }
             Narration::Command(line) => {
-                json!({"kind": "output", "text": self.look.paint(Style::Command, PROMPT) + &paint(line, None, self.look, &session.state)})
+                json!({"kind": "output", "text": self.look.paint(Style::Command, PROMPT) + &paint(line, None, self.look, state)})
             }
             Narration::Pause => json!({"kind": "pause"}),
         });
@@ -198,7 +194,7 @@ impl Page {
                 );
             }
             Ok(Request::Assist { line, before }) => {
-                let (state, look) = (&self.runner.session.state, self.runner.console.look);
+                let (state, look) = (self.runner.session.state(), self.runner.console.look);
                 let (start, words) = candidates(state, &before);
                 let usage = last_command(&line)
                     .strip_suffix(' ')
@@ -218,7 +214,7 @@ impl Page {
         self.runner.console.look.width = width;
         let (look, source) = (self.runner.console.look, Source { is_prompt, ..Source::default() });
         emit(
-            &json!({"kind": "output", "text": look.paint(Style::Command, PROMPT) + &paint(text.trim_end(), None, look, &self.runner.session.state)}),
+            &json!({"kind": "output", "text": look.paint(Style::Command, PROMPT) + &paint(text.trim_end(), None, look, self.runner.session.state())}),
         );
         _ = self.runner.script_with(text, source, &mut |runner| {
             runner.console.in_demo = false;
@@ -228,14 +224,14 @@ impl Page {
     }
 
     fn finish(&mut self) {
-        send_panel(&mut self.runner.session, false);
+        send_panel(&mut self.runner.session.view(&[]), false);
         emit(&json!({"kind": "done"}));
     }
 }
 
 /// Sends the entries of the journal that the page has not `kept`, so that ending the worker loses nothing.
-fn send_journal(Session { grammar, state, limits, .. }: &mut Session, kept: &mut Vec<Arc<str>>) {
-    let entries = state.journal.entries(grammar, &state.signature);
+fn send_journal(session: &mut Session, kept: &mut Vec<Arc<str>>) {
+    let (limits, entries) = (session.limits, session.journal_entries());
     let shared = (1..=kept.len().min(entries.len()))
         .rfind(|&count| Arc::ptr_eq(&kept[count - 1], &entries[count - 1]))
         .unwrap_or(0);

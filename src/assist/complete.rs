@@ -14,12 +14,12 @@ pub fn last_command(before: &str) -> &str {
 /// What can follow `earlier`, the complete words of a command.
 fn vocabulary(state: &State, entry: &Entry, earlier: &str) -> Vec<String> {
     let owned = |words: &mut dyn Iterator<Item = &str>| words.map(String::from).collect::<Vec<_>>();
-    let rules = || state.rules.all().iter().map(|rule| quote(&rule.name).into_owned());
+    let rules = || state.rules.names().map(|name| quote(&name).into_owned());
     let names = || {
         let symbols = state.signature.functions().map(|symbol| state.signature.name(symbol));
         let names = state.names.all().into_iter().map(|name| name.0);
-        let names = names.chain(symbols).chain(state.names.numbers.keys().map(String::as_str));
-        let families = state.names.families.keys().map(|name| format!("{}{{", quote(name)));
+        let names = names.chain(symbols).chain(state.names.numbers().keys().map(String::as_str));
+        let families = state.names.families().keys().map(|name| format!("{}{{", quote(name)));
         names.map(|name| quote(name).into_owned()).chain(families)
     };
     let words = owned(&mut entry.words.iter().copied());
@@ -48,7 +48,7 @@ fn vocabulary(state: &State, entry: &Entry, earlier: &str) -> Vec<String> {
             names().chain(words).collect()
         }
         _ if entry.usage.contains("N]") => {
-            state.names.numbers.keys().cloned().chain(words).collect()
+            state.names.numbers().keys().cloned().chain(words).collect()
         }
         _ => words,
     }

@@ -11,10 +11,10 @@ pub fn style_of(state: &State, name: &str) -> Option<Style> {
     match state.names.meaning(name) {
         Some(Meaning::Variable(_)) => Some(Style::Variable),
         Some(Meaning::Value(_)) => Some(Style::Name),
-        None if state.names.families.contains_key(name) => Some(Style::Name),
-        None if state.names.numbers.contains_key(name) => Some(Style::Number),
+        None if state.names.families().contains_key(name) => Some(Style::Name),
+        None if state.names.numbers().contains_key(name) => Some(Style::Number),
         None if name.starts_with(is_word_character)
-            && state.names.notation.fixity(name).is_some() =>
+            && state.names.notation().fixity(name).is_some() =>
         {
             Some(Style::Keyword)
         }

@@ -213,6 +213,13 @@ pub struct Searched<T> {
     pub exhausted: bool,
 }
 
+impl<T> Searched<T> {
+    pub fn map<U>(self, change: impl FnOnce(T) -> U) -> Searched<U> {
+        let Self { derivation, states, exhausted } = self;
+        Searched { derivation: derivation.map(change), states, exhausted }
+    }
+}
+
 /// Looks for a term that `goal` matches at the root, at most `depth` steps from `start`.
 pub fn search(
     grammar: &mut Grammar,
@@ -237,7 +244,7 @@ pub fn search(
 
 /// Looks for a common reduct at most `depth` steps from each term. The two searches take turns, and
 /// together take at most `most_steps` steps.
-pub fn join(
+pub(super) fn search_from_both(
     grammar: &mut Grammar,
     rewriter: &mut Rewriter,
     terms: [Term; 2],

@@ -1,8 +1,9 @@
 //! The derivation tree as a table: a row for each state.
 
-use crate::session::{Origin, Session};
+use crate::derive::StepKind;
+use crate::session::{Origin, SessionView};
 use crate::stg::Position;
-use crate::syntax::{StepKind, position_text, quote};
+use crate::syntax::{position_text, quote};
 use crate::view::brief_prefix;
 
 const COLUMNS: [&str; 12] = [
@@ -26,7 +27,7 @@ fn as_text(text: &str) -> String {
     if text.starts_with(['=', '+', '-', '@', '|', '%']) { format!("({text})") } else { text.into() }
 }
 
-pub fn table(session: &mut Session) -> anyhow::Result<String> {
+pub fn table(session: &mut SessionView) -> anyhow::Result<String> {
     let mut table = ::csv::Writer::from_writer(Vec::new());
     table.write_record(COLUMNS)?;
     for state in 0..session.state.history.states.len() {
@@ -54,8 +55,8 @@ pub fn table(session: &mut Session) -> anyhow::Result<String> {
             }
         };
         let parent = stage.parent.map(|parent| parent.to_string()).unwrap_or_default();
-        let report = session.report(stage.term);
-        let term = as_text(&brief_prefix(session, stage.term, TERM_ROOM).text);
+        let report = session.report(stage.term());
+        let term = as_text(&brief_prefix(session, stage.term(), TERM_ROOM).text);
         let start = [state.to_string(), parent, command, stage.origin.steps().to_string()];
         let end = [
             report.nodes.to_string(),

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::picture::{Link, Look, MARKED, Picture};
-use crate::session::Session;
+use crate::session::SessionView;
 use crate::stg::Id;
 use crate::view::{Productions, plural};
 
@@ -22,10 +22,10 @@ fn look(is_context: bool, is_new: bool) -> Look {
 }
 
 /// The `limit` productions that are nearest to the root.
-pub fn diagram(session: &mut Session, state: usize, limit: usize) -> Picture {
+pub fn diagram(session: &mut SessionView, state: usize, limit: usize) -> Picture {
     let stage = &session.state.history.states[state];
     let (root, parent) =
-        (stage.term.0, stage.parent.map(|parent| session.state.history.states[parent].term.0));
+        (stage.term().0, stage.parent.map(|parent| session.state.history.states[parent].term().0));
     let total = session.report(root).productions;
     let mut ids = vec![root];
     let (mut numbers, mut arrows) = (FxHashMap::from_iter([(root, 0)]), Vec::new());

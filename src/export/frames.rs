@@ -1,6 +1,6 @@
 //! A derivation as the pages show it: each term with the redex that the next step takes.
 
-use crate::session::{Origin, Session};
+use crate::session::{Origin, SessionView};
 use crate::stg::Report;
 use crate::syntax::rule_label;
 use crate::view::{Brief, Subject, action, brief, brief_rule};
@@ -21,15 +21,15 @@ pub struct Frame {
 }
 
 /// The frame of the state at `place` among `states`. Garbage may be collected.
-pub fn frame(session: &mut Session, states: &[usize], place: usize) -> Frame {
+pub fn frame(session: &mut SessionView, states: &[usize], place: usize) -> Frame {
     session.tidy();
     let stage = |place: usize| states.get(place).map(|&state| &session.state.history.states[state]);
     let [arrival, departure] = [place, place + 1].map(|place| match &stage(place)?.origin {
-        Origin::Steps { count, last } if count.is_one() => Some(last.clone()),
+        Origin::Steps { count, last, .. } if count.is_one() => Some(last.clone()),
         _ => None,
     });
     let (state, single) = (states[place], arrival.filter(|step| step.redexes.is_one()));
-    let term = session.state.history.states[state].term;
+    let term = session.state.history.states[state].term();
     let subject =
         single.as_ref().map_or(Subject::Whole(term.0), |step| Subject::Around(term, &step.index));
     Frame {
@@ -43,7 +43,7 @@ pub fn frame(session: &mut Session, states: &[usize], place: usize) -> Frame {
 }
 
 /// The rules, one a line; if they are too many, the first of them and a count of the rest.
-pub fn rule_lines(session: &mut Session) -> Vec<String> {
+pub fn rule_lines(session: &mut SessionView) -> Vec<String> {
     let all = session.state.rules.all();
     let (rules, count) = (all[..all.len().min(LISTED_RULES)].to_vec(), all.len());
     let lines = rules.iter().map(|rule| {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::dot::dot;
 use super::picture::{Link, Look, MARKED, Picture};
-use crate::session::{Explored, Session};
+use crate::session::{Explored, SessionView};
 use crate::view::{Subject, brief, edge_label, plural};
 
 /// A picture has the states nearest to the start, up to so many of them and of their edges.
@@ -22,12 +22,12 @@ const CYCLE: Look = Look { outline: MARKED, ..RULE };
 
 /// The first `count` states, and the edges among them with their labels.
 fn states(
-    session: &mut Session,
+    session: &mut SessionView,
     Explored { graph, terms }: &Explored,
     count: usize,
 ) -> (Picture, Vec<String>) {
     let (mut boxes, mut links, mut labels) = (Vec::new(), Vec::new(), Vec::new());
-    for (upper, term) in terms[..count].iter().enumerate() {
+    for (upper, term) in terms.borrow()[..count].iter().enumerate() {
         let look = match upper {
             _ if graph.is_normal(upper) => NORMAL,
             0 => START,
@@ -43,15 +43,15 @@ fn states(
             labels.push(edge_label(rules));
         }
     }
-    let caption = (count < terms.len())
-        .then(|| format!("… and {}", plural(terms.len() - count, "more term")));
+    let caption = (count < terms.borrow().len())
+        .then(|| format!("… and {}", plural(terms.borrow().len() - count, "more term")));
     let caption =
         caption.or((graph.cut_off > 0).then(|| format!("cut short at depth {}", graph.radius)));
     (Picture { title: "A reduction graph", boxes, links, legend: Vec::new(), caption }, labels)
 }
 
-pub fn graph_dot(session: &mut Session, explored: &Explored) -> String {
-    let (picture, labels) = states(session, explored, explored.terms.len());
+pub fn graph_dot(session: &mut SessionView, explored: &Explored) -> String {
+    let (picture, labels) = states(session, explored, explored.terms.borrow().len());
     dot(&picture, &labels)
 }
 
@@ -79,14 +79,14 @@ fn ranks(links: &[Link], count: usize) -> Vec<usize> {
 }
 
 /// Each label is a small box on its arrow. Two edges back and forth share one.
-pub fn graph_svg(session: &mut Session, explored: &Explored) -> String {
+pub fn graph_svg(session: &mut SessionView, explored: &Explored) -> String {
     let edges = |count: usize| {
         (0..count)
             .flat_map(|state| explored.graph.edges_from(state))
             .filter(|edge| edge.0 < count)
             .count()
     };
-    let count = (1..=explored.terms.len().min(DRAWN.0))
+    let count = (1..=explored.terms.borrow().len().min(DRAWN.0))
         .take_while(|&count| edges(count) <= DRAWN.1)
         .count();
     let (mut picture, labels) = states(session, explored, count);

@@ -5,7 +5,7 @@ use dashu_int::UBig;
 use super::diagram::diagram;
 use super::frames::{Frame, frame, rule_lines};
 use super::markup::escape;
-use crate::session::Session;
+use crate::session::SessionView;
 use crate::syntax::rough_number;
 use crate::view::{Brief, heights, plural, range};
 
@@ -60,15 +60,15 @@ fn plot(name: &str, values: &[UBig]) -> String {
 }
 
 /// The sizes of the grammar and of the term along some states.
-pub fn plots(session: &mut Session, states: &[usize]) -> String {
+pub fn plots(session: &mut SessionView, states: &[usize]) -> String {
     let reports =
-        states.iter().map(|&state| session.report(session.state.history.states[state].term));
+        states.iter().map(|&state| session.report(session.state.history.states[state].term()));
     let (productions, nodes): (Vec<_>, Vec<_>) =
         reports.map(|report| (report.productions.into(), report.nodes)).unzip();
     plot("Productions", &productions) + &plot("Nodes", &nodes)
 }
 
-pub fn page(session: &mut Session) -> String {
+pub fn page(session: &mut SessionView) -> String {
     let states = session.state.history.branch();
     let boxes = (ALL_BOXES / states.len()).clamp(BOXES.0, BOXES.1);
     let (mut sections, mut pictures) = (String::new(), String::new());

@@ -3,7 +3,7 @@
 use unicode_normalization::UnicodeNormalization;
 
 use super::frames::{frame, rule_lines};
-use crate::session::Session;
+use crate::session::SessionView;
 use crate::syntax::rough_number;
 
 const PREAMBLE: &str = r"\documentclass{article}
@@ -107,7 +107,7 @@ fn escape(text: &str) -> String {
     escaped
 }
 
-pub fn document(session: &mut Session) -> String {
+pub fn document(session: &mut SessionView) -> String {
     let mut lines = vec![PREAMBLE.to_owned()];
     let rules = rule_lines(session);
     if !rules.is_empty() {

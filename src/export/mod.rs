@@ -14,64 +14,75 @@ mod script;
 use anyhow::{Error, Result, bail};
 
 pub use self::diagram::diagram;
+pub use self::graph::graph_svg;
 #[cfg(target_family = "wasm")]
 pub use self::html::plots;
 use crate::formats::Export;
-use crate::session::{Note, Session};
+use crate::session::{Note, SessionView, incomplete_export};
 
 const EXTENSIONS: [&str; 9] = ["stg", "ari", "trs", "maude", "dot", "svg", "html", "tex", "csv"];
 
 /// Boxes in a picture of a grammar. More cannot be read.
 const DRAWN_PRODUCTIONS: usize = 120;
 
-/// Gives the file that has an extension, and says what it holds.
-pub type Exporter = fn(&mut Session, &str) -> Result<(String, &'static str)>;
-
-pub fn export_graph(session: &mut Session, extension: &str) -> Result<(String, &'static str)> {
-    let Some(explored) = session.state.graph.clone() else {
-        bail!("there is no reduction graph yet; `graph` makes one")
-    };
-    match extension {
-        "svg" => Ok((graph::graph_svg(session, &explored), "the reduction graph")),
-        "dot" => Ok((graph::graph_dot(session, &explored), "the reduction graph")),
-        _ => bail!("a reduction graph is written as .svg or .dot"),
-    }
+/// The text of an exported file.
+pub struct Exported {
+    pub text: String,
+    /// What it holds, in words.
+    pub content: &'static str,
+    /// Warnings about what it cannot hold.
+    pub notes: Vec<Note>,
 }
 
-pub fn export(session: &mut Session, extension: &str) -> Result<(String, &'static str)> {
-    let current = |session: &Session| session.current().map(|_| session.state.history.current);
-    if matches!(extension, "stg" | "ari" | "trs" | "maude" | "html" | "tex") {
-        session.warn_of_incomplete_export(!matches!(extension, "ari" | "trs" | "maude"));
-    }
-    match extension {
-        "stg" => Ok((script::script(session), "the grammar, rules and term")),
+/// Writes the file that has an extension.
+pub type Exporter = fn(&mut SessionView, &str) -> Result<Exported>;
+
+pub fn export_graph(session: &mut SessionView, extension: &str) -> Result<Exported> {
+    let Some(explored) = &session.state.graph else {
+        bail!("there is no reduction graph yet; `graph` makes one")
+    };
+    let text = match extension {
+        "svg" => graph_svg(session, explored),
+        "dot" => graph::graph_dot(session, explored),
+        _ => bail!("a reduction graph is written as .svg or .dot"),
+    };
+    Ok(Exported { text, content: "the reduction graph", notes: Vec::new() })
+}
+
+pub fn export(session: &mut SessionView, extension: &str) -> Result<Exported> {
+    let state = session.state;
+    let current = || state.current().map(|_| state.history.current);
+    let mut notes = match extension {
+        "stg" | "html" | "tex" => incomplete_export(state, true),
+        "ari" | "trs" | "maude" => incomplete_export(state, false),
+        _ => Vec::new(),
+    };
+    let (text, content) = match extension {
+        "stg" => (script::script(session), "the grammar, rules and term"),
         "ari" | "trs" | "maude" => {
-            let Session { grammar, state, notes, .. } = session;
+            let all = state.rules.all();
             let mut rules =
-                Export::new(grammar, &state.signature, state.rules.all()).map_err(Error::msg)?;
+                Export::new(session.grammar, &state.signature, &all).map_err(Error::msg)?;
             let text = match extension {
                 "ari" => rules.ari().map_err(Error::msg)?,
                 "trs" => rules.trs().map_err(Error::msg)?,
                 _ => rules.maude(),
             };
             notes.extend(rules.warnings.into_iter().map(Note::Warning));
-            Ok((text, "the rules"))
+            (text, "the rules")
         }
-        "dot" => {
-            Ok((dot::dot(&diagram(session, current(session)?, usize::MAX), &[]), "the grammar"))
-        }
-        "svg" => {
-            Ok((diagram(session, current(session)?, DRAWN_PRODUCTIONS).svg() + "\n", "the grammar"))
-        }
+        "dot" => (dot::dot(&diagram(session, current()?, usize::MAX), &[]), "the grammar"),
+        "svg" => (diagram(session, current()?, DRAWN_PRODUCTIONS).svg() + "\n", "the grammar"),
         "html" | "tex" | "csv" => {
-            current(session)?;
+            current()?;
             let text = match extension {
                 "html" => html::page(session),
                 "tex" => latex::document(session),
                 _ => csv::table(session)?,
             };
-            Ok((text, "the derivation"))
+            (text, "the derivation")
         }
         _ => bail!("the extension says what to write: one of .{}", EXTENSIONS.join(", .")),
-    }
+    };
+    Ok(Exported { text, content, notes })
 }

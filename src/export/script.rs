@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::normalize::Leaping;
 use crate::rules::Rule;
-use crate::session::{Family, Meaning, Openness, Session, State, Value};
+use crate::session::{Family, Meaning, Openness, SessionView, State, Value, symbol_parts};
 use crate::stg::{Extent, Grammar, Id, Symbol};
 use crate::submatch::Strategy;
 use crate::syntax::{
@@ -44,9 +44,9 @@ fn separate(grammar: &Grammar, order: &[Id], named: &FxHashSet<Id>) -> FxHashSet
 /// The named values, each with what stands before the `=` of its `let`. The base cases of families
 /// come first.
 fn named_values(state: &State) -> Vec<(String, Value)> {
-    let bases = state.names.families.iter().flat_map(|(name, family)| {
+    let bases = state.names.families().iter().flat_map(|(name, family)| {
         let bases = family.bases.iter();
-        bases.map(move |(index, value)| (format!("{}{{{index}}}", quote(name)), *value))
+        bases.map(move |(index, value)| (format!("{}{{{index}}}", quote(name)), value.get()))
     });
     let values = state.names.all().into_iter().filter_map(|(name, meaning)| match meaning {
         Meaning::Value(value) => Some((quote(name).into_owned(), value)),
@@ -59,10 +59,10 @@ fn named_values(state: &State) -> Vec<(String, Value)> {
 /// and of numbers, and those that the general case of a family may come to use.
 fn names_in_use(state: &State) -> FxHashSet<String> {
     let symbols = state.signature.functions().map(|symbol| state.signature.name(symbol));
-    let general_cases = state.names.families.values().flat_map(|family| &family.general);
+    let general_cases = state.names.families().values().flat_map(|family| &family.general);
     let mentioned =
         general_cases.flat_map(|case| case.1.text.split(|next| !is_word_character(next)));
-    let numbers = state.names.numbers.keys().map(String::as_str);
+    let numbers = state.names.numbers().keys().map(String::as_str);
     symbols.chain(mentioned).chain(numbers).map(|name| quote(name).into()).collect()
 }
 
@@ -97,11 +97,11 @@ fn name_variables(
 /// The commands that declare notation, numbers, the general cases of families, and settings. They
 /// come last, as notation changes how terms are read.
 fn declarations(state: &State) -> Vec<String> {
-    let mut lines = state.names.notation.commands(&state.signature);
-    for (name, value) in &state.names.numbers {
+    let mut lines = state.names.notation().commands(&state.signature);
+    for (name, value) in state.names.numbers() {
         lines.push(format!("number {name} = {}", short_number(value)));
     }
-    for (name, Family { general, .. }) in &state.names.families {
+    for (name, Family { general, .. }) in state.names.families() {
         if let Some((index, value)) = general {
             lines.push(format!("let {}{{{index}}} = {}", quote(name), value.text));
         }
@@ -118,10 +118,11 @@ fn declarations(state: &State) -> Vec<String> {
 /// The script first gives each shared production a label, and writes the rules and the term with those.
 /// One of the session's names serves as the label where it can. A name that hides a symbol or a
 /// variable, or that stands for a word, would change how later lines are read, so it is defined last.
-pub fn script(session: &mut Session) -> String {
-    let Session { grammar, state, .. } = session;
+pub fn script(session: &mut SessionView) -> String {
+    let SessionView { grammar, state, .. } = session;
     let values = named_values(state);
-    let sides = state.rules.all().iter().flat_map(Rule::terms).chain(state.history.term());
+    let rules = state.rules.all();
+    let sides = rules.iter().flat_map(Rule::terms).chain(state.history.term());
     let roots: Vec<_> = values.iter().map(|value| value.1.id).chain(sides.map(Id::from)).collect();
     let (mut taken, heads) = (names_in_use(state), grammar.reachable(&roots));
     let heads = heads.into_iter().map(|id| grammar.head(id));
@@ -148,9 +149,9 @@ pub fn script(session: &mut Session) -> String {
     });
     taken.extend(labels.values().cloned());
 
-    let parts = session.symbol_parts(Extent::default());
+    let parts = symbol_parts(&session.state.signature, Extent::default());
     let mut lines: Vec<_> = parts.iter().map(|part| format!("system ({part})")).collect();
-    let Session { grammar, state, .. } = session;
+    let SessionView { grammar, state, .. } = session;
     // A constant that a variable hides gets its label while its own name still means it.
     let (hidden, others): (Vec<_>, Vec<_>) = order.iter().copied().partition(|&id| {
         let is_constant = grammar.head(id).is_function() && grammar.arguments(id).is_empty();

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use crate::stg::{Grammar, Id, Marks, Symbol, Term};
+use crate::stg::{Grammar, HasIds, Id, Marks, Signature, Symbol, Term, Visit};
 
 /// What a condition asks of the normal form of its left side.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -67,6 +67,24 @@ pub enum Flaw {
     /// A variable of the right side is not on the left.
     UnboundRight(Symbol),
     UnboundInCondition(Symbol),
+}
+
+impl Flaw {
+    /// The flaw as a sentence.
+    pub fn describe(self, signature: &Signature) -> String {
+        match self {
+            Self::VariableLeft => "the left side is a variable".into(),
+            Self::UnboundRight(variable) => format!(
+                "the variable `{}` is on the right side, but not the left",
+                signature.name(variable)
+            ),
+            Self::UnboundInCondition(variable) => format!(
+                "the variable `{}` is in a condition, but neither the left side nor the pattern of \
+                 an earlier `=>` binds it",
+                signature.name(variable)
+            ),
+        }
+    }
 }
 
 impl Rule {
@@ -133,5 +151,12 @@ impl Rule {
             relation: condition.relation,
         });
         Self { name: self.name.clone(), left, right, conditions: conditions.collect(), ..*self }
+    }
+}
+
+impl HasIds for Rule {
+    fn visit(&mut self, visit: &mut Visit) {
+        let sides = self.conditions.iter_mut().flat_map(|test| [&mut test.left, &mut test.right]);
+        sides.chain([&mut self.left, &mut self.right]).for_each(|side| side.visit(visit));
     }
 }

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use crate::session::{Outcome, Session};
+use crate::session::{Outcome, SessionView, State};
 use crate::view::{Diagnostic, Object};
 
 /// What every report on a command starts with.
@@ -37,14 +37,14 @@ pub trait Console {
     fn outcome(
         &mut self,
         heading: Heading,
-        session: &mut Session,
+        session: &mut SessionView,
         outcome: &Outcome,
     ) -> io::Result<()>;
 
     fn failure(&mut self, heading: Heading, failure: &Diagnostic) -> io::Result<()>;
 
     /// Shows part of a demo, and says whether the demo is to go on.
-    fn narrate(&mut self, _: Narration, _: &Session) -> io::Result<bool> {
+    fn narrate(&mut self, _: Narration, _: &State) -> io::Result<bool> {
         Ok(true)
     }
 }

@@ -70,7 +70,7 @@ impl<C: Console> Runner<C> {
                 None if line.is_empty() => Narration::Pause,
                 None => Narration::Command(line),
             };
-            if !self.console.narrate(narration, &self.session).map_err(Halt::Output)? {
+            if !self.console.narrate(narration, self.session.state()).map_err(Halt::Output)? {
                 break;
             }
             for statement in splitter.feed(line) {

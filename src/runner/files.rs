@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use anyhow::{bail, ensure};
 
 use super::{Console, Flow, Halt, Runner, Site, Source};
-use crate::export::Exporter;
+use crate::export::{Exported, Exporter};
 use crate::formats::{Format, Text, extension, read_text};
 use crate::host::{self, write_file};
-use crate::session::{Note, Outcome, Session};
+use crate::session::{self, Note, Outcome, Session, Transaction};
 use crate::syntax::{Error, Name, parse, statements};
 
 const DEEPEST_LOAD: usize = 64;
@@ -34,7 +34,7 @@ pub(super) fn write<'a>(
         .map_err(|error| Error::at(&file.span, format!("cannot write {}: {error}", path.display())))
 }
 
-fn import(session: &mut Session, path: &Path, text: &Text) -> Result<Outcome, String> {
+fn import(transaction: &mut Transaction, path: &Path, text: &Text) -> Result<Outcome, String> {
     let unknown = || {
         let is_script = statements(&text.text)
             .next()
@@ -42,9 +42,13 @@ fn import(session: &mut Session, path: &Path, text: &Text) -> Result<Outcome, St
         let advice = if is_script { "; a script is run with `load`" } else { "" };
         format!("{} is not an ARI, REC, WST or XTC file{advice}", path.display())
     };
-    let outcome =
-        session.import(path, &text.text, Format::of(path, &text.text).ok_or_else(unknown)?)?;
-    session.notes.extend(text.note.clone().map(Note::Warning));
+    let outcome = session::import(
+        transaction,
+        path,
+        &text.text,
+        Format::of(path, &text.text).ok_or_else(unknown)?,
+    )?;
+    transaction.notes.extend(text.note.clone().map(Note::Warning));
     Ok(outcome)
 }
 
@@ -79,7 +83,7 @@ impl<C: Console> Runner<C> {
         if Format::of(path, &text.text).is_some() {
             // The advice is given only if it would work.
             let mut scratch = Session::new(self.session.limits, self.session.monitor.clone());
-            scratch.attempt(|scratch| import(scratch, path, &text).map_err(Error::new))?;
+            scratch.transact(|transaction| import(transaction, path, &text).map_err(Error::new))?;
             bail!("{name} is a rewrite system, not a script; use `import`");
         }
         Ok(text)
@@ -119,19 +123,20 @@ impl<C: Console> Runner<C> {
 
     pub(super) fn import(&mut self, site: Site, file: &Name) -> Flow {
         let path = resolve(site, file);
-        self.attempt(site, |session| {
-            let outcome = read_text(&path, &session.grammar.budget)
-                .and_then(|text| import(session, &path, &text));
+        self.attempt(site, |transaction| {
+            let outcome = read_text(&path, &transaction.grammar.budget)
+                .and_then(|text| import(transaction, &path, &text));
             outcome.map_err(|message| Error::at(&file.span, message))
         })
     }
 
     pub(super) fn export(&mut self, site: Site, file: &Name, export: Exporter) -> Flow {
         let path = self.target(site, file)?;
-        self.attempt(site, |session| {
-            let exported = export(session, &extension(&path));
-            let (text, content) =
+        self.attempt(site, |transaction| {
+            let exported = export(&mut transaction.view(), &extension(&path));
+            let Exported { text, content, notes } =
                 exported.map_err(|cause| Error::at(&file.span, cause.to_string()))?;
+            transaction.notes.extend(notes);
             write(&path, file, [&*text].into_iter())?;
             Ok(Outcome::Said(format!("wrote {content} to {}", file.value)))
         })
@@ -146,8 +151,8 @@ impl<C: Console> Runner<C> {
             }
             Ok(text) => {
                 let (statement, mut count) = (&"import".into(), 0);
-                let imported = self.attempt(Site::implied(statement), |session| {
-                    let outcome = import(session, path, &text)
+                let imported = self.attempt(Site::implied(statement), |transaction| {
+                    let outcome = import(transaction, path, &text)
                         .map_err(|message| Error::at(&(0..0), message))?;
                     if let Outcome::Imported { terms, .. } = outcome {
                         count = terms;
@@ -165,7 +170,9 @@ impl<C: Console> Runner<C> {
         let flow = self.strictly(|runner| {
             runner.script(&format!("term eval{number}; normalize"), Source::default())?;
             let statement = &"print".into();
-            runner.attempt(Site::implied(statement), |session| session.print(None, false))
+            runner.attempt(Site::implied(statement), |transaction| {
+                session::print(transaction, None, false)
+            })
         });
         self.tolerate(flow)
     }

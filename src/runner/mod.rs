@@ -17,7 +17,7 @@ pub use self::demos::titles;
 pub use self::recovery::Recovery;
 pub use self::script::Reading;
 use crate::export::{export, export_graph};
-use crate::session::{Note, Outcome, Session, State};
+use crate::session::{Note, Outcome, Session, State, Transaction, execute};
 use crate::syntax::{self, Command, Error, Expression, Request, Statement, command_word};
 use crate::view::{self, Diagnostic};
 
@@ -104,7 +104,7 @@ impl<C: Console> Runner<C> {
             command: if bare.is_some() { "eval" } else { command_word(&statement.text) },
         };
         self.console.begin(site.heading());
-        let numbers = |name: &str| self.session.state.names.numbers.get(name).cloned();
+        let numbers = |name: &str| self.session.state().names.numbers().get(name).cloned();
         let parse = |()| {
             bare.map_or_else(
                 || syntax::parse(&statement.text, &numbers),
@@ -114,7 +114,9 @@ impl<C: Console> Runner<C> {
         let room = self.session.budget().room_for(syntax::parsing_bytes(&statement.text));
         let flow = match room.map_err(Error::from).and_then(parse) {
             Ok(Command::Request(request)) => self.request(site, &request),
-            Ok(command) => self.attempt(site, |session| session.execute(&command, statement)),
+            Ok(command) => {
+                self.attempt(site, |transaction| execute(transaction, command, statement))
+            }
             Err(error) => self.fail(site, &error),
         };
         self.tolerate(flow)
@@ -122,10 +124,10 @@ impl<C: Console> Runner<C> {
 
     /// The term that a text is, unless it starts with a command's word or with a slip for one.
     fn bare_term(&self, text: &str) -> Option<Expression> {
-        let (word, State { names, signature, .. }) = (command_word(text), &self.session.state);
+        let (word, State { names, signature, .. }) = (command_word(text), self.session.state());
         let is_known = names.meaning(word).is_some()
             || signature.lookup(word).is_some()
-            || names.numbers.contains_key(word);
+            || names.numbers().contains_key(word);
         let after = text[word.len()..].trim_start();
         let is_slip = word.starts_with(char::is_alphabetic)
             && !is_known
@@ -157,13 +159,17 @@ impl<C: Console> Runner<C> {
     fn attempt(
         &mut self,
         site: Site,
-        work: impl FnOnce(&mut Session) -> Result<Outcome, Error>,
+        work: impl FnOnce(&mut Transaction) -> Result<Outcome, Error>,
     ) -> Flow {
         let (console, muted) = (&mut self.console, self.muted);
-        let shown = self.session.attempt(|session| {
-            let outcome = work(session).map_err(|error| view::complete(session, error))?;
-            view::check(session, &outcome)?;
-            Ok(if muted { Ok(()) } else { console.outcome(site.heading(), session, &outcome) })
+        let shown = self.session.transact(|transaction| {
+            let outcome = work(transaction)
+                .map_err(|error| view::add_terms(&mut transaction.view(), error))?;
+            Ok(if muted {
+                Ok(())
+            } else {
+                console.outcome(site.heading(), &mut transaction.view(), &outcome)
+            })
         });
         match shown {
             Ok(written) => written.map_err(Halt::Output),
@@ -177,9 +183,9 @@ impl<C: Console> Runner<C> {
 
     /// Reports what has been done. Nothing can stop that, as it cannot be taken back.
     fn tell(&mut self, site: Site, text: String, notes: impl IntoIterator<Item = Note>) -> Flow {
-        self.session.notes = Vec::from_iter(notes);
+        let notes = Vec::from_iter(notes);
         self.console
-            .outcome(site.heading(), &mut self.session, &Outcome::Said(text))
+            .outcome(site.heading(), &mut self.session.view(&notes), &Outcome::Said(text))
             .map_err(Halt::Output)
     }
 
@@ -217,16 +223,19 @@ impl<C: Console> Runner<C> {
 
 #[cfg(test)]
 mod tests {
+    use std::sync::Arc;
     use std::sync::atomic::Ordering::Relaxed;
 
     use super::*;
+    use crate::session::SessionView;
+    use crate::stg::Monitor;
 
     /// Presses Ctrl-C whenever a command reports.
-    struct Impatient;
+    struct Impatient(Arc<Monitor>);
 
     impl Console for Impatient {
-        fn outcome(&mut self, _: Heading, session: &mut Session, _: &Outcome) -> io::Result<()> {
-            session.monitor.interrupt.store(true, Relaxed);
+        fn outcome(&mut self, _: Heading, _: &mut SessionView, _: &Outcome) -> io::Result<()> {
+            self.0.interrupt.store(true, Relaxed);
             Ok(())
         }
 
@@ -240,9 +249,14 @@ mod tests {
         for (script, is_loaded) in [("term a", true), ("term a; term b", false)] {
             let file = tempfile::NamedTempFile::new().unwrap();
             std::fs::write(&file, script).unwrap();
-            let mut runner = Runner::new(Session::default(), Impatient);
+            let session = Session::default();
+            let console = Impatient(session.monitor.clone());
+            let mut runner = Runner::new(session, console);
             let flow = runner.script(&format!("load {}", file.path().display()), Source::default());
-            assert_eq!((flow.is_ok(), runner.session.current().is_ok()), (is_loaded, is_loaded));
+            assert_eq!(
+                (flow.is_ok(), runner.session.state().current().is_ok()),
+                (is_loaded, is_loaded)
+            );
         }
     }
 }

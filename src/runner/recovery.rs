@@ -37,8 +37,8 @@ impl Recovery {
     }
 
     /// Brings the file up to date with the session.
-    pub fn keep(&mut self, Session { grammar, state, .. }: &mut Session) -> io::Result<()> {
-        let entries = state.journal.entries(grammar, &state.signature);
+    pub fn keep(&mut self, session: &mut Session) -> io::Result<()> {
+        let entries = session.journal_entries();
         let Some(last) = entries.last() else { return self.discard() };
         let written = self.written.take().filter(|(count, last)| {
             entries.get(count - 1).is_some_and(|entry| Arc::ptr_eq(entry, last))
@@ -80,7 +80,7 @@ impl<C: Console> Runner<C> {
         let Some(path) = self.recovery_folder.as_deref().and_then(Recovery::abandoned) else {
             return self.say(site, "there is nothing to recover".into());
         };
-        if self.session.state.journal.commands() > 0 {
+        if self.session.state().journal.commands() > 0 {
             return self.fail(
                 site,
                 &Error::new("this would replace your present work; `save` it and `reset` first"),
@@ -100,7 +100,7 @@ impl<C: Console> Runner<C> {
         if site.source.name.is_none() {
             fs::remove_file(&path).ok();
         }
-        let count = plural(self.session.state.journal.commands(), "command");
+        let count = plural(self.session.state().journal.commands(), "command");
         flow.and_then(|warning| self.tell(site, format!("recovered {count}"), warning))
     }
 }

@@ -8,7 +8,7 @@ use super::files::write;
 use super::{Console, Flow, Heading, Runner, Site, Source};
 use crate::formats::{Format, read_from};
 use crate::host;
-use crate::session::{Limits, Note, Outcome, Session};
+use crate::session::{Limits, Note, Outcome, Session, SessionView};
 use crate::stg::{Signature, Stop, usable_memory};
 use crate::syntax::{Error, Name, closed_lines, opening};
 use crate::view::{Diagnostic, plural};
@@ -31,7 +31,7 @@ impl From<Stop> for Unchecked {
 struct FirstFailure(Option<Unchecked>);
 
 impl Console for FirstFailure {
-    fn outcome(&mut self, _: Heading, _: &mut Session, _: &Outcome) -> io::Result<()> {
+    fn outcome(&mut self, _: Heading, _: &mut SessionView, _: &Outcome) -> io::Result<()> {
         Ok(())
     }
 
@@ -70,9 +70,10 @@ fn read_back(session: &mut Session, entries: &[Arc<str>]) -> Result<(), Unchecke
     }
     let mut variables = Signature::default();
     let [own, read] = [session, &mut copy.session].map(|session| {
-        session.grammar.budget = budget.clone();
-        let summary = Stop::catch(|| session.summary(&mut variables));
-        session.grammar.budget = Default::default();
+        let mut view = session.view(&[]);
+        view.grammar.budget = budget.clone();
+        let summary = Stop::catch(|| view.summary(&mut variables));
+        view.grammar.budget = Default::default();
         summary
     });
     if is_whole && own? == read? {
@@ -94,12 +95,12 @@ fn beside(path: &Path) -> PathBuf {
 
 /// Writes a session, and gives the warnings that are due.
 fn save(session: &mut Session, path: &Path, file: &Name) -> Result<Vec<Note>, Error> {
-    let Session { grammar, state, .. } = session;
-    let (opening, entries) = (opening(), state.journal.entries(grammar, &state.signature).to_vec());
+    let (opening, entries) = (opening(), session.journal_entries().to_vec());
     let too_large =
         "the latest results are too large to be stored, so loading will compute them again";
-    let mut notes =
-        Vec::from_iter(state.journal.is_overfull.then(|| Note::Warning(too_large.into())));
+    let mut notes = Vec::from_iter(
+        session.state().journal.is_overfull.then(|| Note::Warning(too_large.into())),
+    );
     let unchecked = read_back(session, &entries).err();
     let spare = host::identity(path).filter(|_| unchecked.is_some()).map(|old| beside(&old));
     write(spare.as_deref().unwrap_or(path), file, parts(&opening, &entries))?;
@@ -129,7 +130,7 @@ impl<C: Console> Runner<C> {
             let message = "`save` writes a script; for this format use `export`";
             return self.fail(site, &Error::at(&file.span, message));
         }
-        let commands = plural(self.session.state.journal.commands(), "command");
+        let commands = plural(self.session.state().journal.commands(), "command");
         match save(&mut self.session, &path, file) {
             Ok(notes) => {
                 self.tell(site, format!("wrote the session, {commands}, to {}", file.value), notes)
@@ -144,18 +145,17 @@ mod tests {
     use std::fs;
 
     use super::*;
+    use crate::session::State;
+    use crate::stg::Grammar;
 
     /// No command is known to spoil the journal, so these tests spoil the session beside it.
     #[test]
     fn a_file_is_replaced_only_by_a_script_that_leads_to_the_same_session() {
-        type Spoiler = fn(&mut Session);
+        type Spoiler = fn(&mut Grammar, &mut State);
         let spoilers: [(Spoiler, &str); 3] = [
-            (|session| session.state.history.current = 0, "another session"),
-            (
-                |session| session.state.history.states[1].term = session.state.rules.all()[0].left,
-                "another session",
-            ),
-            (|session| session.state.journal = Default::default(), "line 3: "),
+            (|_, state| state.history.current = 0, "another session"),
+            (|grammar, state| _ = state.remove_rule(grammar, 0), "another session"),
+            (|_, state| state.journal = Default::default(), "line 3: "),
         ];
         for (spoil, cause) in spoilers {
             let (folder, mut runner) = (
@@ -166,7 +166,12 @@ mod tests {
             assert!(runner.script("rule a -> b; term f(a); step; save work.stg", source).is_ok());
             let read = |name| fs::read_to_string(folder.path().join(name)).unwrap();
             let old = read("work.stg");
-            spoil(&mut runner.session);
+            let spoilt = runner.session.transact(|transaction| {
+                let (grammar, state) = transaction.commit();
+                spoil(grammar, state);
+                Ok(())
+            });
+            assert!(spoilt.is_ok());
             assert!(runner.script("let T = $; save work.stg", source).is_err());
             assert!(runner.console.0.unwrap().cause.contains(cause));
             assert!(read("work.stg") == old && read("work.unchecked.stg").contains("let T"));

@@ -1,12 +1,10 @@
 //! Running a script line by line, and noticing that a saved session was cut short.
 
 use super::{Console, Flow, Halt, Runner, Site, Source};
-use crate::session::Note;
+use crate::session::{Note, SaveFormat};
 use crate::syntax::{FORMAT, Splitter, Statement, format_of, is_cut_header, is_end_mark};
 use crate::view::clip;
 
-/// The first format that has an end mark.
-const FIRST_MARKED_FORMAT: u64 = 3;
 /// The columns of a command that a warning quotes.
 const QUOTED: usize = 40;
 
@@ -83,10 +81,10 @@ impl<C: Console> Runner<C> {
         source: Source,
         after: &mut AfterEach<C>,
     ) -> Result<Option<Note>, Halt> {
-        let (mut reading, outer) = (Reading::default(), self.session.replays_format_1);
+        let (mut reading, outer) = (Reading::default(), self.session.replaying);
         let flow = self.read_lines(&mut reading, text, source, after);
         let warning = flow.and_then(|()| self.read_end(&mut reading, source, after));
-        self.session.replays_format_1 = outer;
+        self.session.replaying = outer;
         warning
     }
 
@@ -139,19 +137,19 @@ impl<C: Console> Runner<C> {
             self.read_statement(reading, statement, source, after)?;
         }
         let Some(format) = format else { return Ok(None) };
-        let lacks_mark = format >= FIRST_MARKED_FORMAT;
+        let lacks_mark = SaveFormat(Some(format)).has_end_mark();
         let cut = match last {
             // What is left of `step 25` may be `step 2`, which leads to a state that never was.
             Some(last) if lacks_mark || is_open => Some(Cut::InsideCommand(last)),
             Some(last) => {
-                let changes = self.session.changes;
+                let commits = self.session.commits();
                 let flow = self.read_statement(reading, last.clone(), source, after);
                 let cut = Cut::MaybeInsideCommand(last);
                 if let Err(Halt::Failed) = flow {
                     self.warn_of_cut(Some(cut.warning(source)))?;
                 }
                 flow?;
-                (self.session.changes != changes).then_some(cut)
+                (self.session.commits() != commits).then_some(cut)
             }
             None => (lacks_mark || !reading.has_commands || reading.splitter.holds_result())
                 .then_some(Cut::BetweenCommands),
@@ -167,9 +165,9 @@ impl<C: Console> Runner<C> {
         after: &mut AfterEach<C>,
     ) -> Flow {
         statement.stored.insert_str(0, &std::mem::take(&mut reading.waiting_result));
-        let changes = self.session.changes;
+        let commits = self.session.commits();
         let flow = self.statement(&statement, source);
-        if self.session.changes == changes {
+        if self.session.commits() == commits {
             reading.waiting_result = statement.stored;
         }
         reading.has_commands = true;
@@ -179,7 +177,7 @@ impl<C: Console> Runner<C> {
 
     /// Takes note of a script's format, and refuses one that a later release has saved.
     fn check_format(&mut self, format: Option<u64>, source: Source) -> Flow {
-        self.session.replays_format_1 = format == Some(1);
+        self.session.replaying = SaveFormat(format);
         let Some(format) = format.filter(|&format| format > FORMAT) else { return Ok(()) };
         let place = source.name.map_or(String::new(), |name| format!("{name}: "));
         self.refuse(format!(

@@ -1,91 +1,91 @@
 //! Notes on what an answer does not cover, although the question may seem to ask for it.
 
-use super::{Notation, Note, Session};
+use super::outcome::Note;
+use super::state::{Notation, State};
 use crate::stg::clash::leading_word;
-use crate::stg::{Context, Term};
+use crate::stg::{Context, Grammar, Term};
 use crate::syntax::{Expression, quote};
 
-pub(super) const SKIPPED: &str = "an import has skipped rules, so these are not the whole system";
+pub const SKIPPED: &str = "an import has skipped rules, so these are not the whole system";
 
-impl Session {
-    pub(super) fn has_skipped_rules(&self) -> bool {
-        self.state.rules.left_out.skipped > 0
-    }
+/// A warning, if an answer might be another with the rules that an import has skipped.
+pub fn skipped_rules(state: &State) -> Option<Note> {
+    (state.rules.left_out.skipped > 0).then(|| Note::Warning(SKIPPED.into()))
+}
 
-    /// Warns that an answer might be another with the rules that an import has skipped.
-    pub(super) fn warn_of_skipped_rules(&mut self) {
-        if self.has_skipped_rules() {
-            self.notes.push(Note::Warning(SKIPPED.into()));
-        }
-    }
+/// The kinds of rewriting that imported files ask about, if they restrict it.
+fn restrictions(state: &State) -> Vec<String> {
+    state.rules.left_out.restrictions.iter().map(ToString::to_string).collect()
+}
 
-    /// The kinds of rewriting that imported files ask about, if they restrict it.
-    fn restrictions(&self) -> Vec<String> {
-        self.state.rules.left_out.restrictions.iter().map(ToString::to_string).collect()
-    }
+fn other_question(questions: &[String], difference: &str) -> Option<Note> {
+    (!questions.is_empty()).then(|| {
+        Note::Warning(format!(
+            "this answer is about all terms, with any rule at any position; the rules were given \
+             for {}, {difference}",
+            questions.join(" and ")
+        ))
+    })
+}
 
-    fn warn_of_other_question(&mut self, questions: &[String], difference: &str) {
-        if !questions.is_empty() {
-            self.notes.push(Note::Warning(format!(
-                "this answer is about all terms, with any rule at any position; the rules were \
-                 given for {}, {difference}",
-                questions.join(" and ")
-            )));
-        }
+/// Says what a loop by these rules does or does not refute. A proof of termination needs no such
+/// note, as it holds for every restriction too.
+pub fn about_loop(state: &State, mut rules_of_loop: impl Iterator<Item = usize>) -> Option<Note> {
+    let mut questions = restrictions(state);
+    if rules_of_loop.all(|rule| state.rules.get(rule).is_relative) {
+        questions.push("relative termination".into());
+    } else if state.rules.has_relative() && questions.is_empty() {
+        let text =
+            "the loop uses a rule that is not relative, so it refutes relative termination too";
+        return Some(Note::Remark(text.into()));
     }
+    other_question(&questions, "which this loop need not refute")
+}
 
-    /// Says what a loop by these rules does not refute. A proof of termination needs no such note,
-    /// as it holds for every restriction too.
-    pub(super) fn qualify_loop(&mut self, mut rules_of_loop: impl Iterator<Item = usize>) {
-        let (rules, mut questions) = (&self.state.rules, self.restrictions());
-        if rules_of_loop.all(|rule| rules.all()[rule].is_relative) {
-            questions.push("relative termination".into());
-        } else if rules.has_relative() && questions.is_empty() {
-            let text =
-                "the loop uses a rule that is not relative, so it refutes relative termination too";
-            self.notes.push(Note::Remark(text.into()));
-        }
-        self.warn_of_other_question(&questions, "which this loop need not refute");
-    }
+pub fn about_confluence(state: &State) -> Option<Note> {
+    other_question(&restrictions(state), "which is another question")
+}
 
-    pub(super) fn qualify_confluence(&mut self) {
-        self.warn_of_other_question(&self.restrictions(), "which is another question");
+/// Warnings that an exported file of rules lacks something that the imported ones had.
+pub fn incomplete_export(state: &State, keeps_restrictions: bool) -> Vec<Note> {
+    let mut warnings = Vec::new();
+    if let skipped @ 1.. = state.rules.left_out.skipped {
+        warnings.push(format!(
+            "this file lacks the rules that an import has skipped: {skipped} of them"
+        ));
     }
+    let restrictions = restrictions(state).join(" and ");
+    if !keeps_restrictions && !restrictions.is_empty() {
+        warnings
+            .push(format!("this file does not say that the rules were given for {restrictions}"));
+    }
+    warnings.into_iter().map(Note::Warning).collect()
+}
 
-    /// Warns that an exported file of rules lacks something that the imported ones had.
-    pub fn warn_of_incomplete_export(&mut self, keeps_restrictions: bool) {
-        if let skipped @ 1.. = self.state.rules.left_out.skipped {
-            self.notes.push(Note::Warning(format!(
-                "this file lacks the rules that an import has skipped: {skipped} of them"
-            )));
-        }
-        let restrictions = self.restrictions();
-        if !keeps_restrictions && !restrictions.is_empty() {
-            self.notes.push(Note::Warning(format!(
-                "this file does not say that the rules were given for {}",
-                restrictions.join(" and ")
-            )));
-        }
+/// A word that is typed as a pattern matches every word that starts with it. This says so if the
+/// `matched` term has more letters.
+pub fn only_prefix(
+    grammar: &mut Grammar,
+    state: &State,
+    text: &Expression,
+    pattern: Term,
+    matched: Term,
+) -> Option<Note> {
+    let (word, end) = leading_word(grammar, pattern);
+    if word == Context::HOLE || !state.signature.is_wildcard(grammar.head(end)) {
+        return None;
     }
-
-    /// A word that is typed as a pattern matches every word that starts with it. Notes if the
-    /// `matched` term has more letters.
-    pub(super) fn note_prefix(&mut self, text: &Expression, pattern: Term, matched: Term) {
-        let (word, end) = leading_word(&mut self.grammar, pattern);
-        if word == Context::HOLE || !self.state.signature.is_wildcard(self.grammar.head(end)) {
-            return;
-        }
-        let (whole, own_end) = leading_word(&mut self.grammar, matched);
-        if self.grammar.length(whole) > self.grammar.length(word) && !text.has_hole() {
-            let end = match self.grammar.as_node(own_end) {
-                Some((constant, [])) => self.state.signature.name(constant),
-                _ => Notation::WORD_END,
-            };
-            self.notes.push(Note::Remark(format!(
-                "only a prefix has matched: as a pattern, a word may go on; to ask for the word \
-                 alone, give it its end, as in `\"ab\"({})`",
-                quote(end)
-            )));
-        }
+    let (whole, own_end) = leading_word(grammar, matched);
+    if grammar.length(whole) <= grammar.length(word) || text.has_hole() {
+        return None;
     }
+    let end = match grammar.as_node(own_end) {
+        Some((constant, [])) => state.signature.name(constant),
+        _ => Notation::WORD_END,
+    };
+    Some(Note::Remark(format!(
+        "only a prefix has matched: as a pattern, a word may go on; to ask for the word alone, give \
+         it its end, as in `\"ab\"({})`",
+        quote(end)
+    )))
 }

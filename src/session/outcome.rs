@@ -4,15 +4,15 @@ use std::sync::Arc;
 
 use dashu_int::UBig;
 
-use super::state::history::History;
 use super::state::{Explored, Last};
+use crate::derive::{Searched, StepKind, Taken};
 use crate::reason::{Completion, Confluence, CriticalPair, Order, Termination};
 use crate::rules::Overlaps;
 use crate::rules::unify::Obstacle;
-use crate::step::{Reason, Redex, Rewriter};
-use crate::stg::{Id, Signature, Symbol, Term};
+use crate::step::{Match, Reason};
+use crate::stg::{Id, Symbol, Term};
 use crate::submatch::{Class, Family, Strategy, Trace};
-use crate::syntax::{Name, Span, StepKind};
+use crate::syntax::Name;
 
 pub enum Outcome {
     Variables(Vec<String>),
@@ -47,7 +47,8 @@ pub enum Outcome {
         counts: Vec<(Arc<str>, UBig)>,
     },
     Graph(Explored),
-    Joined(Joined),
+    /// The states of both derivations, each from its start.
+    Joined(Searched<[Vec<usize>; 2]>),
     Unified(Result<Vec<(Symbol, Term)>, Obstacle>),
     Critical(Critical),
     /// The order, unless it is to be searched for.
@@ -70,12 +71,6 @@ pub enum Outcome {
     Found(Found),
     Equal(bool),
     Expected,
-    /// An `expect` found these two equal, or not, against its claim. The view makes it an error.
-    Unexpected {
-        sides: [Id; 2],
-        equal: bool,
-        span: Span,
-    },
     Stepped(Steps),
     /// The state `from` was normalized. If it was normal, it is still the current one.
     Normalized {
@@ -92,7 +87,8 @@ pub enum Outcome {
         before: usize,
         saved: usize,
     },
-    Searched(Search),
+    /// The derivation's states, after the current one.
+    Searched(Searched<Vec<usize>>),
     /// `moved` steps were undone or redone, or, with no direction, a state was gone to.
     Moved {
         from: usize,
@@ -138,42 +134,6 @@ pub enum Note {
     Doubt(String),
 }
 
-#[derive(Clone)]
-pub struct Match {
-    /// The term that holds it.
-    pub target: Term,
-    pub pattern: Term,
-    pub rule: Option<Arc<str>>,
-    pub index: UBig,
-    pub substitution: Vec<(Symbol, Term)>,
-}
-
-impl Match {
-    pub fn value(&self, variable: Symbol) -> Option<Term> {
-        self.substitution.iter().find(|binding| binding.0 == variable).map(|binding| binding.1)
-    }
-
-    /// The substitution without the wildcards.
-    pub fn named_bindings(&self, signature: &Signature) -> Vec<(Symbol, Term)> {
-        self.substitution
-            .iter()
-            .copied()
-            .filter(|binding| !signature.is_wildcard(binding.0))
-            .collect()
-    }
-}
-
-pub(super) fn redex_of(rewriter: &Rewriter, target: Term, redex: &Redex) -> Match {
-    let rule = rewriter.rule(redex);
-    Match {
-        target,
-        pattern: rule.left,
-        rule: Some(rule.name.clone()),
-        index: redex.index.clone(),
-        substitution: rewriter.substitution(redex),
-    }
-}
-
 pub struct Found {
     pub count: UBig,
     /// The pattern's class. `redexes` has none, and numbers its matches.
@@ -184,25 +144,13 @@ pub struct Found {
     pub families: Vec<(Match, Option<Family>)>,
 }
 
-/// A step that has become a state.
-pub struct Taken {
-    pub state: usize,
-    /// Its number in the run, from 1.
-    pub number: UBig,
-    pub after: Term,
-    /// How many redexes it has contracted, and the one that was chosen.
-    pub redexes: UBig,
-    pub redex: Match,
-    /// The rule's right side.
-    pub right: Term,
-}
-
 pub struct Steps {
     pub from: usize,
     pub kind: StepKind,
     pub count: UBig,
     pub redexes: UBig,
-    pub taken: Vec<Taken>,
+    /// The steps that are kept, each with the state that it has led to.
+    pub taken: Vec<(usize, Taken)>,
     /// Why the run ended early, or where it ended, if there is no redex there.
     pub end: Option<End>,
     /// After this many steps the derivation came back to a term.
@@ -213,26 +161,6 @@ pub enum End {
     Normal,
     NotByRule(String),
     NotAtPosition,
-}
-
-pub struct Search {
-    /// The derivation's states, after the current one.
-    pub derivation: Option<Vec<usize>>,
-    pub states: usize,
-    pub exhausted: bool,
-}
-
-impl Search {
-    pub fn steps(&self, history: &History) -> UBig {
-        self.derivation.iter().flatten().map(|&state| history.states[state].origin.steps()).sum()
-    }
-}
-
-pub struct Joined {
-    /// The states of each derivation, from its start.
-    pub derivations: Option<[Vec<usize>; 2]>,
-    pub states: usize,
-    pub exhausted: bool,
 }
 
 /// An answer, or why none was looked for.

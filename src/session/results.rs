@@ -8,15 +8,18 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::journal::{Record, Stored};
-use super::run::Derivation;
-use super::{Match, Note, Session, State, Taken};
+use super::outcome::Note;
+use super::state::State;
+use super::transaction::Transaction;
+use crate::derive::{Derivation, Leg, Searched, Taken};
 use crate::normalize::Normalized;
 use crate::reason::{Completion, Ending};
-use crate::stg::Term;
-use crate::syntax::{Command, Error, OrderText, Statement, parse};
+use crate::step::Match;
+use crate::stg::{Grammar, Term, Ticks};
+use crate::syntax::{Error, OrderText, parse_order};
 
 /// Work of more ticks than this, a few milliseconds, is costly.
-const COSTLY: u64 = 1 << 16;
+const COSTLY: Ticks = 1 << 16;
 
 pub(super) trait Storable: Sized {
     type Data: Serialize + DeserializeOwned;
@@ -24,44 +27,43 @@ pub(super) trait Storable: Sized {
     fn store(&self, record: &mut Record) -> Self::Data;
 
     /// Gives nothing if the data does not fit the session.
-    fn restore(data: Self::Data, record: &Record, session: &mut Session) -> Option<Self>;
+    fn restore(
+        data: Self::Data,
+        record: &Record,
+        grammar: &mut Grammar,
+        state: &State,
+    ) -> Option<Self>;
 }
 
-impl Session {
-    /// The result that the script holds for this command, or else what `compute` gives. The journal
-    /// gets it if it is costly, or if `may_vary` says that another engine could give another.
-    pub(super) fn stored_or<T: Storable>(
-        &mut self,
-        may_vary: impl FnOnce(&T) -> bool,
-        compute: impl FnOnce(&mut Self) -> Result<T, Error>,
-    ) -> Result<T, Error> {
-        if let Some(record) = self.read_stored_result()
-            && let Some(result) = record.data().and_then(|data| T::restore(data, &record, self))
-        {
-            self.result = Some(record);
-            return Ok(result);
-        }
-        let start = self.grammar.ticks();
-        let result = compute(self)?;
-        let is_kept = may_vary(&result) || self.grammar.ticks() - start > COSTLY;
-        self.result = is_kept.then(|| Record::of(|record| result.store(record)));
-        Ok(result)
-    }
-
-    /// The result is read only now, as it may hold symbols that the command itself has introduced.
-    fn read_stored_result(&mut self) -> Option<Record> {
-        let Statement { text, stored, .. } = self.with_stored_result.take()?;
-        let State { journal, signature, .. } = &mut self.state;
-        match journal.read_result(&mut self.grammar, signature, &stored, &text) {
-            Stored::Sound(record) => return Some(record),
-            Stored::Stale => {
-                let text = "the script was edited, so this is computed again";
-                self.notes.push(Note::Remark(text.into()));
+/// The result that the script holds for this command, or else what `compute` gives. The journal gets
+/// it if it is costly, or if `may_vary` says that another release could compute another.
+pub(super) fn stored_or<T: Storable>(
+    transaction: &mut Transaction,
+    may_vary: impl FnOnce(&T) -> bool,
+    compute: impl FnOnce(&mut Transaction) -> Result<T, Error>,
+) -> Result<T, Error> {
+    match transaction.read_stored_result() {
+        Stored::Sound(record) => {
+            let restore = |data| T::restore(data, &record, transaction.grammar, &transaction.state);
+            if let Some(result) = record.data().and_then(restore) {
+                transaction.entry.result = Some(transaction.grammar.hold(record));
+                return Ok(result);
             }
-            Stored::Nothing => {}
         }
-        None
+        Stored::Stale => {
+            transaction
+                .notes
+                .push(Note::Remark("the script was edited, so this is computed again".into()));
+        }
+        Stored::Nothing => {}
     }
+    let start = transaction.grammar.ticks();
+    let result = compute(transaction)?;
+    if may_vary(&result) || transaction.grammar.ticks() - start > COSTLY {
+        transaction.entry.result =
+            Some(transaction.grammar.hold(Record::of(|record| result.store(record))));
+    }
+    Ok(result)
 }
 
 impl Storable for Term {
@@ -71,7 +73,7 @@ impl Storable for Term {
         record.add(*self)
     }
 
-    fn restore(place: usize, record: &Record, _: &mut Session) -> Option<Self> {
+    fn restore(place: usize, record: &Record, _: &mut Grammar, _: &State) -> Option<Self> {
         record.term(place)
     }
 }
@@ -83,8 +85,13 @@ impl<T: Storable> Storable for Option<T> {
         self.as_ref().map(|result| result.store(record))
     }
 
-    fn restore(data: Self::Data, record: &Record, session: &mut Session) -> Option<Self> {
-        data.map_or(Some(None), |data| T::restore(data, record, session).map(Some))
+    fn restore(
+        data: Self::Data,
+        record: &Record,
+        grammar: &mut Grammar,
+        state: &State,
+    ) -> Option<Self> {
+        data.map_or(Some(None), |data| T::restore(data, record, grammar, state).map(Some))
     }
 }
 
@@ -109,7 +116,8 @@ impl Storable for Normalized {
     fn restore(
         NormalForm { term, steps, leapt }: NormalForm,
         record: &Record,
-        _: &mut Session,
+        _: &mut Grammar,
+        _: &State,
     ) -> Option<Self> {
         (leapt <= steps).then_some(Self {
             term: record.term(term)?,
@@ -145,10 +153,10 @@ impl Storable for Taken {
     fn restore(
         KeptStep(number, rule, index, redexes, terms): KeptStep,
         record: &Record,
-        session: &mut Session,
+        grammar: &mut Grammar,
+        state: &State,
     ) -> Option<Self> {
-        let Session { grammar, state, .. } = session;
-        let rule = &state.rules.all()[state.rules.number(&rule)?];
+        let rule = state.rules.get(state.rules.number(&rule)?);
         let terms: Vec<_> =
             terms.into_iter().map(|place| record.term(place)).collect::<Option<_>>()?;
         let (&[target, after], values) = terms.split_first_chunk()?;
@@ -162,7 +170,7 @@ impl Storable for Taken {
             index,
             substitution,
         };
-        Some(Self { state: 0, number, after, redexes, redex, right: rule.right })
+        Some(Self { number, after, redexes, redex, right: rule.right })
     }
 }
 
@@ -190,9 +198,10 @@ impl Storable for Derivation {
     fn restore(
         KeptRun { redexes, period, normal, steps }: KeptRun,
         record: &Record,
-        session: &mut Session,
+        grammar: &mut Grammar,
+        state: &State,
     ) -> Option<Self> {
-        let taken = steps.into_iter().map(|step| Taken::restore(step, record, session));
+        let taken = steps.into_iter().map(|step| Taken::restore(step, record, grammar, state));
         let taken: Vec<_> = taken.collect::<Option<_>>()?;
         let zero = UBig::ZERO;
         let numbers = [&zero].into_iter().chain(taken.iter().map(|step| &step.number));
@@ -215,35 +224,46 @@ impl<T: Storable> Storable for [T; 2] {
     fn restore(
         [first, second]: Self::Data,
         record: &Record,
-        session: &mut Session,
+        grammar: &mut Grammar,
+        state: &State,
     ) -> Option<Self> {
-        Some([T::restore(first, record, session)?, T::restore(second, record, session)?])
+        Some([
+            T::restore(first, record, grammar, state)?,
+            T::restore(second, record, grammar, state)?,
+        ])
     }
 }
 
 /// One side of a `join`: single steps, or all the way to a normal form.
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum Leg<S, N> {
-    Steps(S),
-    Normalize(N),
+pub(super) enum KeptLeg {
+    Steps(KeptRun),
+    Normalize(NormalForm),
 }
 
-impl Storable for Leg<Derivation, Normalized> {
-    type Data = Leg<KeptRun, NormalForm>;
+impl Storable for Leg {
+    type Data = KeptLeg;
 
     fn store(&self, record: &mut Record) -> Self::Data {
         match self {
-            Self::Steps(run) => Leg::Steps(run.store(record)),
-            Self::Normalize(normal) => Leg::Normalize(normal.store(record)),
+            Self::Steps(run) => KeptLeg::Steps(run.store(record)),
+            Self::Normalize(normal) => KeptLeg::Normalize(normal.store(record)),
         }
     }
 
-    fn restore(data: Self::Data, record: &Record, session: &mut Session) -> Option<Self> {
+    fn restore(
+        data: Self::Data,
+        record: &Record,
+        grammar: &mut Grammar,
+        state: &State,
+    ) -> Option<Self> {
         match data {
-            Leg::Steps(run) => Derivation::restore(run, record, session).map(Self::Steps),
-            Leg::Normalize(normal) => {
-                Normalized::restore(normal, record, session).map(Self::Normalize)
+            KeptLeg::Steps(run) => {
+                Derivation::restore(run, record, grammar, state).map(Self::Steps)
+            }
+            KeptLeg::Normalize(normal) => {
+                Normalized::restore(normal, record, grammar, state).map(Self::Normalize)
             }
         }
     }
@@ -251,17 +271,17 @@ impl Storable for Leg<Derivation, Normalized> {
 
 /// What a search has found.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Searched<D> {
-    pub derivation: D,
-    pub states: usize,
-    pub exhausted: bool,
+pub(super) struct KeptSearch<D> {
+    derivation: Option<D>,
+    states: usize,
+    exhausted: bool,
 }
 
 impl<D: Storable> Storable for Searched<D> {
-    type Data = Searched<D::Data>;
+    type Data = KeptSearch<D::Data>;
 
     fn store(&self, record: &mut Record) -> Self::Data {
-        Searched {
+        KeptSearch {
             derivation: self.derivation.store(record),
             states: self.states,
             exhausted: self.exhausted,
@@ -269,11 +289,16 @@ impl<D: Storable> Storable for Searched<D> {
     }
 
     fn restore(
-        Searched { derivation, states, exhausted }: Self::Data,
+        KeptSearch { derivation, states, exhausted }: Self::Data,
         record: &Record,
-        session: &mut Session,
+        grammar: &mut Grammar,
+        state: &State,
     ) -> Option<Self> {
-        Some(Self { derivation: D::restore(derivation, record, session)?, states, exhausted })
+        Some(Self {
+            derivation: Option::restore(derivation, record, grammar, state)?,
+            states,
+            exhausted,
+        })
     }
 }
 
@@ -293,14 +318,17 @@ impl Storable for (Completion, OrderText) {
         Completed { rules, order: format!("order {}", self.1), rounds: self.0.rounds }
     }
 
-    fn restore(data: Completed, record: &Record, session: &mut Session) -> Option<Self> {
-        let Ok(Command::Order(Some(Some(text)))) = parse(&data.order, &|_| None) else {
-            return None;
-        };
-        let order = super::order::resolve(&session.state.signature, &text).ok()?;
+    fn restore(
+        data: Completed,
+        record: &Record,
+        grammar: &mut Grammar,
+        state: &State,
+    ) -> Option<Self> {
+        let text = parse_order(&data.order)?;
+        let order = super::order::resolve(&state.signature, &text).ok()?;
         let rules = data.rules.into_iter().map(|[left, right]| {
             let rule = crate::rules::Rule::new(record.term(left)?, record.term(right)?);
-            rule.flaw(&mut session.grammar).is_none().then_some([rule.left, rule.right])
+            rule.flaw(grammar).is_none().then_some([rule.left, rule.right])
         });
         let rules = rules.collect::<Option<_>>()?;
         Some((

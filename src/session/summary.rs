@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Meaning, Session};
+use super::journal::symbol_parts;
+use super::state::Meaning;
+use super::view::SessionView;
 use crate::stg::{Extent, Fingerprint, Id, Images, Marks, Signature};
 
 /// Two sessions have equal summaries if they have the same symbols, names, rules and states, and
@@ -17,11 +19,11 @@ pub struct Summary {
     values: Vec<Fingerprint>,
 }
 
-impl Session {
+impl SessionView<'_> {
     /// Sessions number their variables differently, so each variable is replaced by the one of its
     /// name in `shared`. Primes are left off, as `save` may add some to an imported rule's variables.
     pub fn summary(&mut self, shared: &mut Signature) -> Summary {
-        let symbols = self.symbol_parts(Extent::default());
+        let symbols = symbol_parts(&self.state.signature, Extent::default());
         let Self { grammar, state, .. } = self;
         let (mut roots, mut names) = (Vec::new(), Vec::new());
         for (name, meaning) in state.names.all() {
@@ -31,10 +33,10 @@ impl Session {
             }
         }
         let (rules, states) = (state.rules.all(), &state.history.states);
-        let bases = state.names.families.values().flat_map(|family| family.bases.values());
-        roots.extend(bases.map(|base| base.id));
+        let bases = state.names.families().values().flat_map(|family| family.bases.values());
+        roots.extend(bases.map(|base| base.get().id));
         roots.extend(rules.iter().flat_map(|rule| rule.terms()).map(Id::from));
-        roots.extend(states.iter().map(|state| state.term.0));
+        roots.extend(states.iter().map(|state| state.term().0));
         let mut images = Images::default();
         for id in grammar.postorder(&roots, |grammar, id| !grammar.marks(id).meets(Marks::VARIABLE))
         {

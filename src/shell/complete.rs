@@ -73,7 +73,7 @@ impl Completer for Assistant<'_> {
                 argument.strip_prefix("graph ").filter(|_| word == "export").unwrap_or(argument),
             );
         }
-        let (start, words) = candidates(&self.runner.borrow().session.state, before);
+        let (start, words) = candidates(self.runner.borrow().session.state(), before);
         let space = if words.len() == 1 && cursor - start == command.len() { " " } else { "" };
         Ok((
             start,
@@ -109,7 +109,7 @@ impl Hinter for Assistant<'_> {
         let earlier = HistoryHinter::new().hint(line, cursor, context);
         let text =
             earlier.filter(|rest| !rest.contains('\n') && columns(rest) <= room).or_else(|| {
-                let (start, words) = candidates(&self.runner.borrow().session.state, line);
+                let (start, words) = candidates(self.runner.borrow().session.state(), line);
                 let [only] = &words[..] else { return None };
                 (start < cursor).then(|| only[cursor - start..].to_owned())
             })?;
@@ -123,7 +123,7 @@ impl Highlighter for Assistant<'_> {
             return line.into();
         }
         let (cursor, runner) = ((!self.is_final.get()).then_some(cursor), self.runner.borrow());
-        highlight(line, cursor, self.look(), |name| style_of(&runner.session.state, name)).into()
+        highlight(line, cursor, self.look(), |name| style_of(runner.session.state(), name)).into()
     }
 
     fn highlight_prompt<'b, 's: 'b, 'p: 'b>(&'s self, prompt: &'p str, _: bool) -> Cow<'b, str> {

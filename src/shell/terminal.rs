@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::progress::Progress;
 use crate::assist::{PROMPT, highlight, style_of};
 use crate::runner::{Console, Heading, Narration};
-use crate::session::{Note, Outcome, Session};
+use crate::session::{Note, Outcome, SessionView, State};
 use crate::stg::Monitor;
 use crate::view::{Diagnostic, Look, Style, failure_object, write_json, write_text};
 
@@ -95,13 +95,13 @@ impl Console for Terminal {
     fn outcome(
         &mut self,
         heading: Heading,
-        session: &mut Session,
+        session: &mut SessionView,
         outcome: &Outcome,
     ) -> io::Result<()> {
         match self.mode {
             Mode::Json => write_json(session, heading.object(), outcome, &mut self.output)?,
             Mode::Quiet if !matches!(outcome, Outcome::Print { .. }) => {
-                for note in &session.notes {
+                for note in session.notes {
                     if let Note::Doubt(text) = note {
                         writeln!(io::stderr(), "warning: {text}")?;
                     }
@@ -132,7 +132,7 @@ impl Console for Terminal {
         io::stderr().write_all(failure.text(self.look_of(self.is_terminal[1])).as_bytes())
     }
 
-    fn narrate(&mut self, narration: Narration, session: &Session) -> io::Result<bool> {
+    fn narrate(&mut self, narration: Narration, state: &State) -> io::Result<bool> {
         let look = self.look();
         match narration {
             _ if self.mode != Mode::Text => {}
@@ -142,7 +142,7 @@ impl Console for Terminal {
                 look.paint(Style::Good, format!("# {text}").trim_end())
             )?,
             Narration::Command(line) => {
-                let line = highlight(line, None, look, |name| style_of(&session.state, name));
+                let line = highlight(line, None, look, |name| style_of(state, name));
                 writeln!(self.output, "{}{line}", look.paint(Style::Command, PROMPT))?;
             }
             Narration::Pause if self.is_terminal[0] && io::stdin().is_terminal() => {

@@ -2,6 +2,7 @@
 
 mod all;
 mod conditions;
+mod found;
 mod landmark;
 mod parallel;
 mod random;
@@ -10,6 +11,7 @@ mod why;
 mod zipper;
 
 pub use conditions::NormalForms;
+pub use found::Match;
 pub use landmark::Landmark;
 pub use rewriter::{Redex, Rewriter, Step};
 pub use why::{Reason, why};

@@ -30,6 +30,13 @@ pub struct Step {
     pub redexes: UBig,
 }
 
+impl Step {
+    /// The result of a step that has contracted one redex.
+    pub fn single(term: Term) -> Self {
+        Self { term, redexes: UBig::ONE }
+    }
+}
+
 /// A redex whose pattern follows a spine down to a variable that occurs once and that no condition
 /// reads. The letters above that variable are a redex whatever lies below them.
 pub(super) struct Stretch {
@@ -90,10 +97,6 @@ impl Rewriter {
 
     pub fn rule(&self, redex: &Redex) -> &Rule {
         &self.rules[redex.number]
-    }
-
-    pub fn substitution(&self, redex: &Redex) -> Vec<(Symbol, Term)> {
-        self.matches.pattern(redex.number).substitution(&redex.bindings)
     }
 
     /// The number of redexes. Two rules that apply at one position are two redexes.

@@ -75,13 +75,14 @@ impl Grammar {
         fresh.pool.shrink_to_fit();
         std::mem::swap(&mut fresh.table, &mut self.table);
         fresh.table.shrink_to_fit(|entry| spread(entry.1));
+        std::mem::swap(&mut fresh.handles, &mut self.handles);
         *self = fresh;
     }
 }
 
 /// Reference counts from a changing set of roots, so that the number of productions in use is
 /// known after each command without a walk over all of them.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Pins {
     counts: Vec<u32>,
     pinned: usize,

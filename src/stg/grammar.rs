@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use super::budget::Budget;
 use super::fingerprint::Fingerprints;
+use super::handle::Handles;
 use super::measure::Measures;
 use super::stop::Stop;
 use super::symbol::{Marks, Symbol};
@@ -107,6 +108,7 @@ pub struct Grammar {
     visited: Vec<u32>,
     walks: u32,
     pub(super) clock: Clock,
+    pub(super) handles: Handles,
     pub budget: Budget,
     /// Whether what fingerprints call equal is confirmed.
     pub is_exact: bool,
@@ -132,6 +134,7 @@ impl Default for Grammar {
             visited: Vec::new(),
             walks: 0,
             clock: Clock::default(),
+            handles: Handles::default(),
             budget: Budget::default(),
             is_exact: false,
         }

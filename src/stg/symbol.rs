@@ -169,7 +169,7 @@ impl BitOrAssign for Marks {
 }
 
 /// A symbol was used with another number of arguments than at first.
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, thiserror::Error)]
 #[error("`{name}` takes {}, but here it has {found}", arguments(*.arity))]
 pub struct ArityClash {
     pub name: String,

@@ -5,6 +5,7 @@ use dashu_int::UBig;
 use super::error::{Name, Spanned};
 use super::fixity::Fixity;
 use super::tokens::Expression;
+use crate::derive::StepKind;
 use crate::rules::{Relation, Restriction};
 use crate::stg::Position;
 use crate::submatch::Strategy;
@@ -27,7 +28,7 @@ pub struct RuleText {
 
 /// Which members of a family a `let` defines.
 #[derive(Clone, Debug)]
-pub enum Index {
+pub enum MemberIndex {
     Base(UBig),
     /// All others, with this name for the index.
     General(Name),
@@ -56,6 +57,15 @@ pub struct OrderText {
     pub precedence: Vec<Name>,
 }
 
+/// What the command `order` asks for.
+#[derive(Clone, Debug)]
+pub enum OrderChoice {
+    /// The order is only to be shown.
+    Keep,
+    Search,
+    Given(OrderText),
+}
+
 impl std::fmt::Display for OrderText {
     fn fmt(&self, output: &mut std::fmt::Formatter) -> std::fmt::Result {
         let weights: Vec<_> = self
@@ -74,14 +84,6 @@ impl std::fmt::Display for OrderText {
             &parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" "),
         )
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Default)]
-pub enum StepKind {
-    #[default]
-    Single,
-    Parallel,
-    All,
 }
 
 /// The words that a command has for a strategy.
@@ -142,7 +144,7 @@ pub enum Request {
 #[derive(Clone, Debug)]
 pub enum Command {
     Vars(Vec<Name>),
-    Let(Name, Option<Index>, Expression),
+    Let(Name, Option<MemberIndex>, Expression),
     Number(Name, UBig),
     Infix(Fixity, Vec<Name>),
     Numerals(Option<[Name; 2]>),
@@ -166,26 +168,19 @@ pub enum Command {
     Join([Expression; 2], Reach),
     Unify([Expression; 2]),
     Critical(Option<UBig>),
-    /// To be shown, to be searched for, or given.
-    Order(Option<Option<OrderText>>),
+    Order(OrderChoice),
     Terminating,
     Confluent,
     Complete(Option<UBig>),
     Undo(Option<UBig>),
     Redo(Option<UBig>),
     Goto(Spanned<UBig>),
-    History {
-        all: bool,
-    },
+    History { all: bool },
     Search(Expression, Reach),
     Compress,
     Equal(Expression, Expression),
     Size(Option<Expression>),
-    Show {
-        term: Option<Expression>,
-        at: Option<Spanned<Position>>,
-        tree: bool,
-    },
+    Show { term: Option<Expression>, at: Option<Spanned<Position>>, tree: bool },
     Print(Option<Expression>),
     Grammar(Option<Expression>),
     Rules,

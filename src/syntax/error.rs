@@ -1,9 +1,13 @@
 //! Why a command failed, and where.
 
+use std::fmt;
+use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
 use super::names::rule_list;
-use crate::stg::{Stop, Term};
+use super::write::position_text;
+use crate::derive::StopReport;
+use crate::stg::{ArityClash, Id, Position, Stop};
 
 /// Bytes of a command's text.
 pub type Span = std::ops::Range<usize>;
@@ -16,52 +20,154 @@ pub struct Spanned<T> {
 
 pub type Name = Spanned<String>;
 
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("{message}")]
-pub struct Error {
-    pub message: String,
-    /// The part of the command that is at fault; without one, all of it.
+/// Why a command has failed, and where. It is shown as one message: the cause, then the advice, and
+/// then the details on lines of their own.
+#[derive(Clone, Debug)]
+pub struct Error(Box<Fault>);
+
+/// The parts of an [`Error`], which dereferences to this.
+#[derive(Clone, Debug)]
+pub struct Fault {
+    pub cause: Cause,
+    /// The part of the command that is at fault. If there is none, all of it is.
     pub span: Option<Span>,
-    /// The limit that cut the command short, if one did.
-    pub stop: Option<Stop>,
-    /// The term that a loop comes back to. The view adds it to the message.
-    pub looping: Option<Term>,
+    /// The member of a family, such as `F{3}`, in whose definition the fault lies.
+    pub member: Option<String>,
+    pub advice: Option<Advice>,
+    pub details: Vec<String>,
+}
+
+/// What has gone wrong. A cause has a variant of its own if code tells it from others, or needs the
+/// values in it. No code reads the text of a message.
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum Cause {
+    /// A limit has cut the command short, or a derivation is a loop.
+    #[error("{}; nothing has changed", stop_text(.0))]
+    Stopped(StopReport),
+    #[error("{0}")]
+    Arity(#[from] ArityClash),
+    #[error("this number is negative")]
+    NegativeNumber,
+    #[error("there is no current term yet; set one with `term T`")]
+    NoCurrentTerm,
+    #[error("the term has no position {}", position_text(.0))]
+    NoSuchPosition(Position),
+    /// An `expect` has claimed that these two terms or contexts differ.
+    #[error("expected different terms, but both are")]
+    UnexpectedlyEqual(Id),
+    #[error("expected equal terms, but they differ")]
+    UnexpectedlyDifferent([Id; 2]),
+    /// Any other fault in the input, as a sentence.
+    #[error("{0}")]
+    Invalid(String),
+}
+
+/// What the user may have meant, or should do.
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum Advice {
+    #[error("did you mean `{0}`?")]
+    Spelling(String),
+    #[error("for numbers, first say `numerals s 0`")]
+    DeclareNumerals,
+    #[error("write `term` before a term to set it, or `eval` for its normal form")]
+    TermNeedsCommand,
+    #[error("`help` lists them")]
+    ListCommands,
 }
 
 impl Error {
-    pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), span: None, stop: None, looping: None }
+    pub fn new(cause: impl Into<Cause>) -> Self {
+        let cause = cause.into();
+        Self(Box::new(Fault { cause, span: None, member: None, advice: None, details: Vec::new() }))
     }
 
-    pub fn at(span: &Span, message: impl Into<String>) -> Self {
-        Self { span: Some(span.clone()), ..Self::new(message) }
+    pub fn at(span: &Span, cause: impl Into<Cause>) -> Self {
+        let mut error = Self::new(cause);
+        error.span = Some(span.clone());
+        error
     }
 
-    /// Adds the rules that were firing, if a limit has cut the command short.
+    /// The limit that has cut the command short, if one has.
+    pub fn limit(&self) -> Option<Stop> {
+        match self.cause {
+            Cause::Stopped(StopReport { stop: Stop::Loop(_), .. }) => None,
+            Cause::Stopped(StopReport { stop, .. }) => Some(stop),
+            _ => None,
+        }
+    }
+
+    /// Adds the rules that were being applied, if a limit has cut the command short.
     pub fn with_firing(mut self, rules: &[Arc<str>]) -> Self {
-        if self.stop.is_some() && !rules.is_empty() {
-            self.message += &format!("\nfiring most: {}", rule_list(rules));
+        if self.limit().is_some() && !rules.is_empty() {
+            self.details.push(format!("firing most: {}", rule_list(rules)));
         }
         self
     }
 
-    /// Adds the candidate that `typed` may be a slip for.
+    /// Advises the candidate that `typed` may be a misspelling of.
     pub fn suggest<'a>(
         mut self,
         typed: &str,
         candidates: impl IntoIterator<Item = &'a str>,
     ) -> Self {
-        if let Some(meant) = nearest(typed, candidates) {
-            self.message += &format!("; did you mean `{meant}`?");
-        }
+        self.advice = nearest(typed, candidates).map(|meant| Advice::Spelling(meant.into()));
         self
+    }
+}
+
+impl Deref for Error {
+    type Target = Fault;
+
+    fn deref(&self) -> &Fault {
+        &self.0
+    }
+}
+
+impl DerefMut for Error {
+    fn deref_mut(&mut self) -> &mut Fault {
+        &mut self.0
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, output: &mut fmt::Formatter) -> fmt::Result {
+        self.member.iter().try_for_each(|member| write!(output, "in {member}: "))?;
+        write!(output, "{}", self.cause)?;
+        self.advice.iter().try_for_each(|advice| write!(output, "; {advice}"))?;
+        self.details.iter().try_for_each(|line| write!(output, "\n{line}"))
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<String> for Cause {
+    fn from(sentence: String) -> Self {
+        Self::Invalid(sentence)
+    }
+}
+
+impl From<&str> for Cause {
+    fn from(sentence: &str) -> Self {
+        Self::Invalid(sentence.into())
+    }
+}
+
+impl From<StopReport> for Error {
+    fn from(report: StopReport) -> Self {
+        Self::new(Cause::Stopped(report))
     }
 }
 
 impl From<Stop> for Error {
     fn from(stop: Stop) -> Self {
-        Self { stop: Some(stop), ..Self::new(format!("{stop}; nothing has changed")) }
+        StopReport { stop, rules: Vec::new() }.into()
     }
+}
+
+fn stop_text(StopReport { stop, rules }: &StopReport) -> String {
+    let Stop::Loop(found) = stop else { return stop.to_string() };
+    let place = if found.in_condition { " of a condition" } else { "" };
+    format!("the derivation{place} is a loop, by {}", rule_list(rules))
 }
 
 /// The candidate that is fewest slips away from `typed`, if one is near.

@@ -14,13 +14,13 @@ mod tokens;
 mod write;
 
 pub use command::*;
-pub use error::{Error, Name, Span, Spanned, nearest};
+pub use error::{Advice, Cause, Error, Name, Span, Spanned, nearest};
 pub use fixity::Fixity;
 pub use names::{
     command_word, is_decimal, is_word_character, quote, rule_label, rule_list, unquote,
 };
 pub use numbers::{ITERATION_BITS, rough_number, short_number};
-pub use parse::{parse, parse_bare_term, parsing_bytes};
+pub use parse::{parse, parse_bare_term, parse_order, parsing_bytes};
 pub use saved::{END_MARK, FORMAT, closed_lines, format_of, is_cut_header, is_end_mark, opening};
 pub use script::{STORED, Splitter, Statement, statements};
 pub use table::{COMMANDS, Entry, TOPICS, entry};

@@ -3,6 +3,8 @@
 use dashu_int::ops::{BitTest, DivEuclid, RemEuclid, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
+use super::error::Cause;
+
 /// No number, and no part of a sum, may have more bits than this.
 const NUMBER_BITS: usize = 1 << 20;
 /// An iteration count may have this many bits. Its measures take memory quadratic in that.
@@ -15,14 +17,12 @@ pub(super) struct Calculator {
     operators: Vec<char>,
 }
 
-pub(super) const NEGATIVE: &str = "this number is negative";
-
-fn too_large() -> String {
-    format!("this number is too large: the limit is 2^{NUMBER_BITS}")
+fn too_large() -> Cause {
+    format!("this number is too large: the limit is 2^{NUMBER_BITS}").into()
 }
 
 impl Calculator {
-    pub fn digits(&mut self, digits: &str) -> Result<(), String> {
+    pub fn digits(&mut self, digits: &str) -> Result<(), Cause> {
         if digits.trim_start_matches('0').len() > NUMBER_BITS * 3 / 10 {
             return Err(too_large());
         }
@@ -35,7 +35,7 @@ impl Calculator {
     }
 
     /// Takes a parenthesis, or one of `+ - * / % ^`.
-    pub fn sign(&mut self, sign: char) -> Result<(), String> {
+    pub fn sign(&mut self, sign: char) -> Result<(), Cause> {
         let binds = |sign| ["(", "+-)", "*/%", "^"].iter().position(|level| level.contains(sign));
         while sign != '('
             && sign != '^'
@@ -50,7 +50,7 @@ impl Calculator {
         Ok(())
     }
 
-    fn reduce(&mut self) -> Result<(), String> {
+    fn reduce(&mut self) -> Result<(), Cause> {
         let (right, left) =
             (self.values.pop().unwrap_or_default(), self.values.pop().unwrap_or_default());
         let value = match self.operators.pop() {
@@ -82,9 +82,9 @@ impl Calculator {
         Ok(())
     }
 
-    pub fn finish(mut self) -> Result<UBig, String> {
+    pub fn finish(mut self) -> Result<UBig, Cause> {
         self.sign(')')?;
-        UBig::try_from(self.values.pop().unwrap_or_default()).map_err(|_| NEGATIVE.into())
+        UBig::try_from(self.values.pop().unwrap_or_default()).map_err(|_| Cause::NegativeNumber)
     }
 }
 

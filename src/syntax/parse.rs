@@ -4,12 +4,13 @@ use dashu_int::UBig;
 use pest::iterators::Pair;
 
 use super::command::*;
-use super::error::{Error, Name};
+use super::error::{Advice, Error, Name};
 use super::fixity::{Associativity, Fixity};
 use super::names::command_word;
 use super::reader::{Numbers, Parts, Reader, Result, Rule};
 use super::table::{COMMANDS, entry};
 use super::tokens::Expression;
+use crate::derive::StepKind;
 use crate::rules::{Relation, Restriction};
 
 const LONGEST_COMMAND: usize = 32 << 20;
@@ -25,6 +26,14 @@ pub fn parse_bare_term(text: &str) -> Option<Expression> {
     reader.term(reader.read(Rule::one_term).ok()?.next(Rule::term)).ok()
 }
 
+/// The order that the text of an `order` command gives.
+pub fn parse_order(text: &str) -> Option<OrderText> {
+    match parse(text, &|_| None) {
+        Ok(Command::Order(OrderChoice::Given(order))) => Some(order),
+        _ => None,
+    }
+}
+
 pub fn parse(text: &str, numbers: Numbers) -> Result<Command> {
     let word = command_word(text);
     let Some(entry) = entry(word) else {
@@ -32,13 +41,12 @@ pub fn parse(text: &str, numbers: Numbers) -> Result<Command> {
         let error =
             Error::at(&(0..word.len()), format!("unknown command `{}`", shown.escape_debug()));
         let mut error = error.suggest(word, COMMANDS.iter().map(|entry| entry.name));
-        if !error.message.ends_with('?') {
-            error.message += if text[word.len()..].starts_with(['(', '^']) {
-                "; write `term` before a term to set it, or `eval` for its normal form"
-            } else {
-                "; `help` lists them"
-            };
-        }
+        let is_term = text[word.len()..].starts_with(['(', '^']);
+        error.advice.get_or_insert(if is_term {
+            Advice::TermNeedsCommand
+        } else {
+            Advice::ListCommands
+        });
         return Err(error);
     };
     if text.len() > LONGEST_COMMAND {
@@ -236,11 +244,12 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn definition(&self, pair: Pair<'a, Rule>) -> Result<(Name, Option<Index>, Expression)> {
+    fn definition(&self, pair: Pair<'a, Rule>) -> Result<(Name, Option<MemberIndex>, Expression)> {
         let mut parts = Parts::of(pair);
         let name = self.name(parts.next(Rule::name));
-        let general = parts.maybe(Rule::number_name).map(|index| Index::General(self.name(index)));
-        let base = self.optional(&mut parts, Rule::count, Self::number)?.map(Index::Base);
+        let general =
+            parts.maybe(Rule::number_name).map(|index| MemberIndex::General(self.name(index)));
+        let base = self.optional(&mut parts, Rule::count, Self::number)?.map(MemberIndex::Base);
         Ok((name, general.or(base), self.term(parts.next(Rule::term))?))
     }
 
@@ -257,9 +266,9 @@ impl<'a> Reader<'a> {
         Ok(Command::Infix(Fixity { level, associativity }, self.names(parts.next(Rule::variables))))
     }
 
-    fn order(&self, mut parts: Parts<'a>) -> Result<Option<Option<OrderText>>> {
+    fn order(&self, mut parts: Parts<'a>) -> Result<OrderChoice> {
         let Some(kind) = parts.maybe(Rule::kind) else {
-            return Ok(parts.maybe(Rule::auto).map(|_| None));
+            return Ok(parts.maybe(Rule::auto).map_or(OrderChoice::Keep, |_| OrderChoice::Search));
         };
         let mut order = OrderText {
             is_kbo: kind.as_str() == "kbo",
@@ -273,7 +282,7 @@ impl<'a> Reader<'a> {
         order
             .precedence
             .extend(parts.maybe(Rule::precedence).into_iter().flat_map(|pair| self.names(pair)));
-        Ok(Some(Some(order)))
+        Ok(OrderChoice::Given(order))
     }
 
     fn path(&self, mut parts: Parts<'a>) -> Name {

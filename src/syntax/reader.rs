@@ -63,7 +63,7 @@ impl<'a> Reader<'a> {
         let (found_text, length) = found(rest);
         let found = &rest[..length];
         let ErrorVariant::ParsingError { positives, .. } = &error.variant else {
-            return Error::new(error.variant.message());
+            return Error::new(&*error.variant.message());
         };
         let span = start..start + found.len();
         if rest.is_empty()
@@ -90,7 +90,7 @@ impl<'a> Reader<'a> {
         let words =
             expected.iter().map(|text| text.trim_matches('`')).filter(|word| word.len() > 2);
         let mut error = error.suggest(found, words);
-        error.message += &format!("\nusage: {}", self.usage);
+        error.details.push(format!("usage: {}", self.usage));
         error
     }
 
@@ -136,6 +136,7 @@ impl<'a> Reader<'a> {
                 (Rule::number_name, name) => {
                     let missing = || {
                         format!("there is no number `{name}`; name one with `number {name} = 10`")
+                            .into()
                     };
                     (self.numbers)(&unquote(name))
                         .map(|value| calculator.value(value))

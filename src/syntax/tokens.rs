@@ -5,9 +5,8 @@ use pest::Parser;
 use pest::iterators::Pair;
 use unicode_normalization::UnicodeNormalization;
 
-use super::error::{Error, Span, Spanned};
+use super::error::{Cause, Error, Span, Spanned};
 use super::names::unquote;
-use super::numbers::NEGATIVE;
 use super::reader::{BAD_QUOTE, Grammar, Numbers, Parts, Reader, Result, Rule, found};
 use crate::stg::Position;
 
@@ -212,7 +211,7 @@ impl<'a> Reader<'a> {
                 })
             }
             (Rule::index, _) => match self.counted(pair) {
-                Err(error) if error.message == NEGATIVE => Token::Index(None),
+                Err(error) if matches!(error.cause, Cause::NegativeNumber) => Token::Index(None),
                 index => Token::Index(Some(index?)),
             },
             _ => Token::Power(self.number(Parts::of(pair).next(Rule::number))?),

@@ -3,6 +3,7 @@
 //! A sketch starts as `…` and is opened breadth-first, for as long as it fits its room.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use dashu_int::UBig;
 use rustc_hash::FxHashMap;
@@ -11,7 +12,7 @@ use super::layout::{Brief, Item, Layout};
 use super::power::{Power, Powers};
 use super::style::{clip, columns};
 use crate::rules::Rule;
-use crate::session::{Notation, Session, State};
+use crate::session::{Notation, SessionView, State};
 use crate::stg::{Context, Grammar, Id, Marks, Symbol, Term};
 use crate::syntax::{is_decimal, quote, rough_number, rule_parts, short_number};
 
@@ -70,45 +71,50 @@ pub(super) struct Sketcher {
 }
 
 /// The name of a measured production, unless it is so small that its value says more.
-fn telling_name<'a>(grammar: &Grammar, state: &'a State, id: Id) -> Option<&'a str> {
+fn telling_name(grammar: &Grammar, state: &State, id: Id) -> Option<Arc<str>> {
     state.names.label(id).filter(|_| grammar.known(id).size > UBig::from(4u8))
 }
 
 /// The subject for people, in at most `room` columns.
-pub fn brief(session: &mut Session, subject: Subject, room: usize) -> Brief {
+pub fn brief(session: &mut SessionView, subject: Subject, room: usize) -> Brief {
     Sketcher::default().brief(session, subject, room)
 }
 
 /// The same for programs, in prefix form.
-pub fn brief_prefix(session: &mut Session, id: impl Into<Id>, room: usize) -> Brief {
+pub fn brief_prefix(session: &mut SessionView, id: impl Into<Id>, room: usize) -> Brief {
     Sketcher::default().prefix(session, id.into(), room)
 }
 
 impl Sketcher {
     /// See [`brief`].
-    pub fn brief(&mut self, session: &mut Session, subject: Subject, room: usize) -> Brief {
+    pub fn brief(&mut self, session: &mut SessionView, subject: Subject, room: usize) -> Brief {
         self.exact(session, subject, room, true)
             .unwrap_or_else(|| self.sketch(session, subject, room, true, Means::Rounding))
     }
 
     /// See [`brief_prefix`].
-    pub fn prefix(&mut self, session: &mut Session, id: Id, room: usize) -> Brief {
+    pub fn prefix(&mut self, session: &mut SessionView, id: Id, room: usize) -> Brief {
         self.exact_prefix(session, id, room).unwrap_or_else(|| self.cut_prefix(session, id, room))
     }
 
     /// A term in prefix form that is known not to fit the room whole.
-    pub fn cut_prefix(&mut self, session: &mut Session, id: Id, room: usize) -> Brief {
+    pub fn cut_prefix(&mut self, session: &mut SessionView, id: Id, room: usize) -> Brief {
         self.sketch(session, Subject::Whole(id), room, false, Means::Rounding)
     }
 
     /// A term in prefix form with nothing left out, if that fits the room.
-    pub fn exact_prefix(&mut self, session: &mut Session, id: Id, room: usize) -> Option<Brief> {
+    pub fn exact_prefix(
+        &mut self,
+        session: &mut SessionView,
+        id: Id,
+        room: usize,
+    ) -> Option<Brief> {
         self.exact(session, Subject::Whole(id), room, false)
     }
 
     fn exact(
         &mut self,
-        session: &mut Session,
+        session: &mut SessionView,
         subject: Subject,
         room: usize,
         has_notation: bool,
@@ -122,7 +128,7 @@ impl Sketcher {
 
     fn sketch(
         &mut self,
-        Session { grammar, state, .. }: &mut Session,
+        SessionView { grammar, state, .. }: &mut SessionView,
         subject: Subject,
         room: usize,
         has_notation: bool,
@@ -134,7 +140,7 @@ impl Sketcher {
         Sketch {
             grammar,
             state,
-            notation: has_notation.then_some(&state.names.notation),
+            notation: has_notation.then_some(state.names.notation()),
             subject,
             means,
             room,
@@ -148,8 +154,8 @@ impl Sketcher {
 }
 
 /// A rule's left side, its arrow and right side, and each of its conditions, for people.
-pub fn brief_rule(session: &mut Session, rule: &Rule, room: usize) -> Vec<String> {
-    let (grammar, signature) = (&mut session.grammar, &session.state.signature);
+pub fn brief_rule(session: &mut SessionView, rule: &Rule, room: usize) -> Vec<String> {
+    let (grammar, signature) = (&mut *session.grammar, &session.state.signature);
     let variables = grammar.leaves(rule.left, Marks::VARIABLE);
     let mut is_word = |side: Term| {
         let mut heads = grammar.reachable(&[side.0]).into_iter().map(|id| grammar.head(id));
@@ -301,7 +307,7 @@ impl Sketch<'_> {
     fn name(&mut self, id: impl Into<Id>) -> Option<String> {
         let id = Some(id.into()).filter(|&id| self.means >= Means::Names && id != self.root)?;
         self.grammar.measure(id);
-        telling_name(self.grammar, self.state, id).map(|name| quote(name).into())
+        telling_name(self.grammar, self.state, id).map(|name| quote(&name).into())
     }
 
     fn open(&mut self, place: usize) -> Option<Item> {
@@ -453,7 +459,7 @@ impl Sketch<'_> {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use crate::session::{Session, execute};
     use crate::syntax::parse;
     use crate::view::{Look, write_json, write_text};
 
@@ -468,10 +474,13 @@ mod tests {
         let mut session = Session::default();
         let mut run = |text: String| {
             let command = parse(&text, &|_| None).unwrap();
-            session.attempt(|session| session.execute(&command, &text.as_str().into())).unwrap()
+            session
+                .transact(|transaction| execute(transaction, command, &text.as_str().into()))
+                .unwrap()
         };
         run(format!("vars x0, {later}"));
         let outcome = run(format!("unify f({later}), f({doubled})"));
+        let mut session = session.view(&[]);
         let start = session.grammar.ticks();
         write_text(&mut session, &outcome, Look::default(), &mut Vec::new()).unwrap();
         write_json(&mut session, Default::default(), &outcome, &mut Vec::new()).unwrap();

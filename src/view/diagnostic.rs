@@ -45,7 +45,7 @@ impl Diagnostic {
         Self {
             // A message may quote a name of any length.
             message: error
-                .message
+                .to_string()
                 .lines()
                 .map(|line| clip(line, 2000))
                 .collect::<Vec<_>>()
@@ -53,7 +53,7 @@ impl Diagnostic {
             source: source.map(String::from),
             line,
             column,
-            stop: error.stop,
+            stop: error.limit(),
             excerpt: [before, fault, after]
                 .map(|part| part.chars().take(CONTEXT).map(harmless).collect()),
         }

@@ -8,10 +8,10 @@ use super::matches::family_text;
 use super::productions::Productions;
 use super::style::{Style, plural};
 use super::text::{FIELD, Page, amount, exactly};
+use crate::derive::StepKind;
 use crate::session::{Explanation, Matching, Origin};
 use crate::stg::{Id, Term};
 use crate::submatch::{Class, Trace};
-use crate::syntax::StepKind;
 
 /// Added or dropped productions that are listed: the lowest few, and the highest.
 const LISTED: usize = 4;
@@ -57,7 +57,7 @@ fn overlaps(trace: &Trace) -> Vec<String> {
     parts.map(|(count, noun, rest)| plural(count, noun) + &rest).collect()
 }
 
-impl Page<'_> {
+impl Page<'_, '_> {
     pub fn explain(&mut self, Explanation { last, matching }: &Explanation) {
         let stage =
             last.state.map(|state| (state, self.session.state.history.states[state].clone()));
@@ -81,7 +81,7 @@ impl Page<'_> {
             Origin::Normalize { .. } => "equal subterms were normalized once",
             Origin::Compress | Origin::Start => "repeated subterms and contexts now share productions",
         });
-        self.difference(last.term, stage.term);
+        self.difference(last.term, stage.term());
     }
 
     fn matching(&mut self, matching: &Matching, in_full: bool, admitted: Option<&Option<UBig>>) {

@@ -14,9 +14,9 @@ pub fn edge_label<'a>(rules: impl Iterator<Item = &'a str>) -> String {
     rules.map(quote).collect::<Vec<_>>().join(", ")
 }
 
-impl Page<'_> {
+impl Page<'_, '_> {
     pub fn graph(&mut self, explored: &Explored) {
-        let Explored { graph, terms } = explored;
+        let (graph, terms) = (&explored.graph, explored.terms.borrow());
         let [states, edges, normal] = [
             (terms.len(), "term"),
             (graph.edges, "edge"),
@@ -71,7 +71,8 @@ impl Page<'_> {
             _ => String::new(),
         };
         let used = textwrap::core::display_width(lead) + textwrap::core::display_width(&mark) + 5;
-        let term = self.brief(explored.terms[state], self.look.width.saturating_sub(used).max(16));
+        let term = self
+            .brief(explored.terms.borrow()[state], self.look.width.saturating_sub(used).max(16));
         self.line(format!("{lead}{} {term}{mark}", self.faint(format!("({state})"))));
         let edges: Vec<_> =
             graph.edges_from(state).map(|(to, rules)| (to, edge_label(rules))).collect();

@@ -2,18 +2,9 @@
 
 use super::style::{Style, columns, pad, wrap};
 use super::text::Page;
-use crate::syntax::{COMMANDS, Entry, Error, Name, TOPICS, entry};
+use crate::syntax::{COMMANDS, Entry, TOPICS, entry};
 
-pub(super) fn check(topic: &Name) -> Result<(), Error> {
-    let names = COMMANDS.iter().map(|entry| entry.name).chain(TOPICS.iter().map(|topic| topic.0));
-    if entry(&topic.value).is_some() || TOPICS.iter().any(|known| known.0 == topic.value) {
-        return Ok(());
-    }
-    let message = format!("there is no help on `{}`", topic.value);
-    Err(Error::at(&topic.span, message).suggest(&topic.value, names))
-}
-
-impl Page<'_> {
+impl Page<'_, '_> {
     pub fn help(&mut self, topic: Option<&str>) {
         if let Some(entry) = topic.and_then(entry) {
             return self.command_help(entry);

@@ -5,8 +5,9 @@ use dashu_int::UBig;
 use super::chart::{bars, heights, range};
 use super::style::{Style, clip, columns, pad, plural};
 use super::text::{Page, amount};
+use crate::derive::StepKind;
 use crate::session::{History, Origin};
-use crate::syntax::{StepKind, position_text, quote, rough_number};
+use crate::syntax::{position_text, quote, rough_number};
 
 /// The states that are listed around the current one.
 const WINDOW: usize = 11;
@@ -61,7 +62,7 @@ fn layout(history: &History) -> Vec<(usize, String)> {
     lines
 }
 
-impl Page<'_> {
+impl Page<'_, '_> {
     pub fn history(&mut self, all: bool) {
         let history = &self.session.state.history;
         let (lines, current, branch) = (layout(history), history.current, history.branch());
@@ -75,7 +76,7 @@ impl Page<'_> {
         let mut rows = vec![["state".into(), "by".into(), "nodes".into(), "grammar".into()]];
         for (state, rails) in &lines[start..end] {
             let stage = self.session.state.history.states[*state].clone();
-            let (report, room) = (self.session.report(stage.term), self.look.width / 3);
+            let (report, room) = (self.session.report(stage.term()), self.look.width / 3);
             rows.push([
                 format!("{rails}{} {state}", if *state == current { '●' } else { '○' }),
                 clip(&action(&stage.origin, room), room),
@@ -93,7 +94,8 @@ impl Page<'_> {
         self.line(self.faint(lead(&rows[0]) + "term"));
         self.hidden(start);
         for (row, &(state, _)) in rows[1..].iter().zip(&lines[start..end]) {
-            let line = lead(row) + &self.brief(self.session.state.history.states[state].term, room);
+            let line =
+                lead(row) + &self.brief(self.session.state.history.states[state].term(), room);
             self.line(if state == current { self.look.paint(Style::Strong, line) } else { line });
         }
         self.hidden(lines.len() - end);
@@ -116,7 +118,7 @@ impl Page<'_> {
         let count = branch.len().min(width);
         let states = (0..count).map(|bar| branch[bar * (branch.len() - 1) / (count - 1)]);
         let reports = states.map(|state| {
-            let report = self.session.report(self.session.state.history.states[state].term);
+            let report = self.session.report(self.session.state.history.states[state].term());
             (UBig::from(report.productions), report.nodes)
         });
         let (productions, nodes): (Vec<_>, Vec<_>) = reports.unzip();

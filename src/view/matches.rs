@@ -5,18 +5,19 @@ use textwrap::core::display_width;
 
 use super::style::{Style, columns, pad, plural};
 use super::text::{Page, amount, exactly};
-use crate::session::{Found, Match, Session};
+use crate::session::{Found, SessionView};
+use crate::step::Match;
 use crate::submatch::Family;
 use crate::syntax::{position_text, quote, short_number};
 
 /// Bindings that share a line.
 const SHOWN_BINDINGS: usize = 6;
 
-pub(super) fn position(session: &mut Session, found: &Match) -> String {
+pub(super) fn position(session: &mut SessionView, found: &Match) -> String {
     position_text(&session.grammar.position_of(found.target, &found.index))
 }
 
-impl Page<'_> {
+impl Page<'_, '_> {
     pub fn position(&mut self, found: &Match) -> String {
         position(self.session, found)
     }

@@ -1,4 +1,4 @@
-//! Outcomes as text and as JSON. A view may add productions to the grammar, but changes no state.
+//! Outcomes as text and as JSON. They are written from a `SessionView`, which cannot change the session.
 
 mod brief;
 mod chart;
@@ -28,4 +28,4 @@ pub use self::json::{Object, failure_object, write_json};
 pub use self::layout::Brief;
 pub use self::productions::Productions;
 pub use self::style::{Look, Style, clip, columns, plural};
-pub use self::text::{check, complete, write_text};
+pub use self::text::{add_terms, write_text};

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::brief::symbol_name;
 use super::style::{Style, columns, pad};
 use super::text::Page;
-use crate::session::Session;
+use crate::session::SessionView;
 use crate::stg::{Id, Production, Term};
 use crate::syntax::quote;
 
@@ -24,13 +24,13 @@ enum Piece<'a> {
 
 impl Productions {
     /// Unnamed terms become `A1`, `A2`, … and contexts `C1`, `C2`, …, passing over names in use.
-    pub fn of(session: &mut Session, roots: &[Id]) -> Self {
+    pub fn of(session: &mut SessionView, roots: &[Id]) -> Self {
         Self::labelled(session, roots, |_| true)
     }
 
     /// The same, with only such labels as are `allowed`.
     pub fn labelled(
-        session: &mut Session,
+        session: &mut SessionView,
         roots: &[Id],
         allowed: impl Fn(&String) -> bool,
     ) -> Self {
@@ -40,15 +40,15 @@ impl Productions {
     }
 
     /// These productions, and those that they use.
-    pub fn around(session: &mut Session, ids: &[Id]) -> Self {
+    pub fn around(session: &mut SessionView, ids: &[Id]) -> Self {
         let used = ids.iter().flat_map(|&id| session.grammar.children(id));
         let shown: FxHashSet<_> = used.chain(ids.iter().copied()).collect();
         let order = session.grammar.postorder(ids, |_, id| !shown.contains(&id));
         Self::in_order(session, order, |_| true)
     }
 
-    fn in_order(session: &Session, order: Vec<Id>, allowed: impl Fn(&String) -> bool) -> Self {
-        let (state, mut numbers) = (&session.state, [0; 2]);
+    fn in_order(session: &SessionView, order: Vec<Id>, allowed: impl Fn(&String) -> bool) -> Self {
+        let (state, mut numbers) = (session.state, [0; 2]);
         let labels = order.iter().map(|&id| {
             let kind = usize::from(session.grammar.is_context(id));
             let mut fresh = std::iter::repeat_with(|| {
@@ -60,13 +60,13 @@ impl Productions {
                     && state.signature.lookup(name).is_none()
                     && allowed(name)
             };
-            let own = state.names.label(id).map(|name| quote(name).into()).filter(&allowed);
+            let own = state.names.label(id).map(|name| quote(&name).into()).filter(&allowed);
             (id, own.or_else(|| fresh.find(is_free)).unwrap_or_default())
         });
         Self { labels: labels.collect(), order }
     }
 
-    fn right_side(&self, session: &Session, id: Id, has_notation: bool) -> Vec<Piece<'_>> {
+    fn right_side(&self, session: &SessionView, id: Id, has_notation: bool) -> Vec<Piece<'_>> {
         let text = |text: &str| Piece::Text(text.into());
         let part = |id: Id| match id {
             Id::HOLE => text("[·]"),
@@ -84,7 +84,7 @@ impl Productions {
                     && session
                         .state
                         .names
-                        .notation
+                        .notation()
                         .fixity(session.state.signature.name(symbol))
                         .is_some() =>
             {
@@ -95,7 +95,7 @@ impl Productions {
                 ]
             }
             Production::Node(symbol, arguments) | Production::Letter(symbol, arguments) => {
-                let mut pieces = vec![Piece::Text(symbol_name(&session.state, symbol))];
+                let mut pieces = vec![Piece::Text(symbol_name(session.state, symbol))];
                 for (number, argument) in arguments.iter().enumerate() {
                     pieces.extend([text(if number == 0 { "(" } else { ", " }), part(argument.0)]);
                 }
@@ -106,7 +106,7 @@ impl Productions {
     }
 
     /// A whole production, as `C2 → C1 C1`.
-    pub fn text(&self, session: &Session, id: Id, has_notation: bool) -> String {
+    pub fn text(&self, session: &SessionView, id: Id, has_notation: bool) -> String {
         let pieces = self.right_side(session, id, has_notation);
         let right = pieces.iter().map(|piece| match piece {
             Piece::Nonterminal(_, label) => *label,
@@ -116,7 +116,7 @@ impl Productions {
     }
 }
 
-impl Page<'_> {
+impl Page<'_, '_> {
     /// Lists productions, with contexts in colour.
     pub fn productions(&mut self, productions: &Productions, listed: &[Id], indent: &str) {
         let widths = listed.iter().map(|id| columns(&productions.labels[id]));

@@ -8,9 +8,9 @@ use super::brief::{brief_rule, symbol_name};
 use super::history::action;
 use super::style::{Style, clip, columns, pad, plural};
 use super::text::{Page, amount, exactly};
+use crate::derive::Searched;
 use crate::rules::Relation;
-use crate::session::{Joined, Match, Search};
-use crate::step::Reason;
+use crate::step::{Match, Reason};
 use crate::submatch::Strategy;
 use crate::syntax::{position_text, quote, rough_number};
 
@@ -18,9 +18,9 @@ use crate::syntax::{position_text, quote, rough_number};
 const LISTED_STATES: usize = 8;
 const LONGEST_BAR: usize = 30;
 
-impl Page<'_> {
+impl Page<'_, '_> {
     pub fn why(&mut self, rule: usize, place: &Match, reason: Option<&Reason>) {
-        let rule = self.session.state.rules.all()[rule].clone();
+        let rule = self.session.state.rules.get(rule);
         let (name, here) = (self.look.paint(Style::Rule, quote(&rule.name)), self.position(place));
         let Some(reason) = reason else {
             return self.with_substitution(&format!("{name} applies at {here}"), place);
@@ -34,7 +34,7 @@ impl Page<'_> {
                 let at = position(index);
                 let [one, other] = [wanted, found].map(|&term| {
                     let top = self.session.grammar.expose(term);
-                    symbol_name(&self.session.state, self.session.grammar.head(top))
+                    symbol_name(self.session.state, self.session.grammar.head(top))
                 });
                 (
                     format!("at {at} the rule needs `{one}`, but the term has `{other}`"),
@@ -43,7 +43,7 @@ impl Page<'_> {
             }
             Reason::Variable { variable, first, index, values } => {
                 let [first, second] = [first, index].map(position);
-                let name = symbol_name(&self.session.state, *variable);
+                let name = symbol_name(self.session.state, *variable);
                 (
                     format!("`{name}` has one value at {first}, and another at {second}"),
                     [("first", values[0]), ("second", values[1])],
@@ -99,7 +99,7 @@ impl Page<'_> {
         }
     }
 
-    pub fn searched(&mut self, search: &Search) {
+    pub fn searched(&mut self, search: &Searched<Vec<usize>>) {
         let seen = plural(rough_number(&search.states.into()), "distinct term");
         let Some(derivation) = &search.derivation else {
             return self.line(match search.exhausted {
@@ -110,7 +110,7 @@ impl Page<'_> {
         let Some(last) = derivation.last() else {
             return self.line("found: the current term matches");
         };
-        let steps = plural(amount(&search.steps(&self.session.state.history)), "step");
+        let steps = plural(amount(&self.session.state.history.steps_to(derivation)), "step");
         self.line(format!(
             "{}, among {seen}",
             self.look.paint(Style::Strong, format!("found after {steps}"))
@@ -119,7 +119,10 @@ impl Page<'_> {
         self.line(self.faint(format!("   `goto {last}` goes there")));
     }
 
-    pub fn joined(&mut self, Joined { derivations, states, exhausted }: &Joined) {
+    pub fn joined(
+        &mut self,
+        Searched { derivation: derivations, states, exhausted }: &Searched<[Vec<usize>; 2]>,
+    ) {
         let seen = plural(rough_number(&(*states).into()), "reduct");
         let Some(derivations) = derivations else {
             return self.line(match exhausted {
@@ -128,7 +131,7 @@ impl Page<'_> {
             });
         };
         let [left, right] = derivations.each_ref().map(|states| states[states.len() - 1]);
-        let term = self.brief(self.session.state.history.states[left].term, self.room());
+        let term = self.brief(self.session.state.history.states[left].term(), self.room());
         self.line(format!("{} {term}", self.look.paint(Style::Strong, "joined at")));
         self.derivation(&derivations[0]);
         self.line("   and");
@@ -152,7 +155,7 @@ impl Page<'_> {
                 clip(&action(&stage.origin, 20), 20)
             );
             let term =
-                self.brief(stage.term, self.look.width.saturating_sub(columns(&lead)).max(12));
+                self.brief(stage.term(), self.look.width.saturating_sub(columns(&lead)).max(12));
             self.line(lead + &term);
         }
     }

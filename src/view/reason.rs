@@ -53,7 +53,7 @@ pub(super) fn confluence_words(verdict: &Verdict<Confluence>) -> [&'static str; 
     }
 }
 
-impl Page<'_> {
+impl Page<'_, '_> {
     fn verdict(&mut self, [answer, method]: [&str; 2], property: &str) {
         let lead = match answer {
             "yes" => format!("yes, {property}"),
@@ -65,11 +65,11 @@ impl Page<'_> {
     }
 
     fn rule_name(&self, rule: usize) -> String {
-        quote(&self.session.state.rules.all()[rule].name).into_owned()
+        quote(&self.session.state.rules.get(rule).name).into_owned()
     }
 
     fn symbol(&self, symbol: Symbol) -> String {
-        symbol_name(&self.session.state, symbol)
+        symbol_name(self.session.state, symbol)
     }
 
     fn term_field(&mut self, label: &str, term: Term) {
@@ -152,7 +152,7 @@ impl Page<'_> {
         let Critical { count, overlaps, pairs } = critical;
         self.line(self.look.paint(Style::Strong, exactly(count, "critical pair")));
         let place = |page: &mut Self, [outer, inner]: [usize; 2], index| {
-            let left = page.session.state.rules.all()[outer].left;
+            let left = page.session.state.rules.get(outer).left;
             let position = position_text(&page.session.grammar.position_of(left, index));
             format!(
                 "{} at {} of {}",
@@ -216,7 +216,7 @@ impl Page<'_> {
             Ok(Termination::Yes(order, reasons)) => {
                 self.order(Some(order));
                 for (number, reason) in reasons.iter().enumerate() {
-                    let rule = self.session.state.rules.all()[number].clone();
+                    let rule = self.session.state.rules.get(number);
                     let sides = self.related([rule.left, rule.right], ">");
                     let label = self.look.paint(Style::Rule, rule_label(&rule.name));
                     self.line(format!("{label} {sides}"));
@@ -328,7 +328,7 @@ impl Page<'_> {
                 if let Criterion::KnuthBendix(order) = criterion {
                     self.order(Some(order));
                 } else if let Criterion::RuleLabelling(labels) = criterion {
-                    let rules = (0..self.session.state.rules.all().len())
+                    let rules = (0..self.session.state.rules.len())
                         .filter(|rule| !redundant.contains(rule))
                         .map(|rule| self.rule_name(rule))
                         .chain((1..=derived.len()).map(|number| format!("({number})")));

@@ -6,20 +6,21 @@ use super::brief::{Subject, brief};
 use super::history::action;
 use super::style::{Style, columns, plural};
 use super::text::{Page, amount, exactly};
-use crate::session::{Direction, End, Steps, Taken};
+use crate::derive::{StepKind, Taken};
+use crate::session::{Direction, End, Steps};
 use crate::stg::Marks;
 use crate::submatch::Strategy;
-use crate::syntax::{StepKind, quote, rough_number};
+use crate::syntax::{quote, rough_number};
 
 /// A run of more steps than this shows only `ENDS` at each end.
 const WHOLE_RUN: usize = 6;
 const ENDS: usize = 2;
 
-impl Page<'_> {
+impl Page<'_, '_> {
     pub fn steps(&mut self, steps: &Steps) {
         let (taken, is_long) = (&steps.taken, steps.taken.len() > WHOLE_RUN);
         if is_long {
-            taken[..ENDS].iter().for_each(|step| self.step(step, steps.kind));
+            taken[..ENDS].iter().for_each(|(state, step)| self.step(*state, step, steps.kind));
             self.line(
                 self.faint(format!(
                     "⋮  {}",
@@ -29,7 +30,7 @@ impl Page<'_> {
         }
         taken[if is_long { taken.len() - ENDS } else { 0 }..]
             .iter()
-            .for_each(|step| self.step(step, steps.kind));
+            .for_each(|(state, step)| self.step(*state, step, steps.kind));
         if taken.len() > 1 {
             let mut summary = exactly(&steps.count, "step");
             if steps.kind != StepKind::Single {
@@ -39,8 +40,8 @@ impl Page<'_> {
             self.line(format!("{summary} from state {}", steps.from));
             let history = &self.session.state.history;
             self.sizes(
-                history.states[history.current].term,
-                Some(history.states[steps.from].term.0),
+                history.states[history.current].term(),
+                Some(history.states[steps.from].term().0),
             );
         }
         if let Some(period) = &steps.period {
@@ -51,7 +52,7 @@ impl Page<'_> {
             self.line(self.look.paint(Style::Warning, text));
         }
         match &steps.end {
-            Some(End::Normal) if self.session.state.rules.all().is_empty() => {
+            Some(End::Normal) if self.session.state.rules.is_empty() => {
                 self.line("the term is normal: there are no rules yet");
             }
             Some(End::Normal) => self.line("the term is normal: no rule applies"),
@@ -64,10 +65,9 @@ impl Page<'_> {
         }
     }
 
-    fn step(&mut self, step: &Taken, kind: StepKind) {
+    fn step(&mut self, state: usize, step: &Taken, kind: StepKind) {
         let (redex, room) = (&step.redex, self.room());
-        let (state, rule) =
-            (step.state.to_string(), quote(redex.rule.as_deref().unwrap_or_default()));
+        let (state, rule) = (state.to_string(), quote(redex.rule.as_deref().unwrap_or_default()));
         let place = format!(" at {}", self.position(redex));
         let lead =
             [self.look.paint(Style::Strong, state), self.look.paint(Style::Rule, rule)].join("  ");
@@ -83,7 +83,7 @@ impl Page<'_> {
             self.field("from", before.paint(self.look, Style::Redex));
         } else if !step.redex.index.is_zero() {
             let (grammar, value) =
-                (&mut self.session.grammar, |variable| step.redex.value(variable));
+                (&mut *self.session.grammar, |variable| step.redex.value(variable));
             let contractum = grammar.substitute(step.right.0, Marks::VARIABLE, value);
             let redex = grammar.subterm(step.redex.target, &step.redex.index);
             let redex = self.brief(redex, room / 2 - 2);

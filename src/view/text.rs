@@ -5,16 +5,16 @@ use std::io::{self, Write};
 use dashu_int::UBig;
 
 use super::brief::{Sketcher, Subject, brief, brief_rule};
-use super::help;
 use super::productions::Productions;
 use super::style::{Look, Style, clip, columns, pad, plural, wrap};
+use crate::derive::StopReport;
 use crate::normalize::Leaping;
 use crate::rules::Rule;
-use crate::session::{Note, Outcome, Session};
-use crate::stg::{Id, Report};
+use crate::session::{Note, Outcome, SessionView};
+use crate::stg::{Id, Report, Stop};
 use crate::submatch::Class;
 use crate::syntax::{
-    Error, Spelling, Writer, quote, rough_number, rule_label, rule_list, short_number,
+    Cause, Error, Spelling, Writer, quote, rough_number, rule_label, rule_list, short_number,
 };
 
 /// The columns before a field's value.
@@ -25,51 +25,45 @@ pub(super) const SHOWN: usize = 320;
 pub(super) const LISTED_PRODUCTIONS: usize = 10_000;
 
 /// Text on its way to a display.
-pub(super) struct Page<'a> {
-    pub session: &'a mut Session,
+pub(super) struct Page<'a, 'b> {
+    pub session: &'a mut SessionView<'b>,
     pub look: Look,
     text: String,
     sketcher: Sketcher,
 }
 
-/// Turns the outcomes that are failures into errors.
-pub fn check(session: &mut Session, outcome: &Outcome) -> Result<(), Error> {
-    match outcome {
-        Outcome::Help(Some(topic)) => help::check(topic),
-        Outcome::Unexpected { sides, equal, span } => {
-            let [left, right] = sides.map(|side| {
-                let nodes = plural(rough_number(&session.grammar.size(side)), "node");
-                format!("{}  ({nodes})", brief(session, Subject::Whole(side), 50).text)
-            });
-            let message = match equal {
-                true => format!("expected different terms, but both are\n{left}"),
-                false => {
-                    format!("expected equal terms, but they differ\nleft:  {left}\nright: {right}")
-                }
-            };
-            Err(Error::at(span, message))
+/// Adds the terms that an error is about to its details. They may have symbols that are forgotten
+/// when the transaction fails, so this is done before it ends.
+pub fn add_terms(session: &mut SessionView, mut error: Error) -> Error {
+    let mut sized = |id| {
+        let nodes = plural(rough_number(&session.grammar.size(id)), "node");
+        format!("{}  ({nodes})", brief(session, Subject::Whole(id), 50).text)
+    };
+    let details = match error.cause {
+        Cause::UnexpectedlyEqual(both) => vec![sized(both)],
+        Cause::UnexpectedlyDifferent([left, right]) => {
+            vec![format!("left:  {}", sized(left)), format!("right: {}", sized(right))]
         }
-        _ => Ok(()),
-    }
-}
-
-/// Adds the term that an error is about.
-pub fn complete(session: &mut Session, mut error: Error) -> Error {
-    if let Some(term) = error.looping.take() {
-        error.message +=
-            &format!("\nit comes back to {}", brief(session, Subject::Whole(term.0), 60).text);
-    }
+        Cause::Stopped(StopReport { stop: Stop::Loop(found), .. }) => {
+            vec![format!(
+                "it comes back to {}",
+                brief(session, Subject::Whole(found.term.0), 60).text
+            )]
+        }
+        _ => Vec::new(),
+    };
+    error.details.extend(details);
     error
 }
 
 pub fn write_text(
-    session: &mut Session,
+    session: &mut SessionView,
     outcome: &Outcome,
     look: Look,
     output: &mut dyn Write,
 ) -> io::Result<()> {
     if let Outcome::Print { id, quoted } = *outcome {
-        printer(session, quoted, |name| name.into()).write(&mut session.grammar, id, output)?;
+        printer(session, quoted, |name| name.into()).write(session.grammar, id, output)?;
         return output.write_all(b"\n");
     }
     let mut page = Page { session, look, text: String::new(), sketcher: Sketcher::default() };
@@ -79,7 +73,7 @@ pub fn write_text(
 }
 
 /// The writer of `print`, whose names pass through `escape`.
-pub(super) fn printer(session: &Session, quoted: bool, escape: fn(&str) -> String) -> Writer {
+pub(super) fn printer(session: &SessionView, quoted: bool, escape: fn(&str) -> String) -> Writer {
     let signature = &session.state.signature;
     Writer::with_names(signature, Spelling::Tight, |symbol| match signature.name(symbol) {
         name if quoted => escape(&quote(name)),
@@ -118,7 +112,7 @@ fn change(new: &UBig, old: &UBig) -> String {
     format!(" ({sign}{})", rough_number(&difference))
 }
 
-impl Page<'_> {
+impl Page<'_, '_> {
     pub fn line(&mut self, text: impl AsRef<str>) {
         self.text.extend([text.as_ref().trim_end(), "\n"]);
     }
@@ -167,9 +161,9 @@ impl Page<'_> {
     /// The current term and its size report, with the change from an earlier state.
     pub fn current(&mut self, from: Option<usize>) {
         let history = &self.session.state.history;
-        let term = history.states[history.current].term;
+        let term = history.states[history.current].term();
         let before =
-            from.filter(|&from| from != history.current).map(|from| history.states[from].term.0);
+            from.filter(|&from| from != history.current).map(|from| history.states[from].term().0);
         let text = self.brief(term, self.room());
         self.field("term", text);
         self.sizes(term, before);
@@ -177,10 +171,7 @@ impl Page<'_> {
 
     fn outcome(&mut self, outcome: &Outcome) {
         match outcome {
-            Outcome::Variables(_)
-            | Outcome::Declared
-            | Outcome::Print { .. }
-            | Outcome::Unexpected { .. } => {}
+            Outcome::Variables(_) | Outcome::Declared | Outcome::Print { .. } => {}
             Outcome::Family(name) => {
                 self.line(format!("{}: a family", self.look.paint(Style::Name, quote(name))))
             }
@@ -214,7 +205,7 @@ impl Page<'_> {
                 let nodes = plural(amount(&self.session.grammar.size(*id)), "node");
                 self.line(format!("{}: a {kind} of {nodes}", self.look.paint(Style::Name, name)));
             }
-            Outcome::Rule(number) => self.rule(&self.session.state.rules.all()[*number].clone(), 0),
+            Outcome::Rule(number) => self.rule(&self.session.state.rules.get(*number), 0),
             Outcome::Rules => self.rules(),
             Outcome::Dropped(name) => self.line(format!("dropped rule {}", quote(name))),
             Outcome::Imported { rules, skipped, terms } => self.imported(*rules, *skipped, *terms),
@@ -315,7 +306,7 @@ impl Page<'_> {
     }
 
     pub fn rules(&mut self) {
-        let rules = self.session.state.rules.all().to_vec();
+        let rules = self.session.state.rules.all();
         if rules.is_empty() {
             self.line("there are no rules yet; add one with `rule L -> R` or `import FILE`");
         }
@@ -328,7 +319,7 @@ impl Page<'_> {
 
     fn rule(&mut self, rule: &Rule, name_width: usize) {
         let name = pad(&clipped_label(&rule.name), name_width);
-        let class = Class::of(&mut self.session.grammar, rule.left).name();
+        let class = Class::of(self.session.grammar, rule.left).name();
         let room = self.look.width.saturating_sub(columns(&name) + 5).max(20);
         let (name, indent) = (self.look.paint(Style::Rule, &name), " ".repeat(columns(&name)));
         let (parts, mut lines) = (brief_rule(self.session, rule, room), Vec::<String>::new());
@@ -358,7 +349,7 @@ impl Page<'_> {
     }
 }
 
-pub(super) fn settings(session: &Session) -> [(&'static str, String); 4] {
+pub(super) fn settings(session: &SessionView) -> [(&'static str, String); 4] {
     let timeout = session.limits.timeout.map(|timeout| format!("{} s", timeout.as_secs_f64()));
     [
         ("leap", if session.state.leaping == Leaping::Off { "off" } else { "on" }.into()),

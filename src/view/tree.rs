@@ -24,9 +24,9 @@ enum Shape {
     Repeat(usize),
 }
 
-impl Page<'_> {
+impl Page<'_, '_> {
     pub fn tree(&mut self, id: Id) {
-        let grammar = &mut self.session.grammar;
+        let grammar = &mut *self.session.grammar;
         let gap = grammar.constant(Symbol::GAP);
         let term = if grammar.is_context(id) { grammar.plug(Context(id), gap) } else { Term(id) };
         let (mut nodes, mut seen) =
@@ -57,9 +57,9 @@ impl Page<'_> {
 
     /// The label of a term's top line, and the terms below it.
     fn top(&mut self, term: Term) -> (String, Vec<Term>) {
-        let (grammar, state) = (&mut self.session.grammar, &self.session.state);
+        let (grammar, state) = (&mut *self.session.grammar, self.session.state);
         if let Some(numeral) =
-            numeral(grammar, state, &state.names.notation, term, self.look.width / 2)
+            numeral(grammar, state, state.names.notation(), term, self.look.width / 2)
         {
             return (numeral, Vec::new());
         }
@@ -83,7 +83,7 @@ impl Page<'_> {
             return (format!("{unit}^{}", exponent(&count, 32)), vec![below]);
         }
         let node = grammar.expose(term);
-        (symbol_name(&self.session.state, grammar.head(node)), grammar.arguments(node).to_vec())
+        (symbol_name(self.session.state, grammar.head(node)), grammar.arguments(node).to_vec())
     }
 
     fn branch(

@@ -212,7 +212,10 @@ fn graphs_and_joins_are_those_of_plain_trees() {
             graph.is_cyclic,
             edges.any(|(from, to)| graph.is_on_cycle(from, to, trees.len()))
         );
-        let paths = join(grammar, &mut rewriter, terms, depth, u64::MAX).unwrap().derivation;
+        let paths =
+            crate::derive::search::search_from_both(grammar, &mut rewriter, terms, depth, u64::MAX)
+                .unwrap()
+                .derivation;
         assert_eq!(paths.is_some(), plain.keys().any(|tree| other.contains_key(tree)));
         if let Some(paths) = paths {
             let [left, right] = [0, 1].map(|side| {

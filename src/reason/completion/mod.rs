@@ -52,6 +52,18 @@ pub struct Completion {
     pub events: (Vec<(u64, Event, [Term; 2])>, usize),
 }
 
+impl Completion {
+    /// The sides of every rule and equation that it mentions.
+    pub fn equations_mut(&mut self) -> impl Iterator<Item = &mut [Term; 2]> {
+        let unorientable = match &mut self.ending {
+            Ending::Unorientable(sides) => Some(sides),
+            _ => None,
+        };
+        let events = self.events.0.iter_mut().map(|(_, _, sides)| sides);
+        self.rules.iter_mut().chain(events).chain(unorientable)
+    }
+}
+
 struct Completer<'a> {
     comparer: Comparer<'a>,
     result: &'a mut Completion,
@@ -238,15 +250,7 @@ fn attempt(
     result.ending = ending.unwrap_or(Ending::Unfinished);
     source.charge(grammar.ticks());
     let mut copies = Images::default();
-    let unorientable =
-        if let Ending::Unorientable(sides) = &mut result.ending { Some(sides) } else { None };
-    for term in result
-        .rules
-        .iter_mut()
-        .chain(result.events.0.iter_mut().map(|event| &mut event.2))
-        .chain(unorientable)
-        .flatten()
-    {
+    for term in result.equations_mut().flatten() {
         term.0 = source.copy_from(&mut grammar, term.0, &mut copies);
     }
     result

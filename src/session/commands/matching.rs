@@ -3,10 +3,13 @@
 use dashu_int::UBig;
 
 use crate::rules::Selection;
-use crate::session::expression::index_in;
-use crate::session::outcome::redex_of;
-use crate::session::state::{Answer, Last};
-use crate::session::{Found, Match, Outcome, Session};
+use crate::session::caveats::only_prefix;
+use crate::session::expression::index_at;
+use crate::session::hints::undeclared_variables;
+use crate::session::outcome::{Found, Outcome};
+use crate::session::state::{Answer, Last, State};
+use crate::session::transaction::Transaction;
+use crate::step::Match;
 use crate::stg::{Grammar, Id, Position, Term};
 use crate::submatch::{Class, Cursor, Family, Index, Pattern};
 use crate::syntax::{Error, Expression, Name, Spanned};
@@ -15,7 +18,8 @@ const DEFAULT_LIMIT: usize = 10;
 /// Fewer evenly spaced matches than this are listed one by one.
 const SMALLEST_FAMILY: u8 = 4;
 
-fn limit_of(limit: Option<&UBig>) -> usize {
+/// The number of matches or pairs to list.
+pub fn limit_of(limit: Option<UBig>) -> usize {
     limit.map_or(DEFAULT_LIMIT, |limit| limit.try_into().unwrap_or(usize::MAX))
 }
 
@@ -33,7 +37,7 @@ fn match_of(grammar: &mut Grammar, matches: &mut Index, term: Term, index: UBig)
 }
 
 /// The first matches of an index's only pattern; if `grouped`, a whole family counts as one.
-pub(super) fn list(
+pub fn list(
     grammar: &mut Grammar,
     index: &mut Index,
     term: Term,
@@ -59,112 +63,120 @@ fn search(grammar: &mut Grammar, index: &mut Index, term: Term, limit: usize) ->
     Found { count, class: Some(Class::of(grammar, index.pattern(0).term)), matches, families }
 }
 
-impl Session {
-    /// The rule that a text names, if it is one name. A rule goes before a term of the same name.
-    fn named_rule(&self, text: &Expression) -> Option<usize> {
-        self.state.rules.number(&text.as_name()?)
-    }
+/// The rule that a text names, if it is one name. A rule goes before a term of the same name.
+fn named_rule(state: &State, text: &Expression) -> Option<usize> {
+    state.rules.number(&text.as_name()?)
+}
 
-    pub(super) fn pattern(&mut self, text: &Expression) -> Result<Pattern, Error> {
-        let term = self.evaluator(None).pattern(text)?;
-        self.warn_of_constants(&[text]);
-        Ok(Pattern::new(&mut self.grammar, term))
-    }
+pub fn pattern(transaction: &mut Transaction, text: &Expression) -> Result<Pattern, Error> {
+    let term = transaction.evaluator(None).pattern(text)?;
+    transaction.notes.extend(undeclared_variables(&transaction.state, &[text]));
+    Ok(Pattern::new(transaction.grammar, term))
+}
 
-    pub(super) fn match_at(
-        &mut self,
-        text: &Expression,
-        at: Option<&Spanned<Position>>,
-    ) -> Result<Outcome, Error> {
-        let term = self.current()?;
-        let index = at.map(|at| index_in(&mut self.grammar, term, &at.value, &at.span));
-        let index = index.transpose()?.unwrap_or_default();
-        let Some(rule) = self.named_rule(text) else {
-            let pattern = self.pattern(text)?;
-            let matches = &mut Index::of(&mut self.grammar, pattern);
-            let found = match_of(&mut self.grammar, matches, term, index);
-            if let Some(found) = &found {
-                let matched = self.grammar.subterm(term, &found.index);
-                self.note_prefix(text, found.pattern, matched);
-            }
-            return Ok(Outcome::Matched(found));
-        };
-        Ok(Outcome::Matched(self.with_rewriter(
-            &Selection::one(rule),
-            |Self { grammar, .. }, rewriter| {
-                let redex = rewriter.redex_at(grammar, term, index)?;
-                Ok(redex.map(|redex| redex_of(rewriter, term, &redex)))
-            },
-        )?))
+/// The command `match`.
+pub fn match_at(
+    transaction: &mut Transaction,
+    text: &Expression,
+    at: Option<Spanned<Position>>,
+) -> Result<Outcome, Error> {
+    let term = transaction.state.current()?;
+    let index = index_at(transaction.grammar, term, at.as_ref())?;
+    if let Some(rule) = named_rule(&transaction.state, text) {
+        let found = transaction.with_rewriter(&Selection::one(rule), |grammar, rewriter| {
+            Ok(rewriter
+                .redex_at(grammar, term, index)?
+                .map(|redex| rewriter.describe(term, &redex)))
+        });
+        return found.map(Outcome::Matched);
     }
+    let pattern = pattern(transaction, text)?;
+    let matches = &mut Index::of(transaction.grammar, pattern);
+    let found = match_of(transaction.grammar, matches, term, index);
+    if let Some(found) = &found {
+        let matched = transaction.grammar.subterm(term, &found.index);
+        transaction.notes.extend(only_prefix(
+            transaction.grammar,
+            &transaction.state,
+            text,
+            found.pattern,
+            matched,
+        ));
+    }
+    Ok(Outcome::Matched(found))
+}
 
-    pub(super) fn find(
-        &mut self,
-        text: &Expression,
-        limit: Option<&UBig>,
-    ) -> Result<Outcome, Error> {
-        let (term, limit) = (self.current()?, limit_of(limit));
-        let rule = self.named_rule(text);
-        let (pattern, found) = match rule {
-            Some(rule) => {
-                self.with_rewriter(&Selection::one(rule), |Self { grammar, .. }, rewriter| {
-                    rewriter
-                        .matches
-                        .ask(|index| (index.pattern(0).term, search(grammar, index, term, limit)))
-                })?
-            }
-            None => {
-                let pattern = self.pattern(text)?;
-                let (grammar, pattern_term) = (&mut self.grammar, pattern.term);
-                let mut index = Index::of(grammar, pattern);
-                (pattern_term, search(grammar, &mut index, term, limit))
-            }
-        };
-        let admitted = rule
-            .filter(|&rule| self.state.rules.all()[rule].is_conditional())
-            .map(|_| Some(found.count.clone()));
-        Ok(self.remember(found, Some(Last { admitted, ..Last::new(term, Some(pattern), None) })))
-    }
+pub fn find(
+    transaction: &mut Transaction,
+    text: &Expression,
+    limit: Option<UBig>,
+) -> Result<Outcome, Error> {
+    let (term, limit) = (transaction.state.current()?, limit_of(limit));
+    let (found, last) = match named_rule(&transaction.state, text) {
+        Some(number) => {
+            let found =
+                transaction.with_rewriter(&Selection::one(number), |grammar, rewriter| {
+                    rewriter.matches.ask(|index| search(grammar, index, term, limit))
+                })?;
+            let rule = transaction.state.rules.get(number);
+            let admitted = rule.is_conditional().then(|| Some(found.count.clone()));
+            (found, Last { admitted, ..Last::new(term, Some(rule.left), None) })
+        }
+        None => {
+            let pattern = pattern(transaction, text)?;
+            let last = Last::new(term, Some(pattern.term), None);
+            let mut index = Index::of(transaction.grammar, pattern);
+            (search(transaction.grammar, &mut index, term, limit), last)
+        }
+    };
+    Ok(remember(transaction, found, Some(last)))
+}
 
-    pub(super) fn redexes(&mut self, limit: Option<&UBig>, by: &[Name]) -> Result<Outcome, Error> {
-        let (term, limit) = (self.current()?, limit_of(limit));
-        let found =
-            self.with_rewriter(&self.state.rules.select(by)?, |Self { grammar, .. }, rewriter| {
-                let count = rewriter.count(grammar, term)?;
-                let redexes = rewriter.first_redexes(grammar, term, limit)?;
-                let matches = redexes
-                    .iter()
-                    .take(limit)
-                    .map(|redex| redex_of(rewriter, term, redex))
-                    .collect();
-                Ok(Found { count, class: None, matches, families: Vec::new() })
-            })?;
-        let last = found
-            .matches
-            .first()
-            .map(|first| Last { by: by.to_vec(), ..self.last_of(first, None) });
-        Ok(self.remember(found, last))
-    }
+pub fn redexes(
+    transaction: &mut Transaction,
+    limit: Option<UBig>,
+    by: Vec<Name>,
+) -> Result<Outcome, Error> {
+    let (term, limit, only) =
+        (transaction.state.current()?, limit_of(limit), transaction.state.rules.select(&by)?);
+    let found = transaction.with_rewriter(&only, |grammar, rewriter| {
+        let count = rewriter.count(grammar, term)?;
+        let redexes = rewriter.first_redexes(grammar, term, limit)?;
+        let matches = redexes.iter().take(limit).map(|redex| rewriter.describe(term, redex));
+        Ok(Found { count, class: None, matches: matches.collect(), families: Vec::new() })
+    })?;
+    let last =
+        found.matches.first().map(|first| Last { by, ..last_of(&transaction.state, first, None) });
+    Ok(remember(transaction, found, last))
+}
 
-    /// What `explain` needs to know of a redex.
-    pub(super) fn last_of(&self, redex: &Match, state: Option<usize>) -> Last {
-        let rule = redex.rule.as_ref().and_then(|name| self.state.rules.number(name));
-        let admitted =
-            rule.filter(|&rule| self.state.rules.all()[rule].is_conditional()).map(|_| None);
-        Last { admitted, ..Last::new(redex.target, Some(redex.pattern), state) }
-    }
+/// What `explain` needs to know of a redex, and of the state that contracting it has led to.
+pub fn last_of(state: &State, redex: &Match, result: Option<usize>) -> Last {
+    let rule = redex.rule.as_ref().and_then(|name| state.rules.number(name));
+    let admitted = rule.filter(|&rule| state.rules.get(rule).is_conditional()).map(|_| None);
+    Last { admitted, ..Last::new(redex.target, Some(redex.pattern), result) }
+}
 
-    fn remember(&mut self, found: Found, last: Option<Last>) -> Outcome {
-        self.answer = Some(Answer::Count(found.count.clone(), last));
-        Outcome::Found(found)
-    }
+/// Leaves a search's count for `expect`, and its pattern for `explain`.
+fn remember(transaction: &mut Transaction, found: Found, last: Option<Last>) -> Outcome {
+    transaction.answer =
+        Some(Answer::Count(found.count.clone(), last.map(|last| transaction.grammar.hold(last))));
+    Outcome::Found(found)
+}
 
-    pub(super) fn compare(
-        &mut self,
-        left: &Expression,
-        right: &Expression,
-    ) -> Result<(bool, [Id; 2]), Error> {
-        let sides = self.evaluator(None).pair(left, right)?;
-        Ok((self.grammar.certainly_equal(sides[0], sides[1]), sides))
-    }
+pub fn equal(
+    transaction: &mut Transaction,
+    [left, right]: &[Expression; 2],
+) -> Result<Outcome, Error> {
+    compare(transaction, left, right).map(|(are_equal, _)| Outcome::Equal(are_equal))
+}
+
+/// Whether two texts have the same value, and their values.
+pub fn compare(
+    transaction: &mut Transaction,
+    left: &Expression,
+    right: &Expression,
+) -> Result<(bool, [Id; 2]), Error> {
+    let sides = transaction.evaluator(None).pair(left, right)?;
+    Ok((transaction.grammar.certainly_equal(sides[0], sides[1]), sides))
 }

@@ -2,55 +2,60 @@
 
 use dashu_int::UBig;
 
-use crate::session::{Notation, Outcome, Session};
+use crate::session::outcome::Outcome;
+use crate::session::state::Notation;
+use crate::session::transaction::Transaction;
 use crate::stg::Symbol;
 use crate::syntax::{Error, Fixity, Name};
 
-impl Session {
-    fn symbol(&mut self, name: &Name, arity: usize) -> Result<Symbol, Error> {
-        self.state
-            .signature
-            .function(&name.value, arity)
-            .map_err(|clash| Error::at(&name.span, clash.to_string()))
-    }
+fn symbol(transaction: &mut Transaction, name: &Name, arity: usize) -> Result<Symbol, Error> {
+    let symbol = transaction.state.signature_mut().function(&name.value, arity);
+    symbol.map_err(|clash| Error::at(&name.span, clash))
+}
 
-    fn declare_notation(&mut self, change: impl FnOnce(&mut Notation)) -> Outcome {
-        self.commit();
-        self.members.clear();
-        change(&mut self.state.names.notation);
-        Outcome::Declared
-    }
+fn declare(
+    transaction: &mut Transaction,
+    change: impl FnOnce(&mut Notation),
+) -> Result<Outcome, Error> {
+    let (_, state) = transaction.commit();
+    change(state.names.notation_mut());
+    Ok(Outcome::Declared)
+}
 
-    pub(super) fn infix(&mut self, fixity: Fixity, names: &[Name]) -> Result<Outcome, Error> {
-        names.iter().try_for_each(|name| self.symbol(name, 2).map(drop))?;
-        Ok(self.declare_notation(|notation| {
-            notation.infix.extend(names.iter().map(|name| (name.value.clone(), fixity)))
-        }))
-    }
+pub fn infix(
+    transaction: &mut Transaction,
+    fixity: Fixity,
+    names: &[Name],
+) -> Result<Outcome, Error> {
+    names.iter().try_for_each(|name| symbol(transaction, name, 2).map(drop))?;
+    declare(transaction, |notation| {
+        notation.infix.extend(names.iter().map(|name| (name.value.clone(), fixity)))
+    })
+}
 
-    /// A symbol of this arity, and a constant.
-    fn constructors(
-        &mut self,
-        names: Option<&[Name; 2]>,
-        arity: usize,
-    ) -> Result<Option<[Symbol; 2]>, Error> {
-        names.map(|[link, end]| Ok([self.symbol(link, arity)?, self.symbol(end, 0)?])).transpose()
-    }
+/// A symbol of this arity, and the constant that ends a chain of it.
+fn constructors(
+    transaction: &mut Transaction,
+    names: Option<[Name; 2]>,
+    arity: usize,
+) -> Result<Option<[Symbol; 2]>, Error> {
+    names
+        .map(|[link, end]| Ok([symbol(transaction, &link, arity)?, symbol(transaction, &end, 0)?]))
+        .transpose()
+}
 
-    pub(super) fn numerals(&mut self, names: Option<&[Name; 2]>) -> Result<Outcome, Error> {
-        let symbols = self.constructors(names, 1)?;
-        Ok(self.declare_notation(|notation| notation.numerals = symbols))
-    }
+pub fn numerals(transaction: &mut Transaction, names: Option<[Name; 2]>) -> Result<Outcome, Error> {
+    let symbols = constructors(transaction, names, 1)?;
+    declare(transaction, |notation| notation.numerals = symbols)
+}
 
-    pub(super) fn lists(&mut self, names: Option<&[Name; 2]>) -> Result<Outcome, Error> {
-        let symbols = self.constructors(names, 2)?;
-        Ok(self.declare_notation(|notation| notation.lists = symbols))
-    }
+pub fn lists(transaction: &mut Transaction, names: Option<[Name; 2]>) -> Result<Outcome, Error> {
+    let symbols = constructors(transaction, names, 2)?;
+    declare(transaction, |notation| notation.lists = symbols)
+}
 
-    pub(super) fn number(&mut self, name: &Name, value: &UBig) -> Outcome {
-        self.commit();
-        self.members.clear();
-        self.state.names.numbers.insert(name.value.clone(), value.clone());
-        Outcome::Number(name.value.clone(), value.clone())
-    }
+pub fn number(transaction: &mut Transaction, name: Name, value: UBig) -> Result<Outcome, Error> {
+    let (_, state) = transaction.commit();
+    state.names.define_number(&name.value, value.clone());
+    Ok(Outcome::Number(name.value, value))
 }

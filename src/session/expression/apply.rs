@@ -5,7 +5,7 @@ use dashu_int::ops::BitTest;
 use smallvec::SmallVec;
 
 use super::Evaluator;
-use crate::session::state::names::{Meaning, Openness, Value};
+use crate::session::state::{Meaning, Openness, Value};
 use crate::stg::{Context, Id, Symbol, Term};
 use crate::syntax::{Error, ITERATION_BITS, Span, is_decimal};
 
@@ -60,7 +60,7 @@ impl Evaluator<'_> {
         arity: usize,
         span: &Span,
     ) -> Result<Symbol, Error> {
-        self.signature.function(name, arity).map_err(|clash| Error::at(span, clash.to_string()))
+        self.signature.function(name, arity).map_err(|clash| Error::at(span, clash))
     }
 
     fn arity(&self, name: &str) -> Option<usize> {
@@ -177,7 +177,7 @@ impl Evaluator<'_> {
         }
         let open = self.close_all_but_one(&mut pieces)?;
         let is_deep = |piece: &Piece| !matches!(piece.nesting, Nesting::Plain(..DEEPEST_PLAIN));
-        let deep = pieces.iter().position(is_deep).filter(|_| open.is_none() && !self.keeps_plain);
+        let deep = pieces.iter().position(is_deep).filter(|_| open.is_none() && self.compresses);
         let (mut terms, mut levels) = (SmallVec::<[Term; 4]>::new(), 0);
         for (place, &piece) in pieces.iter().enumerate() {
             terms.push(if open.or(deep) == Some(place) {

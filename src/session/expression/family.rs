@@ -4,8 +4,8 @@ use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
 use super::Evaluator;
-use crate::session::state::names::{Names, Value};
-use crate::stg::{Context, grow_stack};
+use crate::session::state::{Names, Value};
+use crate::stg::{Context, Grammar, Handle, grow_stack};
 use crate::syntax::{Error, Expression, Name, Span, Token, short_number, unquote};
 
 /// Members that may wait for each other at one time.
@@ -15,13 +15,19 @@ const DEEPEST: usize = 1 << 17;
 pub(in crate::session) struct Members {
     built: FxHashMap<(String, UBig), Value>,
     /// The indices that are being built, by family, outermost first.
-    pub(super) building: FxHashMap<String, Vec<UBig>>,
+    building: FxHashMap<String, Vec<UBig>>,
+    /// The version of the names, and the number of collections, that the built members belong to.
+    valid_for: (usize, u64),
 }
 
 impl Members {
-    /// Forgets the members, as what they were built from has changed or moved.
-    pub fn clear(&mut self) {
-        self.built.clear();
+    /// Forgets the members if what they were built from has changed or moved.
+    pub(super) fn prepare(&mut self, grammar: &Grammar, names: &Names) {
+        let now = (names.version(), grammar.collections());
+        if std::mem::replace(&mut self.valid_for, now) != now {
+            self.built.clear();
+        }
+        self.building.clear();
     }
 }
 
@@ -32,10 +38,10 @@ pub(in crate::session) fn check_general_case(
     index: &Name,
     text: &Expression,
 ) -> Result<(), Error> {
-    let base = names.families.get(family).and_then(|family| family.bases.keys().next_back());
+    let base = names.families().get(family).and_then(|family| family.bases.keys().next_back());
     let (sample, mut last) = (base.cloned().unwrap_or_default() + 9u8, 0..0);
     let numbers = |name: &str| {
-        if name == index.value { Some(sample.clone()) } else { names.numbers.get(name).cloned() }
+        if name == index.value { Some(sample.clone()) } else { names.numbers().get(name).cloned() }
     };
     text.read(&numbers, &mut |token| {
         let before = std::mem::replace(&mut last, token.span.clone());
@@ -67,7 +73,7 @@ impl Evaluator<'_> {
         span: &Span,
     ) -> Result<Value, Error> {
         let fail = |message: String| Err(Error::at(span, message));
-        let Some(family) = self.names.families.get(name) else {
+        let Some(family) = self.names.families().get(name) else {
             return fail(format!(
                 "there is no family `{name}`; define it with `let {name}{{0}} = …` and `let {name}{{n}} = …`"
             ));
@@ -81,7 +87,8 @@ impl Evaluator<'_> {
         };
         let (key, shown) =
             ((name.to_owned(), index.clone()), || format!("{name}{{{}}}", short_number(&index)));
-        if let Some(&value) = family.bases.get(&index).or(self.members.built.get(&key)) {
+        let base = family.bases.get(&index).map(Handle::get);
+        if let Some(value) = base.or(self.members.built.get(&key).copied()) {
             return Ok(value);
         }
         let Some((parameter, text)) = &family.general else {
@@ -112,9 +119,10 @@ impl Evaluator<'_> {
         (self.typed, self.is_pattern) = outer;
         self.members.building.get_mut(name).and_then(Vec::pop);
         // The fault lies in the text of an earlier command; the innermost member is named.
-        let value = value.map_err(|error| match error.message.starts_with("in ") {
-            true => Error::at(span, error.message),
-            false => Error::at(span, format!("in {}: {}", shown(), error.message)),
+        let value = value.map_err(|mut error| {
+            error.span = Some(span.clone());
+            error.member.get_or_insert_with(shown);
+            error
         })?;
         Ok(*self.members.built.entry(key).or_insert(value))
     }

@@ -6,7 +6,7 @@ use dashu_int::ops::BitTest;
 use super::Evaluator;
 use super::apply::Piece;
 use crate::session::Notation;
-use crate::session::state::names::{Openness, Value};
+use crate::session::state::{Openness, Value};
 use crate::stg::{Context, Symbol, Term};
 use crate::syntax::{Error, ITERATION_BITS, Span};
 
@@ -40,7 +40,7 @@ impl Evaluator<'_> {
 
     pub(super) fn list(&mut self, elements: &[Piece], span: &Span) -> Result<Piece, Error> {
         let missing = || Error::at(span, "lists need their symbols; first say `lists cons nil`");
-        let [cons, nil] = self.names.notation.lists.ok_or_else(missing)?;
+        let [cons, nil] = self.names.notation().lists.ok_or_else(missing)?;
         let end = Piece::new(self.grammar.constant(nil), span);
         elements.iter().try_rfold(end, |rest, &element| self.application(cons, &[element, rest]))
     }

@@ -9,12 +9,10 @@ use dashu_int::UBig;
 
 pub(super) use self::family::{Members, check_general_case};
 use self::stacks::Stacks;
-use super::journal::Journal;
-use super::state::history::History;
-use super::state::names::{Names, Openness, Value};
-use super::{Session, no_term};
+use super::journal::{Journal, SaveFormat};
+use super::state::{History, Names, Openness, State, Value};
 use crate::stg::{Context, Grammar, Id, Position, Signature, Symbol, Term};
-use crate::syntax::{Error, Expression, Span, Token, is_decimal, position_text};
+use crate::syntax::{Advice, Cause, Error, Expression, Span, Spanned, Token, is_decimal};
 
 pub(super) struct Evaluator<'a> {
     grammar: &'a mut Grammar,
@@ -30,47 +28,56 @@ pub(super) struct Evaluator<'a> {
     wildcards: usize,
     /// The letters of very deep terms, from the inside out.
     spines: Vec<Vec<Context>>,
-    /// Whether very deep terms stay plain.
-    keeps_plain: bool,
+    /// Whether a very deep term is compressed while it is read.
+    compresses: bool,
 }
 
-impl Session {
-    /// An evaluator in which names mean what `local` says, or else what the session does.
-    pub(super) fn evaluator<'a>(&'a mut self, local: Option<&'a Names>) -> Evaluator<'a> {
-        self.members.building.clear();
-        Evaluator {
-            grammar: &mut self.grammar,
-            signature: &mut self.state.signature,
-            names: local.unwrap_or(&self.state.names),
-            history: &self.state.history,
-            members: &mut self.members,
-            journal: &mut self.state.journal,
+impl<'a> Evaluator<'a> {
+    /// An evaluator in which names mean what `local` says, or else what the state does. It changes
+    /// the state only by adding symbols, and by telling the journal which symbols it has relied on.
+    pub fn new(
+        grammar: &'a mut Grammar,
+        State { signature, names, history, journal, .. }: &'a mut State,
+        local: Option<&'a Names>,
+        members: &'a mut Members,
+        replaying: SaveFormat,
+    ) -> Self {
+        members.prepare(grammar, names);
+        Self {
+            grammar,
+            signature,
+            names: local.unwrap_or(names),
+            history,
+            members,
+            journal,
             typed: Context::HOLE,
             is_pattern: false,
             wildcards: 0,
             spines: Vec::new(),
-            keeps_plain: self.replays_format_1,
-        }
-    }
-
-    pub(super) fn value_or_current(&mut self, text: Option<&Expression>) -> Result<Id, Error> {
-        match text {
-            Some(text) => Ok(self.evaluator(None).value(text)?.id),
-            None => self.current().map(Id::from),
+            compresses: replaying.compresses_deep_terms(),
         }
     }
 }
 
 /// The preorder number of a position that `term` must have.
-pub(super) fn index_in(
+fn index_in(
     grammar: &mut Grammar,
     term: Term,
     position: &Position,
     span: &Span,
 ) -> Result<UBig, Error> {
-    grammar.index_of(term, position).ok_or_else(|| {
-        Error::at(span, format!("the term has no position {}", position_text(position)))
-    })
+    grammar
+        .index_of(term, position)
+        .ok_or_else(|| Error::at(span, Cause::NoSuchPosition(position.clone())))
+}
+
+/// The same for the position after a command's `at`. Without one, it is the root.
+pub(super) fn index_at(
+    grammar: &mut Grammar,
+    term: Term,
+    at: Option<&Spanned<Position>>,
+) -> Result<UBig, Error> {
+    at.map_or(Ok(UBig::ZERO), |at| index_in(grammar, term, &at.value, &at.span))
 }
 
 impl Evaluator<'_> {
@@ -90,7 +97,7 @@ impl Evaluator<'_> {
             index
                 .filter(|index| index.0 == name)
                 .map(|index| index.1)
-                .or(names.numbers.get(name))
+                .or(names.numbers().get(name))
                 .cloned()
         };
         let mut stacks = Stacks::new(self, text, &numbers);
@@ -199,22 +206,19 @@ impl Evaluator<'_> {
                 matches!(token.value, Token::Name) && is_decimal(text.at(&token.span));
             Ok(())
         });
-        if has_power
-            && self.names.notation.numerals.is_none()
-            && !error.message.contains("`numerals")
-        {
-            error.message += "; for numbers, first say `numerals s 0`";
+        if has_power && self.names.notation().numerals.is_none() {
+            error.advice = Some(Advice::DeclareNumerals);
         }
         error
     }
 
     fn state(&self, number: Option<u64>, span: &Span) -> Result<Id, Error> {
         let Some(number) = number else {
-            let none = || Error::at(span, no_term().message);
+            let none = || Error::at(span, Cause::NoCurrentTerm);
             return self.history.term().map(Id::from).ok_or_else(none);
         };
         let state = usize::try_from(number).ok().and_then(|state| self.history.states.get(state));
         let none = || Error::at(span, format!("there is no state {number}"));
-        state.map(|state| state.term.0).ok_or_else(none)
+        state.map(|state| state.term().0).ok_or_else(none)
     }
 }

@@ -4,7 +4,7 @@ use dashu_int::UBig;
 
 use super::apply::Piece;
 use super::{Evaluator, index_in};
-use crate::session::state::names::{Meaning, Value};
+use crate::session::state::{Meaning, Value};
 use crate::stg::{Context, Id, Symbol};
 use crate::syntax::{Error, Expression, Fixity, Span, Spanned, Token, is_decimal, quote, unquote};
 
@@ -164,7 +164,7 @@ impl<'a, 'b> Stacks<'a, 'b> {
     fn numeral(&mut self) -> Result<Option<Piece>, Error> {
         let (names, name) = (self.evaluator.names, self.operand.filter(|operand| operand.is_name));
         let Some((symbols, mut span)) =
-            names.notation.numerals.zip(name.map(|name| name.piece.span()))
+            names.notation().numerals.zip(name.map(|name| name.piece.span()))
         else {
             return Ok(None);
         };
@@ -254,7 +254,7 @@ impl<'a, 'b> Stacks<'a, 'b> {
 
     fn infix(&mut self, span: &Span) -> Result<(), Error> {
         let name = unquote(self.text.at(span));
-        let Some(fixity) = self.evaluator.names.notation.fixity(&name) else {
+        let Some(fixity) = self.evaluator.names.notation().fixity(&name) else {
             let advice =
                 format!("if it is meant to be one, first say `infix left 8 {}`", quote(&name));
             return Err(Error::at(

@@ -15,6 +15,7 @@
 //! The seal is a digest of all commands and results since `reset`, up to this command. A result is
 //! taken only if its seal fits, so after an edit everything is computed again.
 
+mod formats;
 mod productions;
 mod record;
 mod systems;
@@ -24,10 +25,11 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 use sha2::{Digest, Sha256};
 
+pub use self::formats::{SaveFormat, ShapeUse};
 use self::productions::Numbering;
-pub(super) use self::record::Record;
-use super::state::Visit;
-use crate::stg::{Grammar, Signature, Symbol};
+pub use self::record::Record;
+pub use self::systems::symbol_parts;
+use crate::stg::{Grammar, Handle, Signature, Symbol};
 use crate::syntax::STORED;
 
 /// Results are left out of a script from this length on, so that it stays within the limit on files.
@@ -37,7 +39,7 @@ const LONGEST_SCRIPT: usize = 200 << 20;
 #[derive(Clone, Default)]
 struct Chain {
     digest: Sha256,
-    numbering: Numbering,
+    numbering: Handle<Numbering>,
 }
 
 impl Chain {
@@ -63,7 +65,7 @@ impl Chain {
 }
 
 /// What a command's stored result has turned out to be.
-pub(super) enum Stored {
+pub enum Stored {
     Nothing,
     Stale,
     Sound(Record),
@@ -74,7 +76,7 @@ pub struct Journal {
     /// Each command, after its result if that is written.
     entries: Vec<Arc<str>>,
     /// The results that are not yet written, each with the number of its entry.
-    unwritten: Vec<(usize, Record)>,
+    unwritten: Vec<(usize, Handle<Record>)>,
     writing: Chain,
     /// The entries that `writing` has passed, and their bytes.
     written: (usize, usize),
@@ -84,6 +86,8 @@ pub struct Journal {
     /// The symbols, and the letters, that queries have introduced. A saved session declares those
     /// of its own queries, so while one is being read these come from queries that were added to it.
     from_queries: FxHashSet<Symbol>,
+    /// Whether a normal form may have another grammar than the release of format 1 gave it.
+    may_differ_from_format_1: bool,
 }
 
 impl Journal {
@@ -91,7 +95,7 @@ impl Journal {
         self.entries.len()
     }
 
-    pub(in crate::session) fn record(&mut self, text: &str, result: Option<Record>) {
+    pub(in crate::session) fn record(&mut self, text: &str, result: Option<Handle<Record>>) {
         Chain::absorb(&mut self.reading.digest, text);
         self.unwritten.extend(result.map(|result| (self.entries.len(), result)));
         self.entries.push(text.into());
@@ -130,7 +134,9 @@ impl Journal {
                 *bytes += entry.len();
             }
             let room = LONGEST_SCRIPT.saturating_sub(*bytes);
-            let result = record.text(grammar, signature, &mut self.writing.numbering, room);
+            let mut numbering = self.writing.numbering.make_mut(grammar);
+            let result = record.borrow().text(grammar, signature, &mut numbering, room);
+            drop(numbering);
             let Some(result) = result.filter(|_| !self.is_overfull) else {
                 self.is_overfull = true;
                 break;
@@ -162,7 +168,8 @@ impl Journal {
         if own != seal {
             return Stored::Stale;
         }
-        let record = Record::read(grammar, signature, &mut self.reading.numbering, result);
+        let mut numbering = self.reading.numbering.make_mut(grammar);
+        let record = Record::read(grammar, signature, &mut numbering, result);
         record.inspect(|_| self.reading.digest = digest).map_or(Stored::Stale, Stored::Sound)
     }
 
@@ -170,12 +177,5 @@ impl Journal {
     pub(super) fn end_derivation(&mut self, grammar: &mut Grammar, signature: &Signature) {
         self.write_results(grammar, signature);
         (self.writing.numbering, self.reading.numbering) = Default::default();
-    }
-
-    pub(super) fn visit(&mut self, visit: &mut Visit) {
-        self.writing.numbering.visit(visit);
-        self.reading.numbering.visit(visit);
-        let terms = self.unwritten.iter_mut().flat_map(|result| &mut result.1.terms);
-        terms.for_each(|term| visit(&mut term.0));
     }
 }

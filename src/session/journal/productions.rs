@@ -6,8 +6,7 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 
-use crate::session::state::Visit;
-use crate::stg::{Context, Grammar, Id, Production, Signature, Term};
+use crate::stg::{Context, Grammar, HasIds, Id, Production, Signature, Term, Visit};
 use crate::syntax::quote;
 
 const LINE_BYTES: usize = 88;
@@ -20,12 +19,14 @@ pub(super) struct Numbering {
     numbers: FxHashMap<Id, u32>,
 }
 
-impl Numbering {
-    pub fn visit(&mut self, visit: &mut Visit) {
+impl HasIds for Numbering {
+    fn visit(&mut self, visit: &mut Visit) {
         self.ids.iter_mut().for_each(visit);
         self.numbers = FxHashMap::default();
     }
+}
 
+impl Numbering {
     pub fn number(&self, id: Id) -> u32 {
         self.numbers[&id]
     }

@@ -4,13 +4,19 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::productions::Numbering;
-use crate::stg::{Grammar, Id, Signature, Term};
+use crate::stg::{Grammar, HasIds, Id, Signature, Term, Visit};
 
 /// Some terms, and JSON that refers to them by their places in that list.
 #[derive(Clone, Default)]
 pub struct Record {
-    pub terms: Vec<Term>,
+    terms: Vec<Term>,
     data: String,
+}
+
+impl HasIds for Record {
+    fn visit(&mut self, visit: &mut Visit) {
+        self.terms.visit(visit);
+    }
 }
 
 impl Record {

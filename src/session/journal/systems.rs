@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
+use super::Journal;
 use crate::rules::Rule;
-use crate::session::{Session, State};
-use crate::stg::{Extent, Id, Marks, Symbol};
+use crate::stg::{Extent, Grammar, Id, Marks, Signature, Symbol};
 use crate::syntax::{Spelling, Writer, quote};
 
 /// A block is ended once it is this long, which keeps the parser's memory small.
@@ -32,51 +32,46 @@ impl Block {
     }
 }
 
-impl Session {
-    /// The parts of a `system` block that declare the symbols and letters that were not `known`.
-    pub fn symbol_parts(&self, known: Extent) -> Vec<String> {
-        let signature = &self.state.signature;
-        let declaration =
-            |symbol| format!("{} {}", quote(signature.name(symbol)), signature.arity(symbol));
-        let symbols: Vec<_> = (known.functions..signature.functions().len())
-            .map(|number| declaration(Symbol::function(number)))
-            .collect();
-        let letters: Vec<_> = signature.letters()[known.letters..]
-            .iter()
-            .map(|&letter| quote(signature.name(letter)))
-            .collect();
-        let letters = letters.chunks(16).map(|line| format!("(letters {})", line.join(" ")));
-        symbols
-            .chunks(8)
-            .map(|line| format!("(symbols {})", line.join("  ")))
-            .chain(letters)
-            .collect()
-    }
+/// The parts of a `system` block that declare the symbols and letters that were not `known`.
+pub fn symbol_parts(signature: &Signature, known: Extent) -> Vec<String> {
+    let declaration =
+        |symbol| format!("{} {}", quote(signature.name(symbol)), signature.arity(symbol));
+    let symbols: Vec<_> = (known.functions..signature.functions().len())
+        .map(|number| declaration(Symbol::function(number)))
+        .collect();
+    let letters: Vec<_> = signature.letters()[known.letters..]
+        .iter()
+        .map(|&letter| quote(signature.name(letter)))
+        .collect();
+    let letters = letters.chunks(16).map(|line| format!("(letters {})", line.join(" ")));
+    symbols.chunks(8).map(|line| format!("(symbols {})", line.join("  "))).chain(letters).collect()
+}
 
+impl Journal {
     /// A query is not recorded, but the arities that it has fixed are.
-    pub(in crate::session) fn record_symbols(&mut self, known: Extent) {
-        for part in self.symbol_parts(known) {
-            self.state.journal.record_declaration(&format!("system ({part})"));
+    pub fn record_symbols_of_query(&mut self, signature: &Signature, known: Extent) {
+        for part in symbol_parts(signature, known) {
+            self.record_declaration(&format!("system ({part})"));
         }
-        let State { signature, journal, .. } = &mut self.state;
-        journal
-            .from_queries
+        self.from_queries
             .extend((known.functions..signature.functions().len()).map(Symbol::function));
-        journal.from_queries.extend(&signature.letters()[known.letters..]);
+        self.from_queries.extend(&signature.letters()[known.letters..]);
     }
 
-    pub(in crate::session) fn record_system(
+    /// Records what an import from `source` has added: the symbols that were not `known`, some rules,
+    /// and some named terms.
+    pub fn record_system(
         &mut self,
+        grammar: &mut Grammar,
+        signature: &Signature,
         source: &str,
         known: Extent,
-        first_rule: usize,
+        rules: &[Rule],
         terms: &[(String, Id)],
     ) {
-        let symbols = self.symbol_parts(known);
-        let rules = &self.state.rules.all()[first_rule..];
+        let symbols = symbol_parts(signature, known);
         let sides = rules.iter().flat_map(Rule::terms).map(Id::from);
         let roots: Vec<_> = sides.chain(terms.iter().map(|term| term.1)).collect();
-        let (grammar, signature) = (&mut self.grammar, &self.state.signature);
         let leaves = grammar.reachable(&roots).into_iter();
         let (variables, constants): (Vec<_>, Vec<_>) = leaves
             .filter(|&id| grammar.arguments(id).is_empty())
@@ -89,7 +84,7 @@ impl Session {
         }
         let mut comment = format!("# imported from {}\n", source.escape_debug());
         let mut end = |block: Block| {
-            self.state.journal.record(&(std::mem::take(&mut comment) + &block.text(&writer)), None)
+            self.record(&(std::mem::take(&mut comment) + &block.text(&writer)), None)
         };
         let mut block = Block::default();
         let mut add = |part: String, variables: Vec<Symbol>| {

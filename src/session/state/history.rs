@@ -1,15 +1,14 @@
 //! The derivation tree.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
-use super::Visit;
-use crate::rules::Selection;
-use crate::stg::{Fingerprint, Grammar, Position, Term};
+use crate::derive::{Plan, StepKind};
+use crate::stg::{Fingerprint, Grammar, Handle, Position, Term};
 use crate::submatch::Strategy;
-use crate::syntax::StepKind;
 
 /// The redex that a step chose.
 #[derive(Clone)]
@@ -22,27 +21,12 @@ pub struct Contraction {
     pub redexes: UBig,
 }
 
-/// How a run chooses its steps.
+/// How to take again the steps whose states a long run has left out.
 #[derive(Clone)]
-pub(in crate::session) struct Plan {
-    pub kind: StepKind,
-    pub strategy: Strategy,
-    /// For random steps: the seed, and the steps that were drawn before these.
-    pub random: Option<(UBig, UBig)>,
-    /// The rules that it may apply, by their numbers in this version of the rules.
-    pub only: Selection,
-    pub version: usize,
-    pub at: Option<Position>,
-}
-
-impl Plan {
-    /// The same plan, so many steps later.
-    pub fn after(&self, steps: &UBig) -> Self {
-        Self {
-            random: self.random.clone().map(|(seed, drawn)| (seed, drawn + steps)),
-            ..self.clone()
-        }
-    }
+pub struct Gap {
+    pub plan: Plan,
+    /// The version of the rules that the run has used. With another, the plan means nothing.
+    pub rules_version: usize,
 }
 
 /// How a state came from its parent.
@@ -53,6 +37,8 @@ pub enum Origin {
     Steps {
         count: UBig,
         last: Contraction,
+        /// This is present if states are left out, and the run has had a plan.
+        gap: Option<Box<Gap>>,
     },
     Normalize {
         strategy: Strategy,
@@ -64,7 +50,7 @@ pub enum Origin {
 
 impl Origin {
     /// What `undo` and `redo` count it as.
-    pub(in crate::session) fn weight(&self) -> UBig {
+    pub fn weight(&self) -> UBig {
         match self {
             Self::Steps { count, .. } => count.clone(),
             _ => UBig::ONE,
@@ -80,15 +66,24 @@ impl Origin {
     }
 }
 
+/// One state of the derivation tree.
 #[derive(Clone)]
 pub struct Stage {
-    pub term: Term,
+    term: Handle<Term>,
     pub origin: Origin,
     pub parent: Option<usize>,
     /// The child that was last visited.
     pub next: Option<usize>,
-    /// If states are left out before this one, how to make them again.
-    pub(in crate::session) plan: Option<Plan>,
+}
+
+impl Stage {
+    pub fn term(&self) -> Term {
+        self.term.get()
+    }
+
+    pub fn handle(&self) -> Handle<Term> {
+        self.term.clone()
+    }
 }
 
 /// States are numbered from 0 as they arise. Only `join` adds a second start.
@@ -96,20 +91,30 @@ pub struct Stage {
 pub struct History {
     pub states: Vec<Stage>,
     pub current: usize,
-    /// The states that have each value, among the first `indexed`.
-    values: FxHashMap<Fingerprint, Vec<usize>>,
+    by_value: RefCell<ByValue>,
+}
+
+/// The states that have each value. It is filled when it is asked, and knows the first `indexed`.
+#[derive(Clone, Default)]
+struct ByValue {
+    states: FxHashMap<Fingerprint, Vec<usize>>,
     indexed: usize,
 }
 
 impl History {
-    pub(in crate::session) fn starting_at(term: Term) -> Self {
-        let mut history = Self::default();
-        history.add_start(term);
-        history
+    /// The current term, if there is one yet.
+    pub fn term(&self) -> Option<Term> {
+        self.states.get(self.current).map(Stage::term)
     }
 
-    pub fn term(&self) -> Option<Term> {
-        self.states.get(self.current).map(|state| state.term)
+    /// The terms of all states.
+    pub fn terms(&self) -> impl Iterator<Item = Term> {
+        self.states.iter().map(Stage::term)
+    }
+
+    /// The number of steps that have led to these states from their parents.
+    pub fn steps_to(&self, states: &[usize]) -> UBig {
+        states.iter().map(|&state| self.states[state].origin.steps()).sum()
     }
 
     /// A state, its parent, and so on to the start.
@@ -133,36 +138,32 @@ impl History {
             .collect()
     }
 
-    /// Adds a state that comes from no other.
-    pub(in crate::session) fn add_start(&mut self, term: Term) -> usize {
-        self.states.push(Stage {
-            term,
-            origin: Origin::Start,
-            parent: None,
-            next: None,
-            plan: None,
-        });
-        self.states.len() - 1
-    }
-
-    pub(in crate::session) fn add(&mut self, parent: usize, term: Term, origin: Origin) -> usize {
-        self.states[parent].next = Some(self.states.len());
-        self.states.push(Stage { term, origin, parent: Some(parent), next: None, plan: None });
-        self.states.len() - 1
+    pub(super) fn add(
+        &mut self,
+        term: Handle<Term>,
+        parent: Option<usize>,
+        origin: Origin,
+    ) -> usize {
+        let state = self.states.len();
+        if let Some(parent) = parent {
+            self.states[parent].next = Some(state);
+        }
+        self.states.push(Stage { term, origin, parent, next: None });
+        state
     }
 
     /// Makes `parent`, which lies `steps` into the gap before `state`, the parent of that.
-    pub(in crate::session) fn narrow_gap(&mut self, state: usize, parent: usize, steps: &UBig) {
+    pub fn narrow_gap(&mut self, state: usize, parent: usize, steps: &UBig) {
         self.states[parent].next = Some(state);
         self.states[state].parent = Some(parent);
-        self.states[state].plan = self.states[state].plan.take().map(|plan| plan.after(steps));
-        if let Origin::Steps { count, .. } = &mut self.states[state].origin {
+        if let Origin::Steps { count, gap, .. } = &mut self.states[state].origin {
             *count -= steps;
+            gap.iter_mut().for_each(|gap| gap.plan = gap.plan.after(steps));
         }
     }
 
     /// Makes a state current, and the way to it the one that `redo` takes.
-    pub(in crate::session) fn go_to(&mut self, state: usize) {
+    pub fn go_to(&mut self, state: usize) {
         self.current = state;
         let mut child = state;
         while let Some(parent) = self.states[child].parent {
@@ -172,25 +173,15 @@ impl History {
     }
 
     /// The states that have this term, in order.
-    pub(in crate::session) fn equal_states(
-        &mut self,
-        grammar: &mut Grammar,
-        term: Term,
-    ) -> Vec<usize> {
-        while let Some(state) = self.states.get(self.indexed) {
-            self.values
-                .entry(grammar.fingerprint(state.term).lasting())
-                .or_default()
-                .push(self.indexed);
-            self.indexed += 1;
+    pub fn equal_states(&self, grammar: &mut Grammar, term: Term) -> Vec<usize> {
+        let ByValue { states, indexed } = &mut *self.by_value.borrow_mut();
+        while let Some(stage) = self.states.get(*indexed) {
+            states.entry(grammar.fingerprint(stage.term()).lasting()).or_default().push(*indexed);
+            *indexed += 1;
         }
-        let mut states =
-            self.values.get(&grammar.fingerprint(term).lasting()).cloned().unwrap_or_default();
-        states.retain(|&state| !grammar.is_exact || grammar.equal(self.states[state].term, term));
-        states
-    }
-
-    pub(in crate::session) fn visit(&mut self, visit: &mut Visit) {
-        self.states.iter_mut().for_each(|state| visit(&mut state.term.0));
+        let mut equal =
+            states.get(&grammar.fingerprint(term).lasting()).cloned().unwrap_or_default();
+        equal.retain(|&state| !grammar.is_exact || grammar.equal(self.states[state].term(), term));
+        equal
     }
 }

@@ -10,7 +10,7 @@ const RESERVED: [&str; 7] = ["=", "==", "!=", "<>", "=>", "≠", "⇒"];
 
 #[derive(Clone, Default)]
 pub struct Notation {
-    pub(in crate::session) infix: BTreeMap<String, Fixity>,
+    pub infix: BTreeMap<String, Fixity>,
     /// The successor and zero.
     pub numerals: Option<[Symbol; 2]>,
     /// The list constructor and the empty list.

@@ -1,13 +1,12 @@
 //! The session's rules, in order and by name.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Visit;
 use crate::rules::{Restriction, Rule, Selection};
+use crate::stg::{Grammar, Handle};
 use crate::syntax::{Error, Name, quote};
 
 /// What imported files have said, and the rules do not.
@@ -20,7 +19,7 @@ pub struct LeftOut {
 }
 
 impl LeftOut {
-    pub(in crate::session) fn add(&mut self, more: &Self) {
+    pub fn add(&mut self, more: &Self) {
         self.skipped += more.skipped;
         self.restrictions.extend(&more.restrictions);
     }
@@ -35,43 +34,75 @@ impl LeftOut {
 
 #[derive(Clone, Default)]
 pub struct Rules {
-    list: Rc<Vec<Rule>>,
+    list: Vec<Handle<Rule>>,
     numbers: FxHashMap<Arc<str>, usize>,
     /// The names of each group's rules.
     pub groups: BTreeMap<String, Vec<Arc<str>>>,
     pub left_out: LeftOut,
-    /// Counts the changes.
-    pub(in crate::session) version: usize,
+    version: usize,
 }
 
 impl Rules {
-    pub fn all(&self) -> &[Rule] {
+    pub fn len(&self) -> usize {
+        self.list.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.list.is_empty()
+    }
+
+    pub fn get(&self, number: usize) -> Rule {
+        self.list[number].get()
+    }
+
+    /// A copy of all rules, in order.
+    pub fn all(&self) -> Vec<Rule> {
+        self.list.iter().map(Handle::get).collect()
+    }
+
+    pub fn handles(&self) -> &[Handle<Rule>] {
         &self.list
+    }
+
+    /// The names of all rules, in order.
+    pub fn names(&self) -> impl Iterator<Item = Arc<str>> {
+        self.list.iter().map(|rule| rule.borrow().name.clone())
+    }
+
+    /// A number that grows whenever a rule is added or removed.
+    pub fn version(&self) -> usize {
+        self.version
     }
 
     /// Whether some rule is relative: one that its file allows to be used for ever.
     pub fn has_relative(&self) -> bool {
-        self.list.iter().any(|rule| rule.is_relative)
+        self.list.iter().any(|rule| rule.borrow().is_relative)
     }
 
     pub fn number(&self, name: &str) -> Option<usize> {
         self.numbers.get(name).copied()
     }
 
-    pub(in crate::session) fn resolve(&self, name: &Name) -> Result<usize, Error> {
+    pub fn resolve(&self, name: &Name) -> Result<usize, Error> {
         self.number(&name.value).ok_or_else(|| {
-            Error::at(&name.span, format!("there is no rule `{}`", name.value)).suggest(
-                &name.value,
-                self.list
-                    .iter()
-                    .map(|rule| &*rule.name)
-                    .chain(self.groups.keys().map(String::as_str)),
-            )
+            let names = self
+                .numbers
+                .keys()
+                .map(|rule| &**rule)
+                .chain(self.groups.keys().map(String::as_str));
+            Error::at(&name.span, format!("there is no rule `{}`", name.value))
+                .suggest(&name.value, names)
         })
     }
 
-    /// The rules that some rules and groups name; with no names, all.
-    pub(in crate::session) fn select(&self, names: &[Name]) -> Result<Selection, Error> {
+    /// The rules that some names of rules and groups stand for. No names stand for all rules.
+    pub fn select(&self, names: &[Name]) -> Result<Selection, Error> {
+        let numbers = self.numbers_of(names)?;
+        Ok(Selection((!names.is_empty()).then(|| numbers.into())))
+    }
+
+    /// The numbers of the rules that some names of rules and groups stand for, in order.
+    pub fn numbers_of(&self, names: &[Name]) -> Result<Vec<usize>, Error> {
         let mut numbers = Vec::new();
         for name in names {
             match self.groups.get(&name.value).filter(|_| self.number(&name.value).is_none()) {
@@ -81,7 +112,7 @@ impl Rules {
         }
         numbers.sort_unstable();
         numbers.dedup();
-        Ok(Selection((!names.is_empty()).then(|| numbers.into())))
+        Ok(numbers)
     }
 
     /// The command that defines a group.
@@ -92,7 +123,7 @@ impl Rules {
 
     /// Adds a rule, under a fresh name if its own is empty. Gives its number, and the rule that
     /// had its name.
-    pub(in crate::session) fn add(&mut self, mut rule: Rule) -> (usize, Option<Rule>) {
+    pub(super) fn add(&mut self, grammar: &mut Grammar, mut rule: Rule) -> (usize, Option<Rule>) {
         self.version += 1;
         let mut candidate = self.list.len();
         while rule.name.is_empty() {
@@ -102,17 +133,17 @@ impl Rules {
                 rule.name = name.into();
             }
         }
-        let list = Rc::make_mut(&mut self.list);
-        let number = *self.numbers.entry(rule.name.clone()).or_insert(list.len());
-        if number < list.len() {
-            return (number, Some(std::mem::replace(&mut list[number], rule)));
+        let number = *self.numbers.entry(rule.name.clone()).or_insert(self.list.len());
+        let rule = grammar.hold(rule);
+        if let Some(old) = self.list.get_mut(number) {
+            return (number, Some(std::mem::replace(old, rule).get()));
         }
-        list.push(rule);
+        self.list.push(rule);
         (number, None)
     }
 
-    pub(in crate::session) fn remove(&mut self, number: usize) -> Rule {
-        let rule = Rc::make_mut(&mut self.list).remove(number);
+    pub(super) fn remove(&mut self, number: usize) -> Rule {
+        let rule = self.list.remove(number).get();
         self.version += 1;
         self.numbers.remove(&rule.name);
         if self.list.is_empty() {
@@ -122,14 +153,5 @@ impl Rules {
         self.groups.retain(|_, group| !group.is_empty());
         self.numbers.values_mut().filter(|later| **later > number).for_each(|later| *later -= 1);
         rule
-    }
-
-    pub(in crate::session) fn visit(&mut self, visit: &mut Visit) {
-        for rule in Rc::make_mut(&mut self.list) {
-            *rule = rule.map(|mut id| {
-                visit(&mut id);
-                id
-            });
-        }
     }
 }

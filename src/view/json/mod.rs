@@ -13,12 +13,13 @@ use super::matches::position;
 use super::productions::Productions;
 use super::style::Look;
 use super::text::{LISTED_PRODUCTIONS, SHOWN, printer, settings, write_text};
+use crate::derive::{Searched, StepKind};
 use crate::rules::{Relation, Rule};
-use crate::session::{End, Explored, Found, Joined, Match, Note, Outcome, Session, Steps};
-use crate::step::Reason;
+use crate::session::{End, Explored, Found, Note, Outcome, SessionView, Steps};
+use crate::step::{Match, Reason};
 use crate::stg::{Id, Marks, Position, Symbol, Term};
 use crate::submatch::Class;
-use crate::syntax::{Spelling, StepKind, Writer, position_text};
+use crate::syntax::{Spelling, Writer, position_text};
 
 pub type Object = Map<String, Value>;
 
@@ -46,7 +47,7 @@ pub fn failure_object(mut object: Object, failure: &Diagnostic) -> Object {
 
 /// Writes one line: the keys of `object`, and those of the outcome.
 pub fn write_json(
-    session: &mut Session,
+    session: &mut SessionView,
     mut object: Object,
     outcome: &Outcome,
     output: &mut dyn Write,
@@ -71,19 +72,19 @@ pub fn write_json(
     });
     session.grammar.budget = Default::default();
     write!(output, "{},\"term\":\"", &line[..line.len() - 1])?;
-    writer.write(&mut session.grammar, *id, output)?;
+    writer.write(session.grammar, *id, output)?;
     output.write_all(b"\"}\n")
 }
 
-struct Fields<'a> {
-    session: &'a mut Session,
+struct Fields<'a, 'b> {
+    session: &'a mut SessionView<'b>,
     writer: Option<Writer>,
     sketcher: Sketcher,
 }
 
-impl Fields<'_> {
+impl Fields<'_, '_> {
     fn of(&mut self, outcome: &Outcome) -> io::Result<Value> {
-        let state = &self.session.state;
+        let state = self.session.state;
         Ok(match outcome {
             Outcome::Variables(names) => json!({"variables": names}),
             Outcome::Named { name, index: Some(index), .. } => {
@@ -94,7 +95,7 @@ impl Fields<'_> {
             Outcome::Evaluated { term, steps } => {
                 json!({"term": self.side(*term), "steps": steps.to_string()})
             }
-            Outcome::Rule(number) => json!({"rule": *state.rules.all()[*number].name}),
+            Outcome::Rule(number) => json!({"rule": *state.rules.get(*number).name}),
             Outcome::Group(name, rules) => json!({"name": name, "rules": rules}),
             Outcome::Why { place, reason, .. } => {
                 let (kind, index) = match reason {
@@ -115,15 +116,16 @@ impl Fields<'_> {
                 json!({"steps": steps.to_string(), "counts": counts})
             }
             Outcome::Graph(Explored { graph, terms }) => {
+                let terms = terms.borrow();
                 let normal_forms: Value =
                     graph.normal_forms.iter().map(|&state| self.side(terms[state])).collect();
                 json!({"states": terms.len(), "edges": graph.edges, "cyclic": graph.is_cyclic, "exhausted": graph.cut_off == 0, "normal_forms": normal_forms})
             }
-            Outcome::Joined(Joined { derivations, exhausted, .. }) => {
+            Outcome::Joined(Searched { derivation: derivations, exhausted, .. }) => {
                 let term = derivations
                     .as_ref()
                     .and_then(|both| both[0].last())
-                    .map(|&end| state.history.states[end].term);
+                    .map(|&end| state.history.states[end].term());
                 json!({"found": term.is_some(), "exhausted": exhausted, "term": term.map(|term| self.side(term)), "derivations": derivations})
             }
             Outcome::Unified(answer) => self.unified(answer),
@@ -156,7 +158,7 @@ impl Fields<'_> {
                     .map(|states| states.last().unwrap_or(&state.history.current));
                 json!({
                     "found": goal.is_some(),
-                    "steps": search.steps(&state.history).to_string(),
+                    "steps": state.history.steps_to(search.derivation.as_deref().unwrap_or_default()).to_string(),
                     "states": search.states,
                     "exhausted": search.exhausted,
                     "goal": goal,
@@ -197,14 +199,14 @@ impl Fields<'_> {
         let (id, state) = match outcome {
             Outcome::Size(id) | Outcome::Evaluated { term: Term(id), .. } => (*id, None),
             Outcome::Matched(_) | Outcome::Found(_) => {
-                (history.states[history.current].term.0, None)
+                (history.states[history.current].term().0, None)
             }
             Outcome::Started
             | Outcome::Stepped(_)
             | Outcome::Normalized { .. }
             | Outcome::Compressed { .. }
             | Outcome::Moved { .. } => {
-                (history.states[history.current].term.0, Some(history.current))
+                (history.states[history.current].term().0, Some(history.current))
             }
             _ => return Value::Null,
         };
@@ -280,7 +282,7 @@ impl Fields<'_> {
 
     /// A term as it can be typed, if that is short.
     fn exact(&mut self, term: Term) -> Option<String> {
-        let Session { grammar, state, .. } = self.session;
+        let SessionView { grammar, state, .. } = self.session;
         if grammar.size(term) <= PLAIN_NODES.into() {
             let writer =
                 self.writer.get_or_insert_with(|| Writer::new(&state.signature, Spelling::Tight));
@@ -297,7 +299,7 @@ impl Fields<'_> {
     /// Where the target has the first occurrence of a variable's value, unless a condition
     /// has bound it.
     fn binding_position(&mut self, found: &Match, variable: Symbol) -> Option<Position> {
-        let grammar = &mut self.session.grammar;
+        let grammar = &mut *self.session.grammar;
         let gap = grammar.constant(Symbol::GAP);
         // The gap stands for the variable; all before its first occurrence is as in the target.
         let marked = grammar.substitute(found.pattern.0, Marks::VARIABLE, |leaf| {
@@ -308,8 +310,8 @@ impl Fields<'_> {
 
     fn steps(&mut self, steps: &Steps) -> Value {
         let mut object = json!({"steps": steps.count.to_string(), "rule": null, "index": null});
-        if let (Some(last), Value::Object(object)) = (steps.taken.last(), &mut object) {
-            let before = self.session.state.history.states[last.state].parent.unwrap_or_default();
+        if let (Some((state, last)), Value::Object(object)) = (steps.taken.last(), &mut object) {
+            let before = self.session.state.history.states[*state].parent.unwrap_or_default();
             merge(object, self.occurrence(&last.redex, &format!("${before}")));
         }
         if steps.kind != StepKind::Single {
@@ -343,7 +345,7 @@ impl Fields<'_> {
             "left": self.side(rule.left),
             "right": self.side(rule.right),
             "conditions": conditions,
-            "class": Class::of(&mut self.session.grammar, rule.left).name(),
+            "class": Class::of(self.session.grammar, rule.left).name(),
         })
     }
 
@@ -355,7 +357,7 @@ impl Fields<'_> {
         let history = &self.session.state.history;
         let (stages, current) = (history.states.clone(), history.current);
         let states = stages.iter().enumerate().map(|(state, stage)| {
-            let mut object = self.sizes(stage.term.0);
+            let mut object = self.sizes(stage.term().0);
             object["state"] = state.into();
             object["parent"] = stage.parent.into();
             object["by"] = action(&stage.origin, usize::MAX).into();

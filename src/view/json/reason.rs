@@ -11,7 +11,7 @@ use crate::stg::{Symbol, Term};
 use crate::syntax::position_text;
 use crate::view::reason::{confluence_words, termination_words};
 
-impl Fields<'_> {
+impl Fields<'_, '_> {
     pub(super) fn unified(&mut self, answer: &Result<Vec<(Symbol, Term)>, Obstacle>) -> Value {
         let reason = match answer {
             Ok(bindings) => {
@@ -104,7 +104,7 @@ impl Fields<'_> {
         &mut self,
         Completion { order, ending, rounds, .. }: &Completion,
     ) -> Value {
-        let mut object = json!({"completed": matches!(ending, Ending::Completed), "rules": self.session.state.rules.all().len(), "order": self.order(order), "rounds": rounds});
+        let mut object = json!({"completed": matches!(ending, Ending::Completed), "rules": self.session.state.rules.len(), "order": self.order(order), "rounds": rounds});
         if let Ending::Unorientable([left, right]) = *ending {
             object["equation"] = json!({"left": self.side(left), "right": self.side(right)});
         }
