@@ -16,9 +16,9 @@ use crate::formats::{Format, pasted, read_text};
 pub use crate::host::Browser;
 use crate::host::{BROWSER, add_file, emit};
 use crate::runner::{Console, Heading, Narration, Runner, Source, titles};
-use crate::session::{Outcome, Session, SessionView, State};
+use crate::session::{Outcome, Session, SessionView, State, entry};
 use crate::stg::Stop;
-use crate::syntax::{END_MARK, entry, opening, quote};
+use crate::syntax::{END_MARK, opening, quote};
 use crate::view::{Diagnostic, Look, Style, action, failure_object, write_json, write_text};
 
 /// The boxes of the grammar's picture, the states that are listed, and those that are plotted.

@@ -1,10 +1,8 @@
 //! The words that can finish a line, and whether it needs another.
 
-use crate::runner::DEMOS;
-use crate::session::State;
-use crate::syntax::{
-    COMMANDS, Entry, Splitter, TOPICS, command_word, entry, is_word_character, quote,
-};
+use crate::runner::{DEMOS, Splitter};
+use crate::session::{COMMANDS, Entry, State, TOPICS, entry};
+use crate::syntax::{command_word, is_word_character, quote};
 
 /// The command that the cursor is in, up to the cursor.
 pub fn last_command(before: &str) -> &str {
@@ -66,7 +64,7 @@ pub fn candidates(state: &State, before: &str) -> (usize, Vec<String>) {
         Some(entry) if entry.takes_file() => Vec::new(),
         Some(entry) => vocabulary(state, entry, earlier),
         None if earlier.is_empty() => COMMANDS.iter().map(|entry| entry.name.into()).collect(),
-        None => vocabulary(state, crate::syntax::entry("eval").expect("it is a command"), earlier),
+        None => vocabulary(state, crate::session::entry("eval").expect("it is a command"), earlier),
     };
     words.retain(|candidate| candidate.starts_with(word));
     words.sort_unstable();

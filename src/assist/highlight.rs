@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::session::{Meaning, State};
-use crate::syntax::{Entry, entry, is_word_character};
+use crate::session::{Entry, Meaning, State, entry};
+use crate::syntax::is_word_character;
 use crate::view::{Look, Style};
 
 /// The colour of a name that the session knows.

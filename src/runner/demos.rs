@@ -1,8 +1,9 @@
 //! The scripts of `sessions/`, built in, and how they are played.
 
+use super::splitter::Splitter;
 use super::{Console, Flow, Halt, Narration, Runner, Site, Source};
 use crate::session::{Outcome, Session};
-use crate::syntax::{Error, Name, Splitter};
+use crate::syntax::{Error, Name};
 
 macro_rules! demos {
     ($($name:literal),*) => {

@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{bail, ensure};
 
+use super::splitter::statements;
 use super::{Console, Flow, Halt, Runner, Site, Source};
 use crate::export::{Exported, Exporter};
 use crate::formats::{Format, Text, extension, read_text};
 use crate::host::{self, write_file};
 use crate::session::{self, Note, Outcome, Session, Transaction};
-use crate::syntax::{Error, Name, parse, statements};
+use crate::syntax::{Error, Name, parse};
 
 const DEEPEST_LOAD: usize = 64;
 

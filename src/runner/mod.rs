@@ -6,6 +6,7 @@ mod files;
 mod recovery;
 mod save;
 mod script;
+mod splitter;
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -16,6 +17,7 @@ pub use self::demos::DEMOS;
 pub use self::demos::titles;
 pub use self::recovery::Recovery;
 pub use self::script::Reading;
+pub use self::splitter::{Splitter, statements};
 use crate::export::{export, export_graph};
 use crate::session::{Note, Outcome, Session, State, Transaction, execute};
 use crate::syntax::{self, Command, Error, Expression, Request, Statement, command_word};
@@ -132,7 +134,8 @@ impl<C: Console> Runner<C> {
         let is_slip = word.starts_with(char::is_alphabetic)
             && !is_known
             && (after.is_empty() || after.starts_with(syntax::is_word_character));
-        (syntax::entry(word).is_none() && !is_slip).then(|| syntax::parse_bare_term(text))?
+        (crate::session::entry(word).is_none() && !is_slip)
+            .then(|| syntax::parse_bare_term(text))?
     }
 
     fn tolerate(&self, flow: Flow) -> Flow {

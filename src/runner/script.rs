@@ -1,8 +1,9 @@
 //! Running a script line by line, and noticing that a saved session was cut short.
 
+use super::splitter::Splitter;
 use super::{Console, Flow, Halt, Runner, Site, Source};
 use crate::session::{Note, SaveFormat};
-use crate::syntax::{FORMAT, Splitter, Statement, format_of, is_cut_header, is_end_mark};
+use crate::syntax::{FORMAT, Statement, format_of, is_cut_header, is_end_mark};
 use crate::view::clip;
 
 /// The columns of a command that a warning quotes.

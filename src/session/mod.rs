@@ -18,7 +18,7 @@ mod transaction;
 mod view;
 
 pub use self::caveats::incomplete_export;
-pub use self::commands::{execute, import, print};
+pub use self::commands::{COMMANDS, Entry, TOPICS, entry, execute, import, print};
 pub use self::journal::{SaveFormat, symbol_parts};
 pub use self::limits::{Limits, parse_memory, parse_seconds};
 pub use self::order::order_text;

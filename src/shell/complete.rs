@@ -16,7 +16,7 @@ use crate::assist::{
     LONGEST_COLOURED, PROMPT, candidates, goes_on, highlight, last_command, style_of,
 };
 use crate::runner::Runner;
-use crate::syntax::{Entry, entry};
+use crate::session::{Entry, entry};
 use crate::view::{Look, Style, clip, columns};
 
 pub struct Assistant<'a> {

@@ -14,8 +14,7 @@ use super::complete::Assistant;
 use super::terminal::Terminal;
 use crate::assist::PROMPT;
 use crate::formats::pasted;
-use crate::runner::{Flow, Halt, Recovery, Runner, Source};
-use crate::syntax::statements;
+use crate::runner::{Flow, Halt, Recovery, Runner, Source, statements};
 use crate::view::Style;
 
 const HISTORY_LINES: usize = 2000;

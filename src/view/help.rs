@@ -2,7 +2,7 @@
 
 use super::style::{Style, columns, pad, wrap};
 use super::text::Page;
-use crate::syntax::{COMMANDS, Entry, TOPICS, entry};
+use crate::session::{COMMANDS, Entry, TOPICS, entry};
 
 impl Page<'_, '_> {
     pub fn help(&mut self, topic: Option<&str>) {

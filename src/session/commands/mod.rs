@@ -10,13 +10,15 @@ mod notation;
 mod reason;
 mod rewrite;
 mod shell;
+mod table;
 
 pub use self::files::import;
 pub use self::inspect::print;
+pub use self::table::{COMMANDS, Entry, TOPICS, entry};
 use super::hints::note_new_symbols;
 use super::outcome::{Direction, Outcome};
 use super::transaction::Transaction;
-use crate::syntax::{COMMANDS, Command, Error, Name, Statement, TOPICS, entry};
+use crate::syntax::{Command, Error, Name, Statement};
 
 /// Carries out the command of a statement, and enters it in the journal if it has changed the state.
 pub fn execute(

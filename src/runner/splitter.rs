@@ -1,42 +1,7 @@
 //! Cutting text into commands, line by line.
 
-use super::names::command_word;
-use super::table::entry;
-use super::tokens::is_blank;
-
-/// One command's text, and where it starts.
-#[derive(Clone, Debug, Default)]
-pub struct Statement {
-    pub text: String,
-    /// From 1.
-    pub line: usize,
-    /// From 1, in characters.
-    pub column: usize,
-    /// The lines above it that start with [`STORED`], without that.
-    pub stored: String,
-}
-
-/// Starts the comments in which a saved session holds the result of the next command.
-pub const STORED: &str = "#:";
-
-impl From<&str> for Statement {
-    fn from(text: &str) -> Self {
-        Self { text: text.into(), line: 1, column: 1, stored: String::new() }
-    }
-}
-
-impl Statement {
-    /// The line and column of a byte of the text.
-    pub fn place(&self, offset: usize) -> (usize, usize) {
-        let before = &self.text[..offset];
-        match before.rsplit_once('\n') {
-            Some((earlier, last)) => {
-                (self.line + earlier.matches('\n').count() + 1, last.chars().count() + 1)
-            }
-            None => (self.line, self.column + before.chars().count()),
-        }
-    }
-}
+use crate::session::entry;
+use crate::syntax::{STORED, Statement, command_word, is_blank};
 
 /// A command ends at `;`, or at the end of a line with no open parenthesis.
 #[derive(Default)]

@@ -8,10 +8,10 @@ use super::error::{Advice, Error, Name};
 use super::fixity::{Associativity, Fixity};
 use super::names::command_word;
 use super::reader::{Numbers, Parts, Reader, Result, Rule};
-use super::table::{COMMANDS, entry};
 use super::tokens::Expression;
 use crate::derive::StepKind;
 use crate::rules::{Relation, Restriction};
+use crate::session::{COMMANDS, entry};
 
 const LONGEST_COMMAND: usize = 32 << 20;
 
