@@ -9,8 +9,8 @@ use super::{Console, Flow, Halt, Runner, Site, Source};
 use crate::export::{Exported, Exporter};
 use crate::formats::{Format, Text, extension, read_text};
 use crate::host::{self, write_file};
-use crate::session::{self, Note, Outcome, Session, Transaction};
-use crate::syntax::{Error, Name, parse};
+use crate::session::{self, Note, Outcome, Session, Transaction, parse};
+use crate::syntax::{Error, Name};
 
 const DEEPEST_LOAD: usize = 64;
 

@@ -19,8 +19,8 @@ pub use self::recovery::Recovery;
 pub use self::script::Reading;
 pub use self::splitter::{Splitter, statements};
 use crate::export::{export, export_graph};
-use crate::session::{Note, Outcome, Session, State, Transaction, execute};
-use crate::syntax::{self, Command, Error, Expression, Request, Statement, command_word};
+use crate::session::{self, Command, Note, Outcome, Request, Session, State, Transaction};
+use crate::syntax::{self, Error, Expression, Statement, command_word};
 use crate::view::{self, Diagnostic};
 
 /// Why a script does not go on.
@@ -107,17 +107,13 @@ impl<C: Console> Runner<C> {
         };
         self.console.begin(site.heading());
         let numbers = |name: &str| self.session.state().names.numbers().get(name).cloned();
-        let parse = |()| {
-            bare.map_or_else(
-                || syntax::parse(&statement.text, &numbers),
-                |term| Ok(Command::Eval(term)),
-            )
-        };
+        let parse =
+            |()| bare.map_or_else(|| session::parse(&statement.text, &numbers), session::eval);
         let room = self.session.budget().room_for(syntax::parsing_bytes(&statement.text));
         let flow = match room.map_err(Error::from).and_then(parse) {
             Ok(Command::Request(request)) => self.request(site, &request),
-            Ok(command) => {
-                self.attempt(site, |transaction| execute(transaction, command, statement))
+            Ok(Command::Action(action)) => {
+                self.attempt(site, |transaction| action.run(transaction, statement))
             }
             Err(error) => self.fail(site, &error),
         };
@@ -134,8 +130,7 @@ impl<C: Console> Runner<C> {
         let is_slip = word.starts_with(char::is_alphabetic)
             && !is_known
             && (after.is_empty() || after.starts_with(syntax::is_word_character));
-        (crate::session::entry(word).is_none() && !is_slip)
-            .then(|| syntax::parse_bare_term(text))?
+        (session::entry(word).is_none() && !is_slip).then(|| syntax::parse_bare_term(text))?
     }
 
     fn tolerate(&self, flow: Flow) -> Flow {

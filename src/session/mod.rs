@@ -18,7 +18,11 @@ mod transaction;
 mod view;
 
 pub use self::caveats::incomplete_export;
-pub use self::commands::{COMMANDS, Entry, TOPICS, entry, execute, import, print};
+#[cfg(test)]
+pub use self::commands::run;
+pub use self::commands::{
+    COMMANDS, Command, Entry, Request, TOPICS, entry, eval, import, parse, print,
+};
 pub use self::journal::{SaveFormat, symbol_parts};
 pub use self::limits::{Limits, parse_memory, parse_seconds};
 pub use self::order::order_text;

@@ -1,17 +1,17 @@
-//! From one command's text to a [`Command`].
+//! Reading what follows a command's word: terms, names, counts and options.
 
 use dashu_int::UBig;
 use pest::iterators::Pair;
 
 use super::command::*;
-use super::error::{Advice, Error, Name};
+use super::error::{Error, Name, Spanned};
 use super::fixity::{Associativity, Fixity};
 use super::names::command_word;
 use super::reader::{Numbers, Parts, Reader, Result, Rule};
 use super::tokens::Expression;
 use crate::derive::StepKind;
 use crate::rules::{Relation, Restriction};
-use crate::session::{COMMANDS, entry};
+use crate::stg::Position;
 
 const LONGEST_COMMAND: usize = 32 << 20;
 
@@ -20,7 +20,7 @@ pub fn parsing_bytes(text: &str) -> usize {
     48 * text.len().min(LONGEST_COMMAND)
 }
 
-/// A text that is only a term, as the command `eval` of it.
+/// The term that a text is, if it is nothing more.
 pub fn parse_bare_term(text: &str) -> Option<Expression> {
     let reader = Reader { text, offset: 0, usage: "", numbers: &|_| None };
     reader.term(reader.read(Rule::one_term).ok()?.next(Rule::term)).ok()
@@ -28,222 +28,165 @@ pub fn parse_bare_term(text: &str) -> Option<Expression> {
 
 /// The order that the text of an `order` command gives.
 pub fn parse_order(text: &str) -> Option<OrderText> {
-    match parse(text, &|_| None) {
-        Ok(Command::Order(OrderChoice::Given(order))) => Some(order),
+    match Arguments::of(text, Rule::order, "", &|_| None).ok()?.order().ok()? {
+        OrderChoice::Given(order) if command_word(text) == "order" => Some(order),
         _ => None,
     }
 }
 
-pub fn parse(text: &str, numbers: Numbers) -> Result<Command> {
-    let word = command_word(text);
-    let Some(entry) = entry(word) else {
-        let shown: String = word.chars().take(40).collect();
-        let error =
-            Error::at(&(0..word.len()), format!("unknown command `{}`", shown.escape_debug()));
-        let mut error = error.suggest(word, COMMANDS.iter().map(|entry| entry.name));
-        let is_term = text[word.len()..].starts_with(['(', '^']);
-        error.advice.get_or_insert(if is_term {
-            Advice::TermNeedsCommand
-        } else {
-            Advice::ListCommands
-        });
-        return Err(error);
-    };
-    if text.len() > LONGEST_COMMAND {
-        return Err(Error::new(format!(
-            "this command is too long: the limit is {} MiB",
-            LONGEST_COMMAND >> 20
-        )));
+/// The arguments of one command. Each method takes the next of them, so they are asked for in the
+/// order in which the command's rule in the grammar has them.
+pub struct Arguments<'a> {
+    reader: Reader<'a>,
+    parts: Parts<'a>,
+}
+
+impl<'a> Arguments<'a> {
+    /// Parses all that follows the first word of `text` by a rule of the grammar. An error quotes
+    /// the `usage`.
+    pub fn of(
+        text: &'a str,
+        rule: Rule,
+        usage: &'static str,
+        numbers: Numbers<'a>,
+    ) -> Result<Self> {
+        if text.len() > LONGEST_COMMAND {
+            let mebibytes = LONGEST_COMMAND >> 20;
+            return Err(Error::new(format!(
+                "this command is too long: the limit is {mebibytes} MiB"
+            )));
+        }
+        let reader = Reader { text, offset: command_word(text).len(), usage, numbers };
+        Ok(Self { parts: reader.read(rule)?, reader })
     }
-    let reader = Reader { text, offset: word.len(), usage: entry.usage, numbers };
-    reader.command(entry.name)
+
+    /// Whether the word that this rule stands for comes next.
+    pub fn has(&mut self, keyword: Rule) -> bool {
+        self.parts.maybe(keyword).is_some()
+    }
+
+    pub fn term(&mut self) -> Result<Expression> {
+        self.reader.term(self.parts.next(Rule::term))
+    }
+
+    pub fn optional_term(&mut self) -> Result<Option<Expression>> {
+        self.reader.optional(&mut self.parts, Rule::term, Reader::term)
+    }
+
+    pub fn two_terms(&mut self) -> Result<[Expression; 2]> {
+        Ok([self.term()?, self.term()?])
+    }
+
+    pub fn name(&mut self) -> Name {
+        self.reader.name(self.parts.next(Rule::name))
+    }
+
+    pub fn number_name(&mut self) -> Name {
+        self.reader.name(self.parts.next(Rule::number_name))
+    }
+
+    /// The names in the list that this rule stands for.
+    pub fn names(&mut self, list: Rule) -> Vec<Name> {
+        self.reader.names(self.parts.next(list))
+    }
+
+    /// Two names, or none for the word `off`.
+    pub fn two_names(&mut self) -> Option<[Name; 2]> {
+        let first = self.parts.maybe(Rule::name)?;
+        Some([self.reader.name(first), self.name()])
+    }
+
+    pub fn count(&mut self) -> Result<Spanned<UBig>> {
+        self.reader.spanned(self.parts.next(Rule::count), Reader::number)
+    }
+
+    pub fn optional_count(&mut self) -> Result<Option<UBig>> {
+        self.reader.optional(&mut self.parts, Rule::count, Reader::number)
+    }
+
+    /// `[limit N]`
+    pub fn limit(&mut self) -> Result<Option<UBig>> {
+        self.reader.optional(&mut self.parts, Rule::limit, Reader::counted)
+    }
+
+    /// `[at POS]`
+    pub fn at(&mut self) -> Result<Option<Spanned<Position>>> {
+        self.reader.optional(&mut self.parts, Rule::at, Reader::at)
+    }
+
+    /// `[by RULES]`
+    pub fn by(&mut self) -> Vec<Name> {
+        self.reader.by(self.parts.maybe(Rule::by))
+    }
+
+    /// An `option` that has a count, and `[by RULES]`, in either order.
+    pub fn count_and_rules(&mut self, option: Rule) -> Result<(Option<UBig>, Vec<Name>)> {
+        let early = self.by();
+        let count = self.reader.optional(&mut self.parts, option, Reader::counted)?;
+        Ok((count, if early.is_empty() { self.by() } else { early }))
+    }
+
+    /// `[depth N] [by RULES]`
+    pub fn reach(&mut self) -> Result<Reach> {
+        let (depth, by) = self.count_and_rules(Rule::depth)?;
+        Ok(Reach { depth: depth.and_then(|depth| depth.try_into().ok()).unwrap_or(u64::MAX), by })
+    }
+
+    pub fn strategy(&mut self) -> StrategyWords {
+        strategy(self.parts.maybe(Rule::strategy))
+    }
+
+    /// A file's name, without its quotes.
+    pub fn path(&mut self) -> Name {
+        let path = self.parts.maybe(Rule::path);
+        let mut name = self.reader.text(path.unwrap_or_else(|| self.parts.next(Rule::quoted_path)));
+        name.value = name.value.trim_matches(['"', '“', '”']).into();
+        name
+    }
+
+    /// Any text without blanks, if some comes next.
+    pub fn word(&mut self) -> Option<Name> {
+        self.parts.maybe(Rule::text).map(|word| self.reader.text(word))
+    }
+
+    /// The name of a setting and its new value, if they are given.
+    pub fn setting(&mut self) -> Option<(Name, Name)> {
+        Some((self.word()?, self.reader.text(self.parts.next(Rule::value))))
+    }
+
+    /// `NAME[{INDEX}] = TERM`
+    pub fn definition(&mut self) -> Result<(Name, Option<MemberIndex>, Expression)> {
+        self.reader.definition(self.parts.next(Rule::definition))
+    }
+
+    pub fn rule(&mut self) -> Result<RuleText> {
+        self.reader.rule(self.parts.next(Rule::rewrite_rule))
+    }
+
+    /// The parts of a `system` block.
+    pub fn system_parts(&mut self) -> Result<Vec<Part>> {
+        self.parts.0.by_ref().filter_map(|pair| self.reader.part(pair).transpose()).collect()
+    }
+
+    /// `left|right|none N`
+    pub fn fixity(&mut self) -> Result<Fixity> {
+        self.reader.fixity(&mut self.parts)
+    }
+
+    pub fn order(&mut self) -> Result<OrderChoice> {
+        self.reader.order(&mut self.parts)
+    }
+
+    pub fn step_options(&mut self) -> Result<StepOptions> {
+        self.reader.step(&mut self.parts)
+    }
+
+    pub fn expectation(&mut self) -> Result<Expectation> {
+        self.reader.expectation(&mut self.parts)
+    }
 }
 
 impl<'a> Reader<'a> {
-    fn command(&self, name: &str) -> Result<Command> {
-        let bare = |command| self.read(Rule::nothing).map(|_| command);
-        let optional_term =
-            || self.optional(&mut self.read(Rule::any_term)?, Rule::term, Self::term);
-        let optional_count =
-            || self.optional(&mut self.read(Rule::any_count)?, Rule::count, Self::number);
-        let normalize = |command: fn(StrategyWords, Vec<Name>) -> Command| {
-            let mut parts = self.read(Rule::normalize)?;
-            Ok::<_, Error>(command(
-                strategy(parts.maybe(Rule::strategy)),
-                self.by(parts.maybe(Rule::by)),
-            ))
-        };
-        let count = || self.spanned(self.read(Rule::one_count)?.next(Rule::count), Self::number);
-        let topic = || {
-            Ok::<_, Error>(self.read(Rule::topic)?.maybe(Rule::text).map(|pair| self.text(pair)))
-        };
-        let file = |request: fn(Name) -> Request| {
-            Ok::<_, Error>(Command::Request(request(self.path(self.read(Rule::file)?))))
-        };
-        let two_names = || {
-            let mut parts = self.read(Rule::two_names)?;
-            Ok::<_, Error>(
-                parts
-                    .maybe(Rule::name)
-                    .map(|first| [first, parts.next(Rule::name)].map(|name| self.name(name))),
-            )
-        };
-        Ok(match name {
-            "vars" => Command::Vars(self.names(self.read(Rule::names)?.next(Rule::variables))),
-            "let" => {
-                let (name, index, value) =
-                    self.definition(self.read(Rule::let_command)?.next(Rule::definition))?;
-                Command::Let(name, index, value)
-            }
-            "number" => {
-                let mut parts = self.read(Rule::number_command)?;
-                Command::Number(
-                    self.name(parts.next(Rule::number_name)),
-                    self.number(parts.next(Rule::count))?,
-                )
-            }
-            "infix" => self.infix(self.read(Rule::infix_command)?)?,
-            "numerals" => Command::Numerals(two_names()?),
-            "lists" => Command::Lists(two_names()?),
-            "eval" => Command::Eval(self.term(self.read(Rule::one_term)?.next(Rule::term))?),
-            "rule" => {
-                Command::Rule(self.rule(self.read(Rule::rule_command)?.next(Rule::rewrite_rule))?)
-            }
-            "drop" => Command::Drop(self.name(self.read(Rule::one_name)?.next(Rule::name))),
-            "system" => Command::System(
-                self.read(Rule::system)?
-                    .0
-                    .filter_map(|pair| self.part(pair).transpose())
-                    .collect::<Result<_>>()?,
-            ),
-            "term" => Command::Term(self.term(self.read(Rule::one_term)?.next(Rule::term))?),
-            "match" => {
-                let mut parts = self.read(Rule::match_command)?;
-                Command::Match(
-                    self.term(parts.next(Rule::term))?,
-                    self.optional(&mut parts, Rule::at, Self::at)?,
-                )
-            }
-            "find" => {
-                let mut parts = self.read(Rule::find)?;
-                Command::Find(
-                    self.term(parts.next(Rule::term))?,
-                    self.optional(&mut parts, Rule::limit, Self::counted)?,
-                )
-            }
-            "search" => {
-                let mut parts = self.read(Rule::search)?;
-                Command::Search(self.term(parts.next(Rule::term))?, self.reach(parts)?)
-            }
-            "join" => {
-                let mut parts = self.read(Rule::join)?;
-                Command::Join(
-                    [self.term(parts.next(Rule::term))?, self.term(parts.next(Rule::term))?],
-                    self.reach(parts)?,
-                )
-            }
-            "unify" => {
-                let mut parts = self.read(Rule::equal)?;
-                Command::Unify([
-                    self.term(parts.next(Rule::term))?,
-                    self.term(parts.next(Rule::term))?,
-                ])
-            }
-            "critical" => Command::Critical(self.optional(
-                &mut self.read(Rule::critical)?,
-                Rule::limit,
-                Self::counted,
-            )?),
-            "order" => Command::Order(self.order(self.read(Rule::order)?)?),
-            "terminating" => bare(Command::Terminating)?,
-            "confluent" => bare(Command::Confluent)?,
-            "complete" => Command::Complete(optional_count()?),
-            "graph" => Command::Graph(self.reach(self.read(Rule::graph)?)?),
-            "why" => {
-                let mut parts = self.read(Rule::why)?;
-                Command::Why(
-                    self.name(parts.next(Rule::name)),
-                    self.optional(&mut parts, Rule::at, Self::at)?,
-                )
-            }
-            "group" => {
-                let mut parts = self.read(Rule::group_command)?;
-                Command::Group(
-                    self.name(parts.next(Rule::name)),
-                    self.names(parts.next(Rule::rule_names)),
-                )
-            }
-            "redexes" => {
-                let (limit, by) = self.count_and_rules(self.read(Rule::redexes)?, Rule::limit)?;
-                Command::Redexes(limit, by)
-            }
-            "pick" => {
-                let mut parts = self.read(Rule::pick)?;
-                Command::Pick(
-                    self.spanned(parts.next(Rule::count), Self::number)?,
-                    self.by(parts.maybe(Rule::by)),
-                )
-            }
-            "goto" => Command::Goto(count()?),
-            "strategy" => Command::Strategy(strategy(
-                self.read(Rule::strategy_command)?.maybe(Rule::strategy),
-            )),
-            "normalize" => normalize(Command::Normalize)?,
-            "profile" => normalize(Command::Profile)?,
-            "step" => Command::Step(self.step(self.read(Rule::step)?)?),
-            "undo" => Command::Undo(optional_count()?),
-            "redo" => Command::Redo(optional_count()?),
-            "history" => {
-                Command::History { all: self.read(Rule::history)?.maybe(Rule::all).is_some() }
-            }
-            "equal" => {
-                let mut parts = self.read(Rule::equal)?;
-                Command::Equal(
-                    self.term(parts.next(Rule::term))?,
-                    self.term(parts.next(Rule::term))?,
-                )
-            }
-            "size" => Command::Size(optional_term()?),
-            "print" => Command::Print(optional_term()?),
-            "grammar" => Command::Grammar(optional_term()?),
-            "show" => {
-                let mut parts = self.read(Rule::show)?;
-                let tree = parts.maybe(Rule::tree).is_some();
-                let term = self.optional(&mut parts, Rule::term, Self::term)?;
-                Command::Show { term, at: self.optional(&mut parts, Rule::at, Self::at)?, tree }
-            }
-            "expect" => Command::Expect(self.expectation(self.read(Rule::expect)?)?),
-            "load" => file(Request::Load)?,
-            "import" => file(Request::Import)?,
-            "save" => file(Request::Save)?,
-            "export" => {
-                let mut parts = self.read(Rule::export)?;
-                let request = if parts.maybe(Rule::graph_word).is_some() {
-                    Request::ExportGraph
-                } else {
-                    Request::Export
-                };
-                Command::Request(request(self.path(parts)))
-            }
-            "help" => Command::Help(topic()?),
-            "demo" => Command::Request(Request::Demo(topic()?)),
-            "set" => {
-                let mut parts = self.read(Rule::set)?;
-                Command::Set(
-                    parts
-                        .maybe(Rule::text)
-                        .map(|name| (self.text(name), self.text(parts.next(Rule::value)))),
-                )
-            }
-            "compress" => bare(Command::Compress)?,
-            "rules" => bare(Command::Rules)?,
-            "explain" => bare(Command::Explain)?,
-            "reset" => bare(Command::Reset)?,
-            "recover" => bare(Command::Request(Request::Recover))?,
-            _ => bare(Command::Request(Request::Quit))?,
-        })
-    }
-
     fn definition(&self, pair: Pair<'a, Rule>) -> Result<(Name, Option<MemberIndex>, Expression)> {
         let mut parts = Parts::of(pair);
         let name = self.name(parts.next(Rule::name));
@@ -253,7 +196,7 @@ impl<'a> Reader<'a> {
         Ok((name, general.or(base), self.term(parts.next(Rule::term))?))
     }
 
-    fn infix(&self, mut parts: Parts<'a>) -> Result<Command> {
+    fn fixity(&self, parts: &mut Parts<'a>) -> Result<Fixity> {
         let associativity = match parts.next(Rule::associativity).as_str() {
             "left" => Associativity::Left,
             "right" => Associativity::Right,
@@ -263,10 +206,10 @@ impl<'a> Reader<'a> {
         let Ok(level @ 1..=9) = digits.as_str().parse() else {
             return Err(Error::at(&self.span(&digits), "the levels go from 1, the loosest, to 9"));
         };
-        Ok(Command::Infix(Fixity { level, associativity }, self.names(parts.next(Rule::variables))))
+        Ok(Fixity { level, associativity })
     }
 
-    fn order(&self, mut parts: Parts<'a>) -> Result<OrderChoice> {
+    fn order(&self, parts: &mut Parts<'a>) -> Result<OrderChoice> {
         let Some(kind) = parts.maybe(Rule::kind) else {
             return Ok(parts.maybe(Rule::auto).map_or(OrderChoice::Keep, |_| OrderChoice::Search));
         };
@@ -285,31 +228,8 @@ impl<'a> Reader<'a> {
         Ok(OrderChoice::Given(order))
     }
 
-    fn path(&self, mut parts: Parts<'a>) -> Name {
-        let mut name =
-            self.text(parts.maybe(Rule::path).unwrap_or_else(|| parts.next(Rule::quoted_path)));
-        name.value = name.value.trim_matches(['"', '“', '”']).into();
-        name
-    }
-
     fn by(&self, pair: Option<Pair<'a, Rule>>) -> Vec<Name> {
         pair.map(|pair| self.names(Parts::of(pair).next(Rule::rule_names))).unwrap_or_default()
-    }
-
-    /// An option with a count, and `by`, in either order.
-    fn count_and_rules(
-        &self,
-        mut parts: Parts<'a>,
-        option: Rule,
-    ) -> Result<(Option<UBig>, Vec<Name>)> {
-        let (early, count) =
-            (parts.maybe(Rule::by), self.optional(&mut parts, option, Self::counted)?);
-        Ok((count, self.by(early.or_else(|| parts.maybe(Rule::by)))))
-    }
-
-    fn reach(&self, parts: Parts<'a>) -> Result<Reach> {
-        let (depth, by) = self.count_and_rules(parts, Rule::depth)?;
-        Ok(Reach { depth: depth.and_then(|depth| depth.try_into().ok()).unwrap_or(u64::MAX), by })
     }
 
     fn comparison(&self, pair: Pair<'a, Rule>) -> Result<Comparison> {
@@ -366,9 +286,9 @@ impl<'a> Reader<'a> {
         }))
     }
 
-    fn step(&self, parts: Parts<'a>) -> Result<StepOptions> {
+    fn step(&self, parts: &mut Parts<'a>) -> Result<StepOptions> {
         let mut options = StepOptions::default();
-        for pair in parts.0 {
+        for pair in &mut parts.0 {
             let span = self.span(&pair);
             let repeated = match pair.as_rule() {
                 Rule::count => options.count.replace(self.number(pair)?).is_some(),
@@ -397,16 +317,15 @@ impl<'a> Reader<'a> {
                 || options.at.is_some() && is_all
                 || options.random.is_some() && (is_all || is_placed)
             {
-                return Err(Error::at(
-                    &span,
-                    format!("this option conflicts with an earlier one\nusage: {}", self.usage),
-                ));
+                let mut error = Error::at(&span, "this option conflicts with an earlier one");
+                error.details.push(format!("usage: {}", self.usage));
+                return Err(error);
             }
         }
         Ok(options)
     }
 
-    fn expectation(&self, mut parts: Parts<'a>) -> Result<Expectation> {
+    fn expectation(&self, parts: &mut Parts<'a>) -> Result<Expectation> {
         if let Some(quantity) = parts.maybe(Rule::quantity) {
             let count = self.number(parts.next(Rule::count))?;
             return Ok(match quantity.as_str() {
@@ -416,7 +335,7 @@ impl<'a> Reader<'a> {
             });
         }
         Ok(self
-            .optional(&mut parts, Rule::comparison, Self::comparison)?
+            .optional(parts, Rule::comparison, Self::comparison)?
             .map_or(Expectation::Normal, Expectation::Terms))
     }
 }

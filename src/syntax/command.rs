@@ -1,9 +1,8 @@
-//! Commands as the parser gives them. Names in them are not yet resolved.
+//! The arguments of commands, as the parser gives them. Names in them are not yet resolved.
 
 use dashu_int::UBig;
 
 use super::error::{Name, Spanned};
-use super::fixity::Fixity;
 use super::tokens::Expression;
 use crate::derive::StepKind;
 use crate::rules::{Relation, Restriction};
@@ -126,68 +125,4 @@ pub enum Expectation {
     Steps(UBig),
     Nodes(UBig),
     Normal,
-}
-
-/// A command that reads or writes outside the session, and so is left to the script runner.
-#[derive(Clone, Debug)]
-pub enum Request {
-    Load(Name),
-    Import(Name),
-    Save(Name),
-    Export(Name),
-    ExportGraph(Name),
-    Demo(Option<Name>),
-    Recover,
-    Quit,
-}
-
-#[derive(Clone, Debug)]
-pub enum Command {
-    Vars(Vec<Name>),
-    Let(Name, Option<MemberIndex>, Expression),
-    Number(Name, UBig),
-    Infix(Fixity, Vec<Name>),
-    Numerals(Option<[Name; 2]>),
-    Lists(Option<[Name; 2]>),
-    Eval(Expression),
-    Rule(RuleText),
-    Drop(Name),
-    System(Vec<Part>),
-    Term(Expression),
-    Match(Expression, Option<Spanned<Position>>),
-    Find(Expression, Option<UBig>),
-    Redexes(Option<UBig>, Vec<Name>),
-    Pick(Spanned<UBig>, Vec<Name>),
-    Strategy(StrategyWords),
-    Step(StepOptions),
-    Normalize(StrategyWords, Vec<Name>),
-    Profile(StrategyWords, Vec<Name>),
-    Group(Name, Vec<Name>),
-    Why(Name, Option<Spanned<Position>>),
-    Graph(Reach),
-    Join([Expression; 2], Reach),
-    Unify([Expression; 2]),
-    Critical(Option<UBig>),
-    Order(OrderChoice),
-    Terminating,
-    Confluent,
-    Complete(Option<UBig>),
-    Undo(Option<UBig>),
-    Redo(Option<UBig>),
-    Goto(Spanned<UBig>),
-    History { all: bool },
-    Search(Expression, Reach),
-    Compress,
-    Equal(Expression, Expression),
-    Size(Option<Expression>),
-    Show { term: Option<Expression>, at: Option<Spanned<Position>>, tree: bool },
-    Print(Option<Expression>),
-    Grammar(Option<Expression>),
-    Rules,
-    Expect(Expectation),
-    Explain,
-    Help(Option<Name>),
-    Set(Option<(Name, Name)>),
-    Reset,
-    Request(Request),
 }

@@ -12,7 +12,7 @@ mod statement;
 mod tokens;
 mod write;
 
-pub use arguments::{parse, parse_bare_term, parse_order, parsing_bytes};
+pub use arguments::{Arguments, parse_bare_term, parse_order, parsing_bytes};
 pub use command::*;
 pub use error::{Advice, Cause, Error, Name, Span, Spanned, nearest};
 pub use fixity::Fixity;
@@ -20,6 +20,7 @@ pub use names::{
     command_word, is_decimal, is_word_character, quote, rule_label, rule_list, unquote,
 };
 pub use numbers::{ITERATION_BITS, rough_number, short_number};
+pub use reader::{Numbers, Rule as Syntax};
 pub use saved::{END_MARK, FORMAT, closed_lines, format_of, is_cut_header, is_end_mark, opening};
 pub use statement::{STORED, Statement};
 pub use tokens::{Expression, Token, ends_term, is_blank, is_operator};

@@ -6,7 +6,8 @@ use pest::Parser;
 use pest::error::{ErrorVariant, InputLocation};
 use pest::iterators::{Pair, Pairs};
 
-pub(super) use self::generated::{Grammar, Rule};
+pub(super) use self::generated::Grammar;
+pub use self::generated::Rule;
 use super::error::{Error, Name, Span, Spanned};
 use super::names::{command_word, is_word_character, unquote};
 use super::numbers::Calculator;

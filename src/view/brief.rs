@@ -459,8 +459,7 @@ impl Sketch<'_> {
 
 #[cfg(test)]
 mod tests {
-    use crate::session::{Session, execute};
-    use crate::syntax::parse;
+    use crate::session::{Session, run};
     use crate::view::{Look, write_json, write_text};
 
     /// The value of each variable holds those of all earlier ones, so their heavy paths have about
@@ -472,12 +471,8 @@ mod tests {
         let (later, doubled) =
             (list(|n| format!("x{}", n + 1)), list(|n| format!("g(x{n}, x{n})")));
         let mut session = Session::default();
-        let mut run = |text: String| {
-            let command = parse(&text, &|_| None).unwrap();
-            session
-                .transact(|transaction| execute(transaction, command, &text.as_str().into()))
-                .unwrap()
-        };
+        let mut run =
+            |text: String| session.transact(|transaction| run(transaction, &text)).unwrap();
         run(format!("vars x0, {later}"));
         let outcome = run(format!("unify f({later}), f({doubled})"));
         let mut session = session.view(&[]);

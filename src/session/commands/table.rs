@@ -1,7 +1,14 @@
-//! The one table of commands. Help, completion and the command reference all come from it.
+//! The one table of commands. Parsing, help, completion and the command reference all come from it.
+
+use super::command::{Command, Request, action};
+use super::topics::TOPICS;
+use super::{define, explore, history, inspect, matching, notation, reason, rewrite, shell};
+use crate::session::outcome::{Direction, Outcome};
+use crate::syntax::{Advice, Arguments, Error, Expression, Name, Numbers, Syntax, command_word};
 
 pub struct Entry {
     pub name: &'static str,
+    /// The heading under which `help` lists it.
     pub group: &'static str,
     pub usage: &'static str,
     /// The words that may follow the command, for completion.
@@ -9,6 +16,10 @@ pub struct Entry {
     pub about: &'static str,
     /// Commands that run in a fresh session, one a line.
     pub example: &'static str,
+    /// The rule of `grammar/stgsh.pest` for all that follows the command's word.
+    syntax: Syntax,
+    /// Takes the arguments that this rule has found, and hands them to the command's function.
+    parse: fn(&mut Arguments) -> Result<Command, Error>,
 }
 
 impl Entry {
@@ -22,6 +33,47 @@ pub fn entry(word: &str) -> Option<&'static Entry> {
     COMMANDS.iter().find(|entry| entry.name == name)
 }
 
+/// Reads the text of one command. Named numbers in it have the values that `numbers` gives.
+pub fn parse(text: &str, numbers: Numbers) -> Result<Command, Error> {
+    let word = command_word(text);
+    if let Some(entry) = entry(word) {
+        return (entry.parse)(&mut Arguments::of(text, entry.syntax, entry.usage, numbers)?);
+    }
+    let shown: String = word.chars().take(40).collect();
+    let error = Error::at(&(0..word.len()), format!("unknown command `{}`", shown.escape_debug()));
+    let mut error = error.suggest(word, COMMANDS.iter().map(|entry| entry.name));
+    let is_term = text[word.len()..].starts_with(['(', '^']);
+    error.advice.get_or_insert(if is_term {
+        Advice::TermNeedsCommand
+    } else {
+        Advice::ListCommands
+    });
+    Err(error)
+}
+
+/// Reads and runs a command that needs no script runner.
+#[cfg(test)]
+pub fn run(transaction: &mut crate::session::Transaction, text: &str) -> Result<Outcome, Error> {
+    let Command::Action(action) = parse(text, &|_| None)? else { panic!("{text} needs a runner") };
+    action.run(transaction, &text.into())
+}
+
+/// The command `eval`. At the prompt, a term by itself means this too.
+pub fn eval(term: Expression) -> Result<Command, Error> {
+    action(move |transaction| rewrite::eval(transaction, &term))
+}
+
+/// The command `help`. It stands here because it reads the table.
+fn help(topic: Option<Name>) -> Result<Outcome, Error> {
+    let Some(Name { value, span }) = &topic else { return Ok(Outcome::Help(None)) };
+    let topics = TOPICS.iter().map(|&(name, _)| name);
+    if entry(value).is_some() || topics.clone().any(|name| name == value) {
+        return Ok(Outcome::Help(topic));
+    }
+    let names = COMMANDS.iter().map(|entry| entry.name).chain(topics);
+    Err(Error::at(span, format!("there is no help on `{value}`")).suggest(value, names))
+}
+
 pub static COMMANDS: &[Entry] = &[
     Entry {
         name: "vars",
@@ -31,6 +83,11 @@ pub static COMMANDS: &[Entry] = &[
         about: "Declare variables. Any other unknown name is a function symbol, whose arity is fixed \
             by its first use.",
         example: "vars x y\nrule plus(0, y) -> y",
+        syntax: Syntax::names,
+        parse: |arguments| {
+            let names = arguments.names(Syntax::variables);
+            action(move |transaction| define::vars(transaction, &names))
+        },
     },
     Entry {
         name: "let",
@@ -42,6 +99,11 @@ pub static COMMANDS: &[Entry] = &[
             from `n` and members of smaller index. A member is built when it is used, from the \
             names as they are then.",
         example: "let C = f(a, _)\nlet D = C^(2^50) . g(_)\nsize D(b)",
+        syntax: Syntax::let_command,
+        parse: |arguments| {
+            let (name, index, value) = arguments.definition()?;
+            action(move |transaction| define::name_value(transaction, &name, index, &value))
+        },
     },
     Entry {
         name: "rule",
@@ -53,6 +115,11 @@ pub static COMMANDS: &[Entry] = &[
             binds P's new variables for later conditions and for RIGHT. A name that is taken \
             replaces that rule; a rule without a name gets r1, r2, and so on.",
         example: "vars x y\nrule swap: p(x, y) -> q(y, x) if x != y\nterm p(a, b)\nstep",
+        syntax: Syntax::rule_command,
+        parse: |arguments| {
+            let rule = arguments.rule()?;
+            action(move |transaction| define::rule(transaction, &rule))
+        },
     },
     Entry {
         name: "group",
@@ -62,6 +129,11 @@ pub static COMMANDS: &[Entry] = &[
         about: "Name a set of rules, for `by`. An imported file is a group under its stem, if that \
             name is free.",
         example: "rule r: a -> b\nrule s: a -> c\nrule t: c -> d\ngroup late = s, t\nterm a\nnormalize by late",
+        syntax: Syntax::group_command,
+        parse: |arguments| {
+            let (name, members) = (arguments.name(), arguments.names(Syntax::rule_names));
+            action(move |transaction| define::group(transaction, &name, &members))
+        },
     },
     Entry {
         name: "drop",
@@ -70,6 +142,11 @@ pub static COMMANDS: &[Entry] = &[
         words: &[],
         about: "Remove a rule.",
         example: "rule r: a -> b\ndrop r\nrules",
+        syntax: Syntax::one_name,
+        parse: |arguments| {
+            let name = arguments.name();
+            action(move |transaction| define::drop(transaction, &name))
+        },
     },
     Entry {
         name: "term",
@@ -79,6 +156,11 @@ pub static COMMANDS: &[Entry] = &[
         about: "Set the current term, `$`, and start a new derivation. Variables in it behave as \
             constants.",
         example: "term f(a, _)^(10^30)(b)",
+        syntax: Syntax::one_term,
+        parse: |arguments| {
+            let term = arguments.term()?;
+            action(move |transaction| define::term(transaction, &term))
+        },
     },
     Entry {
         name: "system",
@@ -89,6 +171,11 @@ pub static COMMANDS: &[Entry] = &[
             mean nothing. `save` writes imported files this way, with `(skipped N)` for the rules \
             that were left out, and `(problem innermost)` or the like for what the file asks about.",
         example: "system ((vars n) (rule double(s(n)) -> s(s(double(n)))))\nrules",
+        syntax: Syntax::system,
+        parse: |arguments| {
+            let parts = arguments.system_parts()?;
+            action(move |transaction| define::system(transaction, &parts))
+        },
     },
     Entry {
         name: "infix",
@@ -98,6 +185,11 @@ pub static COMMANDS: &[Entry] = &[
         about: "Make binary symbols infix at level N, from 1, the loosest, to 9. Operators such as + \
             and * are infix already; `help notation` has their levels.",
         example: "infix right 3 and\nshow and(a, and(b, c)) + d",
+        syntax: Syntax::infix_command,
+        parse: |arguments| {
+            let (fixity, names) = (arguments.fixity()?, arguments.names(Syntax::variables));
+            action(move |transaction| notation::infix(transaction, fixity, &names))
+        },
     },
     Entry {
         name: "numerals",
@@ -106,6 +198,11 @@ pub static COMMANDS: &[Entry] = &[
         words: &["off"],
         about: "Read and show a decimal name n, or a power of such, as SUCC^n(ZERO).",
         example: "numerals s 0\nshow s(10^30)",
+        syntax: Syntax::two_names,
+        parse: |arguments| {
+            let names = arguments.two_names();
+            action(move |transaction| notation::numerals(transaction, names))
+        },
     },
     Entry {
         name: "lists",
@@ -114,6 +211,11 @@ pub static COMMANDS: &[Entry] = &[
         words: &["off"],
         about: "Read and show [a, b] as CONS(a, CONS(b, NIL)), and [] as NIL.",
         example: "lists cons nil\nprint [a, b]",
+        syntax: Syntax::two_names,
+        parse: |arguments| {
+            let names = arguments.two_names();
+            action(move |transaction| notation::lists(transaction, names))
+        },
     },
     Entry {
         name: "number",
@@ -122,6 +224,11 @@ pub static COMMANDS: &[Entry] = &[
         words: &[],
         about: "Name a number, for exponents, counts and indices; and, with numerals on, for terms.",
         example: "number N = 10^20\nsize f^(2 * N)(a)",
+        syntax: Syntax::number_command,
+        parse: |arguments| {
+            let (name, value) = (arguments.number_name(), arguments.count()?.value);
+            action(move |transaction| notation::number(transaction, name, value))
+        },
     },
     Entry {
         name: "match",
@@ -130,6 +237,11 @@ pub static COMMANDS: &[Entry] = &[
         words: &["at", "root"],
         about: "Match a pattern at the root of the current term, or at POS.",
         example: "vars x\nterm f^(2^100)(a)\nmatch f^(2^99)(x) at 1^5",
+        syntax: Syntax::match_command,
+        parse: |arguments| {
+            let (pattern, at) = (arguments.term()?, arguments.at()?);
+            action(move |transaction| matching::match_at(transaction, &pattern, at))
+        },
     },
     Entry {
         name: "find",
@@ -139,6 +251,11 @@ pub static COMMANDS: &[Entry] = &[
         about: "Count the positions at which a pattern matches or a rule applies, and list the first \
             N (10) in preorder. Evenly spaced matches share a line.",
         example: "vars x\nterm f(g(_))^(2^100)(a)\nfind g(f(_))^(2^50)(x)",
+        syntax: Syntax::find,
+        parse: |arguments| {
+            let (pattern, limit) = (arguments.term()?, arguments.limit()?);
+            action(move |transaction| matching::find(transaction, &pattern, limit))
+        },
     },
     Entry {
         name: "redexes",
@@ -148,6 +265,11 @@ pub static COMMANDS: &[Entry] = &[
         about: "Count the redexes of all rules, and list the first N (10), numbered for `pick`. Two \
             rules at one position are two redexes.",
         example: "rule a -> b\nrule a -> c\nterm f(a, a)\nredexes",
+        syntax: Syntax::redexes,
+        parse: |arguments| {
+            let (limit, by) = arguments.count_and_rules(Syntax::limit)?;
+            action(move |transaction| matching::redexes(transaction, limit, by))
+        },
     },
     Entry {
         name: "equal",
@@ -156,6 +278,11 @@ pub static COMMANDS: &[Entry] = &[
         words: &[],
         about: "Compare two terms or two contexts.",
         example: "equal f(g(_))^(2^80)(f(a)), f(g(f(_))^(2^80)(a))",
+        syntax: Syntax::equal,
+        parse: |arguments| {
+            let terms = arguments.two_terms()?;
+            action(move |transaction| matching::equal(transaction, &terms))
+        },
     },
     Entry {
         name: "step",
@@ -181,6 +308,11 @@ pub static COMMANDS: &[Entry] = &[
             equal chance, and the same seed gives the same run. `by` takes rules and groups, \
             with commas between them; conditions still use all rules.",
         example: "vars x\nrule r: f(x) -> g(x, b)\nterm f^(2^100)(a)\nstep\nstep parallel",
+        syntax: Syntax::step,
+        parse: |arguments| {
+            let options = arguments.step_options()?;
+            action(move |transaction| rewrite::step(transaction, &options))
+        },
     },
     Entry {
         name: "pick",
@@ -189,6 +321,11 @@ pub static COMMANDS: &[Entry] = &[
         words: &["by"],
         about: "Rewrite the redex that `redexes` numbers K.",
         example: "rule a -> b\nrule a -> c\nterm f(a, a)\npick 4",
+        syntax: Syntax::pick,
+        parse: |arguments| {
+            let (number, by) = (arguments.count()?, arguments.by());
+            action(move |transaction| rewrite::pick(transaction, &number, by))
+        },
     },
     Entry {
         name: "normalize",
@@ -198,6 +335,11 @@ pub static COMMANDS: &[Entry] = &[
         about: "Rewrite to normal form, and count the single steps that the unfolded term would \
             take. Innermost normalization leaps over whole contexts where it can.",
         example: "vars x\nrule r: f(x) -> g(x, b)\nterm f^(2^100)(a)\nnormalize",
+        syntax: Syntax::normalize,
+        parse: |arguments| {
+            let (strategy, by) = (arguments.strategy(), arguments.by());
+            action(move |transaction| rewrite::normalize(transaction, strategy, &by))
+        },
     },
     Entry {
         name: "eval",
@@ -207,6 +349,8 @@ pub static COMMANDS: &[Entry] = &[
         about: "Show the normal form of a term, and leave the derivation alone. At the prompt, a \
             term by itself means this.",
         example: "vars x y\nnumerals s 0\nrule 0 + y -> y\nrule s(x) + y -> s(x + y)\neval 10^30 + 7",
+        syntax: Syntax::one_term,
+        parse: |arguments| eval(arguments.term()?),
     },
     Entry {
         name: "strategy",
@@ -217,6 +361,11 @@ pub static COMMANDS: &[Entry] = &[
             innermost, as at first, or another. At one position, the rule defined \
             first wins.",
         example: "strategy outermost",
+        syntax: Syntax::strategy_command,
+        parse: |arguments| {
+            let strategy = arguments.strategy();
+            action(move |transaction| rewrite::strategy(transaction, strategy))
+        },
     },
     Entry {
         name: "compress",
@@ -226,6 +375,8 @@ pub static COMMANDS: &[Entry] = &[
         about: "Rebuild the current term's grammar with fewer productions, if that is possible, \
             without unfolding it.",
         example: "term f(g(f(g(f(g(f(g(f(g(f(g(f(g(f(g(a))))))))))))))))\ncompress",
+        syntax: Syntax::nothing,
+        parse: |_| action(rewrite::compress),
     },
     Entry {
         name: "why",
@@ -236,6 +387,11 @@ pub static COMMANDS: &[Entry] = &[
             preorder: a symbol that differs, a repeated variable with two values, or a condition \
             with its normal forms.",
         example: "vars x\nrule r: f^(2^100)(g(x)) -> x\nterm f^(2^100)(h(a))\nwhy r",
+        syntax: Syntax::why,
+        parse: |arguments| {
+            let (rule, at) = (arguments.name(), arguments.at()?);
+            action(move |transaction| explore::why(transaction, &rule, at))
+        },
     },
     Entry {
         name: "profile",
@@ -245,6 +401,11 @@ pub static COMMANDS: &[Entry] = &[
         about: "Count exactly how many steps by each rule `normalize` would take, leaps included. \
             The state stays.",
         example: "vars x\nrule f(x) -> g(g(x))\nrule g(x) -> x\nterm f^(2^100)(a)\nprofile",
+        syntax: Syntax::normalize,
+        parse: |arguments| {
+            let (strategy, by) = (arguments.strategy(), arguments.by());
+            action(move |transaction| explore::profile(transaction, strategy, &by))
+        },
     },
     Entry {
         name: "search",
@@ -254,6 +415,11 @@ pub static COMMANDS: &[Entry] = &[
         about: "Search breadth-first for a reachable term that the pattern matches at the root. A \
             shortest derivation to it becomes a branch of the history; the current term stays.",
         example: "rule a -> b\nrule a -> c\nterm f(a, a)\nsearch f(c, b)",
+        syntax: Syntax::search,
+        parse: |arguments| {
+            let (goal, reach) = (arguments.term()?, arguments.reach()?);
+            action(move |transaction| explore::search(transaction, &goal, &reach))
+        },
     },
     Entry {
         name: "graph",
@@ -263,6 +429,11 @@ pub static COMMANDS: &[Entry] = &[
         about: "Show the reduction graph: every term that can be reached, with normal forms and \
             cycles. Two steps between the same terms are one edge. `export graph FILE` draws it.",
         example: "rule a -> b\nrule a -> c\nrule c -> a\nterm f(a)\ngraph",
+        syntax: Syntax::graph,
+        parse: |arguments| {
+            let reach = arguments.reach()?;
+            action(move |transaction| explore::graph(transaction, &reach))
+        },
     },
     Entry {
         name: "join",
@@ -272,6 +443,11 @@ pub static COMMANDS: &[Entry] = &[
         about: "Search for a common reduct. Both derivations become branches of the history; the \
             current term stays.",
         example: "rule a -> c\nrule b -> c\njoin f(a, c), f(b, b)",
+        syntax: Syntax::join,
+        parse: |arguments| {
+            let (terms, reach) = (arguments.two_terms()?, arguments.reach()?);
+            action(move |transaction| explore::join(transaction, &terms, &reach))
+        },
     },
     Entry {
         name: "unify",
@@ -281,6 +457,11 @@ pub static COMMANDS: &[Entry] = &[
         about: "Find the most general unifier, with occurs check, or show why there is none. The \
             unifier is compressed too.",
         example: "vars x y; unify f(x, g^(2^100)(x)), f(a, y)",
+        syntax: Syntax::equal,
+        parse: |arguments| {
+            let terms = arguments.two_terms()?;
+            action(move |transaction| reason::unify(transaction, &terms))
+        },
     },
     Entry {
         name: "critical",
@@ -290,6 +471,11 @@ pub static COMMANDS: &[Entry] = &[
         about: "Count the critical overlaps of the rules, and draw the first N (10) peaks, each with \
             whether its sides can be joined. Evenly spaced overlaps are summed up as families.",
         example: "vars x y z; rule (x * y) * z -> x * (y * z); rule e * x -> x; rule i(x) * x -> e; critical",
+        syntax: Syntax::critical,
+        parse: |arguments| {
+            let limit = arguments.limit()?;
+            action(move |transaction| reason::critical(transaction, limit))
+        },
     },
     Entry {
         name: "order",
@@ -301,6 +487,11 @@ pub static COMMANDS: &[Entry] = &[
             are not named come below, in the order of their first use. `auto`, as at first, \
             searches for an order.",
         example: "vars x y z; rule (x * y) * z -> x * (y * z); rule e * x -> x; rule i(x) * x -> e; order kbo i = 0 i > * > e",
+        syntax: Syntax::order,
+        parse: |arguments| {
+            let choice = arguments.order()?;
+            action(move |transaction| reason::order(transaction, choice))
+        },
     },
     Entry {
         name: "terminating",
@@ -310,6 +501,8 @@ pub static COMMANDS: &[Entry] = &[
         about: "Prove termination by the order, or refute it by a loop. It ends by itself within \
             about five seconds, with `unknown` at the latest.",
         example: "vars x y z; rule (x * y) * z -> x * (y * z); rule e * x -> x; rule i(x) * x -> e; terminating",
+        syntax: Syntax::nothing,
+        parse: |_| action(reason::terminating),
     },
     Entry {
         name: "confluent",
@@ -319,6 +512,8 @@ pub static COMMANDS: &[Entry] = &[
         about: "Prove confluence by a criterion that it names, or refute it by a peak that cannot be \
             joined. It ends by itself, as `terminating` does.",
         example: "vars x y z; rule (x * y) * z -> x * (y * z); rule e * x -> x; rule i(x) * x -> e; confluent",
+        syntax: Syntax::nothing,
+        parse: |_| action(reason::confluent),
     },
     Entry {
         name: "complete",
@@ -329,6 +524,11 @@ pub static COMMANDS: &[Entry] = &[
             many rounds, and shows each. On success the result replaces the rules; otherwise \
             nothing changes.",
         example: "vars x y z; rule (x * y) * z -> x * (y * z); rule e * x -> x; rule i(x) * x -> e; complete",
+        syntax: Syntax::any_count,
+        parse: |arguments| {
+            let rounds = arguments.optional_count()?;
+            action(move |transaction| reason::complete(transaction, rounds))
+        },
     },
     Entry {
         name: "undo",
@@ -338,6 +538,11 @@ pub static COMMANDS: &[Entry] = &[
         about: "Go back N (1) steps in the derivation, or to its start. A `normalize` or `compress` \
             is one step. Stepping after an undo makes a branch.",
         example: "vars x\nrule r: f(x) -> g(x, b)\nterm f^(2^100)(a)\nstep parallel\nundo",
+        syntax: Syntax::any_count,
+        parse: |arguments| {
+            let count = arguments.optional_count()?;
+            action(move |transaction| history::travel(transaction, count, Direction::Back))
+        },
     },
     Entry {
         name: "redo",
@@ -346,6 +551,11 @@ pub static COMMANDS: &[Entry] = &[
         words: &[],
         about: "Go forward again N (1) steps, along the branch last visited.",
         example: "rule a -> b\nrule a -> c\nterm f(a, a)\nstep\nundo\nredo",
+        syntax: Syntax::any_count,
+        parse: |arguments| {
+            let count = arguments.optional_count()?;
+            action(move |transaction| history::travel(transaction, count, Direction::Forward))
+        },
     },
     Entry {
         name: "goto",
@@ -354,6 +564,11 @@ pub static COMMANDS: &[Entry] = &[
         words: &[],
         about: "Go to a state by its number in `history`.",
         example: "rule a -> b\nrule a -> c\nterm f(a, a)\nstep 2\ngoto 1",
+        syntax: Syntax::one_count,
+        parse: |arguments| {
+            let state = arguments.count()?;
+            action(move |transaction| history::goto(transaction, &state))
+        },
     },
     Entry {
         name: "history",
@@ -363,6 +578,11 @@ pub static COMMANDS: &[Entry] = &[
         about: "Show the derivation tree near the current state, or all of it, and chart the sizes \
             of term and grammar on the way there.",
         example: "rule a -> b\nrule a -> c\nterm f(a, a)\nstep 2\ngoto 0\npick 4\nhistory",
+        syntax: Syntax::history,
+        parse: |arguments| {
+            let all = arguments.has(Syntax::all);
+            action(move |transaction| history::history(transaction, all))
+        },
     },
     Entry {
         name: "show",
@@ -372,6 +592,12 @@ pub static COMMANDS: &[Entry] = &[
         about: "Show a term briefly at any size, with powers and names; `…` stands for what does not \
             fit. `show tree` draws it, with repeated parts folded.",
         example: "let T = g(a, s^1000(0))\nshow f(T, T) at 2\nshow tree f(T, T)",
+        syntax: Syntax::show,
+        parse: |arguments| {
+            let tree = arguments.has(Syntax::tree);
+            let (term, at) = (arguments.optional_term()?, arguments.at()?);
+            action(move |transaction| inspect::show(transaction, term, at, tree))
+        },
     },
     Entry {
         name: "print",
@@ -381,6 +607,11 @@ pub static COMMANDS: &[Entry] = &[
         about: "Write a term in full, on one line and without spaces. Terms of 10^8 nodes or more \
             are refused.",
         example: "print f(a, _)^3(b)",
+        syntax: Syntax::any_term,
+        parse: |arguments| {
+            let term = arguments.optional_term()?;
+            action(move |transaction| inspect::print(transaction, term, true))
+        },
     },
     Entry {
         name: "size",
@@ -389,6 +620,11 @@ pub static COMMANDS: &[Entry] = &[
         words: &[],
         about: "Report a term's nodes, and the productions and depth of its grammar.",
         example: "size f^(2^100)(a)",
+        syntax: Syntax::any_term,
+        parse: |arguments| {
+            let term = arguments.optional_term()?;
+            action(move |transaction| inspect::subject(transaction, term).map(Outcome::Size))
+        },
     },
     Entry {
         name: "grammar",
@@ -397,6 +633,11 @@ pub static COMMANDS: &[Entry] = &[
         words: &[],
         about: "List the productions that a term reaches, under your own names where you gave any.",
         example: "let C = f(_)\ngrammar C^4(a)",
+        syntax: Syntax::any_term,
+        parse: |arguments| {
+            let term = arguments.optional_term()?;
+            action(move |transaction| inspect::subject(transaction, term).map(Outcome::Grammar))
+        },
     },
     Entry {
         name: "rules",
@@ -405,6 +646,8 @@ pub static COMMANDS: &[Entry] = &[
         words: &[],
         about: "List the rules, each with the class of its left side.",
         example: "vars x\nrule r: f(x) -> g(x, b)\nrule deep: f^(2^50)(x) -> x\nrules",
+        syntax: Syntax::nothing,
+        parse: |_| action(|_| Ok(Outcome::Rules)),
     },
     Entry {
         name: "explain",
@@ -414,6 +657,8 @@ pub static COMMANDS: &[Entry] = &[
         about: "Explain the last `find` or `step`: the algorithm and why it was chosen, the overlaps \
             and runs that it met, and the productions added and dropped.",
         example: "vars x\nrule r: f(x) -> g(x, b)\nterm f^4(a)\nstep parallel\nexplain",
+        syntax: Syntax::nothing,
+        parse: |_| action(inspect::explain),
     },
     Entry {
         name: "expect",
@@ -423,6 +668,11 @@ pub static COMMANDS: &[Entry] = &[
         about: "Fail unless this holds. `matches` is the count of the last `find` or `redexes`, and \
             `steps` that of the last `step` or `normalize`.",
         example: "vars x\nrule r: f(x) -> g(x, b)\nterm f^(2^100)(a)\nfind r limit 0\nexpect matches (2^100)",
+        syntax: Syntax::expect,
+        parse: |arguments| {
+            let expectation = arguments.expectation()?;
+            action(move |transaction| inspect::expect(transaction, &expectation))
+        },
     },
     Entry {
         name: "load",
@@ -432,6 +682,8 @@ pub static COMMANDS: &[Entry] = &[
         about: "Run a script. Paths in a script are relative to it. If a command fails, the whole \
             `load` is undone.",
         example: "term f(a)\nsave work.stg\nload work.stg",
+        syntax: Syntax::file,
+        parse: |arguments| Ok(Command::Request(Request::Load(arguments.path()))),
     },
     Entry {
         name: "import",
@@ -441,6 +693,8 @@ pub static COMMANDS: &[Entry] = &[
         about: "Add a rewrite system: ARI, REC, WST (.trs, .srs) or XTC (.xml). A REC file's EVAL \
             terms are named eval1, eval2, and so on. A file's variables are its own.",
         example: "vars x\nrule r: f(x) -> g(x, b)\nexport rules.ari\nreset\nimport rules.ari",
+        syntax: Syntax::file,
+        parse: |arguments| Ok(Command::Request(Request::Import(arguments.path()))),
     },
     Entry {
         name: "save",
@@ -450,6 +704,8 @@ pub static COMMANDS: &[Entry] = &[
         about: "Write the whole session as a script that replays it, without need of any other file. \
             Costly results are stored in it, and are not computed again.",
         example: "term f(a)\nsave work.stg",
+        syntax: Syntax::file,
+        parse: |arguments| Ok(Command::Request(Request::Save(arguments.path()))),
     },
     Entry {
         name: "export",
@@ -460,6 +716,12 @@ pub static COMMANDS: &[Entry] = &[
             the rules; .dot or .svg the grammar; .html, .tex or .csv the derivation. \
             With `graph`: the last reduction graph, as .svg or .dot.",
         example: "rule a -> b\nrule a -> c\nterm f(a, a)\nstep\nexport derivation.html",
+        syntax: Syntax::export,
+        parse: |arguments| {
+            let is_graph = arguments.has(Syntax::graph_word);
+            let request = if is_graph { Request::ExportGraph } else { Request::Export };
+            Ok(Command::Request(request(arguments.path())))
+        },
     },
     Entry {
         name: "recover",
@@ -468,6 +730,8 @@ pub static COMMANDS: &[Entry] = &[
         words: &[],
         about: "Replay the unsaved work of the last prompt that crashed or was killed.",
         example: "recover",
+        syntax: Syntax::nothing,
+        parse: |_| Ok(Command::Request(Request::Recover)),
     },
     Entry {
         name: "demo",
@@ -476,6 +740,8 @@ pub static COMMANDS: &[Entry] = &[
         words: &[],
         about: "List the demos, or play one. A demo leaves your own work as it was.",
         example: "demo",
+        syntax: Syntax::topic,
+        parse: |arguments| Ok(Command::Request(Request::Demo(arguments.word()))),
     },
     Entry {
         name: "help",
@@ -484,6 +750,11 @@ pub static COMMANDS: &[Entry] = &[
         words: &[],
         about: "List the commands, or explain one of them or a topic.",
         example: "help quit",
+        syntax: Syntax::topic,
+        parse: |arguments| {
+            let topic = arguments.word();
+            action(move |_| help(topic))
+        },
     },
     Entry {
         name: "set",
@@ -494,6 +765,11 @@ pub static COMMANDS: &[Entry] = &[
             4G, apply to each command. With exact equality no result rests on \
             chance; `equal` and `expect` never do.",
         example: "set leap off",
+        syntax: Syntax::set,
+        parse: |arguments| {
+            let setting = arguments.setting();
+            action(move |transaction| shell::set(transaction, setting))
+        },
     },
     Entry {
         name: "reset",
@@ -503,6 +779,8 @@ pub static COMMANDS: &[Entry] = &[
         about: "Forget all symbols, names, rules and history. The timeout and the memory budget \
             stay.",
         example: "term f(a)\nreset\nterm f(a, b)",
+        syntax: Syntax::nothing,
+        parse: |_| action(shell::reset),
     },
     Entry {
         name: "quit",
@@ -512,67 +790,7 @@ pub static COMMANDS: &[Entry] = &[
         about: "End the session; in a script that `load` runs, end only that script. Ctrl-D at the \
             prompt ends the session too.",
         example: "quit",
+        syntax: Syntax::nothing,
+        parse: |_| Ok(Command::Request(Request::Quit)),
     },
-];
-
-/// Help on what is not a command: each topic's forms, with their meanings.
-pub static TOPICS: &[(&str, &[(&str, &str)])] = &[
-    (
-        "terms",
-        &[
-            ("f(a, x), a, +(a, b)", "Application."),
-            (
-                "x', app2, |a b|",
-                "Names: letters, digits, _ and '. Anything else stands between bars, and a bar is doubled.",
-            ),
-            ("_, [.], [·], □", "The hole. A term with one hole is a context."),
-            ("C(t)", "Context C with t in its hole."),
-            ("C . D, C ∘ D", "C(D(_))."),
-            (
-                "C^N, s^N(0)",
-                "N-fold iteration of a context or a unary symbol. N is an integer, or arithmetic with + - * / % ^ in parentheses.",
-            ),
-            ("$, $3", "The current term; the term of state 3."),
-            ("t[POS]", "The subterm of t at a position."),
-        ],
-    ),
-    (
-        "notation",
-        &[
-            (
-                "a + b * c",
-                "Infix. Tightest first: other operators (8, left); * / % · (7, left); + - (6, left); : :: ++ @ (5, right); < > <= >= (4, none); && ∧ (3, right); ∨ (2, right). See `infix`.",
-            ),
-            ("42, 10^30", "Numerals, after `numerals s 0`."),
-            ("[a, b], []", "Lists, after `lists cons nil`."),
-            (
-                "\"abba\", \"up down\"",
-                "A word: a context of unary symbols. As a term or an argument it ends in ε.",
-            ),
-            ("\"ba\" -> \"ab\"", "A rule between two contexts rewrites the one to the other."),
-            ("first(pair(x, _))", "In a pattern, each hole is a wildcard."),
-            ("F{80}", "A member of a family. See `let`."),
-        ],
-    ),
-    (
-        "positions",
-        &[
-            ("root", "The whole term."),
-            ("2.1, 1^(2^40).2", "A path of argument numbers from 1, with repeats."),
-            ("@17", "The node's number in preorder, from 0."),
-        ],
-    ),
-    (
-        "classes",
-        &[
-            ("ground", "No variables."),
-            (
-                "dag",
-                "Of ordinary depth, linear or not: up to 64, or up to 1024 if written without contexts.",
-            ),
-            ("linear", "Each variable occurs once."),
-            ("few-variables", "No more variable occurrences than productions."),
-            ("general", "Any other. Only here can a search take exponential time."),
-        ],
-    ),
 ];
