@@ -1,4 +1,4 @@
-//! The library's public interface.
+//! The command language, for programs.
 
 use std::{fmt, io};
 

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::stg::usable_memory;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Limits {
     pub timeout: Option<Duration>,
     /// Bytes of resident memory.

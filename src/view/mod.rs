@@ -28,4 +28,4 @@ pub use self::json::{Object, failure_object, write_json};
 pub use self::layout::Brief;
 pub use self::productions::Productions;
 pub use self::style::{Look, Style, clip, columns, plural};
-pub use self::text::{add_terms, write_text};
+pub use self::text::{SHOWN, add_terms, write_text};

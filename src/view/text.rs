@@ -20,7 +20,7 @@ use crate::syntax::{
 /// The columns before a field's value.
 pub(super) const FIELD: usize = 12;
 /// The columns that `show` may take.
-pub(super) const SHOWN: usize = 320;
+pub const SHOWN: usize = 320;
 /// `grammar` lists no more productions than this.
 pub(super) const LISTED_PRODUCTIONS: usize = 10_000;
 
