@@ -30,7 +30,7 @@ const PRINTED_NODES: u32 = 1 << 20;
 
 #[derive(Deserialize)]
 #[serde(tag = "kind", rename_all = "lowercase")]
-enum Request {
+enum PageRequest {
     /// Replays saved work, and sets the limits.
     Restore { script: String, limits: String },
     /// What was typed; or, if it is not `typed`, a script.
@@ -167,7 +167,7 @@ impl Page {
     /// Carries out a request.
     pub fn handle(&mut self, request: &[u8]) {
         match serde_json::from_slice(request) {
-            Ok(Request::Restore { script, limits }) => {
+            Ok(PageRequest::Restore { script, limits }) => {
                 let source = Source { name: Some("saved work"), ..Source::default() };
                 let replayed = self.runner.replay(&script, source);
                 let is_restored = replayed.and_then(|cut| self.runner.warn_of_cut(cut)).is_ok();
@@ -177,15 +177,15 @@ impl Page {
                 self.finish();
             }
             // Enter was pressed before the page had learnt that the line's brackets are open.
-            Ok(Request::Run { text, typed: true, .. }) if goes_on(&text) => {
+            Ok(PageRequest::Run { text, typed: true, .. }) if goes_on(&text) => {
                 emit(&json!({"kind": "unfinished", "text": text}));
                 emit(&json!({"kind": "done"}));
             }
-            Ok(Request::Run { text, width, typed }) => self.run(&pasted(&text), width, typed),
-            Ok(Request::File { name, bytes }) => {
+            Ok(PageRequest::Run { text, width, typed }) => self.run(&pasted(&text), width, typed),
+            Ok(PageRequest::File { name, bytes }) => {
                 add_file(Path::new(&name), &Vec::from_iter(bytes.chars().map(|byte| byte as u8)))
             }
-            Ok(Request::Open { name }) => {
+            Ok(PageRequest::Open { name }) => {
                 let (path, budget) = (Path::new(&name), self.runner.session.budget());
                 let is_system = read_text(path, &budget)
                     .is_ok_and(|text| Format::of(path, &text.text).is_some());
@@ -193,7 +193,7 @@ impl Page {
                     &json!({"kind": "command", "text": format!("{} \"{name}\"", if is_system { "import" } else { "load" })}),
                 );
             }
-            Ok(Request::Assist { line, before }) => {
+            Ok(PageRequest::Assist { line, before }) => {
                 let (state, look) = (self.runner.session.state(), self.runner.console.look);
                 let (start, words) = candidates(state, &before);
                 let usage = last_command(&line)

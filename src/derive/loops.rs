@@ -8,7 +8,7 @@ use dashu_int::UBig;
 use rustc_hash::FxHashSet;
 
 use super::record::{ENDS, Recorder, WHOLE_RUN};
-use crate::step::{Landmark, Rewriter, Signpost};
+use crate::step::{Landmark, Rewriter, StepSummary};
 use crate::stg::{Grammar, Term};
 use crate::submatch::Strategy;
 
@@ -22,8 +22,8 @@ pub(super) struct LoopWatch {
     /// The number of redexes that were contracted up to the landmark.
     redexes_at_landmark: UBig,
     /// The step that has led to the landmark, and the one that has led to the present term.
-    pub step_to_landmark: Option<Signpost>,
-    pub last_step: Option<Signpost>,
+    pub step_to_landmark: Option<StepSummary>,
+    pub last_step: Option<StepSummary>,
     /// Whether a long run has come back to the landmark. From then on every term is compared.
     pub has_returned: bool,
     /// The number of steps in one round of the loop, once that is known.

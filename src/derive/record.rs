@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 
 use dashu_int::UBig;
 
-use super::search::Path;
+use super::search::StepSequence;
 use crate::step::{Match, Redex, Rewriter, Step};
 use crate::stg::{Grammar, HasIds, Term, Visit};
 
@@ -45,7 +45,7 @@ pub struct Derivation {
 
 impl Derivation {
     /// The derivation that takes these single steps from `start`.
-    pub fn of(grammar: &Grammar, rewriter: &Rewriter, start: Term, path: Path) -> Self {
+    pub fn of(grammar: &Grammar, rewriter: &Rewriter, start: Term, path: StepSequence) -> Self {
         let mut recorder = Recorder::new(start);
         for (redex, term) in path {
             recorder.push(grammar, rewriter, &redex, Step::single(term));

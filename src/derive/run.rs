@@ -18,7 +18,7 @@ use super::seek::seek;
 use super::system::{RewriteSystem, StopReport};
 use crate::normalize::Leaping;
 use crate::rules::Selection;
-use crate::step::{Redex, Rewriter, Signpost, Step};
+use crate::step::{Redex, Rewriter, Step, StepSummary};
 use crate::stg::{Grammar, Handle, HasIds, Stop, Term, Visit};
 use crate::submatch::Strategy;
 
@@ -163,7 +163,7 @@ impl<'a> Run<'a> {
             StepKind::Parallel => rewriter.step_parallel(grammar, term, &redex),
             StepKind::All => rewriter.step_all(grammar, term, self.plan.strategy)?,
         };
-        self.watch.last_step = Some(Signpost::of(grammar, &redex));
+        self.watch.last_step = Some(StepSummary::of(grammar, &redex));
         self.recorder.push(grammar, rewriter, &redex, step);
         Ok(true)
     }
@@ -193,8 +193,8 @@ impl<'a> Run<'a> {
         let earlier = self.recorder.spaced_steps();
         let is_compared: &dyn Fn(usize) -> bool =
             &|step| (earlier + step + 1).is_multiple_of(COMPARED);
-        let signpost = self.watch.step_to_landmark.as_ref().filter(|_| self.watch.period.is_none());
-        let stop_at = signpost.map(|signpost| (signpost, is_compared));
+        let summary = self.watch.step_to_landmark.as_ref().filter(|_| self.watch.period.is_none());
+        let stop_at = summary.map(|summary| (summary, is_compared));
         let (start, strategy) = ((self.recorder.term, redex), self.plan.strategy);
         let (mut term, mut count) =
             rewriter.steps_nearby(grammar, start, strategy, most, stop_at)?;

@@ -14,12 +14,12 @@ const PLAIN_HEIGHT: u32 = 32;
 const PLAIN_REDEXES: usize = 1024;
 
 /// A derivation: each redex with the term that it leads to.
-pub type Path = Vec<(Redex, Term)>;
+pub type StepSequence = Vec<(Redex, Term)>;
 
 /// The result of a step, and the number of its rule.
 type Reduct = (Term, usize);
 
-pub(super) struct State {
+pub(super) struct Visited {
     pub term: Term,
     pub depth: u32,
     /// The state before, and which of its redexes led here.
@@ -34,7 +34,7 @@ pub(super) struct Edge {
 }
 
 pub(super) struct Explorer {
-    pub states: Vec<State>,
+    pub states: Vec<Visited>,
     /// The states before this one have had all their steps taken.
     pub expanded: usize,
     by_production: SideTable<usize>,
@@ -56,7 +56,7 @@ impl Explorer {
             subterms,
             reducts: Vec::new(),
         };
-        explorer.add(grammar, State { term: start, depth: 0, origin: (0, 0) });
+        explorer.add(grammar, Visited { term: start, depth: 0, origin: (0, 0) });
         explorer
     }
 
@@ -72,7 +72,7 @@ impl Explorer {
     }
 
     /// Gives the number of a term's state, and whether it is new.
-    fn add(&mut self, grammar: &mut Grammar, state: State) -> (usize, bool) {
+    fn add(&mut self, grammar: &mut Grammar, state: Visited) -> (usize, bool) {
         if let Some(known) = self.find(grammar, state.term) {
             return (known, false);
         } else if let Some(by_value) = &mut self.by_value {
@@ -132,7 +132,7 @@ impl Explorer {
     }
 
     /// The next state to expand, if it lies less than `depth` steps from the start.
-    pub fn next(&self, depth: u64) -> Option<&State> {
+    pub fn next(&self, depth: u64) -> Option<&Visited> {
         self.states.get(self.expanded).filter(|state| u64::from(state.depth) < depth)
     }
 
@@ -144,14 +144,14 @@ impl Explorer {
         mut visit: impl FnMut(&mut Grammar, Term, Edge) -> Option<T>,
     ) -> Result<Option<T>, Stop> {
         let (from, mut choices) = (self.expanded, 0..);
-        let State { term, depth, .. } = self.states[from];
+        let Visited { term, depth, .. } = self.states[from];
         let plain = match grammar.marks(term).meets(Marks::COMPRESSED) {
             true => None,
             false => self.plain_reducts(grammar, rewriter, term, PLAIN_HEIGHT)?,
         };
         let mut step = |grammar: &mut Grammar, term, rule| {
             let origin = (from, choices.next().unwrap_or(0));
-            let (to, is_new) = self.add(grammar, State { term, depth: depth + 1, origin });
+            let (to, is_new) = self.add(grammar, Visited { term, depth: depth + 1, origin });
             visit(grammar, term, Edge { to, rule, is_new })
         };
         if let Some((_, reducts)) = plain {
@@ -182,13 +182,13 @@ impl Explorer {
         grammar: &mut Grammar,
         rewriter: &mut Rewriter,
         state: usize,
-    ) -> Result<Path, Stop> {
+    ) -> Result<StepSequence, Stop> {
         let states = std::iter::successors(Some(state), |&state| Some(self.states[state].origin.0));
         let choices: Vec<_> = states
             .take_while(|&state| state > 0)
             .map(|state| self.states[state].origin.1)
             .collect();
-        let (mut term, mut path) = (self.states[0].term, Path::new());
+        let (mut term, mut path) = (self.states[0].term, StepSequence::new());
         for choice in choices.into_iter().rev() {
             let redexes = rewriter.first_redexes(grammar, term, choice + 1)?;
             let Some(redex) = redexes.into_iter().nth(choice) else { break };
@@ -227,7 +227,7 @@ pub fn search(
     start: Term,
     goal: &Pattern,
     depth: u64,
-) -> Result<Searched<Path>, Stop> {
+) -> Result<Searched<StepSequence>, Stop> {
     let mut explorer = Explorer::new(grammar, start);
     let mut found = goal.bindings(grammar, start).map(|_| 0);
     while found.is_none() && explorer.next(depth).is_some() {
@@ -250,7 +250,7 @@ pub(super) fn search_from_both(
     terms: [Term; 2],
     depth: u64,
     most_steps: u64,
-) -> Result<Searched<[Path; 2]>, Stop> {
+) -> Result<Searched<[StepSequence; 2]>, Stop> {
     let mut sides = terms.map(|term| Explorer::new(grammar, term));
     let (mut found, mut steps) = (grammar.equal(terms[0], terms[1]).then_some([0, 0]), 0);
     while found.is_none() && steps < most_steps {

@@ -139,7 +139,7 @@ impl Seeker<'_> {
         let early = early_symbols(grammar, self.rules, grammar.head(call));
         (!early.contains(&grammar.head(call))).then_some(())?;
         let places = (0..grammar.arguments(call).len()).filter_map(|place| {
-            self.normalizer.along(grammar, call, place, |letters, attempt| {
+            self.normalizer.evaluate_along(grammar, call, place, |letters, attempt| {
                 greatest(letters, |count| {
                     attempt(count, QUESTION).filter(|(_, waiting, steps)| {
                         !early.contains(waiting) && *steps <= self.left

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::normalize::Leaping;
 use crate::rules::Rule;
-use crate::session::{Family, Meaning, Openness, SessionView, State, Value, symbol_parts};
+use crate::session::{Family, Meaning, Openness, SessionView, State, TermOrContext, symbol_parts};
 use crate::stg::{Extent, Grammar, Id, Symbol};
 use crate::submatch::Strategy;
 use crate::syntax::{
@@ -43,7 +43,7 @@ fn separate(grammar: &Grammar, order: &[Id], named: &FxHashSet<Id>) -> FxHashSet
 
 /// The named values, each with what stands before the `=` of its `let`. The base cases of families
 /// come first.
-fn named_values(state: &State) -> Vec<(String, Value)> {
+fn named_values(state: &State) -> Vec<(String, TermOrContext)> {
     let bases = state.names.families().iter().flat_map(|(name, family)| {
         let bases = family.bases.iter();
         bases.map(move |(index, value)| (format!("{}{{{index}}}", quote(name)), value.get()))
@@ -187,7 +187,7 @@ pub fn script(session: &mut SessionView) -> String {
         lines
             .extend(name.map(|name| format!("let {no_symbols} = |{}|^0", name.replace('|', "||"))));
     }
-    for (name, Value { id, openness }) in &values {
+    for (name, TermOrContext { id, openness }) in &values {
         let value = match openness {
             Openness::Hole => mention(*id),
             Openness::Symbols => format!("{} . {no_symbols}", mention(*id)),

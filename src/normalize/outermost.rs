@@ -10,7 +10,7 @@ use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
 use super::conditions::rewriter;
-use super::machine::Steps;
+use super::machine::StepCount;
 use super::options::{Method, Normalized, Options};
 use crate::rules::{Rule, RuleSet};
 use crate::step::{Landmark, Rewriter};
@@ -26,19 +26,19 @@ const LEAST_GARBAGE: usize = 1 << 19;
 const UNLIMITED: u64 = u64::MAX;
 
 #[derive(Clone)]
-struct Progress {
+struct Advance {
     term: Term,
-    steps: Steps,
+    steps: StepCount,
     /// The depth of the last step, which was within sight. If none was, the term is normal.
-    seen: Option<u64>,
+    last_depth: Option<u64>,
 }
 
-struct Frame {
+struct Subtask {
     start: Term,
     /// A step at a smaller depth than this ends the frame.
-    sight: u64,
+    watched_depth: u64,
     term: Term,
-    steps: Steps,
+    steps: StepCount,
     /// So many arguments are normal.
     argument: usize,
     /// Where its part of `changed` starts.
@@ -55,9 +55,9 @@ struct Outermost {
     options: Options,
     strategy: Strategy,
     rewriter: Rewriter,
-    sights: FxHashMap<Symbol, u64>,
-    memo: FxHashMap<(Term, u64), Progress>,
-    frames: Vec<Frame>,
+    match_depths: FxHashMap<Symbol, u64>,
+    memo: FxHashMap<(Term, u64), Advance>,
+    subtasks: Vec<Subtask>,
     /// New arguments, with their places, that the frames' terms do not have yet. A node is built
     /// again only when it is looked at, so a wide one is not copied for each argument.
     changed: Vec<(usize, Term)>,
@@ -73,28 +73,28 @@ pub(super) fn outermost(
     let mut copies = Images::default();
     let (mut grammar, system) = rules.system().workspace(source, &mut copies);
     let term = Term(grammar.copy_from(source, term.0, &mut copies));
-    let mut sights = FxHashMap::default();
+    let mut match_depths = FxHashMap::default();
     for (rule, depth) in system.iter().zip(system.match_depths(&mut grammar)) {
-        let most = sights.entry(rule.head(&grammar)).or_default();
+        let most = match_depths.entry(rule.head(&grammar)).or_default();
         *most = depth.map_or(UNLIMITED, u64::from).max(*most);
     }
     let rules = system.select(&grammar, &rules.selection());
     let rewriter = rewriter(&mut grammar, &rules, options.leaping);
-    let mut machine = Outermost {
+    let mut normalizer = Outermost {
         grammar,
         rules,
         options,
         strategy,
         rewriter,
-        sights,
+        match_depths,
         memo: FxHashMap::default(),
-        frames: Vec::new(),
+        subtasks: Vec::new(),
         changed: Vec::new(),
     };
-    let result = machine.run(term);
-    source.charge(machine.grammar.ticks());
-    let mut copy = |term: Term| Term(source.copy_once(&mut machine.grammar, term.0));
-    let Progress { term, steps, .. } = result.map_err(|stop| stop.map_term(&mut copy))?;
+    let result = normalizer.run(term);
+    source.charge(normalizer.grammar.ticks());
+    let mut copy = |term: Term| Term(source.copy_once(&mut normalizer.grammar, term.0));
+    let Advance { term, steps, .. } = result.map_err(|stop| stop.map_term(&mut copy))?;
     Ok(Normalized {
         term: copy(term),
         steps: steps.exact(),
@@ -105,18 +105,18 @@ pub(super) fn outermost(
 }
 
 impl Outermost {
-    fn run(&mut self, term: Term) -> Result<Progress, Stop> {
+    fn run(&mut self, term: Term) -> Result<Advance, Stop> {
         let mut limit = 2 * self.grammar.allocated() + LEAST_GARBAGE;
         let mut done = self.enter(term, 0);
         loop {
             self.grammar.tick();
             done = match done {
-                Some(progress) if self.frames.is_empty() => return Ok(progress),
-                Some(progress) => self.resume(progress)?,
+                Some(advance) if self.subtasks.is_empty() => return Ok(advance),
+                Some(advance) => self.resume(advance)?,
                 None => {
                     if self.grammar.allocated() > limit {
                         self.collect();
-                        limit = 2 * self.grammar.allocated() + self.frames.len() + LEAST_GARBAGE;
+                        limit = 2 * self.grammar.allocated() + self.subtasks.len() + LEAST_GARBAGE;
                     }
                     self.advance()?
                 }
@@ -124,18 +124,18 @@ impl Outermost {
         }
     }
 
-    fn frame(&mut self) -> &mut Frame {
-        self.frames.last_mut().expect("a subterm is being rewritten")
+    fn subtask(&mut self) -> &mut Subtask {
+        self.subtasks.last_mut().expect("a subterm is being rewritten")
     }
 
-    fn enter(&mut self, term: Term, sight: u64) -> Option<Progress> {
-        let known = self.memo.get(&(term, sight)).cloned();
+    fn enter(&mut self, term: Term, watched_depth: u64) -> Option<Advance> {
+        let known = self.memo.get(&(term, watched_depth)).cloned();
         if known.is_none() {
-            self.frames.push(Frame {
+            self.subtasks.push(Subtask {
                 start: term,
-                sight,
+                watched_depth,
                 term,
-                steps: Steps::default(),
+                steps: StepCount::default(),
                 argument: 0,
                 floor: self.changed.len(),
                 earlier: Landmark { term, time: UBig::ZERO },
@@ -145,19 +145,19 @@ impl Outermost {
         known
     }
 
-    fn leave(&mut self, seen: Option<u64>) -> Option<Progress> {
-        let Frame { start, sight, term, steps, .. } = self.frames.pop()?;
-        let progress = Progress { term, steps, seen };
+    fn leave(&mut self, last_depth: Option<u64>) -> Option<Advance> {
+        let Subtask { start, watched_depth, term, steps, .. } = self.subtasks.pop()?;
+        let advance = Advance { term, steps, last_depth };
         self.grammar
             .budget
-            .claim_entry::<((Term, u64), Progress)>(self.memo.len(), self.memo.capacity());
-        self.memo.insert((start, sight), progress.clone());
-        Some(progress)
+            .claim_entry::<((Term, u64), Advance)>(self.memo.len(), self.memo.capacity());
+        self.memo.insert((start, watched_depth), advance.clone());
+        Some(advance)
     }
 
     /// Takes the top frame's next step, which may be at its root.
-    fn advance(&mut self) -> Result<Option<Progress>, Stop> {
-        let (term, grammar) = (self.frame().term, &mut self.grammar);
+    fn advance(&mut self) -> Result<Option<Advance>, Stop> {
+        let (term, grammar) = (self.subtask().term, &mut self.grammar);
         let (term, depth, rule) = if let Some((rule, bindings)) =
             self.rewriter.matches.ask(|index| index.match_root(grammar, term))?
         {
@@ -175,7 +175,7 @@ impl Outermost {
             .plugged(term)
             .is_none_or(|(context, _)| grammar.short_length(context) <= SHORT)
         {
-            self.frame().term = self.grammar.expose(term);
+            self.subtask().term = self.grammar.expose(term);
             return Ok(self.descend());
         } else if let Some(redex) = self.rewriter.first_redex(grammar, term, self.strategy)? {
             let depth = u64::try_from(grammar.depth_of(&redex.place)).unwrap_or(UNLIMITED);
@@ -187,43 +187,47 @@ impl Outermost {
         if self.grammar.ticks().is_multiple_of(SAMPLED) {
             self.grammar.budget.sample(&self.rewriter.rules[rule].name);
         }
-        let (profiles, frame) = (self.options.counts_by_rule, self.frame());
-        (frame.term, frame.argument) = (term, 0);
-        frame.steps.increment();
-        if profiles {
-            frame.steps.attribute(rule);
+        let (counts_by_rule, subtask) = (self.options.counts_by_rule, self.subtask());
+        (subtask.term, subtask.argument) = (term, 0);
+        subtask.steps.increment();
+        if counts_by_rule {
+            subtask.steps.attribute(rule);
         }
         self.changed(depth)
     }
 
     /// The top frame's first argument that may not be normal.
     fn place(&mut self) -> Option<usize> {
-        let &mut Frame { term, argument, .. } = self.frame();
+        let &mut Subtask { term, argument, .. } = self.subtask();
         let last = self.grammar.arguments(term).len().checked_sub(argument + 1)?;
         Some(if self.strategy.rightmost { last } else { argument })
     }
 
     /// Goes on in the first argument that may not be normal.
-    fn descend(&mut self) -> Option<Progress> {
-        let &mut Frame { term, sight, .. } = self.frame();
+    fn descend(&mut self) -> Option<Advance> {
+        let &mut Subtask { term, watched_depth, .. } = self.subtask();
         let Some(argument) = self.place().map(|place| self.grammar.arguments(term)[place]) else {
             self.rebuild();
             return self.leave(None);
         };
-        let own = self.sights.get(&self.grammar.head(term)).copied().unwrap_or(0);
+        let own = self.match_depths.get(&self.grammar.head(term)).copied().unwrap_or(0);
         self.enter(
             argument,
-            own.max(if sight == UNLIMITED { sight } else { sight.saturating_sub(1) }),
+            own.max(if watched_depth == UNLIMITED {
+                watched_depth
+            } else {
+                watched_depth.saturating_sub(1)
+            }),
         )
     }
 
-    fn resume(&mut self, progress: Progress) -> Result<Option<Progress>, Stop> {
-        let place = self.place().filter(|_| progress.steps.roughly() > 0);
-        self.changed.extend(place.map(|place| (place, progress.term)));
-        let frame = self.frames.last_mut().expect("a subterm is being rewritten");
-        frame.steps.add(&progress.steps, &mut self.grammar);
-        let Some(depth) = progress.seen else {
-            self.frame().argument += 1;
+    fn resume(&mut self, advance: Advance) -> Result<Option<Advance>, Stop> {
+        let place = self.place().filter(|_| advance.steps.roughly() > 0);
+        self.changed.extend(place.map(|place| (place, advance.term)));
+        let subtask = self.subtasks.last_mut().expect("a subterm is being rewritten");
+        subtask.steps.add(&advance.steps, &mut self.grammar);
+        let Some(depth) = advance.last_depth else {
+            self.subtask().argument += 1;
             return Ok(self.descend());
         };
         self.rebuild();
@@ -232,45 +236,48 @@ impl Outermost {
 
     /// Gives the top frame's term its new arguments.
     fn rebuild(&mut self) {
-        let &mut Frame { term, floor, .. } = self.frame();
+        let &mut Subtask { term, floor, .. } = self.subtask();
         if self.changed.len() > floor {
             let mut arguments = self.grammar.arguments(term).to_vec();
             self.changed.drain(floor..).for_each(|(place, new)| arguments[place] = new);
-            self.frame().term = self.grammar.node(self.grammar.head(term), &arguments);
+            self.subtask().term = self.grammar.node(self.grammar.head(term), &arguments);
         }
     }
 
     /// Ends the top frame if a step at this depth is within its sight.
-    fn changed(&mut self, depth: u64) -> Result<Option<Progress>, Stop> {
-        let &mut Frame { term, sight, earlier: Landmark { term: earlier, .. }, .. } = self.frame();
-        if depth < sight || sight == UNLIMITED {
+    fn changed(&mut self, depth: u64) -> Result<Option<Advance>, Stop> {
+        let &mut Subtask { term, watched_depth, earlier: Landmark { term: earlier, .. }, .. } =
+            self.subtask();
+        if depth < watched_depth || watched_depth == UNLIMITED {
             return Ok(self.leave(Some(depth)));
         } else if self.grammar.equal(term, earlier) {
             return Err(Stop::Loop(Loop { term, in_condition: false }));
         }
-        let frame = self.frame();
-        frame.changes += 1;
-        frame.earlier.follow(term, frame.changes.into());
+        let subtask = self.subtask();
+        subtask.changes += 1;
+        subtask.earlier.follow(term, subtask.changes.into());
         Ok(None)
     }
 
     fn collect(&mut self) {
-        let held =
-            self.frames.iter().flat_map(|frame| [frame.start, frame.term, frame.earlier.term]);
+        let held = self
+            .subtasks
+            .iter()
+            .flat_map(|subtask| [subtask.start, subtask.term, subtask.earlier.term]);
         let held = held.chain(self.changed.iter().map(|changed| changed.1));
         let moves = self.grammar.collect(
             held.chain(self.rules.system().iter().flat_map(Rule::terms)).map(|term| term.0),
         );
-        for frame in &mut self.frames {
-            for term in [&mut frame.start, &mut frame.term, &mut frame.earlier.term] {
+        for subtask in &mut self.subtasks {
+            for term in [&mut subtask.start, &mut subtask.term, &mut subtask.earlier.term] {
                 term.0 = moves.of(term.0);
             }
         }
         self.changed.iter_mut().for_each(|changed| changed.1.0 = moves.of(changed.1.0));
-        let kept = self.memo.drain().filter_map(|((start, sight), progress)| {
+        let kept = self.memo.drain().filter_map(|((start, watched_depth), advance)| {
             Some((
-                (moves.survivor(start)?, sight),
-                Progress { term: moves.survivor(progress.term)?, ..progress },
+                (moves.survivor(start)?, watched_depth),
+                Advance { term: moves.survivor(advance.term)?, ..advance },
             ))
         });
         self.memo = kept.collect();

@@ -2,8 +2,8 @@
 
 use dashu_int::UBig;
 
-use crate::rules::unify::{apply, even, unify};
-use crate::rules::{Apart, Overlaps, RuleSet};
+use crate::rules::unify::{apply, unify, with_even_variables};
+use crate::rules::{Overlaps, RenamedApart, RuleSet};
 use crate::stg::{Grammar, Term};
 
 /// A peak, and its reducts by the inner rule, on the left, and by the outer one.
@@ -34,7 +34,7 @@ pub fn narrow(
 /// The overlaps of two rules, and the critical pairs of the first `limit`.
 pub fn pairs_of(
     grammar: &mut Grammar,
-    rules: &[Apart],
+    rules: &[RenamedApart],
     [outer, inner]: [usize; 2],
     limit: usize,
 ) -> (Overlaps, Vec<CriticalPair>) {
@@ -42,7 +42,7 @@ pub fn pairs_of(
     let found = Overlaps::of(grammar, rules, [outer, inner], limit);
     let pairs = found.first.iter().filter_map(|index| {
         let [left, peak, right] = narrow(grammar, above, index, below)?;
-        let [peak, left, right] = even(grammar, [peak, left, right]);
+        let [peak, left, right] = with_even_variables(grammar, [peak, left, right]);
         Some(CriticalPair { outer, inner, index: index.clone(), peak, sides: [left, right] })
     });
     let pairs = pairs.collect();
@@ -55,7 +55,7 @@ pub fn overlaps(
     rules: &RuleSet,
     limit: usize,
 ) -> (Vec<([usize; 2], Overlaps)>, Vec<CriticalPair>) {
-    let (apart, mut all, mut pairs) = (Apart::all(grammar, rules), Vec::new(), Vec::new());
+    let (apart, mut all, mut pairs) = (RenamedApart::all(grammar, rules), Vec::new(), Vec::new());
     for outer in 0..rules.len() {
         for inner in rules.may_overlap(grammar, outer) {
             let (found, more) = pairs_of(grammar, &apart, [outer, inner], limit - pairs.len());

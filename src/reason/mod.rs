@@ -12,7 +12,7 @@ mod termination;
 #[cfg(test)]
 mod tests;
 
-pub use completion::{Completion, Ending, Event, complete};
+pub use completion::{Completion, Ending, Inference, complete};
 pub use confluence::{Confluence, Counterexample, Criterion, Separation, confluence, joinable};
 pub use critical::{CriticalPair, overlaps};
 pub use order::{Decrease, Kind, Order};

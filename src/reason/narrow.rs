@@ -7,8 +7,8 @@ use dashu_int::UBig;
 use rustc_hash::FxHashSet;
 
 use super::critical::narrow;
-use crate::rules::unify::even;
-use crate::rules::{Apart, is_small, subterms, unifiable_places};
+use crate::rules::unify::with_even_variables;
+use crate::rules::{RenamedApart, is_small, subterms, unifiable_places};
 use crate::stg::{Grammar, Marks, Position, Stop, Term};
 
 /// The places of one right side at which one rule is tried.
@@ -25,7 +25,7 @@ pub struct Chain {
 
 /// Gives each chain, the small and short ones first.
 pub struct Narrower {
-    rules: Vec<Apart>,
+    rules: Vec<RenamedApart>,
     chains: Vec<Chain>,
     waiting: BinaryHeap<Reverse<(UBig, usize)>>,
     seen: FxHashSet<[Term; 2]>,
@@ -33,7 +33,7 @@ pub struct Narrower {
 }
 
 impl Narrower {
-    pub fn new(rules: Vec<Apart>) -> Self {
+    pub fn new(rules: Vec<RenamedApart>) -> Self {
         let chains = rules.iter().enumerate().map(|(number, rule)| Chain {
             sides: rule.outer,
             steps: vec![(number, Position::Path(Vec::new()))],
@@ -79,7 +79,7 @@ impl Narrower {
                 let narrowed = narrow(grammar, [*right, *left], index, rule.inner);
                 let Some([reduct, _, start]) = narrowed else { continue };
                 grammar.spend(20)?;
-                let sides = even(grammar, [start, reduct]);
+                let sides = with_even_variables(grammar, [start, reduct]);
                 if steps.len() < LONGEST && self.seen.insert(sides) {
                     let steps =
                         [&steps[..], &[(number, grammar.position_of(*right, index))]].concat();

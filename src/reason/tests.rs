@@ -5,7 +5,7 @@ use dashu_int::UBig;
 
 use super::*;
 use crate::rules::unify::{apply, unify};
-use crate::rules::{Apart, Rule, RuleSet};
+use crate::rules::{RenamedApart, Rule, RuleSet};
 use crate::stg::{Context, Grammar, Symbol, Term};
 use crate::testing::{A, B, F, G, H, K, Random, System, Tree, for_seeds};
 
@@ -76,7 +76,7 @@ fn overlaps_are_those_of_plain_trees() {
         });
         let grammar = &mut random.grammar;
         let rules = lefts.map(|left| Rule::new(left, grammar.constant(B)));
-        let (apart, mut expected) = (Apart::all(grammar, &rules), Vec::new());
+        let (apart, mut expected) = (RenamedApart::all(grammar, &rules), Vec::new());
         for (outer, inner) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
             let [above, below] =
                 [apart[outer].outer[0], apart[inner].inner[0]].map(|term| Tree::of(grammar, term));

@@ -10,7 +10,7 @@ mod set;
 mod uniform;
 pub mod unify;
 
-pub use overlaps::{Apart, Overlaps, is_small, subterms, unifiable_places};
+pub use overlaps::{Overlaps, RenamedApart, is_small, subterms, unifiable_places};
 pub use restriction::Restriction;
 pub use rule::{Condition, Flaw, Relation, Rule};
 pub use set::{CallsIn, RuleSet, Selection};

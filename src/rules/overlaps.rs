@@ -6,15 +6,15 @@ use dashu_int::UBig;
 
 use super::rule::Rule;
 use super::set::RuleSet;
-use super::unify::{even, may_unify, odd, unify};
+use super::unify::{may_unify, unify, with_even_variables, with_odd_variables};
 use crate::stg::clash::leading_word;
 use crate::stg::{Context, Grammar, Marks, Symbol, Term};
-use crate::submatch::{Cursor, Family, Index, Pattern, cut_short};
+use crate::submatch::{Cursor, Index, MatchFamily, Pattern, cut_short};
 
 /// Fewer evenly spaced overlaps are no family.
 const LEAST_FAMILY: u8 = 4;
 /// The levels that the quick test compares.
-const GLANCE: usize = 4;
+const QUICK_TEST_DEPTH: usize = 4;
 
 /// The non-variable positions of one term at which another unifies, by their numbers in preorder.
 #[derive(Default)]
@@ -22,7 +22,7 @@ pub struct Overlaps {
     pub count: UBig,
     pub first: Vec<UBig>,
     /// The first families, each with its start.
-    pub families: Vec<(UBig, Family)>,
+    pub families: Vec<(UBig, MatchFamily)>,
 }
 
 impl Overlaps {
@@ -70,7 +70,7 @@ impl Overlaps {
             self.first.extend((0..listed).map(|number| &run.first + &run.step * number));
             self.count += &run.count;
             if run.count >= LEAST_FAMILY.into() {
-                self.families.push((run.first, Family { period: run.step, count: run.count }));
+                self.families.push((run.first, MatchFamily { period: run.step, count: run.count }));
             }
         }
         self.first.sort();
@@ -98,7 +98,7 @@ pub fn subterms(grammar: &mut Grammar, term: Term) -> Vec<Term> {
 /// Where `inner` unifies with a part of `outer`. They share no variable. At most `limit` are listed.
 pub fn unifiable_places(grammar: &mut Grammar, outer: Term, inner: Term, limit: usize) -> Overlaps {
     let unifies = |grammar: &mut Grammar, part| {
-        may_unify(grammar, part, inner, GLANCE)
+        may_unify(grammar, part, inner, QUICK_TEST_DEPTH)
             && !grammar.head(part).is_variable()
             && unify(grammar, [part, inner]).is_ok()
     };
@@ -139,16 +139,16 @@ pub fn unifiable_places(grammar: &mut Grammar, outer: Term, inner: Term, limit: 
 
 /// A rule's sides in two spellings that share no variable.
 #[derive(Clone, Copy)]
-pub struct Apart {
+pub struct RenamedApart {
     pub outer: [Term; 2],
     pub inner: [Term; 2],
 }
 
-impl Apart {
+impl RenamedApart {
     pub fn new(grammar: &mut Grammar, rule: &Rule) -> Self {
         Self {
-            outer: even(grammar, [rule.left, rule.right]),
-            inner: odd(grammar, [rule.left, rule.right]),
+            outer: with_even_variables(grammar, [rule.left, rule.right]),
+            inner: with_odd_variables(grammar, [rule.left, rule.right]),
         }
     }
 
@@ -162,7 +162,7 @@ impl Overlaps {
     /// with itself at the root does not count. At most `limit` positions are listed.
     pub fn of(
         grammar: &mut Grammar,
-        rules: &[Apart],
+        rules: &[RenamedApart],
         [outer, inner]: [usize; 2],
         limit: usize,
     ) -> Self {
@@ -193,7 +193,7 @@ impl RuleSet {
 
     /// Whether the rules have a critical pair, even a trivial one.
     pub fn is_overlapping(&self, grammar: &mut Grammar) -> bool {
-        let apart = Apart::all(grammar, self);
+        let apart = RenamedApart::all(grammar, self);
         (0..self.len()).any(|outer| {
             let mut inner = self.may_overlap(grammar, outer).into_iter();
             inner.any(|inner| !Overlaps::of(grammar, &apart, [outer, inner], 0).count.is_zero())

@@ -77,12 +77,12 @@ pub fn rename<const N: usize>(
     })
 }
 
-/// The terms with even variables. They share none with any that are [`odd`].
-pub fn even<const N: usize>(grammar: &mut Grammar, terms: [Term; N]) -> [Term; N] {
+/// The terms with even variables. They share none with any that are [`with_odd_variables`].
+pub fn with_even_variables<const N: usize>(grammar: &mut Grammar, terms: [Term; N]) -> [Term; N] {
     rename(grammar, terms, |number| Symbol::variable(2 * number))
 }
 
-pub fn odd<const N: usize>(grammar: &mut Grammar, terms: [Term; N]) -> [Term; N] {
+pub fn with_odd_variables<const N: usize>(grammar: &mut Grammar, terms: [Term; N]) -> [Term; N] {
     rename(grammar, terms, |number| Symbol::variable(2 * number + 1))
 }
 

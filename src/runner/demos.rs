@@ -1,7 +1,7 @@
 //! The scripts of `sessions/`, built in, and how they are played.
 
 use super::splitter::Splitter;
-use super::{Console, Flow, Halt, Narration, Runner, Site, Source};
+use super::{CommandSite, Console, Flow, Narration, Runner, ScriptEnd, Source};
 use crate::session::{Outcome, Session};
 use crate::syntax::{Error, Name};
 
@@ -42,7 +42,7 @@ pub fn titles() -> Vec<(&'static str, &'static str)> {
 }
 
 impl<C: Console> Runner<C> {
-    pub(super) fn demo(&mut self, site: Site, name: Option<&Name>) -> Flow {
+    pub(super) fn demo(&mut self, site: CommandSite, name: Option<&Name>) -> Flow {
         let Some(name) = name else {
             return self.attempt(site, |_| Ok(Outcome::Demos(titles())));
         };
@@ -58,7 +58,7 @@ impl<C: Console> Runner<C> {
         self.session = own;
         match flow {
             Ok(()) => self.say(site, String::new()),
-            Err(Halt::Failed) => self.fail(site, &Error::new("the demo has stopped")),
+            Err(ScriptEnd::Failed) => self.fail(site, &Error::new("the demo has stopped")),
             halt => halt,
         }
     }
@@ -71,7 +71,7 @@ impl<C: Console> Runner<C> {
                 None if line.is_empty() => Narration::Pause,
                 None => Narration::Command(line),
             };
-            if !self.console.narrate(narration, self.session.state()).map_err(Halt::Output)? {
+            if !self.console.narrate(narration, self.session.state()).map_err(ScriptEnd::Output)? {
                 break;
             }
             for statement in splitter.feed(line) {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{bail, ensure};
 
 use super::splitter::statements;
-use super::{Console, Flow, Halt, Runner, Site, Source};
+use super::{CommandSite, Console, Flow, Runner, ScriptEnd, Source};
 use crate::export::{Exported, Exporter};
 use crate::formats::{Format, Text, extension, read_text};
 use crate::host::{self, write_file};
@@ -14,7 +14,7 @@ use crate::syntax::{Error, Name};
 
 const DEEPEST_LOAD: usize = 64;
 
-fn resolve(site: Site, file: &Name) -> PathBuf {
+fn resolve(site: CommandSite, file: &Name) -> PathBuf {
     match (
         file.value.strip_prefix("~/").and_then(|rest| Some((rest, host::home()?))),
         site.source.folder,
@@ -54,18 +54,18 @@ fn import(transaction: &mut Transaction, path: &Path, text: &Text) -> Result<Out
 }
 
 impl<C: Console> Runner<C> {
-    pub(super) fn load(&mut self, site: Site, file: &Name) -> Flow {
+    pub(super) fn load(&mut self, site: CommandSite, file: &Name) -> Flow {
         let path = resolve(site, file);
         let text = match self.read_script(&path) {
             Ok(text) => text,
             Err(cause) => return self.fail(site, &Error::at(&file.span, cause.to_string())),
         };
         match self.within(&path, |runner, source| runner.atomically(&text.text, source)) {
-            Err(Halt::Failed) => self.fail(
+            Err(ScriptEnd::Failed) => self.fail(
                 site,
                 &Error::at(&file.span, "a command of this script failed, so all of it is undone"),
             ),
-            Err(Halt::Output(error)) => Err(Halt::Output(error)),
+            Err(ScriptEnd::Output(error)) => Err(ScriptEnd::Output(error)),
             ended => {
                 let notes = text.note.map(Note::Warning).into_iter().chain(ended.ok().flatten());
                 self.tell(site, format!("loaded {}", file.value), notes)
@@ -110,7 +110,7 @@ impl<C: Console> Runner<C> {
     }
 
     /// The path of a file to be written, which is not that of a running script.
-    pub(super) fn target(&mut self, site: Site, file: &Name) -> Result<PathBuf, Halt> {
+    pub(super) fn target(&mut self, site: CommandSite, file: &Name) -> Result<PathBuf, ScriptEnd> {
         let path = resolve(site, file);
         if self.is_running(&path) {
             let message = format!(
@@ -122,7 +122,7 @@ impl<C: Console> Runner<C> {
         Ok(path)
     }
 
-    pub(super) fn import(&mut self, site: Site, file: &Name) -> Flow {
+    pub(super) fn import(&mut self, site: CommandSite, file: &Name) -> Flow {
         let path = resolve(site, file);
         self.attempt(site, |transaction| {
             let outcome = read_text(&path, &transaction.grammar.budget)
@@ -131,7 +131,7 @@ impl<C: Console> Runner<C> {
         })
     }
 
-    pub(super) fn export(&mut self, site: Site, file: &Name, export: Exporter) -> Flow {
+    pub(super) fn export(&mut self, site: CommandSite, file: &Name, export: Exporter) -> Flow {
         let path = self.target(site, file)?;
         self.attempt(site, |transaction| {
             let exported = export(&mut transaction.view(), &extension(&path));
@@ -152,7 +152,7 @@ impl<C: Console> Runner<C> {
             }
             Ok(text) => {
                 let (statement, mut count) = (&"import".into(), 0);
-                let imported = self.attempt(Site::implied(statement), |transaction| {
+                let imported = self.attempt(CommandSite::implied(statement), |transaction| {
                     let outcome = import(transaction, path, &text)
                         .map_err(|message| Error::at(&(0..0), message))?;
                     if let Outcome::Imported { terms, .. } = outcome {
@@ -171,7 +171,7 @@ impl<C: Console> Runner<C> {
         let flow = self.strictly(|runner| {
             runner.script(&format!("term eval{number}; normalize"), Source::default())?;
             let statement = &"print".into();
-            runner.attempt(Site::implied(statement), |transaction| {
+            runner.attempt(CommandSite::implied(statement), |transaction| {
                 session::print(transaction, None, false)
             })
         });

@@ -24,7 +24,7 @@ use crate::syntax::{self, Error, Expression, Statement, command_word};
 use crate::view::{self, Diagnostic};
 
 /// Why a script does not go on.
-pub enum Halt {
+pub enum ScriptEnd {
     /// A command failed, and the console has been told.
     Failed,
     Quit,
@@ -32,7 +32,7 @@ pub enum Halt {
     Output(io::Error),
 }
 
-pub type Flow = Result<(), Halt>;
+pub type Flow = Result<(), ScriptEnd>;
 
 /// Where a command comes from.
 #[derive(Clone, Copy, Default)]
@@ -62,13 +62,13 @@ pub struct Runner<C> {
 
 /// A command, and where it stands.
 #[derive(Clone, Copy)]
-struct Site<'a> {
+struct CommandSite<'a> {
     statement: &'a Statement,
     source: Source<'a>,
     command: &'a str,
 }
 
-impl<'a> Site<'a> {
+impl<'a> CommandSite<'a> {
     /// The site of a command that the command line implies.
     fn implied(statement: &'a Statement) -> Self {
         Self { statement, source: Source::default(), command: &statement.text }
@@ -94,13 +94,13 @@ impl<C: Console> Runner<C> {
 
     /// Reports that a script cannot be run at all.
     pub fn refuse(&mut self, message: String) -> Flow {
-        self.fail(Site::implied(&"load".into()), &Error::at(&(0..0), message))
+        self.fail(CommandSite::implied(&"load".into()), &Error::at(&(0..0), message))
     }
 
     /// Runs one command. With `keep_going`, a failure is only remembered.
     pub fn statement(&mut self, statement: &Statement, source: Source) -> Flow {
         let bare = source.is_prompt.then(|| self.bare_term(&statement.text)).flatten();
-        let site = Site {
+        let site = CommandSite {
             statement,
             source,
             command: if bare.is_some() { "eval" } else { command_word(&statement.text) },
@@ -135,12 +135,12 @@ impl<C: Console> Runner<C> {
 
     fn tolerate(&self, flow: Flow) -> Flow {
         match flow {
-            Err(Halt::Failed) if self.keep_going => Ok(()),
+            Err(ScriptEnd::Failed) if self.keep_going => Ok(()),
             flow => flow,
         }
     }
 
-    fn request(&mut self, site: Site, request: &Request) -> Flow {
+    fn request(&mut self, site: CommandSite, request: &Request) -> Flow {
         match request {
             Request::Load(file) => self.load(site, file),
             Request::Import(file) => self.import(site, file),
@@ -149,14 +149,14 @@ impl<C: Console> Runner<C> {
             Request::ExportGraph(file) => self.export(site, file, export_graph),
             Request::Demo(name) => self.demo(site, name.as_ref()),
             Request::Recover => self.recover(site),
-            Request::Quit => self.say(site, String::new()).and(Err(Halt::Quit)),
+            Request::Quit => self.say(site, String::new()).and(Err(ScriptEnd::Quit)),
         }
     }
 
     /// Does a command's work within the budget, and tells the console what came of it.
     fn attempt(
         &mut self,
-        site: Site,
+        site: CommandSite,
         work: impl FnOnce(&mut Transaction) -> Result<Outcome, Error>,
     ) -> Flow {
         let (console, muted) = (&mut self.console, self.muted);
@@ -170,28 +170,33 @@ impl<C: Console> Runner<C> {
             })
         });
         match shown {
-            Ok(written) => written.map_err(Halt::Output),
+            Ok(written) => written.map_err(ScriptEnd::Output),
             Err(error) => self.fail(site, &error),
         }
     }
 
-    fn say(&mut self, site: Site, text: String) -> Flow {
+    fn say(&mut self, site: CommandSite, text: String) -> Flow {
         self.tell(site, text, [])
     }
 
     /// Reports what has been done. Nothing can stop that, as it cannot be taken back.
-    fn tell(&mut self, site: Site, text: String, notes: impl IntoIterator<Item = Note>) -> Flow {
+    fn tell(
+        &mut self,
+        site: CommandSite,
+        text: String,
+        notes: impl IntoIterator<Item = Note>,
+    ) -> Flow {
         let notes = Vec::from_iter(notes);
         self.console
             .outcome(site.heading(), &mut self.session.view(&notes), &Outcome::Said(text))
-            .map_err(Halt::Output)
+            .map_err(ScriptEnd::Output)
     }
 
-    fn fail(&mut self, site: Site, error: &Error) -> Flow {
+    fn fail(&mut self, site: CommandSite, error: &Error) -> Flow {
         self.failed = true;
         let diagnostic = Diagnostic::new(error, site.statement, site.source.name);
-        self.console.failure(site.heading(), &diagnostic).map_err(Halt::Output)?;
-        Err(Halt::Failed)
+        self.console.failure(site.heading(), &diagnostic).map_err(ScriptEnd::Output)?;
+        Err(ScriptEnd::Failed)
     }
 
     /// Runs `work` so that its first failure ends it.
@@ -203,15 +208,15 @@ impl<C: Console> Runner<C> {
     }
 
     /// Runs a script whole or not at all. Gives the warning that is due if it was cut short.
-    fn atomically(&mut self, text: &str, source: Source) -> Result<Option<Note>, Halt> {
+    fn atomically(&mut self, text: &str, source: Source) -> Result<Option<Note>, ScriptEnd> {
         self.session.checkpoint();
         let flow = self.strictly(|runner| runner.whole_text(text, source, &mut |_| {}));
-        self.session.release(matches!(flow, Err(Halt::Failed)));
+        self.session.release(matches!(flow, Err(ScriptEnd::Failed)));
         flow
     }
 
     /// The same for a saved session, of whose commands only a failure is reported.
-    pub fn replay(&mut self, text: &str, source: Source) -> Result<Option<Note>, Halt> {
+    pub fn replay(&mut self, text: &str, source: Source) -> Result<Option<Note>, ScriptEnd> {
         self.muted = true;
         let flow = self.atomically(text, source);
         self.muted = false;

@@ -8,7 +8,7 @@ use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Console, Flow, Halt, Runner, Site, Source};
+use super::{CommandSite, Console, Flow, Runner, ScriptEnd, Source};
 use crate::formats::read_text;
 use crate::session::Session;
 use crate::syntax::{END_MARK, Error, closed_lines, opening};
@@ -76,7 +76,7 @@ impl Recovery {
 }
 
 impl<C: Console> Runner<C> {
-    pub(super) fn recover(&mut self, site: Site) -> Flow {
+    pub(super) fn recover(&mut self, site: CommandSite) -> Flow {
         let Some(path) = self.recovery_folder.as_deref().and_then(Recovery::abandoned) else {
             return self.say(site, "there is nothing to recover".into());
         };
@@ -92,7 +92,7 @@ impl<C: Console> Runner<C> {
         };
         let flow =
             self.replay(&text, Source { name: Some(&path.to_string_lossy()), ..Source::default() });
-        if let Err(Halt::Failed) = flow {
+        if let Err(ScriptEnd::Failed) = flow {
             return self
                 .fail(site, &Error::new(format!("the work is still in {}", path.display())));
         }

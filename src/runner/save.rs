@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::files::write;
-use super::{Console, Flow, Heading, Runner, Site, Source};
+use super::{CommandSite, Console, Flow, Heading, Runner, Source};
 use crate::formats::{Format, read_from};
 use crate::host;
 use crate::session::{Limits, Note, Outcome, Session, SessionView};
@@ -124,7 +124,7 @@ fn save(session: &mut Session, path: &Path, file: &Name) -> Result<Vec<Note>, Er
 }
 
 impl<C: Console> Runner<C> {
-    pub(super) fn save(&mut self, site: Site, file: &Name) -> Flow {
+    pub(super) fn save(&mut self, site: CommandSite, file: &Name) -> Flow {
         let path = self.target(site, file)?;
         if Format::of(&path, "").is_some() {
             let message = "`save` writes a script; for this format use `export`";

@@ -1,7 +1,7 @@
 //! Running a script line by line, and noticing that a saved session was cut short.
 
 use super::splitter::Splitter;
-use super::{Console, Flow, Halt, Runner, Site, Source};
+use super::{CommandSite, Console, Flow, Runner, ScriptEnd, Source};
 use crate::session::{Note, SaveFormat};
 use crate::syntax::{FORMAT, Statement, format_of, is_cut_header, is_end_mark};
 use crate::view::clip;
@@ -81,7 +81,7 @@ impl<C: Console> Runner<C> {
         text: &str,
         source: Source,
         after: &mut AfterEach<C>,
-    ) -> Result<Option<Note>, Halt> {
+    ) -> Result<Option<Note>, ScriptEnd> {
         let (mut reading, outer) = (Reading::default(), self.session.replaying);
         let flow = self.read_lines(&mut reading, text, source, after);
         let warning = flow.and_then(|()| self.read_end(&mut reading, source, after));
@@ -92,7 +92,7 @@ impl<C: Console> Runner<C> {
     /// Reports the warning about a script that no `load` has run.
     pub fn warn_of_cut(&mut self, warning: Option<Note>) -> Flow {
         let Some(warning) = warning else { return Ok(()) };
-        self.tell(Site::implied(&"load".into()), String::new(), [warning])
+        self.tell(CommandSite::implied(&"load".into()), String::new(), [warning])
     }
 
     /// Runs the commands that some more lines complete. Only the script's last line may lack its end.
@@ -128,7 +128,7 @@ impl<C: Console> Runner<C> {
         reading: &mut Reading,
         source: Source,
         after: &mut AfterEach<C>,
-    ) -> Result<Option<Note>, Halt> {
+    ) -> Result<Option<Note>, ScriptEnd> {
         let mut rest = reading.splitter.feed(&reading.unended_line.take().unwrap_or_default());
         let is_open = reading.splitter.is_open();
         rest.extend(reading.splitter.finish());
@@ -146,7 +146,7 @@ impl<C: Console> Runner<C> {
                 let commits = self.session.commits();
                 let flow = self.read_statement(reading, last.clone(), source, after);
                 let cut = Cut::MaybeInsideCommand(last);
-                if let Err(Halt::Failed) = flow {
+                if let Err(ScriptEnd::Failed) = flow {
                     self.warn_of_cut(Some(cut.warning(source)))?;
                 }
                 flow?;

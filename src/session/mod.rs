@@ -28,7 +28,7 @@ pub use self::limits::{Limits, parse_memory, parse_seconds};
 pub use self::order::order_text;
 pub use self::outcome::*;
 pub use self::state::{
-    Explored, Family, History, Meaning, Notation, Openness, Origin, State, Value,
+    Explored, Family, History, Meaning, Notation, Openness, Origin, State, TermOrContext,
 };
 pub use self::transaction::{Session, Transaction};
 pub use self::view::SessionView;

@@ -11,7 +11,7 @@ use crate::rules::Overlaps;
 use crate::rules::unify::Obstacle;
 use crate::step::{Match, Reason};
 use crate::stg::{Id, Symbol, Term};
-use crate::submatch::{Class, Family, Strategy, Trace};
+use crate::submatch::{Class, MatchFamily, Strategy, Trace};
 use crate::syntax::Name;
 
 pub enum Outcome {
@@ -71,7 +71,7 @@ pub enum Outcome {
     Found(Found),
     Equal(bool),
     Expected,
-    Stepped(Steps),
+    Stepped(RunReport),
     /// The state `from` was normalized. If it was normal, it is still the current one.
     Normalized {
         from: usize,
@@ -141,10 +141,10 @@ pub struct Found {
     /// The first matches in preorder.
     pub matches: Vec<Match>,
     /// If those are not all: the first matches again, each with the family that it starts.
-    pub families: Vec<(Match, Option<Family>)>,
+    pub families: Vec<(Match, Option<MatchFamily>)>,
 }
 
-pub struct Steps {
+pub struct RunReport {
     pub from: usize,
     pub kind: StepKind,
     pub count: UBig,
@@ -197,5 +197,5 @@ pub struct Matching {
     pub class: Class,
     pub count: UBig,
     pub trace: Trace,
-    pub families: Vec<(Match, Option<Family>)>,
+    pub families: Vec<(Match, Option<MatchFamily>)>,
 }

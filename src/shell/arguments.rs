@@ -17,7 +17,7 @@ use crate::session::{Limits, parse_memory, parse_seconds};
         Exit code 0: all went well; 1: a command failed; 2: wrong usage.\n\
         To begin: stgsh -e 'demo tour'"
 )]
-pub struct Arguments {
+pub struct CommandLine {
     /// Scripts to run, or rewrite systems to import; a REC file's terms are normalized and printed
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
@@ -52,7 +52,7 @@ pub enum Job {
     Commands(String),
 }
 
-impl Arguments {
+impl CommandLine {
     /// Ends the program if the usage is wrong.
     pub fn read() -> Self {
         let matches = Self::command().get_matches();

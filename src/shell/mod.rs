@@ -13,9 +13,9 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
-use self::arguments::{Arguments, Job};
+use self::arguments::{CommandLine, Job};
 use self::terminal::Terminal;
-use crate::runner::{Flow, Halt, Runner, Source};
+use crate::runner::{Flow, Runner, ScriptEnd, Source};
 use crate::session::Session;
 use crate::stg::Monitor;
 
@@ -26,7 +26,7 @@ const INTERRUPTED: i32 = 130;
 
 /// Runs the `stgsh` program with the process's arguments.
 pub fn main() -> ExitCode {
-    let arguments = Arguments::read();
+    let arguments = CommandLine::read();
     let monitor = Arc::<Monitor>::default();
     let shared = monitor.clone();
     // Without a handler, Ctrl-C still ends the program.
@@ -43,7 +43,7 @@ pub fn main() -> ExitCode {
     // The system takes back the memory faster than the allocator would.
     std::mem::forget(runner);
     match flow {
-        Err(Halt::Output(error)) => {
+        Err(ScriptEnd::Output(error)) => {
             if error.kind() != ErrorKind::BrokenPipe {
                 _ = writeln!(io::stderr(), "error: cannot write the output: {error}");
             }
@@ -53,7 +53,7 @@ pub fn main() -> ExitCode {
     }
 }
 
-fn run(runner: &mut Runner<Terminal>, arguments: &Arguments) -> Flow {
+fn run(runner: &mut Runner<Terminal>, arguments: &CommandLine) -> Flow {
     let flow = arguments.jobs.iter().try_for_each(|job| match job {
         Job::File(path) if path.as_os_str() == "-" => input::run(runner),
         Job::File(path) => runner.file(path),
@@ -63,7 +63,7 @@ fn run(runner: &mut Runner<Terminal>, arguments: &Arguments) -> Flow {
         ),
     });
     match flow {
-        Ok(()) | Err(Halt::Failed) if arguments.interactive || arguments.jobs.is_empty() => {
+        Ok(()) | Err(ScriptEnd::Failed) if arguments.interactive || arguments.jobs.is_empty() => {
             if io::stdin().is_terminal() {
                 prompt::run(runner)
             } else {

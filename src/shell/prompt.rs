@@ -14,7 +14,7 @@ use super::complete::Assistant;
 use super::terminal::Terminal;
 use crate::assist::PROMPT;
 use crate::formats::pasted;
-use crate::runner::{Flow, Halt, Recovery, Runner, Source, statements};
+use crate::runner::{Flow, Recovery, Runner, ScriptEnd, Source, statements};
 use crate::view::Style;
 
 const HISTORY_LINES: usize = 2000;
@@ -24,20 +24,20 @@ pub fn data_folder() -> Option<PathBuf> {
     dirs::data_dir().map(|folder| folder.join("stgsh"))
 }
 
-fn broken(error: ReadlineError) -> Halt {
-    Halt::Output(io::Error::other(error))
+fn broken(error: ReadlineError) -> ScriptEnd {
+    ScriptEnd::Output(io::Error::other(error))
 }
 
 /// Runs the prompt until the user leaves. What fails at it does not count for the exit code.
 pub fn run(runner: &mut Runner<Terminal>) -> Flow {
     let failed = runner.failed;
     runner.keep_going = false;
-    greet(runner).map_err(Halt::Output)?;
+    greet(runner).map_err(ScriptEnd::Output)?;
     let mut recovery = runner.recovery_folder.clone().map(Recovery::new);
     let flow = converse(runner, &mut recovery);
     runner.failed = failed;
     // A terminal that has gone away is a crash, as far as the work goes.
-    if let (Ok(()) | Err(Halt::Quit), Some(mut recovery)) = (&flow, recovery) {
+    if let (Ok(()) | Err(ScriptEnd::Quit), Some(mut recovery)) = (&flow, recovery) {
         recovery.discard().ok();
     }
     flow
@@ -77,7 +77,11 @@ fn converse(runner: &mut Runner<Terminal>, recovery: &mut Option<Recovery>) -> F
             Err(ReadlineError::Interrupted) => continue,
             Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
                 let remark = "that was not UTF-8, so the line is dropped";
-                runner.borrow_mut().console.remark(Style::Warning, remark).map_err(Halt::Output)?;
+                runner
+                    .borrow_mut()
+                    .console
+                    .remark(Style::Warning, remark)
+                    .map_err(ScriptEnd::Output)?;
                 continue;
             }
             Err(ReadlineError::Eof) => return Ok(()),
@@ -85,7 +89,7 @@ fn converse(runner: &mut Runner<Terminal>, recovery: &mut Option<Recovery>) -> F
         };
         history.iter().for_each(|path| _ = editor.append_history(path));
         match enter(&mut runner.borrow_mut(), &text, recovery) {
-            Ok(()) | Err(Halt::Failed) => {}
+            Ok(()) | Err(ScriptEnd::Failed) => {}
             halt => return halt,
         }
     }
@@ -101,6 +105,6 @@ fn enter(runner: &mut Runner<Terminal>, text: &str, recovery: &mut Option<Recove
         };
         *recovery = None;
         let warning = format!("warning: work cannot be kept for `recover` ({error}); use `save`");
-        runner.console.remark(Style::Warning, &warning).map_err(Halt::Output)
+        runner.console.remark(Style::Warning, &warning).map_err(ScriptEnd::Output)
     })
 }

@@ -35,7 +35,7 @@ pub(super) fn rewrite_all(
     strategy: Strategy,
     mut contract: impl FnMut(&mut Grammar, &mut Index, Term) -> Term,
 ) -> Step {
-    enum Task {
+    enum Pending {
         Enter(Id),
         /// The children are done.
         Rebuild(Id),
@@ -43,25 +43,25 @@ pub(super) fn rewrite_all(
         Contract(Id, Context, Term),
     }
     let (mut images, mut counts) = (Images::default(), FxHashMap::<Id, UBig>::default());
-    let mut stack = vec![Task::Enter(root.0)];
-    while let Some(task) = stack.pop() {
+    let mut stack = vec![Pending::Enter(root.0)];
+    while let Some(pending) = stack.pop() {
         grammar.tick();
-        let (id, image, count) = match task {
-            Task::Enter(id) if images.has(id) || !matches.may_hold(grammar, id) => continue,
-            Task::Enter(id) => {
+        let (id, image, count) = match pending {
+            Pending::Enter(id) if images.has(id) || !matches.may_hold(grammar, id) => continue,
+            Pending::Enter(id) => {
                 if let Some((above, redex)) = own_redex(grammar, matches, id, strategy) {
-                    stack.extend([Task::Contract(id, above, redex), Task::Enter(above.0)]);
+                    stack.extend([Pending::Contract(id, above, redex), Pending::Enter(above.0)]);
                 } else {
-                    stack.push(Task::Rebuild(id));
-                    stack.extend(grammar.children(id).map(Task::Enter));
+                    stack.push(Pending::Rebuild(id));
+                    stack.extend(grammar.children(id).map(Pending::Enter));
                 }
                 continue;
             }
-            Task::Rebuild(id) => {
+            Pending::Rebuild(id) => {
                 let count = grammar.children(id).filter_map(|child| counts.get(&child)).sum();
                 (id, grammar.image(id, &images), count)
             }
-            Task::Contract(id, above, redex) => {
+            Pending::Contract(id, above, redex) => {
                 let contractum = contract(grammar, matches, redex);
                 let image = grammar.plug(Context(images.of(above.0)), contractum);
                 (id, image.0, counts.get(&above.0).cloned().unwrap_or_default() + 1u8)

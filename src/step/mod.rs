@@ -15,4 +15,4 @@ pub use found::Match;
 pub use landmark::Landmark;
 pub use rewriter::{Redex, Rewriter, Step};
 pub use why::{Reason, why};
-pub use zipper::Signpost;
+pub use zipper::StepSummary;

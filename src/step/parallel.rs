@@ -1,7 +1,7 @@
 //! The paper's parallel step: one production changes, and with it every use of that production.
 
 use super::all::rewrite_all;
-use super::rewriter::{Redex, Rewriter, Step, Stretch};
+use super::rewriter::{Redex, Rewriter, SpineRedex, Step};
 use crate::stg::{Grammar, Id, Site, Term};
 use crate::submatch::{Index, Pattern, Strategy};
 
@@ -9,7 +9,7 @@ impl Rewriter {
     /// Rewrites the redex in the smallest production that holds it.
     pub fn step_parallel(&mut self, grammar: &mut Grammar, term: Term, redex: &Redex) -> Step {
         let contractum = self.contractum(grammar, redex);
-        let (old, new): (Id, Id) = match (&redex.place.site, self.stretch(grammar, redex)) {
+        let (old, new): (Id, Id) = match (&redex.place.site, self.spine_redex(grammar, redex)) {
             (Site::Node(node), _) => (node.0, contractum.0),
             (Site::Spine { plug, context, depth, .. }, None) => {
                 let above = grammar.prefix(*context, depth);
@@ -17,7 +17,7 @@ impl Rewriter {
             }
             (
                 Site::Spine { context, depth, .. },
-                Some(Stretch { letters, contractum: Some(middle) }),
+                Some(SpineRedex { letters, contractum: Some(middle) }),
             ) => {
                 let (holder, depth) = grammar.enclosing(*context, depth, &letters);
                 (holder.0, grammar.splice(holder, &depth, &letters, middle).0)

@@ -39,7 +39,7 @@ impl Step {
 
 /// A redex whose pattern follows a spine down to a variable that occurs once and that no condition
 /// reads. The letters above that variable are a redex whatever lies below them.
-pub(super) struct Stretch {
+pub(super) struct SpineRedex {
     pub letters: UBig,
     /// What the letters are rewritten to, unless the rule copies or drops the variable.
     pub contractum: Option<Context>,
@@ -253,8 +253,8 @@ impl Rewriter {
         splice: fn(&mut Grammar, Context, &UBig, &UBig, Context) -> Context,
     ) -> Term {
         if let Site::Spine { context, below, depth, .. } = &redex.place.site
-            && let Some(Stretch { letters, contractum: Some(contractum) }) =
-                self.stretch(grammar, redex)
+            && let Some(SpineRedex { letters, contractum: Some(contractum) }) =
+                self.spine_redex(grammar, redex)
         {
             let context = splice(grammar, *context, depth, &letters, contractum);
             let plug = grammar.plug(context, *below);
@@ -264,7 +264,11 @@ impl Rewriter {
         grammar.replace_at(&redex.place, contractum)
     }
 
-    pub(super) fn stretch(&mut self, grammar: &mut Grammar, redex: &Redex) -> Option<Stretch> {
+    pub(super) fn spine_redex(
+        &mut self,
+        grammar: &mut Grammar,
+        redex: &Redex,
+    ) -> Option<SpineRedex> {
         let Site::Spine { context, below, depth, .. } = &redex.place.site else { return None };
         let (pattern, rule) = (self.matches.pattern(redex.number), &self.rules[redex.number]);
         let substitution = pattern.lookup(&redex.bindings);
@@ -281,7 +285,7 @@ impl Rewriter {
             // The subterm of the value's size may be another than the variable's.
             let left = grammar.substitute(left.0, Marks::VARIABLE, &substitution);
             let index = grammar.index_on_spine(*context, depth) + &grammar.measure(left).before;
-            (index == grammar.index_on_spine(*context, &end)).then(|| Stretch {
+            (index == grammar.index_on_spine(*context, &end)).then(|| SpineRedex {
                 letters: end - depth,
                 contractum: right
                     .map(|right| Context(grammar.substitute_shallow(right.0, &substitution))),

@@ -14,17 +14,17 @@ use crate::submatch::Strategy;
 /// A redex that takes more moves than this to find is left to the index.
 const MOST_MOVES: usize = 256;
 /// The deepest left side above which an outermost step is looked for again.
-const MOST_SIGHT: u32 = 8;
+const MOST_LEVELS: u32 = 8;
 
 /// What two steps have in common if they start from equal terms. It is cheap to compare.
 #[derive(Clone, PartialEq)]
-pub struct Signpost {
+pub struct StepSummary {
     depth: UBig,
     rule: usize,
     size: UBig,
 }
 
-impl Signpost {
+impl StepSummary {
     pub fn of(grammar: &mut Grammar, redex: &Redex) -> Self {
         Self {
             depth: grammar.depth_of(&redex.place),
@@ -35,7 +35,7 @@ impl Signpost {
 }
 
 #[derive(Clone, Copy)]
-enum Frame {
+enum Above {
     Context(Context),
     /// A node or letter, and its argument that is open.
     Argument(Id, usize),
@@ -48,7 +48,7 @@ struct Zipper<'a> {
     grammar: &'a mut Grammar,
     rewriter: &'a mut Rewriter,
     is_outermost: bool,
-    frames: Vec<Frame>,
+    above: Vec<Above>,
     focus: Term,
     depth: UBig,
     /// Productions from this one on were made here, so the index knows nothing of them.
@@ -59,19 +59,19 @@ struct Zipper<'a> {
 
 impl Rewriter {
     /// Takes up to `most` steps from the first `redex` of `term`, while each is near the last. It
-    /// also stops before a step with the signpost of `watch`, if that accepts the step's number.
+    /// also stops before a step with the signpost of `stop_at`, if that accepts the step's number.
     pub fn steps_nearby(
         &mut self,
         grammar: &mut Grammar,
         (term, redex): (Term, &Redex),
         strategy: Strategy,
         most: usize,
-        watch: Option<(&Signpost, &dyn Fn(usize) -> bool)>,
+        stop_at: Option<(&StepSummary, &dyn Fn(usize) -> bool)>,
     ) -> Result<(Term, usize), Stop> {
         let is_outermost = strategy.outermost;
-        let Some(sight) = self.levels_to_revisit(grammar, strategy) else { return Ok((term, 0)) };
-        let (frames, depth) = (
-            vec![Frame::Context(grammar.context_to(term, &redex.index))],
+        let Some(levels) = self.levels_to_revisit(grammar, strategy) else { return Ok((term, 0)) };
+        let (above, depth) = (
+            vec![Above::Context(grammar.context_to(term, &redex.index))],
             grammar.depth_of(&redex.place),
         );
         let (fresh, normal) = (grammar.allocated(), FxHashSet::default());
@@ -79,7 +79,7 @@ impl Rewriter {
             grammar,
             rewriter: self,
             is_outermost,
-            frames,
+            above,
             focus: redex.subterm,
             depth,
             fresh,
@@ -87,16 +87,16 @@ impl Rewriter {
         };
         let (mut next, mut taken) = (Some((redex.number, redex.bindings.clone())), 0);
         while let Some((rule, bindings)) = next.filter(|_| taken < most) {
-            if let Some((post, accepts)) = watch
-                && (accepts(taken), post.rule, &post.depth) == (true, rule, &zipper.depth)
-                && post.size == zipper.grammar.size(zipper.focus)
+            if let Some((summary, accepts)) = stop_at
+                && (accepts(taken), summary.rule, &summary.depth) == (true, rule, &zipper.depth)
+                && summary.size == zipper.grammar.size(zipper.focus)
             {
                 break;
             }
             zipper.contract(rule, bindings);
             taken += 1;
             // An outermost step may have made a redex of a node above it.
-            (0..sight).for_each(|_| _ = zipper.up());
+            (0..levels).for_each(|_| _ = zipper.up());
             next = zipper.find()?;
         }
         Ok((if taken == 0 { term } else { zipper.close() }, taken))
@@ -112,7 +112,9 @@ impl Rewriter {
             return Some(0);
         }
         let mut depths = self.rules.match_depths(grammar).iter();
-        depths.try_fold(0, |most, &depth| Some(depth?.max(most))).filter(|&most| most <= MOST_SIGHT)
+        depths
+            .try_fold(0, |most, &depth| Some(depth?.max(most)))
+            .filter(|&most| most <= MOST_LEVELS)
     }
 }
 
@@ -128,11 +130,11 @@ impl Zipper<'_> {
     /// Moves to the parent, and gives the argument that the focus was.
     fn up(&mut self) -> Option<usize> {
         let (node, place) = loop {
-            match self.frames.pop()? {
-                Frame::Argument(node, place) => break (node, place),
-                Frame::Context(Context::HOLE) => {}
-                Frame::Context(context) => match self.grammar.halves(context) {
-                    Some((upper, lower)) => self.frames.extend([upper, lower].map(Frame::Context)),
+            match self.above.pop()? {
+                Above::Argument(node, place) => break (node, place),
+                Above::Context(Context::HOLE) => {}
+                Above::Context(context) => match self.grammar.halves(context) {
+                    Some((upper, lower)) => self.above.extend([upper, lower].map(Above::Context)),
                     None => break (context.0, self.grammar.direction(context)),
                 },
             }
@@ -169,7 +171,7 @@ impl Zipper<'_> {
             if !is_normal {
                 let (node, place) = (self.grammar.expose(self.focus), next.take().unwrap_or(0));
                 if let Some(&argument) = self.grammar.arguments(node).get(place) {
-                    self.frames.push(Frame::Argument(node.0, place));
+                    self.above.push(Above::Argument(node.0, place));
                     self.focus = argument;
                     self.depth += 1u8;
                     continue;
@@ -187,10 +189,10 @@ impl Zipper<'_> {
 
     fn close(self) -> Term {
         let (grammar, mut letters, mut whole) = (self.grammar, Vec::new(), Context::HOLE);
-        for frame in self.frames.into_iter().rev() {
-            match frame {
-                Frame::Argument(node, place) => letters.push(grammar.letter_of(Term(node), place)),
-                Frame::Context(context) => whole = grammar.join(context, whole),
+        for part in self.above.into_iter().rev() {
+            match part {
+                Above::Argument(node, place) => letters.push(grammar.letter_of(Term(node), place)),
+                Above::Context(context) => whole = grammar.join(context, whole),
             }
         }
         letters.reverse();

@@ -11,7 +11,7 @@ use super::grammar::{Context, Grammar, Term};
 use crate::host::grow_stack;
 
 /// The most term productions that [`Grammar::shallow`] leaves on a heavy path.
-const LONGEST_CHAIN: u32 = 32;
+const LONGEST_HEAVY_PATH: u32 = 32;
 
 impl Grammar {
     fn levels(&mut self, context: Context) -> u32 {
@@ -26,7 +26,7 @@ impl Grammar {
         }
         let done = |grammar: &Self, id| {
             !grammar.is_context(id)
-                || grammar.known(id).avl
+                || grammar.measured(id).is_avl
                 || grammar.balanced.contains_key(&Context(id))
         };
         for id in self.postorder(&[context.0], done) {
@@ -96,7 +96,7 @@ impl Grammar {
         let deep_middle = |grammar: &Self, middle: Context, other: Context| {
             grammar
                 .halves(middle)
-                .filter(|_| grammar.known(middle).levels > grammar.known(other).levels)
+                .filter(|_| grammar.measured(middle).levels > grammar.measured(other).levels)
         };
         let [a, b, c, d] = match (self.halves(upper), self.halves(lower)) {
             (_, Some((middle, last))) if below > above + 1 => match deep_middle(self, middle, last)
@@ -230,15 +230,16 @@ impl Grammar {
 
     /// The same term, with few term productions on its heavy path.
     pub fn shallow(&mut self, mut term: Term) -> Term {
-        if self.measure(term).chain <= LONGEST_CHAIN {
+        if self.measure(term).heavy_path_weight <= LONGEST_HEAVY_PATH {
             return term;
         }
         let mut pieces = Vec::new();
         while let Some((piece, below)) = self.heavy_step(term) {
-            let side =
-                self.plugged(term).and_then(|_| self.majority_side(piece, &self.known(term).size));
+            let side = self
+                .plugged(term)
+                .and_then(|_| self.majority_side(piece, &self.measured(term).size));
             if let Some(side) = side {
-                let depth = self.depth_of_bulk(piece);
+                let depth = self.depth_of_largest_side(piece);
                 pieces.push(self.prefix(piece, &depth));
                 let rest = self.suffix(piece, &(&depth + 1u8));
                 let rest = self.plug(rest, below);
@@ -258,13 +259,13 @@ impl Grammar {
     }
 
     /// The depth of the letter that holds a context's largest side term.
-    fn depth_of_bulk(&self, mut context: Context) -> UBig {
-        let (bulk, mut depth) = (self.known(context).bulk, UBig::ZERO);
+    fn depth_of_largest_side(&self, mut context: Context) -> UBig {
+        let (largest_side, mut depth) = (self.measured(context).largest_side, UBig::ZERO);
         while let Some((upper, lower)) = self.halves(context) {
-            if self.known(upper).bulk == bulk {
+            if self.measured(upper).largest_side == largest_side {
                 context = upper;
             } else {
-                depth += &self.known(upper).length;
+                depth += &self.measured(upper).length;
                 context = lower;
             }
         }

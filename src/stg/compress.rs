@@ -8,7 +8,7 @@ use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
 use super::grammar::{Context, Grammar, Id, Term};
-use super::recompress::{Definition, Item, Program};
+use super::recompress::{BodyItem, Definition, StraightLineProgram};
 use super::substitute::Images;
 
 impl Grammar {
@@ -16,7 +16,8 @@ impl Grammar {
     pub fn compress(&mut self, term: Term) -> Term {
         let merged = self.merge_equal(term);
         let recompressed = Spines::of(self, merged).recompress(self, merged);
-        let candidates = [term, self.dissolve(merged), self.dissolve(recompressed)];
+        let candidates =
+            [term, self.inline_single_uses(merged), self.inline_single_uses(recompressed)];
         candidates.into_iter().min_by_key(|&term| self.reachable(&[term.0]).len()).unwrap_or(term)
     }
 
@@ -45,7 +46,7 @@ impl Grammar {
     }
 
     /// Takes apart the contexts that only one production uses.
-    fn dissolve(&mut self, root: Term) -> Term {
+    fn inline_single_uses(&mut self, root: Term) -> Term {
         let order = self.reachable(&[root.0]);
         let references = self.references(&order);
         let mut images = Images::default();
@@ -72,10 +73,10 @@ impl Grammar {
 /// A term as strings of letters.
 #[derive(Default)]
 struct Spines {
-    program: Program,
+    program: StraightLineProgram,
     /// The letters by their numbers in the program.
     letters: Vec<Context>,
-    items: FxHashMap<Context, Item>,
+    items: FxHashMap<Context, BodyItem>,
     /// Each term that starts a spine, with its rule and the term below it, inner terms first.
     spines: Vec<(Term, usize, Term)>,
 }
@@ -92,7 +93,7 @@ impl Spines {
         let direction = |grammar: &Grammar, term: Term| {
             let arguments = grammar.arguments(term);
             let rank = |&index: &usize| {
-                (passable(grammar, arguments[index]), &grammar.known(arguments[index]).size)
+                (passable(grammar, arguments[index]), &grammar.measured(arguments[index]).size)
             };
             if grammar.plugged(term).is_some() {
                 Some(1)
@@ -127,7 +128,7 @@ impl Spines {
         spines
     }
 
-    fn item(&mut self, grammar: &mut Grammar, context: Context) -> Item {
+    fn item(&mut self, grammar: &mut Grammar, context: Context) -> BodyItem {
         if let Some(item) = self.items.get(&context) {
             return item.clone();
         }
@@ -137,10 +138,10 @@ impl Spines {
         for id in grammar.postorder(&[context.0], known) {
             let item = if let Some((upper, lower)) = grammar.halves(Context(id)) {
                 let body = vec![self.items[&upper].clone(), self.items[&lower].clone()];
-                Item::Rule(self.program.add_rule(body, false))
+                BodyItem::Rule(self.program.add_rule(body, false))
             } else {
                 self.letters.push(Context(id));
-                Item::Run(self.program.given(self.letters.len() - 1), UBig::ONE)
+                BodyItem::Run(self.program.given(self.letters.len() - 1), UBig::ONE)
             };
             self.items.insert(Context(id), item);
         }
@@ -149,11 +150,11 @@ impl Spines {
 
     fn recompress(mut self, grammar: &mut Grammar, root: Term) -> Term {
         self.program.recompress(grammar);
-        let Program { definitions, rules, .. } = &self.program;
+        let StraightLineProgram { definitions, rules, .. } = &self.program;
         // Letters, then rules. A part is built when first needed: by then its side terms are.
-        let part = |item: &Item| match *item {
-            Item::Run(letter, _) => letter,
-            Item::Rule(rule) => definitions.len() + rule,
+        let part = |item: &BodyItem| match *item {
+            BodyItem::Run(letter, _) => letter,
+            BodyItem::Rule(rule) => definitions.len() + rule,
         };
         let parts_of = |index: usize| match definitions.get(index) {
             Some(Definition::Given(_)) => Vec::new(),

@@ -7,7 +7,7 @@ use super::symbol::{Marks, Symbol};
 
 /// A stretch of a term's preorder string.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Piece {
+pub(super) enum PreorderPiece {
     Symbol(Symbol),
     Whole(Term),
     /// What precedes a context's hole, and what follows it.
@@ -16,47 +16,56 @@ pub(super) enum Piece {
 }
 
 impl Grammar {
-    fn length_of(&self, piece: Piece) -> UBig {
+    fn length_of(&self, piece: PreorderPiece) -> UBig {
         match piece {
-            Piece::Symbol(_) => UBig::ONE,
-            Piece::Whole(term) => self.known(term).size.clone(),
-            Piece::Left(context) => self.known(context).before.clone(),
-            Piece::Right(context) => &self.known(context).size - &self.known(context).before,
+            PreorderPiece::Symbol(_) => UBig::ONE,
+            PreorderPiece::Whole(term) => self.measured(term).size.clone(),
+            PreorderPiece::Left(context) => self.measured(context).before.clone(),
+            PreorderPiece::Right(context) => {
+                &self.measured(context).size - &self.measured(context).before
+            }
         }
     }
 
     /// Pushes a piece's parts, the first on top.
-    pub(super) fn split(&self, piece: Piece, stack: &mut Vec<Piece>) {
-        let (Piece::Whole(Term(id)) | Piece::Left(Context(id)) | Piece::Right(Context(id))) = piece
+    pub(super) fn split(&self, piece: PreorderPiece, stack: &mut Vec<PreorderPiece>) {
+        let (PreorderPiece::Whole(Term(id))
+        | PreorderPiece::Left(Context(id))
+        | PreorderPiece::Right(Context(id))) = piece
         else {
             return;
         };
         let arguments = match (piece, self.plugged(Term(id))) {
-            (Piece::Whole(_), Some((context, below))) => {
+            (PreorderPiece::Whole(_), Some((context, below))) => {
                 return stack.extend([
-                    Piece::Right(context),
-                    Piece::Whole(below),
-                    Piece::Left(context),
+                    PreorderPiece::Right(context),
+                    PreorderPiece::Whole(below),
+                    PreorderPiece::Left(context),
                 ]);
             }
-            (Piece::Left(_), Some((upper, lower))) => {
-                return stack.extend([Context(lower.0), upper].map(Piece::Left));
+            (PreorderPiece::Left(_), Some((upper, lower))) => {
+                return stack.extend([Context(lower.0), upper].map(PreorderPiece::Left));
             }
             (_, Some((upper, lower))) => {
-                return stack.extend([upper, Context(lower.0)].map(Piece::Right));
+                return stack.extend([upper, Context(lower.0)].map(PreorderPiece::Right));
             }
-            (Piece::Left(letter), None) => &self.arguments(id)[..self.direction(letter)],
-            (Piece::Right(letter), None) => &self.arguments(id)[self.direction(letter) + 1..],
+            (PreorderPiece::Left(letter), None) => &self.arguments(id)[..self.direction(letter)],
+            (PreorderPiece::Right(letter), None) => {
+                &self.arguments(id)[self.direction(letter) + 1..]
+            }
             _ => self.arguments(id),
         };
-        stack.extend(arguments.iter().rev().map(|&term| Piece::Whole(term)));
-        stack.extend((!matches!(piece, Piece::Right(_))).then(|| Piece::Symbol(self.head(id))));
+        stack.extend(arguments.iter().rev().map(|&term| PreorderPiece::Whole(term)));
+        stack.extend(
+            (!matches!(piece, PreorderPiece::Right(_)))
+                .then(|| PreorderPiece::Symbol(self.head(id))),
+        );
     }
 
     /// The first `count` nodes.
-    fn first_pieces(&mut self, term: Term, count: &UBig) -> Vec<Piece> {
+    fn first_pieces(&mut self, term: Term, count: &UBig) -> Vec<PreorderPiece> {
         let (mut pieces, mut left, mut stack) =
-            (Vec::new(), count.clone(), vec![Piece::Whole(term)]);
+            (Vec::new(), count.clone(), vec![PreorderPiece::Whole(term)]);
         while let Some(piece) = stack.pop().filter(|_| !left.is_zero()) {
             self.tick();
             match self.length_of(piece) {
@@ -77,16 +86,17 @@ impl Grammar {
     /// up to a leaf with one of the `likely` marks, and then by bisection.
     pub fn first_difference(&mut self, a: Term, b: Term, likely: Marks) -> Option<UBig> {
         (!self.equal(a, b)).then_some(())?;
-        let patience = 8 * (self.measure(a).depth as usize + self.measure(b).depth as usize + 8);
-        let (mut low, mut stacks) = (UBig::ZERO, [a, b].map(|term| vec![Piece::Whole(term)]));
-        for _ in 0..patience {
+        let most_pieces = 8 * (self.measure(a).depth as usize + self.measure(b).depth as usize + 8);
+        let (mut low, mut stacks) =
+            (UBig::ZERO, [a, b].map(|term| vec![PreorderPiece::Whole(term)]));
+        for _ in 0..most_pieces {
             self.tick();
             let tops = [stacks[0].pop()?, stacks[1].pop()?];
             let [first, second] = tops.map(|piece| self.length_of(piece));
             let is_same = match tops {
                 [one, other] if one == other => true,
-                [Piece::Symbol(_), Piece::Symbol(_)] => return Some(low),
-                [Piece::Whole(one), Piece::Whole(other)] => self.equal(one, other),
+                [PreorderPiece::Symbol(_), PreorderPiece::Symbol(_)] => return Some(low),
+                [PreorderPiece::Whole(one), PreorderPiece::Whole(other)] => self.equal(one, other),
                 [one, other] => first == second && self.same_pieces([&[one], &[other]]),
             };
             if is_same {
@@ -95,7 +105,7 @@ impl Grammar {
             }
             let larger = match tops {
                 _ if first.is_zero() || second.is_zero() => usize::from(second.is_zero()),
-                [Piece::Symbol(_), _] => 1,
+                [PreorderPiece::Symbol(_), _] => 1,
                 _ => usize::from(second > first),
             };
             stacks[1 - larger].push(tops[1 - larger]);

@@ -12,30 +12,30 @@
 use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
-use super::difference::Piece;
+use super::difference::PreorderPiece;
 use super::grammar::{Context, Grammar, Id, Term};
 use super::symbol::Symbol;
 
 /// A letter, or with this bit an earlier rule.
-type Item = u32;
-const RULE: Item = 1 << 31;
+type PackedItem = u32;
+const RULE: PackedItem = 1 << 31;
 
 /// The last two rules are the strings. No rule is empty, unless it is one of those.
 #[derive(Default)]
-struct Program {
-    items: Vec<Item>,
+struct StringPair {
+    items: Vec<PackedItem>,
     /// Where each rule ends, and the binary logarithm of its uses.
     rules: Vec<(usize, f64)>,
     letters: usize,
 }
 
 /// What a rule has become: the ends that it has given up, and its new number unless it is empty.
-struct Opened<T>(Option<T>, Option<Item>, Option<T>);
+struct Trimmed<T>(Option<T>, Option<PackedItem>, Option<T>);
 
-impl Program {
-    fn of(grammar: &mut Grammar, strings: [&[Piece]; 2]) -> Self {
+impl StringPair {
+    fn of(grammar: &mut Grammar, strings: [&[PreorderPiece]; 2]) -> Self {
         let (mut program, mut items) =
-            (Self::default(), FxHashMap::<Piece, Option<Item>>::default());
+            (Self::default(), FxHashMap::<PreorderPiece, Option<PackedItem>>::default());
         let mut stack = strings.concat();
         while let Some(&piece) = stack.last() {
             grammar.tick();
@@ -47,9 +47,9 @@ impl Program {
                 stack.pop();
                 let body: Vec<_> = parts.iter().rev().filter_map(|part| items[part]).collect();
                 items.entry(piece).or_insert_with(|| match (piece, &body[..]) {
-                    (Piece::Symbol(_), _) => {
+                    (PreorderPiece::Symbol(_), _) => {
                         program.letters += 1;
-                        Some(program.letters as Item - 1)
+                        Some(program.letters as PackedItem - 1)
                     }
                     (_, [] | [_]) => body.first().copied(),
                     _ => Some(program.add(body, f64::NEG_INFINITY)),
@@ -70,22 +70,22 @@ impl Program {
         program
     }
 
-    fn add(&mut self, body: impl IntoIterator<Item = Item>, uses: f64) -> Item {
+    fn add(&mut self, body: impl IntoIterator<Item = PackedItem>, uses: f64) -> PackedItem {
         self.items.extend(body);
         self.rules.push((self.items.len(), uses));
-        RULE | (self.rules.len() as Item - 1)
+        RULE | (self.rules.len() as PackedItem - 1)
     }
 
-    fn body(&self, rule: usize) -> &[Item] {
+    fn body(&self, rule: usize) -> &[PackedItem] {
         &self.items
             [rule.checked_sub(1).map_or(0, |before| self.rules[before].0)..self.rules[rule].0]
     }
 
     /// Each pair of neighbours in a rule, with a weight for how often it occurs.
-    fn neighbours(&self) -> Vec<(Item, Item, f64)> {
+    fn neighbours(&self) -> Vec<(PackedItem, PackedItem, f64)> {
         let most = self.rules.iter().map(|rule| rule.1).fold(0.0, f64::max);
         let (mut ends, mut pairs) = (
-            Vec::<(Item, Item)>::with_capacity(self.rules.len()),
+            Vec::<(PackedItem, PackedItem)>::with_capacity(self.rules.len()),
             Vec::with_capacity(self.items.len()),
         );
         for (rule, &(_, uses)) in self.rules.iter().enumerate() {
@@ -103,14 +103,14 @@ impl Program {
     }
 
     fn without_runs(&self, repeats: &[bool]) -> Self {
-        let (mut next, mut opened) = (
+        let (mut next, mut trimmed) = (
             Self { letters: self.letters, ..Self::default() },
-            Vec::<Opened<(Item, UBig)>>::with_capacity(self.rules.len()),
+            Vec::<Trimmed<(PackedItem, UBig)>>::with_capacity(self.rules.len()),
         );
-        let (mut names, mut body) = (FxHashMap::default(), Vec::<(Item, UBig)>::new());
-        let is_repeated = |item: Item| item & RULE == 0 && repeats[item as usize];
+        let (mut names, mut body) = (FxHashMap::default(), Vec::<(PackedItem, UBig)>::new());
+        let is_repeated = |item: PackedItem| item & RULE == 0 && repeats[item as usize];
         for (rule, &(_, uses)) in self.rules.iter().enumerate() {
-            let mut push = |item: Item, count: &UBig| match body.last_mut() {
+            let mut push = |item: PackedItem, count: &UBig| match body.last_mut() {
                 Some((last, total)) if *last == item && item & RULE == 0 => *total += count,
                 _ => body.push((item, count.clone())),
             };
@@ -118,7 +118,7 @@ impl Program {
                 if item & RULE == 0 {
                     push(item, &UBig::ONE);
                 } else {
-                    let Opened(first, rest, last) = &opened[(item ^ RULE) as usize];
+                    let Trimmed(first, rest, last) = &trimmed[(item ^ RULE) as usize];
                     first.iter().for_each(|run| push(run.0, &run.1));
                     rest.iter().for_each(|&rest| push(rest, &UBig::ONE));
                     last.iter().for_each(|run| push(run.0, &run.1));
@@ -132,17 +132,17 @@ impl Program {
                 .then(|| body.remove(0));
             let is_kept = !body.is_empty() || !is_inner;
             let named = body.drain(..).map(|run| {
-                let fresh = (self.letters + names.len()) as Item;
+                let fresh = (self.letters + names.len()) as PackedItem;
                 if run.1.is_one() { run.0 } else { *names.entry(run).or_insert(fresh) }
             });
-            opened.push(Opened(first, is_kept.then(|| next.add(named, uses)), last));
+            trimmed.push(Trimmed(first, is_kept.then(|| next.add(named, uses)), last));
         }
         next.letters += names.len();
         next
     }
 
     /// Which letters are first ones. Each joins the side that parts it from more earlier neighbours.
-    fn split(&self, pairs: &[(Item, Item, f64)]) -> Vec<bool> {
+    fn split(&self, pairs: &[(PackedItem, PackedItem, f64)]) -> Vec<bool> {
         let mut weights = FxHashMap::<_, f64>::default();
         pairs.iter().for_each(|&(a, b, weight)| {
             *weights.entry((a as usize, b as usize)).or_default() += weight
@@ -167,15 +167,16 @@ impl Program {
 
     /// Letters are numbered anew, so that there are no more than are in use.
     fn without_pairs(&self, is_first: &[bool]) -> Self {
-        let (mut next, mut opened) =
-            (Self::default(), Vec::<Opened<Item>>::with_capacity(self.rules.len()));
+        let (mut next, mut trimmed) =
+            (Self::default(), Vec::<Trimmed<PackedItem>>::with_capacity(self.rules.len()));
         let (mut names, mut body) = (FxHashMap::default(), Vec::new());
-        let is = |item: Item, first: bool| item & RULE == 0 && is_first[item as usize] == first;
+        let is =
+            |item: PackedItem, first: bool| item & RULE == 0 && is_first[item as usize] == first;
         for (rule, &(_, uses)) in self.rules.iter().enumerate() {
             body.clear();
             for &item in self.body(rule) {
-                match opened.get((item ^ RULE) as usize) {
-                    Some(&Opened(first, rest, last)) => {
+                match trimmed.get((item ^ RULE) as usize) {
+                    Some(&Trimmed(first, rest, last)) => {
                         [first, rest, last].into_iter().flatten().for_each(|item| body.push(item))
                     }
                     None => body.push(item),
@@ -189,7 +190,7 @@ impl Program {
             while let Some(&item) = rest.first() {
                 let (second, fresh) = (
                     rest.get(1).copied().filter(|&second| is(item, true) && is(second, false)),
-                    names.len() as Item,
+                    names.len() as PackedItem,
                 );
                 next.items.push(if item & RULE == 0 {
                     *names
@@ -200,7 +201,7 @@ impl Program {
                 });
                 rest = &rest[1 + usize::from(second.is_some())..];
             }
-            opened.push(Opened(first, is_kept.then(|| next.add([], uses)), last));
+            trimmed.push(Trimmed(first, is_kept.then(|| next.add([], uses)), last));
         }
         Self { letters: names.len(), ..next }
     }
@@ -208,8 +209,8 @@ impl Program {
 
 impl Grammar {
     /// Whether two strings of pieces are equal.
-    pub(super) fn same_strings(&mut self, strings: [&[Piece]; 2]) -> bool {
-        let mut program = Program::of(self, strings);
+    pub(super) fn same_strings(&mut self, strings: [&[PreorderPiece]; 2]) -> bool {
+        let mut program = StringPair::of(self, strings);
         loop {
             (0..=program.items.len() / 16).for_each(|_| self.tick());
             let [a, b] = [2, 1].map(|back| program.body(program.rules.len() - back));
@@ -233,13 +234,13 @@ impl Grammar {
 
     pub(super) fn confirm(&mut self, a: Id, b: Id) -> bool {
         let [one, other] = [a, b].map(|id| match self.is_context(id) {
-            true if id == Id::HOLE => vec![Piece::Symbol(Symbol::HOLE)],
+            true if id == Id::HOLE => vec![PreorderPiece::Symbol(Symbol::HOLE)],
             true => vec![
-                Piece::Left(Context(id)),
-                Piece::Symbol(Symbol::HOLE),
-                Piece::Right(Context(id)),
+                PreorderPiece::Left(Context(id)),
+                PreorderPiece::Symbol(Symbol::HOLE),
+                PreorderPiece::Right(Context(id)),
             ],
-            false => vec![Piece::Whole(Term(id))],
+            false => vec![PreorderPiece::Whole(Term(id))],
         });
         let known = self.fingerprints.confirmed.get(&[a, b]).copied();
         let is_same = known.unwrap_or_else(|| a == b || self.same_strings([&one, &other]));

@@ -11,7 +11,7 @@ use dashu_int::UBig;
 use num_modular::{Montgomery, Reducer};
 use rustc_hash::FxHashMap;
 
-use super::difference::Piece;
+use super::difference::PreorderPiece;
 use super::grammar::{Context, Grammar, Id, Production, Term};
 use super::side_table::SideTable;
 use super::symbol::{Marks, Symbol};
@@ -76,53 +76,53 @@ fn field() -> &'static Field {
 
 /// The fingerprint of a string: its value as a polynomial, and the base to the power of its length.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Word {
+pub struct WordPrint {
     value: u128,
     power: u128,
 }
 
 impl Field {
-    fn empty(&self) -> Word {
-        Word { value: 0, power: self.one }
+    fn empty(&self) -> WordPrint {
+        WordPrint { value: 0, power: self.one }
     }
 
-    fn symbol(&self, symbol: Symbol) -> Word {
-        Word {
+    fn symbol(&self, symbol: Symbol) -> WordPrint {
+        WordPrint {
             value: (u128::from(symbol.code()) + 2).min(self.ring.modulus() - 1),
             power: self.base,
         }
     }
 
     #[inline]
-    fn concat(&self, first: Word, second: Word) -> Word {
-        Word {
+    fn concat(&self, first: WordPrint, second: WordPrint) -> WordPrint {
+        WordPrint {
             value: self.ring.add(&first.value, &self.ring.mul(&first.power, &second.value)),
             power: self.ring.mul(&first.power, &second.power),
         }
     }
 
-    fn letter(&self, sides: &Sides) -> Word {
+    fn letter(&self, sides: &SidePrints) -> WordPrint {
         let parts = [sides.left.power, sides.right.value, sides.right.power];
         let value =
             parts.iter().zip(&self.weights).fold(sides.left.value, |sum, (part, weight)| {
                 self.ring.add(&sum, &self.ring.mul(part, weight))
             });
-        Word { value, power: self.word_base }
+        WordPrint { value, power: self.word_base }
     }
 }
 
 /// The strings beside the hole. A term has all of its string on the left.
 #[derive(Clone, Copy, PartialEq)]
-struct Sides {
-    left: Word,
-    right: Word,
+struct SidePrints {
+    left: WordPrint,
+    right: WordPrint,
 }
 
 /// Stands for a term's or a context's value, as the key of a hash map.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Fingerprint {
     size: UBig,
-    left: Word,
+    left: WordPrint,
     right: u128,
     class: u32,
 }
@@ -137,10 +137,10 @@ impl Fingerprint {
 /// The tables are made at first use, so that a session that compares nothing draws no prime.
 #[derive(Default)]
 pub(super) struct Fingerprints {
-    sides: Option<SideTable<Sides>>,
-    words: Option<SideTable<Word>>,
+    sides: Option<SideTable<SidePrints>>,
+    words: Option<SideTable<WordPrint>>,
     /// A production for each value that has been met with a fingerprint.
-    classes: FxHashMap<Word, Vec<Id>>,
+    classes: FxHashMap<WordPrint, Vec<Id>>,
     /// The answers of the deterministic test.
     pub confirmed: FxHashMap<[Id; 2], bool>,
 }
@@ -171,14 +171,14 @@ impl Grammar {
         self.measure(a);
         self.measure(b);
         self.is_context(a) == self.is_context(b)
-            && self.known(a).size == self.known(b).size
-            && self.known(a).before == self.known(b).before
+            && self.measured(a).size == self.measured(b).size
+            && self.measured(a).before == self.measured(b).before
             && self.sides(a) == self.sides(b)
     }
 
     pub fn fingerprint(&mut self, id: impl Into<Id>) -> Fingerprint {
         let id = id.into();
-        let Sides { left, right } = self.sides(id);
+        let SidePrints { left, right } = self.sides(id);
         Fingerprint {
             size: self.size(id),
             left,
@@ -187,13 +187,15 @@ impl Grammar {
         }
     }
 
-    pub(super) fn same_pieces(&mut self, strings: [&[Piece]; 2]) -> bool {
+    pub(super) fn same_pieces(&mut self, strings: [&[PreorderPiece]; 2]) -> bool {
         let field = field();
         let [one, other] = strings.map(|pieces| {
             let words = pieces.iter().map(|&piece| match piece {
-                Piece::Symbol(symbol) => field.symbol(symbol),
-                Piece::Whole(Term(id)) | Piece::Left(Context(id)) => self.sides(id).left,
-                Piece::Right(context) => self.sides(context.0).right,
+                PreorderPiece::Symbol(symbol) => field.symbol(symbol),
+                PreorderPiece::Whole(Term(id)) | PreorderPiece::Left(Context(id)) => {
+                    self.sides(id).left
+                }
+                PreorderPiece::Right(context) => self.sides(context.0).right,
             });
             words.fold(field.empty(), |start, word| field.concat(start, word))
         });
@@ -201,7 +203,7 @@ impl Grammar {
     }
 
     /// Where equality is exact, a number that tells apart the values that share a fingerprint.
-    fn class(&mut self, print: Word, id: Id) -> u128 {
+    fn class(&mut self, print: WordPrint, id: Id) -> u128 {
         if !self.is_exact {
             return 0;
         }
@@ -213,17 +215,17 @@ impl Grammar {
         }) as u128
     }
 
-    fn sides(&mut self, root: Id) -> Sides {
+    fn sides(&mut self, root: Id) -> SidePrints {
         if let Some(table) = self.fingerprints.sides.as_ref().filter(|table| table.has(root)) {
             return *table.get(root);
         }
         let field = field();
         let empty = field.empty();
-        let fresh = || SideTable::new(Sides { left: empty, right: empty });
+        let fresh = || SideTable::new(SidePrints { left: empty, right: empty });
         let mut table = self.fingerprints.sides.take().unwrap_or_else(fresh);
         for id in self.postorder(&[root], |_, id| table.has(id)) {
             self.tick();
-            let string = |start: Word, terms: &[Term]| {
+            let string = |start: WordPrint, terms: &[Term]| {
                 terms.iter().fold(start, |word, term| field.concat(word, table.get(term.0).left))
             };
             let (left, right) = match self.production(id) {
@@ -247,18 +249,18 @@ impl Grammar {
                     (field.concat(upper.left, lower.left), field.concat(lower.right, upper.right))
                 }
             };
-            table.insert(id, Sides { left, right });
+            table.insert(id, SidePrints { left, right });
         }
         *self.fingerprints.sides.insert(table).get(root)
     }
 
     /// The fingerprint of a context's spine, as a word of letters.
-    pub fn word(&mut self, context: Context) -> Word {
+    pub fn word(&mut self, context: Context) -> WordPrint {
         let word = self.letters_print(context);
-        Word { value: word.value ^ self.class(word, context.0).reverse_bits(), ..word }
+        WordPrint { value: word.value ^ self.class(word, context.0).reverse_bits(), ..word }
     }
 
-    fn letters_print(&mut self, context: Context) -> Word {
+    fn letters_print(&mut self, context: Context) -> WordPrint {
         if let Some(table) = self.fingerprints.words.as_ref().filter(|table| table.has(context.0)) {
             return *table.get(context.0);
         }
@@ -279,18 +281,18 @@ impl Grammar {
     }
 
     /// The fingerprint of the first `count` letters.
-    fn prefix_word(&mut self, mut context: Context, count: &UBig) -> Word {
+    fn prefix_word(&mut self, mut context: Context, count: &UBig) -> WordPrint {
         let field = field();
         self.measure(context);
         self.letters_print(context);
         let (mut word, mut count) = (field.empty(), count.clone());
         while !count.is_zero() {
             match self.halves(context) {
-                Some((upper, lower)) if count != self.known(context).length => {
-                    if count < self.known(upper).length {
+                Some((upper, lower)) if count != self.measured(context).length => {
+                    if count < self.measured(upper).length {
                         context = upper;
                     } else {
-                        count -= &self.known(upper).length;
+                        count -= &self.measured(upper).length;
                         word = field.concat(word, self.letters_print(upper));
                         context = lower;
                     }

@@ -73,12 +73,12 @@ pub enum Production<'a> {
     Compose(Context, Context),
 }
 
-pub(super) type Arguments = SmallVec<[Term; 4]>;
+pub(super) type ArgumentList = SmallVec<[Term; 4]>;
 
 const INLINE: usize = 2;
 
 #[derive(Clone, Copy)]
-pub(super) struct Cell {
+pub(super) struct ProductionCell {
     pub head: Symbol,
     pub marks: Marks,
     pub arity: u32,
@@ -97,7 +97,7 @@ pub(super) struct Cell {
 /// Equal ids mean equal values. The converse holds only where no context is used; see
 /// [`Grammar::equal`].
 pub struct Grammar {
-    pub(super) cells: Vec<Cell>,
+    pub(super) cells: Vec<ProductionCell>,
     pub(super) pool: Vec<Term>,
     /// Productions that no `parent` field names, with their hashes.
     pub(super) table: HashTable<(Id, u32)>,
@@ -116,7 +116,7 @@ pub struct Grammar {
 
 impl Default for Grammar {
     fn default() -> Self {
-        let hole = Cell {
+        let hole = ProductionCell {
             head: Symbol::HOLE,
             marks: Marks::HOLE,
             arity: 0,
@@ -156,7 +156,7 @@ pub(super) fn spread(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }
 
-impl Cell {
+impl ProductionCell {
     #[inline]
     pub(super) fn children<'a>(&'a self, pool: &'a [Term]) -> &'a [Term] {
         let arity = self.arity as usize;
@@ -266,7 +266,7 @@ impl Grammar {
     /// A node or letter with one argument replaced.
     pub fn with_argument(&mut self, id: impl Into<Id>, index: usize, argument: Term) -> Term {
         let id = id.into();
-        let mut arguments = Arguments::from_slice(self.arguments(id));
+        let mut arguments = ArgumentList::from_slice(self.arguments(id));
         arguments[index] = argument;
         self.node(self.head(id), &arguments)
     }
@@ -353,7 +353,7 @@ impl Grammar {
             }
         };
         let id = index(self.cells.len());
-        self.cells.push(Cell {
+        self.cells.push(ProductionCell {
             head,
             marks,
             arity: children.len() as u32,

@@ -21,13 +21,13 @@ pub struct Measure {
     /// Levels of composition in a context.
     pub levels: u32,
     /// The weighted number of term productions on a term's heavy path.
-    pub(super) chain: u32,
+    pub(super) heavy_path_weight: u32,
     /// A context's largest side term, or the hole if it has none.
-    pub(super) bulk: Term,
+    pub(super) largest_side: Term,
     /// The direction that all of a context's letters take, if they agree.
     pub(super) direction: Option<u32>,
     /// Whether a context is an AVL tree of letters.
-    pub(super) avl: bool,
+    pub(super) is_avl: bool,
 }
 
 /// A heavy path that turns into a context's side term passes the context's levels as well.
@@ -37,7 +37,7 @@ pub(super) struct Measures(pub SideTable<Measure>);
 
 impl Default for Measures {
     fn default() -> Self {
-        Self(SideTable::new(Measure { avl: true, ..Measure::default() }))
+        Self(SideTable::new(Measure { is_avl: true, ..Measure::default() }))
     }
 }
 
@@ -61,7 +61,7 @@ impl Grammar {
 
     /// The measure of a production at or below one that [`Grammar::measure`] has seen.
     #[inline]
-    pub fn known(&self, id: impl Into<Id>) -> &Measure {
+    pub fn measured(&self, id: impl Into<Id>) -> &Measure {
         self.measures.0.get(id.into())
     }
 
@@ -81,13 +81,14 @@ impl Grammar {
     /// The largest argument of a measured node; the last, if several are.
     pub fn heavy_direction(&self, node: Term) -> Option<usize> {
         let arguments = self.arguments(node);
-        (0..arguments.len()).max_by_key(|&index| &self.known(arguments[index]).size)
+        (0..arguments.len()).max_by_key(|&index| &self.measured(arguments[index]).size)
     }
 
     /// The side term of `context` that holds most of a term of this size, if one does.
     pub(super) fn majority_side(&self, context: Context, size: &UBig) -> Option<Term> {
-        let bulk = self.known(context).bulk;
-        (bulk != Term::HOLE && &self.known(bulk).size << 1 > *size).then_some(bulk)
+        let largest_side = self.measured(context).largest_side;
+        (largest_side != Term::HOLE && &self.measured(largest_side).size << 1 > *size)
+            .then_some(largest_side)
     }
 
     fn fill_measures(&mut self, root: Id) {
@@ -103,7 +104,7 @@ impl Grammar {
     fn derive_measure(&self, id: Id) -> Measure {
         let mut measure = Measure::default();
         for child in self.children(id).filter(|&child| child != Id::HOLE) {
-            let child = self.known(child);
+            let child = self.measured(child);
             measure.size += &child.size;
             measure.depth = measure.depth.max(child.depth + 1);
             measure.height = measure.height.max(child.height.saturating_add(1));
@@ -113,41 +114,43 @@ impl Grammar {
             upper.height.max(length.saturating_add(lower.height))
         };
         let larger =
-            |a: Term, b: Term| if self.known(a).size >= self.known(b).size { a } else { b };
+            |a: Term, b: Term| if self.measured(a).size >= self.measured(b).size { a } else { b };
         match self.production(id) {
             Production::Hole => {}
             Production::Node(_, arguments) => {
                 measure.size += 1u8;
                 let heavy = self.heavy_direction(Term(id));
-                measure.chain = heavy.map_or(0, |index| self.known(arguments[index]).chain + 1);
+                measure.heavy_path_weight =
+                    heavy.map_or(0, |index| self.measured(arguments[index]).heavy_path_weight + 1);
             }
             Production::Letter(_, arguments) => {
                 let direction = self.direction(Context(id));
                 let left = arguments[..direction].iter();
-                measure.before = left.fold(UBig::ONE, |sum, &side| sum + &self.known(side).size);
+                measure.before = left.fold(UBig::ONE, |sum, &side| sum + &self.measured(side).size);
                 measure.size += 1u8;
                 measure.length = UBig::ONE;
                 measure.height = measure.height.max(1);
-                measure.bulk = arguments.iter().copied().fold(Term::HOLE, larger);
+                measure.largest_side = arguments.iter().copied().fold(Term::HOLE, larger);
                 measure.direction = Some(direction as u32);
-                measure.avl = true;
+                measure.is_avl = true;
             }
             Production::Plug(context, below) => {
-                measure.height = stacked(self.known(context), self.known(below));
-                measure.chain = match self.majority_side(context, &measure.size) {
-                    Some(side) => self.known(side).chain.saturating_add(TURN_WEIGHT),
-                    None => self.known(below).chain + 1,
+                measure.height = stacked(self.measured(context), self.measured(below));
+                measure.heavy_path_weight = match self.majority_side(context, &measure.size) {
+                    Some(side) => self.measured(side).heavy_path_weight.saturating_add(TURN_WEIGHT),
+                    None => self.measured(below).heavy_path_weight + 1,
                 };
             }
             Production::Compose(upper, lower) => {
-                let (upper, lower) = (self.known(upper), self.known(lower));
+                let (upper, lower) = (self.measured(upper), self.measured(lower));
                 measure.length = &upper.length + &lower.length;
                 measure.before = &upper.before + &lower.before;
                 measure.height = stacked(upper, lower);
                 measure.levels = upper.levels.max(lower.levels) + 1;
-                measure.bulk = larger(upper.bulk, lower.bulk);
+                measure.largest_side = larger(upper.largest_side, lower.largest_side);
                 measure.direction = upper.direction.filter(|_| upper.direction == lower.direction);
-                measure.avl = upper.avl && lower.avl && upper.levels.abs_diff(lower.levels) <= 1;
+                measure.is_avl =
+                    upper.is_avl && lower.is_avl && upper.levels.abs_diff(lower.levels) <= 1;
             }
         }
         measure

@@ -30,7 +30,7 @@ pub use budget::{Budget, Monitor, usable_memory};
 pub use collect::{Pins, Relocation};
 #[cfg(test)]
 pub use fingerprint::IS_WEAK;
-pub use fingerprint::{Fingerprint, Word};
+pub use fingerprint::{Fingerprint, WordPrint};
 pub use grammar::{Context, Grammar, Id, Production, Term, hash_call};
 pub use handle::{Handle, HasIds, Visit};
 pub use measure::Report;

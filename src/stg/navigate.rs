@@ -48,7 +48,7 @@ impl Grammar {
                 term = self.arguments(term)[direction];
                 continue;
             };
-            let (before, size) = (&self.known(context).before, &self.known(below).size);
+            let (before, size) = (&self.measured(context).before, &self.measured(below).size);
             if index >= *before {
                 if &index - before < *size {
                     index -= before;
@@ -72,7 +72,7 @@ impl Grammar {
     fn argument_holding(&self, id: Id, index: &mut UBig) -> usize {
         *index -= 1u8;
         let direction = self.arguments(id).iter().position(|&argument| {
-            let size = &self.known(argument).size;
+            let size = &self.measured(argument).size;
             let inside = *index < *size;
             if !inside {
                 *index -= size;
@@ -86,7 +86,7 @@ impl Grammar {
     fn letter_holding(&self, mut context: Context, index: &mut UBig) -> (Context, UBig) {
         let mut depth = UBig::ZERO;
         while let Some((upper, lower)) = self.halves(context) {
-            let (outer, inner) = (self.known(upper), &self.known(lower).size);
+            let (outer, inner) = (self.measured(upper), &self.measured(lower).size);
             context = upper;
             if *index >= outer.before {
                 *index -= &outer.before;
@@ -106,7 +106,7 @@ impl Grammar {
     pub fn depth_of(&self, place: &Place) -> UBig {
         let hops = place.hops.iter().map(|hop| match hop {
             Hop::Argument { .. } => UBig::ONE,
-            Hop::Below(context) => self.known(*context).length.clone(),
+            Hop::Below(context) => self.measured(*context).length.clone(),
             Hop::Side { depth, .. } => depth + 1u8,
         });
         match &place.site {
@@ -157,27 +157,28 @@ impl Grammar {
         }
         self.measure(term);
         // The leaf may lie left or right of a hole, so contexts are read in two passes.
-        enum Task {
+        enum Unread {
             Whole(Term),
             Left(Context),
             Right(Context),
         }
-        let (mut index, mut stack) = (UBig::ZERO, vec![Task::Whole(term)]);
+        let (mut index, mut stack) = (UBig::ZERO, vec![Unread::Whole(term)]);
         let mut unmarked_left = rustc_hash::FxHashSet::default();
-        let whole =
-            |terms: &[Term]| terms.iter().rev().map(|&term| Task::Whole(term)).collect::<Vec<_>>();
-        while let Some(task) = stack.pop() {
+        let whole = |terms: &[Term]| {
+            terms.iter().rev().map(|&term| Unread::Whole(term)).collect::<Vec<_>>()
+        };
+        while let Some(unread) = stack.pop() {
             self.tick();
-            match task {
-                Task::Whole(term) if !self.marks(term).meets(marks) => {
-                    index += &self.known(term).size
+            match unread {
+                Unread::Whole(term) if !self.marks(term).meets(marks) => {
+                    index += &self.measured(term).size
                 }
-                Task::Whole(term) => match self.plugged(term) {
+                Unread::Whole(term) => match self.plugged(term) {
                     Some((context, below)) => {
                         stack.extend([
-                            Task::Right(context),
-                            Task::Whole(below),
-                            Task::Left(context),
+                            Unread::Right(context),
+                            Unread::Whole(below),
+                            Unread::Left(context),
                         ]);
                     }
                     None if self.arguments(term).is_empty() => return Some((term, index)),
@@ -187,23 +188,27 @@ impl Grammar {
                     }
                 },
                 // A left side that is met again was passed without a find.
-                Task::Left(context)
+                Unread::Left(context)
                     if !self.marks(context).meets(marks) || !unmarked_left.insert(context) =>
                 {
-                    index += &self.known(context).before;
+                    index += &self.measured(context).before;
                 }
-                Task::Left(context) => match self.halves(context) {
-                    Some((upper, lower)) => stack.extend([Task::Left(lower), Task::Left(upper)]),
+                Unread::Left(context) => match self.halves(context) {
+                    Some((upper, lower)) => {
+                        stack.extend([Unread::Left(lower), Unread::Left(upper)])
+                    }
                     None => {
                         index += 1u8;
                         stack.extend(whole(&self.arguments(context)[..self.direction(context)]));
                     }
                 },
-                Task::Right(context) if !self.marks(context).meets(marks) => {
-                    index += &self.known(context).size - &self.known(context).before;
+                Unread::Right(context) if !self.marks(context).meets(marks) => {
+                    index += &self.measured(context).size - &self.measured(context).before;
                 }
-                Task::Right(context) => match self.halves(context) {
-                    Some((upper, lower)) => stack.extend([Task::Right(upper), Task::Right(lower)]),
+                Unread::Right(context) => match self.halves(context) {
+                    Some((upper, lower)) => {
+                        stack.extend([Unread::Right(upper), Unread::Right(lower)])
+                    }
                     None => {
                         stack.extend(whole(&self.arguments(context)[self.direction(context) + 1..]))
                     }

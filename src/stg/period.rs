@@ -3,7 +3,7 @@
 use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
-use super::fingerprint::Word;
+use super::fingerprint::WordPrint;
 use super::grammar::{Context, Grammar, Term};
 use crate::host::grow_stack;
 
@@ -14,7 +14,7 @@ const SHORT_UNIT: usize = 4;
 /// built from known ones is answered without a descent.
 #[derive(Default)]
 pub struct Periods {
-    extents: FxHashMap<(Context, Word), UBig>,
+    extents: FxHashMap<(Context, WordPrint), UBig>,
 }
 
 impl Grammar {
@@ -68,7 +68,7 @@ impl Periods {
                 continue;
             };
             depth += &extent;
-            if extent < grammar.known(upper).length {
+            if extent < grammar.measured(upper).length {
                 break;
             }
             (context, unit) = (lower, grammar.rotate_unit(unit, &extent));
@@ -117,7 +117,7 @@ impl Periods {
         }
         let from_halves = grammar.halves(context).and_then(|(upper, lower)| {
             let above = self.extents.get(&(upper, key.1))?;
-            if *above < grammar.known(upper).length {
+            if *above < grammar.measured(upper).length {
                 return Some(above.clone());
             }
             let unit = grammar.rotate_unit(unit, above);
@@ -141,7 +141,7 @@ impl Periods {
                 let extent = self.extent(grammar, context, unit);
                 unit = grammar.rotate_unit(unit, &extent);
                 depth += &extent;
-                if extent == grammar.known(context).length {
+                if extent == grammar.measured(context).length {
                     term = below;
                     continue;
                 }

@@ -42,7 +42,7 @@ impl Grammar {
                 self.measure(node);
                 term = *self.arguments(node).get(direction)?;
                 let passed = self.arguments(node)[..direction].iter();
-                index = passed.fold(index + 1u8, |index, &side| index + &self.known(side).size);
+                index = passed.fold(index + 1u8, |index, &side| index + &self.measured(side).size);
                 left -= 1u8;
             }
         }
@@ -52,17 +52,17 @@ impl Grammar {
     /// How many leading letters take this direction.
     fn straight_letters(&mut self, mut context: Context, direction: usize) -> UBig {
         self.measure(context);
-        let straight = |context| self.known(context).direction == u32::try_from(direction).ok();
+        let straight = |context| self.measured(context).direction == u32::try_from(direction).ok();
         let mut count = UBig::ZERO;
         while !straight(context) {
             let Some((upper, lower)) = self.halves(context) else { return count };
             context = upper;
             if straight(upper) {
-                count += &self.known(upper).length;
+                count += &self.measured(upper).length;
                 context = lower;
             }
         }
-        count + &self.known(context).length
+        count + &self.measured(context).length
     }
 
     /// The position of the node numbered `index`: its path, unless that is too irregular to print.
@@ -94,9 +94,9 @@ impl Grammar {
     fn extend_by(&self, path: &mut Vec<(usize, UBig)>, mut pieces: Vec<Context>) -> Option<()> {
         pieces.reverse();
         while let Some(piece) = pieces.pop() {
-            match (self.known(piece).direction, self.halves(piece)) {
+            match (self.measured(piece).direction, self.halves(piece)) {
                 (Some(direction), _) => {
-                    extend(path, direction as usize, &self.known(piece).length)?
+                    extend(path, direction as usize, &self.measured(piece).length)?
                 }
                 (None, Some((upper, lower))) => pieces.extend([lower, upper]),
                 (None, None) => {}

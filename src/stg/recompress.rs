@@ -13,47 +13,47 @@ use super::grammar::Grammar;
 use crate::host::grow_stack;
 
 /// A letter of the program: an index into its definitions.
-pub(super) type Letter = usize;
+pub(super) type LetterId = usize;
 
 /// What a letter stands for.
 #[derive(Clone, Copy)]
 pub(super) enum Definition {
     /// The input's letter of this number.
     Given(usize),
-    Pair(Letter, Letter),
+    Pair(LetterId, LetterId),
 }
 
 #[derive(Clone, PartialEq)]
-pub(super) enum Item {
+pub(super) enum BodyItem {
     /// A letter and its repeats.
-    Run(Letter, UBig),
+    Run(LetterId, UBig),
     /// An earlier rule.
     Rule(usize),
 }
 
 #[derive(Default)]
-pub(super) struct Program {
+pub(super) struct StraightLineProgram {
     pub definitions: Vec<Definition>,
     /// Bodies, which refer to earlier rules only.
-    pub rules: Vec<Vec<Item>>,
+    pub rules: Vec<Vec<BodyItem>>,
     /// Which rules are the strings themselves. No body refers to these.
     pub starts: Vec<bool>,
-    pairs: FxHashMap<(Letter, Letter), Letter>,
-    powers: FxHashMap<Letter, BTreeMap<UBig, Letter>>,
+    pairs: FxHashMap<(LetterId, LetterId), LetterId>,
+    powers: FxHashMap<LetterId, BTreeMap<UBig, LetterId>>,
 }
 
 /// Phases end after this much work for each item of the input, and a fixed allowance. The program
 /// is valid after every phase, so that keeps the cost linear.
-const WORK_PER_ITEM: usize = 64;
-const WORK_ALLOWANCE: usize = 8_000_000;
+const VISITS_PER_ITEM: usize = 64;
+const FREE_VISITS: usize = 8_000_000;
 
-impl Program {
-    pub fn given(&mut self, number: usize) -> Letter {
+impl StraightLineProgram {
+    pub fn given(&mut self, number: usize) -> LetterId {
         self.definitions.push(Definition::Given(number));
         self.definitions.len() - 1
     }
 
-    pub fn add_rule(&mut self, body: Vec<Item>, start: bool) -> usize {
+    pub fn add_rule(&mut self, body: Vec<BodyItem>, start: bool) -> usize {
         self.rules.push(body);
         self.starts.push(start);
         self.rules.len() - 1
@@ -62,16 +62,16 @@ impl Program {
     /// Compresses until no pair is repeated. Afterwards every run has one letter.
     pub fn recompress(&mut self, grammar: &mut Grammar) {
         let size = |program: &Self| program.rules.iter().map(|body| body.len() + 1).sum::<usize>();
-        let mut allowance = WORK_ALLOWANCE + WORK_PER_ITEM * size(self);
+        let mut visits_left = FREE_VISITS + VISITS_PER_ITEM * size(self);
         self.replace_runs(grammar);
-        while allowance > 0 {
+        while visits_left > 0 {
             let replaced = self.replace_pairs(grammar);
             self.replace_runs(grammar);
-            allowance = if replaced { allowance.saturating_sub(size(self)) } else { 0 };
+            visits_left = if replaced { visits_left.saturating_sub(size(self)) } else { 0 };
         }
     }
 
-    fn pair(&mut self, first: Letter, second: Letter) -> Letter {
+    fn pair(&mut self, first: LetterId, second: LetterId) -> LetterId {
         *self.pairs.entry((first, second)).or_insert_with(|| {
             self.definitions.push(Definition::Pair(first, second));
             self.definitions.len() - 1
@@ -79,7 +79,7 @@ impl Program {
     }
 
     /// A letter for a run, built on the powers that exist where they help.
-    fn power(&mut self, letter: Letter, count: &UBig) -> Letter {
+    fn power(&mut self, letter: LetterId, count: &UBig) -> LetterId {
         let known =
             self.powers.entry(letter).or_insert_with(|| BTreeMap::from([(UBig::ONE, letter)]));
         let (nearest, &power) =
@@ -106,15 +106,15 @@ impl Program {
     fn uncross(
         &mut self,
         grammar: &mut Grammar,
-        first: impl Fn(Letter) -> bool,
-        last: impl Fn(Letter) -> bool,
+        first: impl Fn(LetterId) -> bool,
+        last: impl Fn(LetterId) -> bool,
     ) {
-        let mut popped: Vec<[Option<Item>; 2]> = Vec::with_capacity(self.rules.len());
+        let mut popped: Vec<[Option<BodyItem>; 2]> = Vec::with_capacity(self.rules.len());
         for rule in 0..self.rules.len() {
             let mut body = Vec::with_capacity(self.rules[rule].len() + 2);
             for item in std::mem::take(&mut self.rules[rule]) {
                 grammar.tick();
-                let Item::Rule(inner) = item else {
+                let BodyItem::Rule(inner) = item else {
                     append(&mut body, item);
                     continue;
                 };
@@ -127,10 +127,10 @@ impl Program {
             }
             let inner = !self.starts[rule];
             let before = (inner
-                && matches!(body.first(), Some(Item::Run(letter, _)) if first(*letter)))
+                && matches!(body.first(), Some(BodyItem::Run(letter, _)) if first(*letter)))
             .then(|| body.remove(0));
-            let after =
-                body.pop_if(|item| inner && matches!(item, Item::Run(letter, _) if last(*letter)));
+            let after = body
+                .pop_if(|item| inner && matches!(item, BodyItem::Run(letter, _) if last(*letter)));
             popped.push([before, after]);
             self.rules[rule] = body;
         }
@@ -142,9 +142,9 @@ impl Program {
             repeated[first] |= first == second;
         }
         self.uncross(grammar, |letter| repeated[letter], |letter| repeated[letter]);
-        let mut runs: Vec<(Letter, UBig)> = (self.rules.iter().flatten())
+        let mut runs: Vec<(LetterId, UBig)> = (self.rules.iter().flatten())
             .filter_map(|item| match item {
-                Item::Run(letter, count) if !count.is_one() => Some((*letter, count.clone())),
+                BodyItem::Run(letter, count) if !count.is_one() => Some((*letter, count.clone())),
                 _ => None,
             })
             .collect();
@@ -155,30 +155,30 @@ impl Program {
             self.power(*letter, count);
         }
         for item in self.rules.iter_mut().flatten() {
-            if let Item::Run(letter, count) = item
+            if let BodyItem::Run(letter, count) = item
                 && !count.is_one()
             {
-                *item = Item::Run(self.powers[letter][count], UBig::ONE);
+                *item = BodyItem::Run(self.powers[letter][count], UBig::ONE);
             }
         }
     }
 
     /// How often each pair of neighbouring letters occurs in the strings, most frequent first.
-    fn frequencies(&self, grammar: &mut Grammar) -> Vec<((Letter, Letter), f64)> {
+    fn frequencies(&self, grammar: &mut Grammar) -> Vec<((LetterId, LetterId), f64)> {
         let mut uses: Vec<f64> = self.starts.iter().map(|&start| f64::from(start)).collect();
         for (rule, body) in self.rules.iter().enumerate().rev() {
             for item in body {
-                if let Item::Rule(inner) = *item {
+                if let BodyItem::Rule(inner) = *item {
                     uses[inner] += uses[rule];
                 }
             }
         }
-        let mut ends: Vec<(Letter, Letter)> = Vec::with_capacity(self.rules.len());
+        let mut ends: Vec<(LetterId, LetterId)> = Vec::with_capacity(self.rules.len());
         let mut counts = FxHashMap::<_, f64>::default();
         for (body, uses) in self.rules.iter().zip(uses) {
-            let of = |item: &Item| match *item {
-                Item::Run(letter, _) => (letter, letter),
-                Item::Rule(inner) => ends[inner],
+            let of = |item: &BodyItem| match *item {
+                BodyItem::Run(letter, _) => (letter, letter),
+                BodyItem::Rule(inner) => ends[inner],
             };
             for neighbours in body.windows(2) {
                 grammar.tick();
@@ -214,7 +214,7 @@ impl Program {
         self.uncross(grammar, |letter| is_second[letter], |letter| is_first[letter]);
         for body in &mut self.rules {
             body.dedup_by(|next, previous| match (previous, next) {
-                (Item::Run(first, m), Item::Run(second, n)) if m.is_one() && n.is_one() => {
+                (BodyItem::Run(first, m), BodyItem::Run(second, n)) if m.is_one() && n.is_one() => {
                     chosen.get(&(*first, *second)).map(|&pair| *first = pair).is_some()
                 }
                 _ => false,
@@ -224,9 +224,9 @@ impl Program {
     }
 }
 
-fn append(body: &mut Vec<Item>, item: Item) {
+fn append(body: &mut Vec<BodyItem>, item: BodyItem) {
     match (body.last_mut(), item) {
-        (Some(Item::Run(last, total)), Item::Run(letter, count)) if *last == letter => {
+        (Some(BodyItem::Run(last, total)), BodyItem::Run(letter, count)) if *last == letter => {
             *total += count
         }
         (_, item) => body.push(item),

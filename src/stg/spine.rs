@@ -39,11 +39,11 @@ impl Grammar {
         while !depth.is_zero() {
             self.tick();
             let (upper, lower) = self.halves(context).expect("the depth lies inside the context");
-            if depth < self.known(upper).length {
+            if depth < self.measured(upper).length {
                 pass(self, lower, false);
                 context = upper;
             } else {
-                depth -= &self.known(upper).length;
+                depth -= &self.measured(upper).length;
                 pass(self, upper, true);
                 context = lower;
             }
@@ -88,7 +88,7 @@ impl Grammar {
         let mut end = depth + count;
         let mut depth = depth.clone();
         while let Some((upper, lower)) = self.halves(context) {
-            let seam = &self.known(upper).length;
+            let seam = &self.measured(upper).length;
             if end <= *seam {
                 context = upper;
             } else if depth >= *seam {
@@ -140,7 +140,7 @@ impl Grammar {
         let mut index = UBig::ZERO;
         self.cut(context, depth, |grammar, piece, above| {
             if above {
-                index += &grammar.known(piece).before;
+                index += &grammar.measured(piece).before;
             }
         });
         index
@@ -151,7 +151,7 @@ impl Grammar {
         let mut size = UBig::ZERO;
         self.cut(context, depth, |grammar, piece, above| {
             if !above {
-                size += &grammar.known(piece).size;
+                size += &grammar.measured(piece).size;
             }
         });
         size
@@ -170,16 +170,16 @@ impl Grammar {
             return None;
         }
         let (mut wanted, mut depth) = (size - below, UBig::ZERO);
-        while wanted != self.known(context).size {
+        while wanted != self.measured(context).size {
             if wanted.is_zero() {
-                return Some(depth + &self.known(context).length);
+                return Some(depth + &self.measured(context).length);
             }
             let (upper, lower) = self.halves(context)?;
-            if wanted <= self.known(lower).size {
-                depth += &self.known(upper).length;
+            if wanted <= self.measured(lower).size {
+                depth += &self.measured(upper).length;
                 context = lower;
             } else {
-                wanted -= &self.known(lower).size;
+                wanted -= &self.measured(lower).size;
                 context = upper;
             }
         }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::grammar::{Arguments, Grammar, Id, Term};
+use super::grammar::{ArgumentList, Grammar, Id, Term};
 use super::side_table::SideTable;
 use super::symbol::{Marks, Symbol};
 
@@ -23,7 +23,7 @@ impl Images {
         *self.0.get(&id).unwrap_or(&id)
     }
 
-    fn of_children(&self, grammar: &Grammar, id: Id) -> Arguments {
+    fn of_children(&self, grammar: &Grammar, id: Id) -> ArgumentList {
         grammar.children(id).map(|child| Term(self.of(child))).collect()
     }
 }
@@ -116,7 +116,7 @@ impl Grammar {
     pub fn copy_once(&mut self, source: &mut Self, root: Id) -> Id {
         let mut copies = SideTable::new(Id::HOLE);
         for id in source.reachable(&[root]) {
-            let children: Arguments =
+            let children: ArgumentList =
                 source.children(id).map(|child| Term(*copies.get(child))).collect();
             copies.insert(id, self.rebuild(source.head(id), &children));
         }

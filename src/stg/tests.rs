@@ -46,7 +46,7 @@ fn equality_is_that_of_values() {
         let terms = [grammar.subterm(a, &i).0, grammar.subterm(b, &j).0];
         let contexts = [
             grammar.context_to(a, &i).0,
-            grammar.context_to(a, &(&j % grammar.known(a).size.clone())).0,
+            grammar.context_to(a, &(&j % grammar.measured(a).size.clone())).0,
         ];
         let (spine, leaf) = grammar.heavy_path(a, |_, _| false);
         for [a, b] in [terms, contexts, [a.0, grammar.plug(spine, leaf).0]] {

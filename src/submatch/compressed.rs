@@ -4,7 +4,7 @@ use super::general::General;
 use super::linear::Linear;
 use super::pattern::{Class, Numbered};
 use super::root::Template;
-use super::search::{Found, Search};
+use super::search::{Search, SpineMatches};
 use super::starts::Run;
 use crate::stg::{Context, Grammar, Marks, Term};
 
@@ -31,15 +31,16 @@ impl Compressed {
         pattern: Numbered,
         context: Context,
         below: Term,
-    ) -> Found {
+    ) -> SpineMatches {
         match self {
             Self::Linear(linear) => linear.starts(grammar, search, pattern, context, below),
             Self::General(general) => general.starts(grammar, search, pattern, context, below),
             // Theorem 4.1: only one depth can have the pattern's size.
             Self::Ground(template) => {
-                let (mut found, size) = (Found::default(), grammar.size(template.term));
+                let (mut found, size) = (SpineMatches::default(), grammar.size(template.term));
                 let depth = grammar.depth_of_size(context, below, &size);
-                if let Some(depth) = depth.filter(|depth| *depth < grammar.known(context).length) {
+                if let Some(depth) = depth.filter(|depth| *depth < grammar.measured(context).length)
+                {
                     search.trace.tested += 1;
                     let subterm = grammar.subterm_on_spine(context, &depth, below);
                     if let Some(bindings) = template.bindings(grammar, subterm) {

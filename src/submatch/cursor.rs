@@ -21,7 +21,7 @@ enum Task {
 
 /// Evenly spaced matches on one spine.
 #[derive(Clone, Debug)]
-pub struct Family {
+pub struct MatchFamily {
     /// Levels from each to the next.
     pub period: UBig,
     pub count: UBig,
@@ -65,8 +65,8 @@ impl Cursor {
                 }
                 Task::Up(context, index) => {
                     if let Some((upper, lower)) = grammar.halves(context) {
-                        let after =
-                            &index + &grammar.known(lower).size - &grammar.known(lower).before;
+                        let after = &index + &grammar.measured(lower).size
+                            - &grammar.measured(lower).before;
                         self.stack.extend([Task::Up(upper, after), Task::Up(lower, index)]);
                     } else {
                         self.push(
@@ -91,12 +91,12 @@ impl Cursor {
         grammar: &mut Grammar,
         matches: &mut Index,
         least: u8,
-    ) -> Option<Family> {
+    ) -> Option<MatchFamily> {
         let (plug, depth, floor) = self.last.take()?;
         let run = Some(matches.run_from(grammar, plug, &depth))
             .filter(|run| run.count >= UBig::from(least))?;
         self.passed.push((floor, plug, run.last() + 1u8));
-        Some(Family { period: run.step, count: run.count })
+        Some(MatchFamily { period: run.step, count: run.count })
     }
 
     /// Whether a task holds no match, or only matches to be skipped.
@@ -152,7 +152,7 @@ impl Cursor {
             .insert(next)
             .2
             .as_ref()
-            .is_some_and(|start| *start < depth + &grammar.known(context).length)
+            .is_some_and(|start| *start < depth + &grammar.measured(context).length)
     }
 
     fn enter(
@@ -173,8 +173,8 @@ impl Cursor {
             };
             return (!self.skips(here.into())).then_some(index);
         };
-        let inside = &index + &grammar.known(context).before;
-        let after = &inside + &grammar.known(below).size;
+        let inside = &index + &grammar.measured(context).before;
+        let after = &inside + &grammar.measured(below).size;
         let down = Task::Down { context, index, plug: term, depth: UBig::ZERO };
         self.stack.extend([Task::Up(context, after), Task::Whole(below, inside), down]);
         None
@@ -190,7 +190,7 @@ impl Cursor {
         depth: UBig,
     ) -> Option<UBig> {
         if let Some((upper, lower)) = grammar.halves(context) {
-            let above = grammar.known(upper);
+            let above = grammar.measured(upper);
             self.stack.push(Task::Down {
                 context: lower,
                 index: &index + &above.before,
@@ -217,7 +217,7 @@ impl Cursor {
         let first = self.stack.len();
         for &term in terms {
             self.stack.push(Task::Whole(term, index.clone()));
-            index += &grammar.known(term).size;
+            index += &grammar.measured(term).size;
         }
         self.stack[first..].reverse();
     }

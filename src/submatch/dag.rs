@@ -8,7 +8,7 @@ use std::rc::Rc;
 use super::net::Net;
 use super::pattern::Pattern;
 use super::program::Fit;
-use super::search::{Found, Pinned, Search};
+use super::search::{Pinned, Search, SpineMatches};
 use super::starts::Run;
 use crate::stg::{Context, Grammar, SideTable, Symbol, Term};
 
@@ -24,7 +24,7 @@ struct CutShort {
 #[derive(Clone, Default)]
 struct Entry {
     /// Matches whatever the hole holds.
-    whole: Found,
+    whole: SpineMatches,
     /// Topmost first. Most entries have none.
     cut_short: Option<Rc<[CutShort]>>,
     pinned: Vec<Pinned>,
@@ -47,7 +47,7 @@ impl Dag {
         patterns: &[Pattern],
         context: Context,
         below: Term,
-    ) -> Found {
+    ) -> SpineMatches {
         for id in grammar
             .postorder(&[context.0], |grammar, id| self.table.has(id) || !grammar.is_context(id))
         {

@@ -133,7 +133,7 @@ impl Index {
 
     fn search_top(&mut self, grammar: &mut Grammar, term: Term, order: Strategy) -> Option<Hit> {
         if let Some((context, below)) = grammar.plugged(term) {
-            let before = grammar.known(context).before.clone();
+            let before = grammar.measured(context).before.clone();
             return (self.search_spine(grammar, term, order, false))
                 .or_else(|| Some(self.search_subterm(grammar, below, order)?.after(before)))
                 .or_else(|| self.search_spine(grammar, term, order, true));
@@ -159,9 +159,9 @@ impl Index {
             let place = if order.rightmost { places.next_back() } else { places.next() }?;
             if let Some(hit) = self.search_subterm(grammar, grammar.arguments(id)[place], order) {
                 let passed = grammar.arguments(id)[..place].iter();
-                return Some(
-                    hit.after(passed.fold(UBig::ONE, |sum, &term| sum + &grammar.known(term).size)),
-                );
+                return Some(hit.after(
+                    passed.fold(UBig::ONE, |sum, &term| sum + &grammar.measured(term).size),
+                ));
             }
         }
     }
@@ -207,7 +207,7 @@ impl Index {
                 let mut index = grammar.index_on_spine(context, &depth);
                 if right {
                     index +=
-                        grammar.size_from(context, &(depth + 1u8)) + &grammar.known(below).size;
+                        grammar.size_from(context, &(depth + 1u8)) + &grammar.measured(below).size;
                 }
                 return Some(hit.after(index));
             }
@@ -230,13 +230,13 @@ impl Index {
         let known = side(self.presence.get(context.0));
         if known == Presence::No
             || *top >= depths.end
-            || top + &grammar.known(context).length <= depths.start
+            || top + &grammar.measured(context).length <= depths.start
         {
             return None;
         }
         grammar.tick();
         let found = grammar.halves(context).map(|(upper, lower)| {
-            let seam = top + &grammar.known(upper).length;
+            let seam = top + &grammar.measured(upper).length;
             let mut halves = [(upper, top), (lower, &seam)];
             halves.rotate_left(deepest.into());
             halves.into_iter().find_map(|half| {

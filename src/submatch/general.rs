@@ -12,7 +12,7 @@ use super::compressed::Compressed;
 use super::linear::Linear;
 use super::pattern::{Numbered, Pattern};
 use super::root::Template;
-use super::search::{Found, Search};
+use super::search::{Search, SpineMatches};
 use crate::stg::{Context, Fingerprint, Grammar, Marks, Symbol, Term, grow_stack};
 
 pub(super) struct General {
@@ -86,8 +86,8 @@ impl General {
         pattern: Numbered,
         context: Context,
         below: Term,
-    ) -> Found {
-        let mut found = Found::default();
+    ) -> SpineMatches {
+        let mut found = SpineMatches::default();
         let unguarded = Pattern::literal(pattern.1.term);
         let size = grammar.size(context) + grammar.size(below);
         if grammar.size(self.template.term) > size

@@ -10,7 +10,7 @@ use super::compressed::Compressed;
 use super::dag::Dag;
 use super::guard::{Guard, GuardState};
 use super::pattern::Pattern;
-use super::search::{Found, Search, Trace};
+use super::search::{Search, SpineMatches, Trace};
 use crate::stg::{Grammar, Id, Production, SideTable, Stop, Symbol, Term};
 
 /// Something known of the nodes before a context's hole, and of those after it. A term has only the
@@ -44,7 +44,7 @@ pub struct Index {
     pub(super) deep: Vec<(usize, Symbol, Option<Compressed>)>,
     pub(super) search: Search,
     pub(super) guard_state: GuardState,
-    pub(super) spines: FxHashMap<Term, Found>,
+    pub(super) spines: FxHashMap<Term, SpineMatches>,
     pub(super) presence: SideTable<Sides<Presence>>,
     counts: SideTable<Sides<UBig>>,
 }

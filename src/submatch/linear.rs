@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::path::Path;
 use super::pattern::Numbered;
 use super::root::Template;
-use super::search::{Found, Pinned, Search};
+use super::search::{Pinned, Search, SpineMatches};
 use super::starts::Run;
 use super::table::{Extension, Overlap, few_starts};
 use crate::stg::{Context, Grammar, Marks, Symbol, Term};
@@ -19,7 +19,7 @@ use crate::stg::{Context, Grammar, Marks, Symbol, Term};
 #[derive(Default)]
 struct Entry {
     /// Matches whatever the hole holds.
-    whole: Found,
+    whole: SpineMatches,
     overlaps: Rc<[Overlap]>,
     pinned: Vec<Pinned>,
 }
@@ -64,8 +64,8 @@ impl Linear {
         pattern: Numbered,
         context: Context,
         below: Term,
-    ) -> Found {
-        let (mut found, mut top) = (Found::default(), UBig::ZERO);
+    ) -> SpineMatches {
+        let (mut found, mut top) = (SpineMatches::default(), UBig::ZERO);
         for cut in self.cuts(grammar, Target { context, below }) {
             search.trace.cuts += 1;
             let letter = &cut - 1u8;
@@ -103,8 +103,8 @@ impl Linear {
         search: &mut Search,
         pattern: Numbered,
         target: Target,
-    ) -> Found {
-        let mut found = Found::default();
+    ) -> SpineMatches {
+        let mut found = SpineMatches::default();
         if target.context == Context::HOLE {
             return found;
         }
@@ -199,7 +199,8 @@ impl Linear {
         }) {
             let (context, table, path) =
                 (Context(id), &self.tables[number], &mut self.paths[number]);
-            let (mut entry, mut below, mut seam) = (Entry::default(), Found::default(), UBig::ZERO);
+            let (mut entry, mut below, mut seam) =
+                (Entry::default(), SpineMatches::default(), UBig::ZERO);
             let extension = match grammar.halves(context) {
                 None => Extension::of_letter(grammar, path, context),
                 Some((upper, lower)) => {
@@ -241,7 +242,7 @@ impl Linear {
         grammar: &mut Grammar,
         search: &mut Search,
         pattern: Numbered,
-        found: &mut Found,
+        found: &mut SpineMatches,
         target: Target,
         (path, run): (usize, Run),
     ) {
@@ -260,7 +261,7 @@ impl Linear {
         grammar: &mut Grammar,
         search: &mut Search,
         pattern: Numbered,
-        found: &mut Found,
+        found: &mut SpineMatches,
         target: Target,
         start: UBig,
     ) {

@@ -25,7 +25,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-pub use cursor::{Cursor, Family};
+pub use cursor::{Cursor, MatchFamily};
 pub use first::Strategy;
 pub use guard::{Guard, Survey};
 pub use index::{Guarded, Index};

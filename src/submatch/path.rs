@@ -7,7 +7,7 @@ use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
 use super::root::Template;
-use crate::stg::{Context, Fingerprint, Grammar, Marks, Periods, Symbol, Term, Word};
+use crate::stg::{Context, Fingerprint, Grammar, Marks, Periods, Symbol, Term, WordPrint};
 
 /// Ground letters from `depth` on, and the fork that ends them unless the path ends first.
 struct Stretch {
@@ -28,7 +28,7 @@ pub(super) struct Path {
     stretches: Vec<Stretch>,
     accepted: FxHashMap<UBig, FxHashMap<Context, bool>>,
     forks: FxHashMap<(Context, Fingerprint), bool>,
-    reaches: FxHashMap<Word, UBig>,
+    reaches: FxHashMap<WordPrint, UBig>,
 }
 
 /// How many first halves down [`Path::accepts`] looks for a remembered answer.
@@ -100,7 +100,7 @@ impl Path {
                 known
                     .get(&part)
                     .copied()
-                    .filter(|&accepted| !accepted || grammar.known(part).length >= count)
+                    .filter(|&accepted| !accepted || grammar.measured(part).length >= count)
             })
         });
         let accepted = remembered.unwrap_or_else(|| self.compare(grammar, offset, context, &count));

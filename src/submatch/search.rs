@@ -9,7 +9,7 @@ use crate::stg::{Context, Grammar, Marks, Periods, Term};
 
 /// The matches on one spine.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Found {
+pub(super) struct SpineMatches {
     pub certain: Starts,
     /// Matches whose guard is not yet asked.
     pub waiting: Waiting,
@@ -97,7 +97,7 @@ impl Search {
     pub fn admit(
         &mut self,
         grammar: &mut Grammar,
-        found: &mut Found,
+        found: &mut SpineMatches,
         pattern: Numbered,
         run: Run,
         bindings: &[Term],
@@ -121,8 +121,13 @@ impl Search {
         *set = self.sets.union(*set, run, &UBig::ZERO);
     }
 
-    pub fn union(&mut self, upper: Found, lower: Found, shift: &UBig) -> Found {
-        Found {
+    pub fn union(
+        &mut self,
+        upper: SpineMatches,
+        lower: SpineMatches,
+        shift: &UBig,
+    ) -> SpineMatches {
+        SpineMatches {
             certain: self.sets.union(upper.certain, lower.certain, shift),
             waiting: self.questions.union(upper.waiting, lower.waiting, shift),
             possible: self.sets.union(upper.possible, lower.possible, shift),

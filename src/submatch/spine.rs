@@ -8,7 +8,7 @@ use super::compressed::Compressed;
 use super::guard::Survey;
 use super::index::{Index, Presence};
 use super::questions::Waiting;
-use super::search::Found;
+use super::search::SpineMatches;
 use super::starts::{Run, Starts};
 use crate::stg::{Context, Grammar, Term};
 
@@ -38,14 +38,14 @@ impl Sweep {
 }
 
 impl Index {
-    fn spine(&mut self, grammar: &mut Grammar, plug: Term) -> Found {
+    fn spine(&mut self, grammar: &mut Grammar, plug: Term) -> SpineMatches {
         if let Some(&found) = self.spines.get(&plug) {
             return found;
         }
         let (context, below) = parts(grammar, plug);
         let (context, search) = (grammar.balance(context), &mut self.search);
         search.trace.spines += 1;
-        let mut found = Found::default();
+        let mut found = SpineMatches::default();
         if !self.dag.net.is_empty() {
             found = self.dag.starts(grammar, search, &self.patterns, context, below);
         }
@@ -63,7 +63,7 @@ impl Index {
     }
 
     /// The matches on a spine, with none left waiting.
-    fn settled_spine(&mut self, grammar: &mut Grammar, plug: Term) -> Found {
+    fn settled_spine(&mut self, grammar: &mut Grammar, plug: Term) -> SpineMatches {
         let mut found = self.spine(grammar, plug);
         if self.search.questions.is_open(found.waiting) {
             let mut ask = |number, bindings: &[Term]| {
@@ -82,7 +82,7 @@ impl Index {
     }
 
     pub(super) fn presence_on_spine(&mut self, grammar: &mut Grammar, plug: Term) -> Presence {
-        let Found { certain, waiting, possible } = self.spine(grammar, plug);
+        let SpineMatches { certain, waiting, possible } = self.spine(grammar, plug);
         let is_open = self.search.questions.is_open(waiting) || !possible.is_empty();
         if certain.is_empty() && is_open { Presence::Maybe } else { (!certain.is_empty()).into() }
     }

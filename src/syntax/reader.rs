@@ -6,7 +6,7 @@ use pest::Parser;
 use pest::error::{ErrorVariant, InputLocation};
 use pest::iterators::{Pair, Pairs};
 
-pub(super) use self::generated::Grammar;
+pub(super) use self::generated::CommandParser;
 pub use self::generated::Rule;
 use super::error::{Error, Name, Span, Spanned};
 use super::names::{command_word, is_word_character, unquote};
@@ -16,7 +16,7 @@ use crate::stg::Position;
 mod generated {
     #[derive(pest_derive::Parser)]
     #[grammar = "../grammar/stgsh.pest"]
-    pub struct Grammar;
+    pub struct CommandParser;
 }
 
 pub(super) type Result<T> = std::result::Result<T, Error>;
@@ -52,7 +52,7 @@ impl<'a> Parts<'a> {
 
 impl<'a> Reader<'a> {
     pub fn read(&self, rule: Rule) -> Result<Parts<'a>> {
-        let parsed = Grammar::parse(rule, &self.text[self.offset..])
+        let parsed = CommandParser::parse(rule, &self.text[self.offset..])
             .map_err(|error| self.explain(&error))?;
         Ok(Parts::of(parsed.peek().expect("a parse gives its rule")))
     }

@@ -7,7 +7,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::error::{Cause, Error, Span, Spanned};
 use super::names::unquote;
-use super::reader::{BAD_QUOTE, Grammar, Numbers, Parts, Reader, Result, Rule, found};
+use super::reader::{BAD_QUOTE, CommandParser, Numbers, Parts, Reader, Result, Rule, found};
 use crate::stg::Position;
 
 /// A term as it was typed, and where that stands in its command.
@@ -50,7 +50,7 @@ impl Expression {
 
     /// The name that it is, if it is nothing more.
     pub fn as_name(&self) -> Option<String> {
-        let name = Grammar::parse(Rule::name, &self.text).ok()?.as_str();
+        let name = CommandParser::parse(Rule::name, &self.text).ok()?.as_str();
         (name == self.text && name != "_").then(|| unquote(name).into())
     }
 
@@ -94,7 +94,7 @@ impl Expression {
                 Reader { text: "", offset: self.span.end - rest.len(), usage: "", numbers };
             let inside = open.last().map(|&place| place as usize..place as usize + 1);
             let rule = if wants_term { Rule::starting } else { Rule::continuing };
-            let pairs = (!rest.is_empty()).then(|| Grammar::parse(rule, rest).ok()).flatten();
+            let pairs = (!rest.is_empty()).then(|| CommandParser::parse(rule, rest).ok()).flatten();
             let Some(tokens) = pairs.and_then(|mut pairs| pairs.next()) else {
                 return match inside {
                     Some(bracket) if rest.is_empty() => Err(Error::at(
@@ -149,13 +149,13 @@ pub fn is_blank(character: char) -> bool {
 /// Whether a name is made of signs alone, and reads as itself without bars.
 pub fn is_operator(name: &str) -> bool {
     !name.starts_with(char::is_alphanumeric)
-        && Grammar::parse(Rule::operator_name, name)
+        && CommandParser::parse(Rule::operator_name, name)
             .is_ok_and(|read| unquote(read.as_str()) == name)
 }
 
 /// Whether an infix operator, with the text after it, would be taken for the end of the term.
 pub fn ends_term(text: &str) -> bool {
-    Grammar::parse(Rule::term_end, text).is_ok()
+    CommandParser::parse(Rule::term_end, text).is_ok()
 }
 
 fn unexpected(rest: &str, offset: usize, wants_term: bool, inside: Option<&str>) -> Error {

@@ -72,7 +72,7 @@ pub(super) struct Sketcher {
 
 /// The name of a measured production, unless it is so small that its value says more.
 fn telling_name(grammar: &Grammar, state: &State, id: Id) -> Option<Arc<str>> {
-    state.names.label(id).filter(|_| grammar.known(id).size > UBig::from(4u8))
+    state.names.label(id).filter(|_| grammar.measured(id).size > UBig::from(4u8))
 }
 
 /// The subject for people, in at most `room` columns.

@@ -7,7 +7,7 @@ use super::style::{Style, columns, pad, plural};
 use super::text::{Page, amount, exactly};
 use crate::session::{Found, SessionView};
 use crate::step::Match;
-use crate::submatch::Family;
+use crate::submatch::MatchFamily;
 use crate::syntax::{position_text, quote, short_number};
 
 /// Bindings that share a line.
@@ -72,7 +72,7 @@ impl Page<'_, '_> {
     }
 
     /// Lists matches, and gives the number of those that the lines stand for.
-    fn families(&mut self, families: &[(Match, Option<Family>)]) -> UBig {
+    fn families(&mut self, families: &[(Match, Option<MatchFamily>)]) -> UBig {
         let positions: Vec<_> = families.iter().map(|(found, _)| self.position(found)).collect();
         let widths = positions.iter().map(|position| columns(position));
         let widest = widths.filter(|&width| width <= 32).max().unwrap_or(0);
@@ -123,7 +123,7 @@ impl Page<'_, '_> {
 }
 
 /// Evenly spaced matches: their start, period and count.
-pub(super) fn family_text(start: &str, family: &Family) -> String {
+pub(super) fn family_text(start: &str, family: &MatchFamily) -> String {
     let period = match &family.period {
         period if period.is_one() => "level".into(),
         period => plural(short_number(period), "level"),

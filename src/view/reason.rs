@@ -4,7 +4,7 @@ use super::brief::symbol_name;
 use super::style::{Style, clip, columns, pad, plural};
 use super::text::{Page, amount, exactly};
 use crate::reason::{
-    Completion, Confluence, Counterexample, Criterion, Decrease, Ending, Event, Kind, Order,
+    Completion, Confluence, Counterexample, Criterion, Decrease, Ending, Inference, Kind, Order,
     Separation, Termination,
 };
 use crate::rules::unify::Obstacle;
@@ -358,10 +358,10 @@ impl Page<'_, '_> {
                 self.line(format!("round {round}"));
             }
             let (label, sign) = match event {
-                Event::Oriented => ("orient", "->"),
-                Event::Deduced => ("deduce", "="),
-                Event::Collapsed => ("collapse", "->"),
-                Event::Composed => ("compose", "->"),
+                Inference::Oriented => ("orient", "->"),
+                Inference::Deduced => ("deduce", "="),
+                Inference::Collapsed => ("collapse", "->"),
+                Inference::Composed => ("compose", "->"),
             };
             let text = self.related(sides, sign);
             self.line(format!("   {} {text}", self.faint(pad(label, 8))));

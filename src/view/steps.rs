@@ -7,7 +7,7 @@ use super::history::action;
 use super::style::{Style, columns, plural};
 use super::text::{Page, amount, exactly};
 use crate::derive::{StepKind, Taken};
-use crate::session::{Direction, End, Steps};
+use crate::session::{Direction, End, RunReport};
 use crate::stg::Marks;
 use crate::submatch::Strategy;
 use crate::syntax::{quote, rough_number};
@@ -17,7 +17,7 @@ const WHOLE_RUN: usize = 6;
 const ENDS: usize = 2;
 
 impl Page<'_, '_> {
-    pub fn steps(&mut self, steps: &Steps) {
+    pub fn steps(&mut self, steps: &RunReport) {
         let (taken, is_long) = (&steps.taken, steps.taken.len() > WHOLE_RUN);
         if is_long {
             taken[..ENDS].iter().for_each(|(state, step)| self.step(*state, step, steps.kind));

@@ -2,8 +2,8 @@
 
 use dashu_int::UBig;
 
+use super::counted_term::{CountedTerm, Form, Layer, Letter, REPEATS};
 use super::polynomial::Polynomial;
-use super::shape::{Form, Layer, Letter, REPEATS, Shape};
 use crate::stg::{Context, Grammar, Periods, Term};
 
 /// A term with more nodes and runs has no shape; and a longer period is not looked for.
@@ -11,23 +11,23 @@ const MOST_PARTS: usize = 300;
 const LONGEST_PERIOD: usize = 8;
 const MOST_COPIES: usize = 4096;
 
-pub fn shape(grammar: &mut Grammar, term: Term) -> Option<Shape> {
-    Reader { grammar, periods: Periods::default(), room: MOST_PARTS }.shape(term)
+pub fn from_term(grammar: &mut Grammar, term: Term) -> Option<CountedTerm> {
+    Converter { grammar, periods: Periods::default(), room: MOST_PARTS }.convert(term)
 }
 
-struct Reader<'a> {
+struct Converter<'a> {
     grammar: &'a mut Grammar,
     periods: Periods,
     room: usize,
 }
 
-impl Reader<'_> {
-    fn shape(&mut self, term: Term) -> Option<Shape> {
+impl Converter<'_> {
+    fn convert(&mut self, term: Term) -> Option<CountedTerm> {
         self.room = self.room.checked_sub(1)?;
         let Some((letters, count)) = self.longest_run(term) else {
             let node = self.grammar.expose(term);
-            let arguments = self.shapes(self.grammar.arguments(node).to_vec())?;
-            return Some(Shape::new(Form::Node(self.grammar.head(node), arguments)));
+            let arguments = self.convert_all(self.grammar.arguments(node).to_vec())?;
+            return Some(CountedTerm::new(Form::Node(self.grammar.head(node), arguments)));
         };
         let index =
             letters.iter().map(|&letter| self.grammar.measure(letter).before.clone()).sum::<UBig>()
@@ -41,18 +41,18 @@ impl Reader<'_> {
                 .filter(|&side| side != Term::HOLE)
                 .collect();
             Some(Letter {
-                sides: self.shapes(sides)?,
+                sides: self.convert_all(sides)?,
                 symbol: self.grammar.head(letter),
                 place: self.grammar.direction(letter),
             })
         });
         let (unit, below): (Vec<_>, _) =
             (unit.collect::<Option<_>>()?, self.grammar.subterm(term, &index));
-        Some(Shape::run(&unit, Polynomial::number(count), self.shape(below)?))
+        Some(CountedTerm::run(&unit, Polynomial::number(count), self.convert(below)?))
     }
 
-    fn shapes(&mut self, terms: Vec<Term>) -> Option<Vec<Shape>> {
-        terms.into_iter().map(|term| self.shape(term)).collect()
+    fn convert_all(&mut self, terms: Vec<Term>) -> Option<Vec<CountedTerm>> {
+        terms.into_iter().map(|term| self.convert(term)).collect()
     }
 
     /// The unit that is repeated farthest down the term's heavy path, and its repeats.
@@ -84,8 +84,8 @@ impl Reader<'_> {
 }
 
 /// Gives nothing if a count is not a number.
-pub fn term(grammar: &mut Grammar, shape: &Shape) -> Option<Term> {
-    match shape.form() {
+pub fn term(grammar: &mut Grammar, counted: &CountedTerm) -> Option<Term> {
+    match counted.form() {
         Form::Normal(part) => term(grammar, part),
         Form::Node(symbol, arguments) => {
             let arguments: Vec<_> =

@@ -6,9 +6,9 @@
 
 use dashu_int::{IBig, UBig};
 
+use super::counted_term::{CountedTerm, Layer, are_alike, counts};
 use super::polynomial::{Polynomial, Variable};
-use super::shape::{Layer, Shape, are_alike, counts};
-use super::{Counter, Halt, Trace};
+use super::{CountingRewriter, Effects, Exit};
 use crate::stg::{Allowance, Stop, Symbol};
 
 /// The guesses that are tried for one loop. Each can raise a count's degree by one.
@@ -17,11 +17,11 @@ const GUESSES: usize = 5;
 const LEVELS: usize = 2;
 
 /// Takes a state through the iteration of some number, and adds the layers that it leaves.
-type Iteration<'a, C> =
-    dyn Fn(&mut C, Vec<Shape>, &Polynomial, &mut Vec<Layer>) -> Result<Vec<Shape>, Halt> + 'a;
+type Iteration<'a, C> = dyn Fn(&mut C, Vec<CountedTerm>, &Polynomial, &mut Vec<Layer>) -> Result<Vec<CountedTerm>, Exit>
+    + 'a;
 
 pub(super) struct Leap {
-    pub state: Vec<Shape>,
+    pub state: Vec<CountedTerm>,
     pub iterations: Polynomial,
     pub layer: Option<Layer>,
 }
@@ -29,16 +29,16 @@ pub(super) struct Leap {
 /// An iteration whose number is `t`.
 struct Proof {
     t: Variable,
-    state: Vec<Shape>,
+    state: Vec<CountedTerm>,
     layers: Vec<Layer>,
-    trace: Trace,
+    effects: Effects,
 }
 
 /// Tries ever more rarely: the first time, the second, the fourth, ….
 #[derive(Default)]
-pub(super) struct Patience(u64);
+pub(super) struct Backoff(u64);
 
-impl Patience {
+impl Backoff {
     pub fn is_due(&mut self) -> bool {
         self.0 += 1;
         self.0.is_power_of_two() || self.0 == 3
@@ -49,33 +49,33 @@ impl Patience {
 struct Descent {
     symbol: Symbol,
     /// The first call's arguments. A lap ends at the next call that is like it.
-    first: Vec<Shape>,
+    first: Vec<CountedTerm>,
 }
 
 enum Lap {
-    Again(Vec<Shape>),
-    Done(Shape),
+    Again(Vec<CountedTerm>),
+    Done(CountedTerm),
 }
 
-impl Counter<'_> {
+impl CountingRewriter<'_> {
     /// Follows a recursion down, leaping where it can, and then evaluates what has waited.
     pub(super) fn recurse(
         &mut self,
         symbol: Symbol,
-        mut arguments: Vec<Shape>,
-    ) -> Result<Shape, Halt> {
-        let (descent, mut layers, mut patience) =
-            (Descent { symbol, first: arguments.clone() }, Vec::new(), Patience::default());
+        mut arguments: Vec<CountedTerm>,
+    ) -> Result<CountedTerm, Exit> {
+        let (descent, mut layers, mut backoff) =
+            (Descent { symbol, first: arguments.clone() }, Vec::new(), Backoff::default());
         loop {
-            let level = if patience.is_due() { LEVELS } else { 0 };
+            let level = if backoff.is_due() { LEVELS } else { 0 };
             match self
                 .lap(&descent, level, arguments, &mut layers)
-                .map_err(|halt| halt.inside(&layers))?
+                .map_err(|exit| exit.inside(&layers))?
             {
                 (Lap::Done(result), _) => return self.ascend(&layers, result),
                 (Lap::Again(next), leapt) => {
                     arguments = next;
-                    patience = if leapt > 0 { Patience::default() } else { patience };
+                    backoff = if leapt > 0 { Backoff::default() } else { backoff };
                 }
             }
         }
@@ -88,16 +88,16 @@ impl Counter<'_> {
         &mut self,
         descent: &Descent,
         level: usize,
-        arguments: Vec<Shape>,
+        arguments: Vec<CountedTerm>,
         layers: &mut Vec<Layer>,
-    ) -> Result<(Lap, usize), Halt> {
+    ) -> Result<(Lap, usize), Exit> {
         let Some(lower) = level.checked_sub(1) else {
-            self.watches.push((descent.symbol, descent.first.clone()));
+            self.awaited.push((descent.symbol, descent.first.clone()));
             let result = self.contract(descent.symbol, arguments);
-            self.watches.pop();
+            self.awaited.pop();
             return match result {
-                Err(Halt::Call { watch, layers: own, arguments, .. })
-                    if watch == Some(self.watches.len()) =>
+                Err(Exit::Call { awaited, layers: own, arguments, .. })
+                    if awaited == Some(self.awaited.len()) =>
                 {
                     layers.extend(own.into_iter().rev());
                     Ok((Lap::Again(arguments), 0))
@@ -126,7 +126,7 @@ impl Counter<'_> {
     /// Takes at once all iterations, or pairs of them, that go as the next does; but at most `most`.
     pub(super) fn leap(
         &mut self,
-        state: &[Shape],
+        state: &[CountedTerm],
         most: Option<&Polynomial>,
         iteration: &Iteration<Self>,
     ) -> Option<Leap> {
@@ -145,7 +145,7 @@ impl Counter<'_> {
     /// Finds counts in `t` that `stride` iterations take to those for `t + 1`.
     fn prove(
         &mut self,
-        start: &[Shape],
+        start: &[CountedTerm],
         stride: i32,
         iteration: &Iteration<Self>,
     ) -> Option<Proof> {
@@ -155,8 +155,8 @@ impl Counter<'_> {
             self.spend(4).ok()?;
             let (before, mut layers) = (
                 (
-                    std::mem::take(&mut self.trace),
-                    self.allowed.take(),
+                    std::mem::take(&mut self.effects),
+                    self.steps_left.take(),
                     self.leapt.clone(),
                     self.allowance,
                 ),
@@ -166,8 +166,8 @@ impl Counter<'_> {
             let reached = (0..stride).try_fold(state.clone(), |state, more| {
                 iteration(self, state, &done.plus(more), &mut layers)
             });
-            let trace = std::mem::take(&mut self.trace);
-            (self.trace, self.allowed, self.leapt, self.allowance) = before;
+            let effects = std::mem::take(&mut self.effects);
+            (self.effects, self.steps_left, self.leapt, self.allowance) = before;
             let reached = reached.ok().filter(|reached| are_alike(reached, start))?;
             let (guess, reached) = (counts(&state), counts(&reached));
             if guess
@@ -175,14 +175,14 @@ impl Counter<'_> {
                 .zip(&reached)
                 .all(|(guess, reached)| guess.substitute(t, &now.plus(1)) == *reached)
             {
-                return Some(Proof { t, state, layers, trace });
+                return Some(Proof { t, state, layers, effects });
             }
             (!reached.iter().any(Polynomial::is_unwieldy)).then_some(())?;
             let mut better = (0..first.len())
                 .map(|run| &first[run] + &(&reached[run] - &guess[run]).total(t, &now));
             state = start
                 .iter()
-                .map(|shape| shape.recount(&mut |_| better.next().unwrap_or_default()))
+                .map(|counted| counted.recount(&mut |_| better.next().unwrap_or_default()))
                 .collect();
         }
         None
@@ -191,11 +191,11 @@ impl Counter<'_> {
     /// Takes the iterations for which all guards hold, the one of `limit` too.
     fn take(
         &mut self,
-        Proof { t, state, layers, trace }: Proof,
+        Proof { t, state, layers, effects }: Proof,
         limit: Option<Polynomial>,
     ) -> Option<Leap> {
         let (mut needs, mut falling, mut bounds) = (Vec::new(), Vec::new(), Vec::new());
-        for guard in trace.guards.into_iter().chain(limit) {
+        for guard in effects.guards.into_iter().chain(limit) {
             match &guard.differences(t)[..] {
                 all if all.iter().all(|difference| difference.value() >= IBig::ZERO) => {
                     needs.extend_from_slice(all)
@@ -217,11 +217,11 @@ impl Counter<'_> {
             return None;
         };
         let mut count = quotient.plus(1);
-        let steps = trace.steps.values().fold(Polynomial::default(), |sum, steps| &sum + steps);
-        if let Some(allowed) = self.allowed.clone().map(IBig::from) {
+        let steps = effects.steps.values().fold(Polynomial::default(), |sum, steps| &sum + steps);
+        if let Some(steps_left) = self.steps_left.clone().map(IBig::from) {
             let total = steps.total(t, &Polynomial::variable(t));
             let fits = |count: &IBig| {
-                total.substitute(t, &Polynomial::number(count.clone())).value() <= allowed
+                total.substitute(t, &Polynomial::number(count.clone())).value() <= steps_left
             };
             let (mut low, mut high) = (IBig::ZERO, count.value() + 1u8);
             if fits(&(&high - 1u8)) {
@@ -237,9 +237,9 @@ impl Counter<'_> {
         (count.value() > IBig::ONE).then_some(())?;
         needs.extend(falling.iter().map(|guard| guard.substitute(t, &count.plus(-1))));
         needs.into_iter().chain([count.plus(-1)]).for_each(|need| self.guard(need));
-        trace.steps.iter().for_each(|(rule, steps)| self.count(*rule, &steps.total(t, &count)));
+        effects.steps.iter().for_each(|(rule, steps)| self.count(*rule, &steps.total(t, &count)));
         self.leapt += UBig::try_from(steps.total(t, &count).value()).unwrap_or_default();
-        let state = state.iter().map(|shape| shape.substitute(t, &count)).collect();
+        let state = state.iter().map(|counted| counted.substitute(t, &count)).collect();
         Some(Leap {
             state,
             layer: (!layers.is_empty()).then(|| Layer::Many(layers, t, count.clone())),

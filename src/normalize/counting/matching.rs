@@ -5,15 +5,15 @@ use std::rc::Rc;
 
 use dashu_int::IBig;
 
+use super::counted_term::{CountedTerm, Form};
 use super::polynomial::Polynomial;
-use super::shape::{Form, Shape};
-use super::{Counter, Halt, OPERATION, ShapedRule, convert};
+use super::{CountedRule, CountingRewriter, Exit, OPERATION, convert};
 use crate::rules::Relation;
 use crate::stg::{Stop, Symbol, grow_stack};
 
-type Bindings = Vec<(Symbol, Shape)>;
+type Bindings = Vec<(Symbol, CountedTerm)>;
 
-impl Counter<'_> {
+impl CountingRewriter<'_> {
     /// Counts the work of so many operations. They may be slow on large numbers, so the command's
     /// limits are checked each time.
     pub(super) fn spend(&mut self, operations: u64) -> Result<(), Stop> {
@@ -23,8 +23,8 @@ impl Counter<'_> {
     }
 
     pub(super) fn guard(&mut self, not_negative: Polynomial) {
-        if !not_negative.is_constant() && !self.trace.guards.contains(&not_negative) {
-            self.trace.guards.push(not_negative);
+        if !not_negative.is_constant() && !self.effects.guards.contains(&not_negative) {
+            self.effects.guards.push(not_negative);
         }
     }
 
@@ -45,11 +45,11 @@ impl Counter<'_> {
     }
 
     /// A term's symbol and arguments.
-    fn expose(&mut self, term: &Shape) -> (Symbol, Vec<Shape>) {
+    fn expose(&mut self, term: &CountedTerm) -> (Symbol, Vec<CountedTerm>) {
         match term.form() {
             Form::Node(symbol, arguments) => (*symbol, arguments.clone()),
             Form::Run(unit, count, below) if self.sign(count).is_gt() => {
-                let rest = Shape::run(unit, count.plus(-1), below.clone()).under(&unit[1..]);
+                let rest = CountedTerm::run(unit, count.plus(-1), below.clone()).under(&unit[1..]);
                 (unit[0].symbol, unit[0].arguments(rest))
             }
             Form::Run(_, _, below) | Form::Normal(below) => self.expose(below),
@@ -59,10 +59,10 @@ impl Counter<'_> {
     /// Whether `term` is an instance of `pattern`; or, without bindings, equal to it.
     fn fits(
         &mut self,
-        pattern: &Shape,
-        term: &Shape,
+        pattern: &CountedTerm,
+        term: &CountedTerm,
         mut bindings: Option<&mut Bindings>,
-    ) -> Result<bool, Halt> {
+    ) -> Result<bool, Exit> {
         self.spend(u64::from(bindings.is_none() || pattern.longest() > 0))?;
         match (pattern.form(), term.form(), &mut bindings) {
             (_, _, None) if pattern == term => return Ok(true),
@@ -82,7 +82,7 @@ impl Counter<'_> {
                 let (shared, longer) = if m.value() <= n.value() { (m, n) } else { (n, m) };
                 self.guard(longer - shared);
                 let [a, b] = [(m, a), (n, b)]
-                    .map(|(count, below)| Shape::run(unit, count - shared, below.clone()));
+                    .map(|(count, below)| CountedTerm::run(unit, count - shared, below.clone()));
                 return grow_stack(|| self.fits(&a, &b, bindings.as_deref_mut()));
             }
             _ => {}
@@ -96,46 +96,46 @@ impl Counter<'_> {
         Ok(f == g)
     }
 
-    fn rules_of(&mut self, symbol: Symbol) -> Option<Rc<[ShapedRule]>> {
-        if let Some(rules) = self.shaped.get(&symbol) {
+    fn rules_of(&mut self, symbol: Symbol) -> Option<Rc<[CountedRule]>> {
+        if let Some(rules) = self.converted.get(&symbol) {
             return Some(rules.clone());
         }
         let rules = self.rules.rules_of(symbol).iter().map(|&number| {
-            let (rule, mut shape) =
-                (&self.rules[number], |term| convert::shape(self.grammar, term));
+            let (rule, mut counted) =
+                (&self.rules[number], |term| convert::from_term(self.grammar, term));
             let conditions = rule
                 .conditions
                 .iter()
-                .map(|test| Some((shape(test.left)?, test.relation, shape(test.right)?)));
-            Some(ShapedRule {
+                .map(|test| Some((counted(test.left)?, test.relation, counted(test.right)?)));
+            Some(CountedRule {
                 number,
                 conditions: conditions.collect::<Option<_>>()?,
-                left: shape(rule.left)?,
-                right: shape(rule.right)?,
+                left: counted(rule.left)?,
+                right: counted(rule.right)?,
             })
         });
         let rules: Rc<[_]> = rules.collect::<Option<_>>()?;
-        Some(self.shaped.entry(symbol).or_insert(rules).clone())
+        Some(self.converted.entry(symbol).or_insert(rules).clone())
     }
 
     /// The first rule that applies to a call on normal arguments, and its contractum.
     pub(super) fn choose(
         &mut self,
         symbol: Symbol,
-        arguments: &[Shape],
-    ) -> Result<Option<(usize, Shape)>, Halt> {
-        let call = Shape::new(Form::Node(symbol, arguments.to_vec()));
+        arguments: &[CountedTerm],
+    ) -> Result<Option<(usize, CountedTerm)>, Exit> {
+        let call = CountedTerm::new(Form::Node(symbol, arguments.to_vec()));
         'rules: for rule in self.rules_of(symbol).ok_or(Stop::Inapplicable)?.iter() {
             let mut bindings = Vec::new();
             if !self.fits(&rule.left, &call, Some(&mut bindings))? {
                 continue;
             }
             for (left, relation, right) in &rule.conditions {
-                let left = self.aside(&left.instance(&bindings))?.0;
+                let left = self.evaluate_aside(&left.instance(&bindings))?.0;
                 let holds = if *relation == Relation::Matches {
                     self.fits(right, &left, Some(&mut bindings))?
                 } else {
-                    let right = self.aside(&right.instance(&bindings))?.0;
+                    let right = self.evaluate_aside(&right.instance(&bindings))?.0;
                     self.fits(&left, &right, None)? != (*relation == Relation::Different)
                 };
                 if !holds {

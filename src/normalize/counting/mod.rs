@@ -1,16 +1,16 @@
 //! Leaps by counting: leftmost innermost rewriting of terms whose spines are a few periodic runs.
 //!
-//! `evaluate` is a plain rewriter on `shape`s. Where it goes round a loop, `loops` has it take one
+//! `evaluate` is a plain rewriter on `counted`s. Where it goes round a loop, `loops` has it take one
 //! iteration whose number `t` is unknown, and so proves what all of them do. docs/leaping.md has
 //! the proof and a worked example.
 
 mod convert;
+mod counted_term;
 mod evaluate;
 mod loops;
 mod matching;
 mod multiply;
 mod polynomial;
-mod shape;
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -18,8 +18,8 @@ use std::rc::Rc;
 use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
+use self::counted_term::{CountedTerm, Layer};
 use self::polynomial::{Polynomial, Variable};
-use self::shape::{Layer, Shape};
 use super::options::{Leaping, Method, Normalized};
 use crate::rules::{Relation, RuleSet};
 use crate::stg::{Allowance, Grammar, Stop, Symbol, Term, Ticks};
@@ -30,27 +30,27 @@ const OPERATION: Ticks = 16;
 /// The work that counting is usually allowed, which takes a fraction of a second.
 pub const USUAL_WORK: Ticks = 150_000 * OPERATION;
 
-struct ShapedRule {
+struct CountedRule {
     number: usize,
-    left: Shape,
-    right: Shape,
-    conditions: Vec<(Shape, Relation, Shape)>,
+    left: CountedTerm,
+    right: CountedTerm,
+    conditions: Vec<(CountedTerm, Relation, CountedTerm)>,
 }
 
 /// Why an evaluation has no result.
-enum Halt {
+enum Exit {
     Stopped(Stop),
     /// It has come to a call that the watch of this number waits for, or else to its last step.
     /// The layers around the call are given innermost first.
     Call {
-        watch: Option<usize>,
+        awaited: Option<usize>,
         layers: Vec<Layer>,
         symbol: Symbol,
-        arguments: Vec<Shape>,
+        arguments: Vec<CountedTerm>,
     },
 }
 
-impl From<Stop> for Halt {
+impl From<Stop> for Exit {
     fn from(stop: Stop) -> Self {
         Self::Stopped(stop)
     }
@@ -58,24 +58,24 @@ impl From<Stop> for Halt {
 
 /// What an evaluation has done, and on what that depends.
 #[derive(Default)]
-struct Trace {
+struct Effects {
     /// By rule.
     steps: BTreeMap<usize, Polynomial>,
     /// It goes this way wherever none of these is negative.
     guards: Vec<Polynomial>,
 }
 
-struct Counter<'a> {
+struct CountingRewriter<'a> {
     grammar: &'a mut Grammar,
     rules: &'a RuleSet,
-    shaped: FxHashMap<Symbol, Rc<[ShapedRule]>>,
-    trace: Trace,
+    converted: FxHashMap<Symbol, Rc<[CountedRule]>>,
+    effects: Effects,
     /// The calls that are being evaluated, and that stop it when one like them is met.
-    watches: Vec<(Symbol, Vec<Shape>)>,
+    awaited: Vec<(Symbol, Vec<CountedTerm>)>,
     /// The steps that may still be taken, if they are limited.
-    allowed: Option<UBig>,
+    steps_left: Option<UBig>,
     /// A call with a run of this length may be a loop.
-    long: u64,
+    shortest_loop: u64,
     variables: Variable,
     allowance: Allowance,
     leapt: UBig,
@@ -94,34 +94,34 @@ pub fn advance(
     if rules.conditions_need_other_rules() {
         return Err(Stop::Inapplicable);
     }
-    let start = convert::shape(grammar, term).ok_or(Stop::Inapplicable)?;
+    let start = convert::from_term(grammar, term).ok_or(Stop::Inapplicable)?;
     multiply::obey(&grammar.budget);
-    let mut counter = Counter {
+    let mut rewriter = CountingRewriter {
         allowance: grammar.allow(work),
         grammar,
         rules,
-        shaped: FxHashMap::default(),
-        trace: Trace::default(),
-        watches: Vec::new(),
-        allowed: most.cloned(),
-        long: if most.is_some() || leaping.is_eager() { 1 } else { 8 },
+        converted: FxHashMap::default(),
+        effects: Effects::default(),
+        awaited: Vec::new(),
+        steps_left: most.cloned(),
+        shortest_loop: if most.is_some() || leaping.is_eager() { 1 } else { 8 },
         variables: 0,
         leapt: UBig::ZERO,
     };
-    let result = counter.evaluate(&start);
-    let Counter { trace, leapt, .. } = counter;
+    let result = rewriter.evaluate(&start);
+    let CountingRewriter { effects, leapt, .. } = rewriter;
     let term = match result {
         Ok(normal) => convert::term(grammar, &normal),
-        Err(Halt::Stopped(stop)) => return Err(stop),
-        Err(Halt::Call { mut layers, symbol, arguments, .. }) => {
+        Err(Exit::Stopped(stop)) => return Err(stop),
+        Err(Exit::Call { mut layers, symbol, arguments, .. }) => {
             layers.reverse();
             let context = convert::context(grammar, &layers).ok_or(Stop::Inapplicable)?;
-            let call = convert::term(grammar, &Shape::node(symbol, arguments));
+            let call = convert::term(grammar, &CountedTerm::node(symbol, arguments));
             call.map(|call| grammar.plug(context, call))
         }
     };
     let term = term.ok_or(Stop::Inapplicable)?;
-    let by_rule = trace
+    let by_rule = effects
         .steps
         .into_iter()
         .filter(|(_, steps)| !steps.is_zero())

@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::normalizer::{Frame, Next, Normalizer};
-use crate::normalize::machine::Steps;
+use super::normalizer::{Continuation, Next, Normalizer};
+use crate::normalize::machine::StepCount;
 use crate::stg::{Context, Id, Marks, Production, Stop, Term};
 
 /// Productions, each with its normal form and the steps to it.
-pub(super) type Results = FxHashMap<Id, (Id, Steps)>;
+pub(super) type Results = FxHashMap<Id, (Id, StepCount)>;
 
 impl Normalizer {
     /// Where the result for a production is kept. That a term with an opaque constant is normal may
@@ -23,12 +23,12 @@ impl Normalizer {
     pub(super) fn open_scope(&mut self) {
         if self.is_proving() {
             self.scopes.push(Results::default());
-            self.frames.push(Frame::Scope);
+            self.continuations.push(Continuation::Scope);
         }
     }
 
     pub(super) fn mark_normal(&mut self, id: Id) {
-        self.results_for(id).insert(id, (id, Steps::default()));
+        self.results_for(id).insert(id, (id, StepCount::default()));
     }
 
     #[inline(never)]
@@ -40,7 +40,7 @@ impl Normalizer {
             return Next::Return(Term(result));
         }
         self.values.push(Term(id));
-        self.frames.push(Frame::Record);
+        self.continuations.push(Continuation::Record);
         self.machine.tally.begin();
         self.next_child(self.values.len() - 1)
     }
@@ -51,7 +51,7 @@ impl Normalizer {
         self.grammar.tick();
         let (id, results) = (self.values[base].0, base + 1);
         if let Some(child) = self.grammar.arguments(id).get(self.values.len() - results) {
-            self.frames.push(Frame::Children { base: base as u32 });
+            self.continuations.push(Continuation::Children { base: base as u32 });
             return Next::Evaluate(child.0);
         }
         match self.grammar.production(id) {
@@ -70,9 +70,9 @@ impl Normalizer {
     #[inline(never)]
     pub(super) fn wrap(&mut self, context: Context, below: Term) -> Result<Next, Stop> {
         self.values.extend([Term(context.0), below]);
-        self.check_alarm()?;
+        self.tick()?;
         let (below, context) = (self.pop(), Context(self.pop().0));
-        if self.is_inert(context) {
+        if self.has_only_constructors(context) {
             return Ok(Next::Return(self.grammar.plug(context, below)));
         } else if self.grammar.halves(context).is_none() {
             let base = self.values.len();
@@ -108,7 +108,7 @@ impl Normalizer {
             let rest = self.grammar.suffix(context, &(&last + 1u8));
             if self.is_long(rest) {
                 self.values.push(Term(self.grammar.prefix(context, &last).0));
-                self.frames.push(Frame::Wrap);
+                self.continuations.push(Continuation::Wrap);
                 return Ok(Next::Wrap(
                     self.grammar.letter_at(context, &last),
                     self.grammar.plug(rest, below),
@@ -121,7 +121,7 @@ impl Normalizer {
     pub(super) fn wrap_halves(&mut self, context: Context, below: Term) -> Next {
         let (upper, lower) = self.grammar.halves(context).unwrap_or((Context::HOLE, context));
         self.values.push(Term(upper.0));
-        self.frames.push(Frame::Wrap);
+        self.continuations.push(Continuation::Wrap);
         Next::Wrap(lower, below)
     }
 
@@ -130,27 +130,27 @@ impl Normalizer {
         self.grammar.short_length(context) > self.lookahead + 1
     }
 
-    pub(super) fn starts_inert(&self, context: Context) -> bool {
+    pub(super) fn starts_with_constructor(&self, context: Context) -> bool {
         !self.rules.is_defined(self.grammar.head(self.grammar.end_letters(context, 1, false)[0]))
     }
 
     /// Whether no letter on the spine has a defined symbol.
-    pub(super) fn is_inert(&mut self, context: Context) -> bool {
+    pub(super) fn has_only_constructors(&mut self, context: Context) -> bool {
         if self.grammar.halves(context).is_none() {
             return !self.rules.is_defined(self.grammar.head(context));
-        } else if let Some(&inert) = self.lemmas.inert.get(&context.0) {
-            return inert;
+        } else if let Some(&only_constructors) = self.lemmas.only_constructors.get(&context.0) {
+            return only_constructors;
         }
-        let inert = &mut self.lemmas.inert;
+        let only_constructors = &mut self.lemmas.only_constructors;
         for id in self.grammar.postorder(&[context.0], |grammar, id| {
-            inert.contains_key(&id) || !grammar.is_context(id)
+            only_constructors.contains_key(&id) || !grammar.is_context(id)
         }) {
             let own = match self.grammar.halves(Context(id)) {
-                Some((upper, lower)) => inert[&upper.0] && inert[&lower.0],
+                Some((upper, lower)) => only_constructors[&upper.0] && only_constructors[&lower.0],
                 None => !self.rules.is_defined(self.grammar.head(id)),
             };
-            inert.insert(id, own);
+            only_constructors.insert(id, own);
         }
-        inert[&context.0]
+        only_constructors[&context.0]
     }
 }

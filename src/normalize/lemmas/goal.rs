@@ -19,7 +19,7 @@ use crate::stg::{Context, Marks, Stop, Symbol, Term};
 
 /// How much of a term beside the driving context a goal shows.
 #[derive(Clone, Copy, PartialEq)]
-enum View {
+enum Exposure {
     Nothing,
     /// As much as one match can see.
     Glimpse,
@@ -34,7 +34,7 @@ enum View {
 
 /// A term as a goal shows it.
 #[derive(Clone, Copy)]
-enum Part {
+enum GoalPart {
     /// A context, and the term below it that an opaque constant hides.
     Cut(Context, Term),
     Kept(Term),
@@ -64,7 +64,7 @@ impl Normalizer {
         let find = || recursion_places(&mut self.grammar, &self.rules, symbol);
         let places = self.recursion_places.entry(symbol).or_insert_with(find).clone();
         if places.is_empty() {
-            self.ledger.close(symbol);
+            self.ledger.never_try(symbol);
             return Ok(None);
         }
         // A proof keeps to its driver. Outside one, the next is tried when a leap has failed.
@@ -74,8 +74,9 @@ impl Normalizer {
             .iter()
             .rfind(|driving| driving.0 == symbol)
             .map(|driving| driving.1);
-        let (start, turn) = (self.grammar.ticks(), self.ledger.turn(symbol) % places.len());
-        let order = places[turn..].iter().chain(&places[..turn]).copied();
+        let (start, abandoned) =
+            (self.grammar.ticks(), self.ledger.abandoned(symbol) % places.len());
+        let order = places[abandoned..].iter().chain(&places[..abandoned]).copied();
         let mut order = order.filter(|&place| kept.is_none_or(|kept| kept == place));
         let mut is_fetched = self.is_proving();
         let mut fetch = |this: &mut Self| {
@@ -90,10 +91,10 @@ impl Normalizer {
             self.driver(place, self.values[base + place])
         });
         let occasion = match found {
-            Some(_) => Occasion::Context,
+            Some(_) => Occasion::LongContext,
             None if self.is_proving() => return Ok(None),
-            None if self.ledger.is_paying(symbol) => Occasion::Habit,
-            None if self.ledger.draw_sample(self.machine.memo_fails(symbol)) => Occasion::Sample,
+            None if self.ledger.is_paying(symbol) => Occasion::PaidBefore,
+            None if self.ledger.use_sample(self.machine.memo_fails(symbol)) => Occasion::Sample,
             None => return Ok(None),
         };
         fetch(self);
@@ -108,7 +109,11 @@ impl Normalizer {
         let preparation = self.grammar.ticks() - start;
         let Some(driver) = driver else {
             let (now, spared) = (self.grammar.ticks(), Some(0));
-            self.ledger.book(symbol, now, Attempt { occasion, preparation, proof: 0, spared });
+            self.ledger.record_attempt(
+                symbol,
+                now,
+                Attempt { occasion, preparation, proof: 0, spared },
+            );
             return Ok(None);
         };
         let arguments = self.values[base..].to_vec();
@@ -148,11 +153,11 @@ impl Normalizer {
         context: Context,
         below: Term,
     ) -> Result<Option<Next>, Stop> {
-        if !self.is_alert(Symbol::GAP) {
+        if !self.may_leap(Symbol::GAP) {
             return Ok(None);
         }
         let Some((lemma, bindings)) =
-            self.attempt(Symbol::GAP, (Occasion::Context, 0), context, |this| {
+            self.attempt(Symbol::GAP, (Occasion::LongContext, 0), context, |this| {
                 this.context_lemma(context, below)
             })?
         else {
@@ -192,14 +197,17 @@ impl Normalizer {
         let start = self.grammar.ticks();
         let work = self.ledger.work_for_attempt(symbol, occasion, letters);
         // Any stop only ends the attempt. Even a loop among opaque constants need not be one of the run.
-        let found = self.carefully(work, search);
+        let found = self.evaluate_symbolically(work, search);
         let spared = found
             .as_ref()
             .ok()
             .map(|found| found.as_ref().map_or(0, |found| found.0.steps.roughly().min(letters)));
         let (now, proof) = (self.grammar.ticks(), self.grammar.ticks() - start);
-        let worthwhile =
-            self.ledger.book(symbol, now, Attempt { occasion, preparation, proof, spared });
+        let worthwhile = self.ledger.record_attempt(
+            symbol,
+            now,
+            Attempt { occasion, preparation, proof, spared },
+        );
         Ok(found.unwrap_or(None).filter(|_| worthwhile))
     }
 
@@ -231,10 +239,10 @@ impl Normalizer {
         arguments: &[Term],
         driver: &Driver,
     ) -> Result<Option<Instance>, Stop> {
-        let mut views = vec![View::Nothing; arguments.len()];
-        let mut parts: Vec<Part> =
-            arguments.iter().map(|&argument| Part::Cut(Context::HOLE, argument)).collect();
-        parts[driver.place] = Part::Cut(driver.context, driver.below);
+        let mut exposures = vec![Exposure::Nothing; arguments.len()];
+        let mut parts: Vec<GoalPart> =
+            arguments.iter().map(|&argument| GoalPart::Cut(Context::HOLE, argument)).collect();
+        parts[driver.place] = GoalPart::Cut(driver.context, driver.below);
         let shown = driver
             .letters
             .iter()
@@ -274,7 +282,7 @@ impl Normalizer {
             };
             // Steps that leave the driver whole are driven by the other argument.
             if progress
-                && views[place] == View::Glimpse
+                && exposures[place] == Exposure::Glimpse
                 && unread >= self.grammar.length(driver.context)
                 && self
                     .driver(place, arguments[place])
@@ -282,15 +290,15 @@ impl Normalizer {
             {
                 return Err(Stop::Inapplicable);
             }
-            views[place] = match views[place] {
-                View::Nothing => View::Glimpse,
-                View::Glimpse => View::Lockstep,
-                View::Lockstep => View::Faster,
-                _ => View::Everything,
+            exposures[place] = match exposures[place] {
+                Exposure::Nothing => Exposure::Glimpse,
+                Exposure::Glimpse => Exposure::Lockstep,
+                Exposure::Lockstep => Exposure::Faster,
+                _ => Exposure::Everything,
             };
             parts[place] = self
-                .view(arguments[place], views[place], driver.context)
-                .unwrap_or(Part::Kept(arguments[place]));
+                .shown_part(arguments[place], exposures[place], driver.context)
+                .unwrap_or(GoalPart::Kept(arguments[place]));
         }
     }
 
@@ -300,7 +308,8 @@ impl Normalizer {
         while self.grammar.marks(term).meets(tail)
             && let Some((piece, below)) = self.step_down(term, &[tail])
         {
-            let is_call = self.grammar.plugged(term).is_none() && !self.is_inert(piece);
+            let is_call =
+                self.grammar.plugged(term).is_none() && !self.has_only_constructors(piece);
             unread = if is_call { UBig::ZERO } else { unread + self.grammar.length(piece) };
             term = below;
         }
@@ -309,10 +318,14 @@ impl Normalizer {
 
     fn context_lemma(&mut self, context: Context, below: Term) -> Result<Option<Instance>, Stop> {
         let last = self.grammar.head(self.grammar.end_letters(context, 1, true)[0]);
-        let (context, mut view) = (self.canonical(context), View::Nothing);
+        let (context, mut exposure) = (self.canonical(context), Exposure::Nothing);
         loop {
-            let Some(part) = self.view(below, view, context) else {
-                view = if view == View::Glimpse { View::Everything } else { View::Spine };
+            let Some(part) = self.shown_part(below, exposure, context) else {
+                exposure = if exposure == Exposure::Glimpse {
+                    Exposure::Everything
+                } else {
+                    Exposure::Spine
+                };
                 continue;
             };
             let Some((general, hidden)) = self.generalize(&[part], self.grammar.marks(context))
@@ -326,22 +339,22 @@ impl Normalizer {
             let marks = self.grammar.marks(lemma.result);
             let blocked = hidden[0].is_some_and(|binding| self.hides_needed(marks, binding));
             // A long context that shrinks by a share with each glimpse, as a counter's does, is soon gone.
-            let shrinks = view == View::Glimpse
+            let shrinks = exposure == Exposure::Glimpse
                 && self.grammar.short_length(context) >= SHRINKING
                 && self.grammar.size(lemma.result) * 4u8 <= self.grammar.size(goal) * 3u8;
-            if !blocked || (view == View::Spine || shrinks) && lemma.steps.roughly() > 0 {
+            if !blocked || (exposure == Exposure::Spine || shrinks) && lemma.steps.roughly() > 0 {
                 return Ok(Some((lemma, hidden.into_iter().flatten().collect())));
             }
-            view = match view {
-                View::Nothing => View::Glimpse,
-                View::Glimpse if self.lemmas.transparent.contains(&last) => View::Spine,
-                View::Glimpse => View::Lockstep,
-                View::Lockstep => View::Faster,
-                View::Faster => {
+            exposure = match exposure {
+                Exposure::Nothing => Exposure::Glimpse,
+                Exposure::Glimpse if self.lemmas.transparent.contains(&last) => Exposure::Spine,
+                Exposure::Glimpse => Exposure::Lockstep,
+                Exposure::Lockstep => Exposure::Faster,
+                Exposure::Faster => {
                     self.lemmas.transparent.insert(last);
-                    View::Spine
+                    Exposure::Spine
                 }
-                View::Spine | View::Everything => View::Everything,
+                Exposure::Spine | Exposure::Everything => Exposure::Everything,
             };
         }
     }
@@ -352,37 +365,37 @@ impl Normalizer {
     }
 
     /// What a view shows of a term, unless the term is too short for it.
-    fn view(&mut self, term: Term, view: View, driver: Context) -> Option<Part> {
+    fn shown_part(&mut self, term: Term, exposure: Exposure, driver: Context) -> Option<GoalPart> {
         let (glimpse, letters) = (self.lookahead + 1, self.grammar.length(driver));
-        let count = match view {
-            View::Nothing => UBig::ZERO,
-            View::Glimpse => glimpse.into(),
-            View::Lockstep => letters + 2 * glimpse,
-            View::Faster => (letters + 2 * glimpse) * glimpse.max(4),
-            View::Spine => {
+        let count = match exposure {
+            Exposure::Nothing => UBig::ZERO,
+            Exposure::Glimpse => glimpse.into(),
+            Exposure::Lockstep => letters + 2 * glimpse,
+            Exposure::Faster => (letters + 2 * glimpse) * glimpse.max(4),
+            Exposure::Spine => {
                 let (spine, end) = self.whole_spine(term);
-                return Some(Part::Cut(self.canonical(spine), end));
+                return Some(GoalPart::Cut(self.canonical(spine), end));
             }
-            View::Everything => return Some(Part::Kept(term)),
+            Exposure::Everything => return Some(GoalPart::Kept(term)),
         };
-        self.window(term, &count).map(|(window, below)| Part::Cut(window, below))
+        self.window(term, &count).map(|(window, below)| GoalPart::Cut(window, below))
     }
 
     /// The parts as terms, with the least opaque constants that are not `shown` already, and what each
     /// of those hides.
     fn generalize(
         &mut self,
-        parts: &[Part],
+        parts: &[GoalPart],
         shown: Marks,
     ) -> Option<(Vec<Term>, Vec<Option<Binding>>)> {
         let shown = parts.iter().fold(shown, |marks, part| match *part {
-            Part::Cut(context, _) => marks | self.grammar.marks(context),
-            Part::Kept(term) => marks | self.grammar.marks(term),
+            GoalPart::Cut(context, _) => marks | self.grammar.marks(context),
+            GoalPart::Kept(term) => marks | self.grammar.marks(term),
         });
         let mut free = shown.free_opaques();
         let generalized = parts.iter().map(|&part| match part {
-            Part::Kept(term) => Some((term, None)),
-            Part::Cut(context, below) => free.next().map(|opaque| {
+            GoalPart::Kept(term) => Some((term, None)),
+            GoalPart::Cut(context, below) => free.next().map(|opaque| {
                 let constant = self.grammar.constant(Symbol::opaque(opaque));
                 (self.grammar.plug(context, constant), Some((opaque, below)))
             }),

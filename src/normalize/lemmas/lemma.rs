@@ -7,13 +7,13 @@ use dashu_int::UBig;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::normalizer::{Next, Normalizer};
-use crate::normalize::machine::Steps;
-use crate::stg::{Context, Id, Marks, Stop, Symbol, Term, Word, grow_stack};
+use crate::normalize::machine::StepCount;
+use crate::stg::{Context, Id, Marks, Stop, Symbol, Term, WordPrint, grow_stack};
 
 #[derive(Clone)]
 pub(super) struct Lemma {
     pub result: Term,
-    pub steps: Steps,
+    pub steps: StepCount,
 }
 
 /// What leaping has learnt about productions. A collection forgets it.
@@ -21,9 +21,9 @@ pub(super) struct Lemma {
 pub(super) struct Lemmas {
     /// By goal. A goal that is being proved has none yet.
     proved: FxHashMap<Term, Option<Lemma>>,
-    pub inert: FxHashMap<Id, bool>,
+    pub only_constructors: FxHashMap<Id, bool>,
     /// One production for each window's value, so that equal goals have equal ids.
-    windows: FxHashMap<Word, Context>,
+    windows: FxHashMap<WordPrint, Context>,
     spines: FxHashMap<Term, (Context, Term)>,
     /// Last letters of contexts that let all of a term's spine pass through them.
     pub transparent: FxHashSet<Symbol>,
@@ -129,9 +129,9 @@ impl Normalizer {
         let whole = self.grammar.compose_all(pieces);
         let (mut top, mut rest, mut below) = (Vec::new(), whole, Vec::new());
         while let Some((upper, lower)) = self.grammar.halves(rest)
-            && self.starts_inert(rest)
+            && self.starts_with_constructor(rest)
         {
-            let passes = self.is_inert(upper);
+            let passes = self.has_only_constructors(upper);
             if passes {
                 top.push(upper)
             } else {
@@ -164,7 +164,7 @@ impl Normalizer {
             let marks = self.grammar.marks(arguments[place]);
             let bits =
                 preferred.iter().fold(0, |bits, &wanted| bits << 1 | u8::from(marks.meets(wanted)));
-            (bits, &self.grammar.known(arguments[place]).size)
+            (bits, &self.grammar.measured(arguments[place]).size)
         };
         let place = (0..arguments.len()).max_by(|&a, &b| rank(a).cmp(&rank(b)))?;
         let below = arguments[place];

@@ -9,7 +9,7 @@ use super::evaluate::Results;
 use super::ledger::Ledger;
 use super::lemma::Lemmas;
 use super::recursion::lookahead;
-use crate::normalize::machine::{Event, Key, Machine, Mode, Steps};
+use crate::normalize::machine::{Event, Key, Machine, MachineMode, StepCount};
 use crate::normalize::options::{Normalized, Options};
 use crate::rules::{Rule, RuleSet};
 use crate::stg::{Allowance, Context, Grammar, Id, Images, Loop, Marks, Stop, Symbol, Term, Ticks};
@@ -33,7 +33,7 @@ pub(super) enum Next {
 /// What awaits a result. Frames hold no ids: those are all among the values, where a collection
 /// finds them.
 #[derive(Clone, Copy)]
-pub(super) enum Frame {
+pub(super) enum Continuation {
     /// The end of a [`Normalizer::run`].
     Stop,
     /// The machine waits for it.
@@ -65,7 +65,7 @@ pub struct Normalizer {
     pub(super) recursion_places: FxHashMap<Symbol, Rc<[usize]>>,
     pub(super) machine: Machine,
     pub(super) values: Vec<Term>,
-    pub(super) frames: Vec<Frame>,
+    pub(super) continuations: Vec<Continuation>,
     /// The results of [`Next::Evaluate`].
     pub(super) evaluated: Results,
     pub(super) scopes: Vec<Results>,
@@ -75,7 +75,7 @@ pub struct Normalizer {
     pub(super) ledger: Ledger,
     copies: Images,
     /// The normalizer for conditions, if they use more rules than the steps do.
-    judge: Option<Box<Self>>,
+    condition_normalizer: Option<Box<Self>>,
     /// The reading of the clock at which housekeeping is next due, or at which a proof is given up.
     pub(super) next_check: Ticks,
     /// Productions that may be allocated before the next collection.
@@ -89,28 +89,29 @@ impl Normalizer {
     pub fn new(source: &mut Grammar, rules: &Rc<RuleSet>, options: Options) -> Self {
         let Options { leaping, counts_by_rule } = options;
         let offers_conditions = rules.conditions_need_other_rules();
-        let mut judge =
+        let mut condition_normalizer =
             offers_conditions.then(|| Box::new(Self::new(source, rules.system(), leaping.into())));
-        judge.iter_mut().for_each(|judge| judge.forget_source());
+        condition_normalizer
+            .iter_mut()
+            .for_each(|condition_normalizer| condition_normalizer.forget_source());
         let mut copies = Images::default();
         let (mut grammar, rules) = rules.workspace(source, &mut copies);
         let lookahead = lookahead(&mut grammar, &rules);
-        let mode =
-            Mode { profiles: counts_by_rule, offers_conditions, is_eager: leaping.is_eager() };
+        let mode = MachineMode { counts_by_rule, offers_conditions, is_eager: leaping.is_eager() };
         let machine = Machine::new(&mut grammar, rules.clone(), mode);
         let mut ledger = Ledger::new(leaping, rules.symbol_bound());
-        rules.iter().flat_map(Rule::terms).for_each(|term| ledger.notice(grammar.marks(term)));
+        rules.iter().flat_map(Rule::terms).for_each(|term| ledger.note_term(grammar.marks(term)));
         source.charge(grammar.ticks() + SETUP);
         Self {
             machine,
-            judge,
+            condition_normalizer,
             room: if leaping.is_eager() { 0 } else { grammar.allocated() + LEAST_GARBAGE },
             grammar,
             rules,
             lookahead,
             recursion_places: FxHashMap::default(),
             values: Vec::new(),
-            frames: Vec::new(),
+            continuations: Vec::new(),
             evaluated: Results::default(),
             scopes: Vec::new(),
             left_sides: None,
@@ -124,12 +125,12 @@ impl Normalizer {
 
     /// Whether a lemma is being proved. Terms then hold opaque constants, and no production moves.
     pub(super) fn is_proving(&self) -> bool {
-        self.machine.is_careful
+        self.machine.is_symbolic
     }
 
     /// Whether a leap may be tried for this symbol.
-    pub(super) fn is_alert(&mut self, symbol: Symbol) -> bool {
-        self.is_proving() || self.ledger.alert(symbol, self.grammar.ticks())
+    pub(super) fn may_leap(&mut self, symbol: Symbol) -> bool {
+        self.is_proving() || self.ledger.may_try(symbol, self.grammar.ticks())
     }
 
     /// Normalizes one term with this much work, and frees the normalizer's memory before it copies
@@ -182,7 +183,7 @@ impl Normalizer {
         work: Ticks,
     ) -> Result<(Id, UBig), Stop> {
         self.allowance = self.grammar.allow(work);
-        self.machine.tally.steps = Steps::default();
+        self.machine.tally.steps = StepCount::default();
         let result = self.evaluate_from(source, id);
         self.allowance = Allowance::UNLIMITED;
         let normal = source.copy_from(&mut self.grammar, result?.0, &mut Images::default());
@@ -200,19 +201,19 @@ impl Normalizer {
         let (start, depth) = (self.grammar.ticks(), self.machine.depth());
         self.grammar.take_limits_of(source);
         let id = self.grammar.copy_from(source, id, &mut self.copies);
-        self.ledger.notice(self.grammar.marks(id));
-        self.frames.push(Frame::Stop);
+        self.ledger.note_term(self.grammar.marks(id));
+        self.continuations.push(Continuation::Stop);
         let result = self.run(Next::Evaluate(id));
         source.charge(self.grammar.ticks() - start);
         result.map_err(|stop| {
-            (self.values, self.frames, self.machine.tally) = Default::default();
+            (self.values, self.continuations, self.machine.tally) = Default::default();
             self.machine.unwind(depth);
             let copies = &mut Images::default();
             stop.map_term(|term| Term(source.copy_from(&mut self.grammar, term.0, copies)))
         })
     }
 
-    /// Runs until a result reaches the last [`Frame::Stop`].
+    /// Runs until a result reaches the last [`Continuation::Stop`].
     pub(super) fn run(&mut self, mut next: Next) -> Result<Term, Stop> {
         loop {
             next = match next {
@@ -224,21 +225,23 @@ impl Normalizer {
                 Next::Consider(symbol) => self.consider(symbol)?,
                 Next::Evaluate(id) => self.evaluate(id),
                 Next::Wrap(context, below) => self.wrap(context, below)?,
-                Next::Return(result) => match self.frames.pop().unwrap_or(Frame::Stop) {
-                    Frame::Stop => return Ok(result),
-                    frame => self.resume(frame, result)?,
-                },
+                Next::Return(result) => {
+                    match self.continuations.pop().unwrap_or(Continuation::Stop) {
+                        Continuation::Stop => return Ok(result),
+                        continuation => self.resume(continuation, result)?,
+                    }
+                }
             };
         }
     }
 
-    fn resume(&mut self, frame: Frame, result: Term) -> Result<Next, Stop> {
-        match frame {
-            Frame::Machine => {
+    fn resume(&mut self, continuation: Continuation, result: Term) -> Result<Next, Stop> {
+        match continuation {
+            Continuation::Machine => {
                 let event = self.machine.answer(&mut self.grammar, result);
                 return self.follow(event);
             }
-            Frame::Remember => {
+            Continuation::Remember => {
                 let (below, context, steps) = (self.pop(), self.pop(), self.machine.tally.end());
                 self.machine.tally.steps.add(&steps, &mut self.grammar);
                 self.machine.memo.insert(
@@ -247,18 +250,18 @@ impl Normalizer {
                     steps,
                 );
             }
-            Frame::Children { base } => {
+            Continuation::Children { base } => {
                 self.values.push(result);
                 return Ok(self.next_child(base as usize));
             }
-            Frame::Record => {
+            Continuation::Record => {
                 let (id, steps) = (self.pop().0, self.machine.tally.end());
                 self.machine.tally.steps.add(&steps, &mut self.grammar);
                 self.results_for(id).insert(id, (result.0, steps));
             }
-            Frame::Scope => drop(self.scopes.pop()),
-            Frame::Wrap => return Ok(Next::Wrap(Context(self.pop().0), result)),
-            Frame::Stop => {}
+            Continuation::Scope => drop(self.scopes.pop()),
+            Continuation::Wrap => return Ok(Next::Wrap(Context(self.pop().0), result)),
+            Continuation::Stop => {}
         }
         Ok(Next::Return(result))
     }
@@ -268,14 +271,14 @@ impl Normalizer {
             Event::Returned(term) => Ok(Next::Return(term)),
             Event::Call(symbol) => Ok(Next::Consider(symbol)),
             Event::Compressed { term, normal } => {
-                self.frames.push(Frame::Machine);
-                if let Some(judge) =
-                    self.judge.as_mut().filter(|_| self.machine.tally.conditions > 0)
+                self.continuations.push(Continuation::Machine);
+                if let Some(condition_normalizer) =
+                    self.condition_normalizer.as_mut().filter(|_| self.machine.tally.conditions > 0)
                 {
-                    if self.machine.is_careful {
+                    if self.machine.is_symbolic {
                         return Err(Stop::Inapplicable);
                     }
-                    let normal = judge.normal_form(&mut self.grammar, term);
+                    let normal = condition_normalizer.normal_form(&mut self.grammar, term);
                     return normal.map(Next::Return).map_err(Stop::in_condition);
                 }
                 self.open_scope();
@@ -310,17 +313,17 @@ impl Normalizer {
             return Some(result);
         }
         self.values.extend(parts);
-        self.frames.push(Frame::Remember);
+        self.continuations.push(Continuation::Remember);
         self.machine.tally.begin();
         None
     }
 
     /// Answers the call that the machine offers, if a leap can; else lets the machine go on.
     fn consider(&mut self, symbol: Symbol) -> Result<Next, Stop> {
-        self.check_alarm()?;
-        if self.is_alert(symbol) {
+        self.tick()?;
+        if self.may_leap(symbol) {
             let base = self.values.len();
-            self.frames.push(Frame::Machine);
+            self.continuations.push(Continuation::Machine);
             if self.is_proving() {
                 self.values.extend(self.machine.arguments(&mut self.grammar, symbol));
                 if self.values[base..]
@@ -332,13 +335,13 @@ impl Normalizer {
             }
             let next = self.leap_call(symbol, base)?;
             if self.ledger.is_paying(symbol) {
-                self.machine.attend(symbol);
+                self.machine.keep_offering(symbol);
             }
             if let Some(next) = next {
                 return Ok(next);
             }
             self.values.truncate(base);
-            self.frames.pop();
+            self.continuations.pop();
         }
         let event = self.machine.proceed(&mut self.grammar, symbol);
         self.follow(event)
@@ -361,16 +364,16 @@ impl Normalizer {
 
     /// Counts a unit of work. Outside a proof, a collection may follow, which moves the values.
     #[inline(always)]
-    pub(super) fn check_alarm(&mut self) -> Result<(), Stop> {
+    pub(super) fn tick(&mut self) -> Result<(), Stop> {
         self.grammar.tick();
-        if self.grammar.ticks() < self.next_check { Ok(()) } else { self.keep_house() }
+        if self.grammar.ticks() < self.next_check { Ok(()) } else { self.do_housekeeping() }
     }
 
     #[cold]
-    fn keep_house(&mut self) -> Result<(), Stop> {
+    fn do_housekeeping(&mut self) -> Result<(), Stop> {
         self.allowance.check(&self.grammar)?;
         let now = self.grammar.ticks();
-        self.ledger.take_sample(now);
+        self.ledger.allow_samples(now);
 
         if self.grammar.allocated() > self.room {
             self.collect();
@@ -394,7 +397,9 @@ impl Normalizer {
         });
         self.evaluated = kept.collect();
         (self.left_sides, self.lemmas, self.copies) = Default::default();
-        self.judge.iter_mut().for_each(|judge| judge.forget_source());
+        self.condition_normalizer
+            .iter_mut()
+            .for_each(|condition_normalizer| condition_normalizer.forget_source());
         let spare = if self.ledger.leaping.is_eager() {
             0
         } else {

@@ -4,8 +4,8 @@
 //! over a blocked call, so none is ever copied or dropped. Hence if `t` evaluates to `u` in `n` steps,
 //! every instance of `t` has the normal form of the same instance of `u`, and takes `n` steps more.
 
-use super::normalizer::{Frame, Next, Normalizer};
-use crate::normalize::machine::Steps;
+use super::normalizer::{Continuation, Next, Normalizer};
+use crate::normalize::machine::StepCount;
 use crate::stg::{Context, Id, Images, Marks, Stop, Symbol, Term, Ticks, grow_stack};
 
 /// Opaque constants by number, each with the term that it stands for.
@@ -13,17 +13,22 @@ pub(super) type Binding = (usize, Term);
 
 impl Normalizer {
     /// Lets `work` use opaque constants for so many ticks, and then puts the machine back as it was.
-    pub(super) fn carefully<T>(&mut self, ticks: Ticks, work: impl FnOnce(&mut Self) -> T) -> T {
-        let (values, frames, depth) = (self.values.len(), self.frames.len(), self.machine.depth());
+    pub(super) fn evaluate_symbolically<T>(
+        &mut self,
+        ticks: Ticks,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let (values, continuations, depth) =
+            (self.values.len(), self.continuations.len(), self.machine.depth());
         let (tally, allowance, next_check) =
             (self.machine.tally.mark(), self.allowance, self.next_check);
         self.allowance = allowance.min(self.grammar.allow(ticks));
         self.next_check = self.allowance.end();
-        self.machine.is_careful = true;
+        self.machine.is_symbolic = true;
         let result = work(self);
-        self.machine.is_careful = false;
+        self.machine.is_symbolic = false;
         self.values.truncate(values);
-        self.frames.truncate(frames);
+        self.continuations.truncate(continuations);
         self.machine.unwind(depth);
         self.machine.tally.restore(tally);
         self.scopes.clear();
@@ -35,9 +40,9 @@ impl Normalizer {
     pub(super) fn run_counted(
         &mut self,
         start: impl FnOnce(&mut Self) -> Next,
-    ) -> Result<(Term, Steps), Stop> {
+    ) -> Result<(Term, StepCount), Stop> {
         self.machine.tally.begin();
-        self.frames.push(Frame::Stop);
+        self.continuations.push(Continuation::Stop);
         let next = start(self);
         let result = grow_stack(|| self.run(next))?;
         Ok((result, self.machine.tally.end()))
@@ -168,11 +173,12 @@ impl Normalizer {
                 .grammar
                 .plugged(term)
                 .unwrap_or_else(|| (self.grammar.letter_of(term, place), below));
-            if self.is_inert(piece) && !self.grammar.marks(piece).meets(Marks::BLOCKED) {
+            if self.has_only_constructors(piece) && !self.grammar.marks(piece).meets(Marks::BLOCKED)
+            {
                 pieces.push(piece);
                 term = below;
             } else if let Some((upper, lower)) = self.grammar.halves(piece)
-                && self.starts_inert(piece)
+                && self.starts_with_constructor(piece)
             {
                 let rest = self.grammar.plug(lower, below);
                 term = self.grammar.plug(upper, rest);

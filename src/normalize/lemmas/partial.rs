@@ -11,7 +11,7 @@ pub type Partial = (Term, Symbol, UBig);
 impl Normalizer {
     /// Gives `search` the length of an argument's spine, and a way to evaluate the call on so many of
     /// its letters with so much work. The call's arguments are normal.
-    pub fn along(
+    pub fn evaluate_along(
         &mut self,
         source: &mut Grammar,
         call: Term,
@@ -29,7 +29,7 @@ impl Normalizer {
             arguments[place] = self.grammar.plug(shown, tail);
             let (symbol, base) = (self.grammar.head(call), self.values.len());
             let (result, steps) = self
-                .carefully(work, |this| {
+                .evaluate_symbolically(work, |this| {
                     this.values.extend(arguments);
                     this.run_counted(|_| Next::Call { symbol, base })
                 })

@@ -37,7 +37,7 @@ pub(super) enum Operand {
 
 /// A symbol with operands for its arguments.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Shape(pub Symbol, pub Rc<[Operand]>);
+pub(super) struct Application(pub Symbol, pub Rc<[Operand]>);
 
 #[derive(Clone)]
 pub(super) enum Instruction {
@@ -79,11 +79,11 @@ pub(super) enum Instruction {
     /// No rule applies.
     Irreducible,
     /// Adds a node whose symbol has no rules.
-    Build(Shape),
+    Build(Application),
     /// Adds a context without variables or defined symbols around an operand.
     Plug(Context, Operand),
     /// Adds a call's normal form.
-    Call(Shape),
+    Call(Application),
     /// Adds the normal form of a compressed part of a rule, with operands for its variables.
     Instantiate(Term, Rc<[(Symbol, Operand)]>),
     /// Starts a count of steps that will have this weight: once for each occurrence of a call in
@@ -92,14 +92,14 @@ pub(super) enum Instruction {
     /// Ends that count.
     Weigh(u32),
     Return(Operand),
-    ReturnNew(Shape),
-    TailCall(Shape),
+    ReturnNew(Application),
+    TailCall(Application),
     /// Returns a node around a call, as in `s(plus(x, y))`. The node is built first, and the call
     /// fills it in, so that a recursion of this kind is a loop.
     TailCallInside {
-        node: Shape,
+        node: Application,
         place: usize,
-        call: Shape,
+        call: Application,
     },
 }
 
@@ -112,7 +112,7 @@ pub(super) struct Stripped {
 }
 
 #[derive(Clone)]
-pub(super) struct Line {
+pub(super) struct CodeLine {
     pub instruction: Instruction,
     pub function: Symbol,
     /// The rule that it tries.
@@ -125,17 +125,17 @@ pub(super) struct Line {
 pub(super) struct Function {
     pub arity: usize,
     /// The address of its `Enter`, once a call of it is compiled.
-    gate: Option<Address>,
+    checked_entry: Option<Address>,
     /// Where its code starts, and where its decision tree does, once that is compiled.
     pub body: Option<(Address, Address)>,
     /// Whether calls pass by the gate.
-    pub is_open: bool,
+    pub skips_check: bool,
     callers: Vec<Address>,
 }
 
 #[derive(Default)]
 pub(super) struct Code {
-    pub lines: Vec<Line>,
+    pub lines: Vec<CodeLine>,
     pub quick: Vec<Quick>,
     /// The targets of quick switches that have many cases.
     pub tables: Vec<Address>,
@@ -151,7 +151,7 @@ impl Code {
             ..Self::default()
         };
         for instruction in [Instruction::Leave, Instruction::Fill] {
-            code.push(Line {
+            code.push(CodeLine {
                 instruction,
                 function: Symbol::GAP,
                 rule: None,
@@ -170,44 +170,49 @@ impl Code {
     }
 
     /// The address of a function's gate.
-    pub fn gate(&mut self, function: Symbol, arity: usize) -> Address {
-        self.function(function).gate.unwrap_or_else(|| {
-            let (gate, registers) = (self.end(), (ARGUMENT + arity) as Register);
-            self.push(Line { instruction: Instruction::Enter, function, rule: None, registers });
-            self.push(Line {
+    pub fn checked_entry(&mut self, function: Symbol, arity: usize) -> Address {
+        self.function(function).checked_entry.unwrap_or_else(|| {
+            let (checked_entry, registers) = (self.end(), (ARGUMENT + arity) as Register);
+            self.push(CodeLine {
+                instruction: Instruction::Enter,
+                function,
+                rule: None,
+                registers,
+            });
+            self.push(CodeLine {
                 instruction: Instruction::Remember,
                 function,
                 rule: None,
                 registers: registers + 1,
             });
             let function = &mut self.functions[function.number()];
-            (function.arity, function.gate) = (arity, Some(gate));
-            gate
+            (function.arity, function.checked_entry) = (arity, Some(checked_entry));
+            checked_entry
         })
     }
 
     /// Where calls of a function go.
-    pub fn entry(&self, symbol: Symbol) -> Address {
+    pub fn call_target(&self, symbol: Symbol) -> Address {
         let function = self.function(symbol);
         function
             .body
-            .filter(|_| function.is_open)
+            .filter(|_| function.skips_check)
             .map(|body| body.0)
-            .or(function.gate)
+            .or(function.checked_entry)
             .expect("a function that is called has a gate")
     }
 
     /// Lets calls pass by a function's gate, or not.
-    pub fn set_open(&mut self, symbol: Symbol, is_open: bool) {
-        let old = self.entry(symbol);
-        self.functions[symbol.number()].is_open = is_open;
-        let new = self.entry(symbol);
+    pub fn set_skips_check(&mut self, symbol: Symbol, skips_check: bool) {
+        let old = self.call_target(symbol);
+        self.functions[symbol.number()].skips_check = skips_check;
+        let new = self.call_target(symbol);
         for &caller in &self.functions[symbol.number()].callers {
             self.quick[caller as usize].retarget(old, new);
         }
     }
 
-    pub fn push(&mut self, mut line: Line) -> Address {
+    pub fn push(&mut self, mut line: CodeLine) -> Address {
         let address = self.end();
         let mut lead = |target: &mut Address, symbol| match *target {
             ONWARD => *target = address + 1,

@@ -7,11 +7,13 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::Mode;
-use super::block::{Block, Known};
-use super::code::{ARGUMENT, Address, Code, Instruction, Line, Operand, Register, Shape, Stripped};
+use super::MachineMode;
+use super::code::{
+    ARGUMENT, Address, Application, Code, CodeLine, Instruction, Operand, Register, Stripped,
+};
 use super::constants::Constants;
 use super::heap::Heap;
+use super::rule_code::{RegisterContents, RuleCode};
 use crate::rules::RuleSet;
 use crate::stg::{Grammar, Symbol, Term};
 use crate::submatch::{Check, Pattern};
@@ -27,24 +29,24 @@ struct Row {
 }
 
 /// A node of the tree: the rules that are left, and what the way to it has put in registers.
-struct Node {
+struct TreeNode {
     rows: Rc<[Row]>,
     first: usize,
-    known: Known,
+    known: RegisterContents,
 }
 
 #[derive(Default)]
 pub(super) struct Compiler {
-    waiting: FxHashMap<Address, Node>,
+    waiting: FxHashMap<Address, TreeNode>,
 }
 
 /// What the compiler reads.
-pub(super) struct Source<'a> {
+pub(super) struct CompilerInput<'a> {
     pub grammar: &'a mut Grammar,
     pub rules: &'a RuleSet,
     pub constants: &'a Constants,
     pub heap: &'a mut Heap,
-    pub mode: Mode,
+    pub mode: MachineMode,
 }
 
 impl Compiler {
@@ -52,7 +54,7 @@ impl Compiler {
     pub fn function(
         &mut self,
         code: &mut Code,
-        mut source: Source,
+        mut source: CompilerInput,
         function: Symbol,
     ) -> (Address, Address) {
         let arity = code.function(function).arity;
@@ -64,14 +66,20 @@ impl Compiler {
             row
         });
         let (rows, registers) = (rows.collect(), (ARGUMENT + arity) as Register);
-        let strip = strip(&source, function).filter(|_| !source.mode.profiles).map(|stripped| {
-            Line { instruction: Instruction::Strip(stripped), function, rule: None, registers }
-        });
+        let strip =
+            strip(&source, function).filter(|_| !source.mode.counts_by_rule).map(|stripped| {
+                CodeLine {
+                    instruction: Instruction::Strip(stripped),
+                    function,
+                    rule: None,
+                    registers,
+                }
+            });
         let lines = self.lines(
             code,
             &mut source,
             function,
-            Node { rows, first: 0, known: Known::new(registers) },
+            TreeNode { rows, first: 0, known: RegisterContents::new(registers) },
         );
         let start = code.end();
         strip.into_iter().for_each(|line| _ = code.push(line));
@@ -80,7 +88,7 @@ impl Compiler {
         (start, tree)
     }
 
-    pub fn compile(&mut self, code: &mut Code, mut source: Source, address: Address) {
+    pub fn compile(&mut self, code: &mut Code, mut source: CompilerInput, address: Address) {
         let node = self.waiting.remove(&address).expect("the node is compiled once");
         let lines = self.lines(code, &mut source, code.lines[address as usize].function, node);
         let start = code.end();
@@ -88,8 +96,8 @@ impl Compiler {
         code.redirect(address, start);
     }
 
-    fn postpone(&mut self, code: &mut Code, function: Symbol, node: Node) -> Address {
-        let address = code.push(Line {
+    fn postpone(&mut self, code: &mut Code, function: Symbol, node: TreeNode) -> Address {
+        let address = code.push(CodeLine {
             instruction: Instruction::Uncompiled,
             function,
             rule: None,
@@ -102,10 +110,10 @@ impl Compiler {
     fn lines(
         &mut self,
         code: &mut Code,
-        source: &mut Source,
+        source: &mut CompilerInput,
         function: Symbol,
-        node: Node,
-    ) -> Vec<Line> {
+        node: TreeNode,
+    ) -> Vec<CodeLine> {
         let (registers, rows) = (node.known.registers, &node.rows[node.first..]);
         let instruction = match rows.first().map(|row| (row, row.pending.last())) {
             None => Instruction::Irreducible,
@@ -113,30 +121,30 @@ impl Compiler {
                 self.switch(code, source, function, (rows, &node.known), register)
             }
             Some((row, None)) => {
-                let mut otherwise = |code: &mut Code, known: &Known| {
+                let mut otherwise = |code: &mut Code, known: &RegisterContents| {
                     self.postpone(
                         code,
                         function,
-                        Node {
+                        TreeNode {
                             rows: node.rows.clone(),
                             first: node.first + 1,
                             known: known.clone(),
                         },
                     )
                 };
-                return Block::new(code, source, function, node.known.clone(), &mut otherwise)
+                return RuleCode::new(code, source, function, node.known.clone(), &mut otherwise)
                     .rule(row.rule, &row.pattern, &row.passed);
             }
         };
-        vec![Line { instruction, function, rule: None, registers }]
+        vec![CodeLine { instruction, function, rule: None, registers }]
     }
 
     fn switch(
         &mut self,
         code: &mut Code,
-        source: &mut Source,
+        source: &mut CompilerInput,
         function: Symbol,
-        (rows, known): (&[Row], &Known),
+        (rows, known): (&[Row], &RegisterContents),
         register: Register,
     ) -> Instruction {
         let (mut branches, mut others) =
@@ -164,14 +172,14 @@ impl Compiler {
         let cases = branches.into_iter().map(|(symbol, (arity, rows))| {
             let mut known = known.clone();
             let arguments = known.add_registers(arity).map(Operand::Register).collect();
-            known.normal.insert(Shape(symbol, arguments), Operand::Register(register));
-            (symbol, self.postpone(code, function, Node { rows: rows.into(), first: 0, known }))
+            known.normal.insert(Application(symbol, arguments), Operand::Register(register));
+            (symbol, self.postpone(code, function, TreeNode { rows: rows.into(), first: 0, known }))
         });
         let cases = cases.collect();
         let otherwise = self.postpone(
             code,
             function,
-            Node { rows: others.into(), first: 0, known: known.clone() },
+            TreeNode { rows: others.into(), first: 0, known: known.clone() },
         );
         Instruction::Switch { operand: Operand::Register(register), cases, widest, otherwise }
     }
@@ -203,7 +211,10 @@ const STRIP_RULES: usize = 32;
 
 /// What a rule strips that calls its function again on parts of one or two arguments, if no
 /// earlier rule can apply where it does.
-fn strip(Source { grammar, rules, .. }: &Source, function: Symbol) -> Option<[Stripped; 2]> {
+fn strip(
+    CompilerInput { grammar, rules, .. }: &CompilerInput,
+    function: Symbol,
+) -> Option<[Stripped; 2]> {
     let own = Some(rules.rules_of(function)).filter(|own| own.len() <= STRIP_RULES)?;
     let is_variable = |term: &Term| grammar.head(*term).is_variable();
     (0..own.len()).find_map(|number| {

@@ -15,15 +15,15 @@ const ROUND: i64 = 32_749;
 const CALLS_A_TICK: u64 = 4;
 
 #[derive(Clone, Default)]
-pub(super) struct Gate {
+pub(super) struct EntryState {
     pub credit: Credit,
     /// Whether the machine's user may want its calls in this round.
-    pub is_attended: bool,
+    pub is_wanted: bool,
 }
 
 /// A call that has not returned, by its window. If it is made again, it never will.
 #[derive(Default)]
-pub(super) struct Watch {
+pub(super) struct WatchedCall {
     pub call: Option<(Symbol, usize)>,
     /// When to move on to a later call, in case this one leads into a loop without being on it.
     expires: u64,
@@ -34,9 +34,9 @@ impl Machine {
         self.tally.count(-1);
         grammar.tick();
         if self.calls_left <= 0 {
-            self.keep_house(grammar);
+            self.do_housekeeping(grammar);
         }
-        let credit = &mut self.gates[function.number()].credit;
+        let credit = &mut self.entry_states[function.number()].credit;
         if !credit.allows() {
             return Some(Event::Call(function));
         }
@@ -46,7 +46,7 @@ impl Machine {
             arguments.map(|&value| self.heap.intern_within(grammar, value, &mut left)).collect();
         credit.intern(before - left, self.clock);
         let is_finished = |terms: &SmallVec<_>| {
-            !self.is_careful
+            !self.is_symbolic
                 || terms.iter().all(|&term: &Term| grammar.marks(term).blockers().next().is_none())
         };
         let Some(terms) = terms.filter(is_finished) else { return Some(Event::Call(function)) };
@@ -54,12 +54,12 @@ impl Machine {
             credit.hit(steps.roughly(), self.clock);
             self.tally.steps.add(steps, grammar);
             let result = self.heap.constant(result);
-            self.give(result);
+            self.return_value(result);
             return None;
         }
         credit.miss(self.clock);
         match self.watch.call {
-            _ if self.is_careful => {}
+            _ if self.is_symbolic => {}
             Some((symbol, base)) if symbol == function => {
                 let watched =
                     self.stack[base + ARGUMENT..].iter().map(|&value| self.heap.identity(value));
@@ -82,14 +82,14 @@ impl Machine {
         let (result, steps) = (self.stack[self.top - 1], self.tally.end());
         self.tally.steps.add(&steps, grammar);
         self.watch.call.take_if(|call| call.1 >= self.base);
-        let mut left = self.gates[function.number()].credit.points();
+        let mut left = self.entry_states[function.number()].credit.points();
         let (before, term) = (left, self.heap.intern_within(grammar, result, &mut left));
-        self.gates[function.number()].credit.intern(before - left, self.clock);
+        self.entry_states[function.number()].credit.intern(before - left, self.clock);
         if let Some(term) = term {
             let arguments = self.arguments(grammar, function);
             self.memo.insert(Key::new(grammar, function, &arguments), term, steps);
         }
-        self.give(result);
+        self.return_value(result);
     }
 
     /// Where the decision tree of a function starts.
@@ -103,7 +103,7 @@ impl Machine {
         self.code.function(function).body.map_or(0, |body| body.1)
     }
 
-    fn keep_house(&mut self, grammar: &mut Grammar) {
+    fn do_housekeeping(&mut self, grammar: &mut Grammar) {
         let round = if self.mode.is_eager { 5 } else { ROUND.max(self.called.len() as i64) };
         let calls = (std::mem::replace(&mut self.round, round) - self.calls_left) as u64;
         (self.clock, self.calls_left) = (self.clock + calls, round);
@@ -111,16 +111,16 @@ impl Machine {
         grammar.budget.count_steps(calls);
         grammar.poll();
         if self.clock > self.watch.expires {
-            self.watch = Watch { call: None, expires: 2 * self.clock };
+            self.watch = WatchedCall { call: None, expires: 2 * self.clock };
         }
         for &function in &self.called {
-            let gate = &mut self.gates[function.number()];
-            gate.credit.wake(self.clock, self.called.len());
+            let state = &mut self.entry_states[function.number()];
+            state.credit.end_pause_if_due(self.clock, self.called.len());
             let wants_memo =
-                if self.mode.is_eager { self.clock % 30 < 5 } else { gate.credit.allows() };
-            let is_open = !std::mem::take(&mut gate.is_attended) && !wants_memo;
-            if is_open != self.code.function(function).is_open {
-                self.code.set_open(function, is_open);
+                if self.mode.is_eager { self.clock % 30 < 5 } else { state.credit.allows() };
+            let skips_check = !std::mem::take(&mut state.is_wanted) && !wants_memo;
+            if skips_check != self.code.function(function).skips_check {
+                self.code.set_skips_check(function, skips_check);
             }
         }
         // Plain productions that are read this often are worth having in cells.

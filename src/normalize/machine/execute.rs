@@ -1,8 +1,8 @@
 //! What each instruction does, in every case.
 
 use super::code::{
-    ARGUMENT, Address, CALLER, FILL, Instruction, LINK, Line, OPEN_NODE, OPEN_PLACE, Operand,
-    RESULT, Shape,
+    ARGUMENT, Address, Application, CALLER, CodeLine, FILL, Instruction, LINK, OPEN_NODE,
+    OPEN_PLACE, Operand, RESULT,
 };
 use super::fast_loop::WINDOW;
 use super::heap::{MOST_CELLS, Value, Values};
@@ -18,8 +18,8 @@ impl Machine {
     pub(super) fn run(&mut self, grammar: &mut Grammar) -> Event {
         loop {
             self.reserve(0);
-            if !self.is_careful {
-                self.sprint();
+            if !self.is_symbolic {
+                self.run_fast();
             }
             let line = self.code.lines[self.address as usize].clone();
             self.top = self.base + line.registers as usize;
@@ -71,20 +71,21 @@ impl Machine {
     }
 
     /// Returns from the present window.
-    pub(super) fn give(&mut self, result: Value) {
+    pub(super) fn return_value(&mut self, result: Value) {
         self.top = self.base + LINK + 1;
         self.address =
             std::mem::replace(&mut self.stack[self.base + LINK], result).as_number() as Address;
         self.base = self.stack[self.base + CALLER].as_number();
-        self.clean = self.clean.min(self.base);
+        self.clean_below = self.clean_below.min(self.base);
     }
 
     /// Goes to a function whose arguments are in place.
     fn jump(&mut self, symbol: Symbol) {
         self.tally.count(1);
-        let is_due = self.calls_left <= 0 || self.is_careful;
+        let is_due = self.calls_left <= 0 || self.is_symbolic;
         self.calls_left -= 1;
-        self.address = if is_due { self.code.gate(symbol, 0) } else { self.code.entry(symbol) };
+        self.address =
+            if is_due { self.code.checked_entry(symbol, 0) } else { self.code.call_target(symbol) };
     }
 
     fn tail_call(&mut self, symbol: Symbol, arguments: &[Value]) {
@@ -93,7 +94,7 @@ impl Machine {
         self.jump(symbol);
     }
 
-    fn build(&mut self, grammar: &Grammar, Shape(symbol, operands): &Shape) -> Value {
+    fn build(&mut self, grammar: &Grammar, Application(symbol, operands): &Application) -> Value {
         self.make_room(grammar, operands.len());
         self.heap.node(*symbol, &self.read_all(operands))
     }
@@ -101,11 +102,11 @@ impl Machine {
     fn execute(
         &mut self,
         grammar: &mut Grammar,
-        Line { instruction, function, .. }: Line,
+        CodeLine { instruction, function, .. }: CodeLine,
     ) -> Option<Event> {
         match instruction {
             Instruction::Leave => {
-                self.top = self.left_off.pop().expect("the call came from outside");
+                self.top = self.outside_calls.pop().expect("the call came from outside");
                 return Some(Event::Returned(self.heap.intern(grammar, self.stack[self.top])));
             }
             Instruction::Enter => return self.enter(grammar, function),
@@ -151,7 +152,7 @@ impl Machine {
             Instruction::Compare { operands, equal, different } => {
                 let [a, b] = operands.map(|operand| self.read(operand));
                 let walked =
-                    (!self.is_careful).then(|| self.heap.equal_within(a, b, WALKED)).flatten();
+                    (!self.is_symbolic).then(|| self.heap.equal_within(a, b, WALKED)).flatten();
                 match walked.map_or_else(
                     || compare([a, b].map(|value| self.heap.intern(grammar, value)), grammar),
                     Ok,
@@ -165,17 +166,17 @@ impl Machine {
                 self.make_room(grammar, arity);
                 let node = self.heap.node(function, &self.stack[self.base + ARGUMENT..][..arity]);
                 self.tally.count(-1);
-                self.give(node);
+                self.return_value(node);
             }
-            Instruction::Build(shape) => {
-                let node = self.build(grammar, &shape);
+            Instruction::Build(application) => {
+                let node = self.build(grammar, &application);
                 self.add(&[node]);
             }
             Instruction::Plug(context, operand) => {
                 let below = self.heap.intern(grammar, self.read(operand));
                 self.add(&[Value::of(grammar.plug(context, below))]);
             }
-            Instruction::Call(Shape(symbol, operands)) => {
+            Instruction::Call(Application(symbol, operands)) => {
                 self.open_window(self.address, &self.read_all(&operands));
                 self.jump(symbol);
             }
@@ -193,7 +194,7 @@ impl Machine {
             Instruction::Weigh(weight) => {
                 self.tally.weigh(weight, grammar);
                 // A condition cannot be decided by an unfinished term, nor bind a part of one.
-                if weight == 0 && self.is_careful {
+                if weight == 0 && self.is_symbolic {
                     let value = self.heap.intern(grammar, self.stack[self.top - 1]);
                     grammar
                         .marks(value)
@@ -202,12 +203,12 @@ impl Machine {
                         .for_each(|opaque| self.block(grammar, function, opaque));
                 }
             }
-            Instruction::Return(operand) => self.give(self.read(operand)),
-            Instruction::ReturnNew(shape) => {
-                let node = self.build(grammar, &shape);
-                self.give(node);
+            Instruction::Return(operand) => self.return_value(self.read(operand)),
+            Instruction::ReturnNew(application) => {
+                let node = self.build(grammar, &application);
+                self.return_value(node);
             }
-            Instruction::TailCall(Shape(symbol, operands)) => {
+            Instruction::TailCall(Application(symbol, operands)) => {
                 self.tail_call(symbol, &self.read_all(&operands))
             }
             Instruction::TailCallInside { node, place, call } => {
@@ -226,7 +227,7 @@ impl Machine {
             Instruction::Fill => {
                 let ended = &self.stack[self.base + ARGUMENT..];
                 self.heap.fill(ended[OPEN_NODE], ended[OPEN_PLACE].as_number(), ended[LINK]);
-                self.give(ended[RESULT]);
+                self.return_value(ended[RESULT]);
             }
         }
         None
@@ -243,7 +244,7 @@ impl Machine {
             self.plain_reads += 1;
         } else {
             // The next call may leap over this context.
-            self.attend(function);
+            self.keep_offering(function);
         }
         (
             grammar.head(node),
@@ -260,7 +261,7 @@ impl Machine {
     fn block(&mut self, grammar: &mut Grammar, function: Symbol, opaque: usize) {
         let call = self.whole_call(grammar, function);
         self.tally.count(-1);
-        self.give(Value::of(grammar.node(Symbol::blocked(opaque), &[call])));
+        self.return_value(Value::of(grammar.node(Symbol::blocked(opaque), &[call])));
     }
 }
 

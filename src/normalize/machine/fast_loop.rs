@@ -52,7 +52,7 @@ fn branch(target: &Address) -> usize {
 
 /// What changes less often than the address. It is kept in memory, which leaves the processor's
 /// registers to the instructions.
-struct Sprint<'a> {
+struct FastLoop<'a> {
     cells: &'a mut [Cell],
     tables: &'a [Address],
     tally: &'a mut Tally,
@@ -60,14 +60,14 @@ struct Sprint<'a> {
     next: u32,
     end: u32,
     base: usize,
-    clean: usize,
+    clean_below: usize,
     calls_left: i64,
     /// The calls_left when the tally was last brought up to date.
     counted: i64,
 }
 
 /// How an instruction goes on.
-enum Flow {
+enum Transfer {
     To(usize),
     /// In the window at the new base.
     Slide(usize),
@@ -75,52 +75,52 @@ enum Flow {
 
 impl Machine {
     #[inline(never)]
-    pub(super) fn sprint(&mut self) {
+    pub(super) fn run_fast(&mut self) {
         let (next, end, calls_left) = (self.heap.next, self.heap.nursery.end, self.calls_left);
         let (cells, tables, tally) =
             (&mut self.heap.cells[..], &self.code.tables[..], &mut self.tally);
-        let mut sprint = Sprint {
+        let mut fast = FastLoop {
             cells,
             tables,
             tally,
             next,
             end,
             base: self.base,
-            clean: self.clean,
+            clean_below: self.clean_below,
             calls_left,
             counted: calls_left,
         };
         self.address =
-            run(black_box(&mut sprint), &self.code.quick, &mut self.stack, self.address as usize)
+            run(black_box(&mut fast), &self.code.quick, &mut self.stack, self.address as usize)
                 as Address;
-        sprint.count();
-        (self.base, self.heap.next, self.calls_left, self.clean) =
-            (sprint.base, sprint.next, sprint.calls_left, sprint.clean);
+        fast.count();
+        (self.base, self.heap.next, self.calls_left, self.clean_below) =
+            (fast.base, fast.next, fast.calls_left, fast.clean_below);
     }
 }
 
 /// Gives the address of the first instruction that it cannot run.
 #[inline(always)]
-fn run(sprint: &mut Sprint, code: &[Quick], stack: &mut [Value], mut address: usize) -> usize {
+fn run(fast: &mut FastLoop, code: &[Quick], stack: &mut [Value], mut address: usize) -> usize {
     let Some(last) = stack.len().checked_sub(WINDOW) else { return address };
-    while sprint.base <= last {
-        let window = stack[sprint.base..].first_chunk_mut().expect("the window fits");
+    while fast.base <= last {
+        let window = stack[fast.base..].first_chunk_mut().expect("the window fits");
         loop {
-            match code.get(address).and_then(|quick| sprint.step(quick, window, address + 1)) {
+            match code.get(address).and_then(|quick| fast.step(quick, window, address + 1)) {
                 None => return address,
-                Some(Flow::To(next)) => address = next,
-                Some(Flow::Slide(next)) => break address = next,
+                Some(Transfer::To(next)) => address = next,
+                Some(Transfer::Slide(next)) => break address = next,
             }
         }
     }
     address
 }
 
-impl Sprint<'_> {
+impl FastLoop<'_> {
     /// Runs an instruction, or changes nothing.
     #[inline(always)]
-    fn step(&mut self, quick: &Quick, window: &mut Window, onward: usize) -> Option<Flow> {
-        Some(Flow::To(match quick {
+    fn step(&mut self, quick: &Quick, window: &mut Window, onward: usize) -> Option<Transfer> {
+        Some(Transfer::To(match quick {
             Quick::None => return None,
             Quick::Jump(target) => *target as usize,
             Quick::Switch { register, into, symbols, targets, otherwise } => {
@@ -210,21 +210,23 @@ impl Sprint<'_> {
             Quick::Fill => {
                 let node = Some(window[ARGUMENT + OPEN_NODE]).filter(|node| node.0 < self.end)?;
                 self.fill(node, window[ARGUMENT + OPEN_PLACE], window[ARGUMENT + LINK]);
-                return Some(self.give(window[ARGUMENT + RESULT], window));
+                return Some(self.return_value(window[ARGUMENT + RESULT], window));
             }
-            Quick::Return(operand) => return Some(self.give(read(window, operand)[0], window)),
+            Quick::Return(operand) => {
+                return Some(self.return_value(read(window, operand)[0], window));
+            }
             Quick::ReturnNew2 { symbol, operands } => {
                 let node = self.build(*symbol, read(window, operands))?;
-                return Some(self.give(node, window));
+                return Some(self.return_value(node, window));
             }
             Quick::ReturnNew6 { symbol, operands } => {
                 let node = self.build_wide(*symbol, read(window, operands))?;
-                return Some(self.give(node, window));
+                return Some(self.return_value(node, window));
             }
             Quick::Irreducible { symbol, operands } => {
                 let node = self.build(*symbol, read(window, operands))?;
                 self.calls_left += 1;
-                return Some(self.give(node, window));
+                return Some(self.return_value(node, window));
             }
             Quick::Count(weight) => self.count().begin_quickly(*weight).map(|()| onward)?,
             Quick::Weigh(weight) => self.count().weigh_quickly(*weight).map(|()| onward)?,
@@ -292,13 +294,13 @@ impl Sprint<'_> {
         (into, link): (u8, usize),
         entry: Address,
         operands: &Operands<N>,
-    ) -> Option<Flow> {
+    ) -> Option<Transfer> {
         self.calls_left = Some(self.calls_left - 1).filter(|&calls_left| calls_left >= 0)?;
         let into = usize::from(into);
         write(window, into + 2, read(window, operands));
         write(window, into, [Value::number(link), Value::number(self.base)]);
         self.base += into - LINK;
-        Some(Flow::Slide(entry as usize))
+        Some(Transfer::Slide(entry as usize))
     }
 
     #[inline(always)]
@@ -320,7 +322,7 @@ impl Sprint<'_> {
         (symbol, place, other): (u32, u8, Value),
         entry: Address,
         operands: &Operands<N>,
-    ) -> Option<Flow> {
+    ) -> Option<Transfer> {
         let (calls_left, place) = (
             Some(self.calls_left - 1).filter(|&calls_left| calls_left >= 0)?,
             Value::number(place.into()),
@@ -331,19 +333,19 @@ impl Sprint<'_> {
             self.fill(open, window[OPEN_PLACE], node);
             write(window, ARGUMENT, read(window, operands));
             (window[OPEN_NODE], window[OPEN_PLACE], self.calls_left) = (node, place, calls_left);
-            return Some(Flow::To(entry as usize));
+            return Some(Transfer::To(entry as usize));
         }
         let (node, arguments) = (self.build(symbol, [other; 2])?, read(window, operands));
         write(window, ARGUMENT, [node, node, place, FILLS, Value::number(self.base)]);
         write(window, 2 * ARGUMENT, arguments);
         (self.base, self.calls_left) = (self.base + ARGUMENT, calls_left);
-        Some(Flow::Slide(entry as usize))
+        Some(Transfer::Slide(entry as usize))
     }
 
     #[inline(always)]
-    fn give(&mut self, result: Value, window: &mut Window) -> Flow {
+    fn return_value(&mut self, result: Value, window: &mut Window) -> Transfer {
         self.base = window[CALLER].as_number();
-        self.clean = self.clean.min(self.base);
-        Flow::Slide(std::mem::replace(&mut window[LINK], result).as_number())
+        self.clean_below = self.clean_below.min(self.base);
+        Transfer::Slide(std::mem::replace(&mut window[LINK], result).as_number())
     }
 }

@@ -1,6 +1,6 @@
 //! The normal forms of recent calls, and the rule for when a function's calls are worth remembering.
 
-use super::steps::Steps;
+use super::tally::StepCount;
 use crate::stg::{Grammar, Relocation, Symbol, Term, hash_call};
 
 const WIDTH: usize = 4;
@@ -32,24 +32,24 @@ impl Key {
 }
 
 #[derive(Clone)]
-struct Entry {
+struct MemoEntry {
     key: Key,
     result: Term,
-    steps: Steps,
+    steps: StepCount,
     /// Whether it has been used since the last collection.
     used: bool,
 }
 
 /// A direct-mapped cache: a new entry evicts the one in its slot. It grows as it fills.
 pub struct Memo {
-    slots: Vec<Entry>,
+    slots: Vec<MemoEntry>,
     insertions: usize,
     hits: usize,
 }
 
-fn empty(slots: usize) -> Vec<Entry> {
+fn empty(slots: usize) -> Vec<MemoEntry> {
     let key = Key { symbol: Symbol::GAP, arguments: [Term::HOLE; WIDTH] };
-    vec![Entry { key, result: Term::HOLE, steps: Steps::default(), used: false }; slots]
+    vec![MemoEntry { key, result: Term::HOLE, steps: StepCount::default(), used: false }; slots]
 }
 
 impl Memo {
@@ -67,13 +67,13 @@ impl Memo {
     }
 
     #[inline]
-    fn slot(&mut self, key: &Key) -> &mut Entry {
+    fn slot(&mut self, key: &Key) -> &mut MemoEntry {
         let place = self.place(key);
         &mut self.slots[place]
     }
 
     #[inline]
-    pub fn get(&mut self, key: &Key) -> Option<(Term, &Steps)> {
+    pub fn get(&mut self, key: &Key) -> Option<(Term, &StepCount)> {
         let place = self.place(key);
         let entry = &mut self.slots[place];
         (entry.key == *key).then(|| {
@@ -84,18 +84,18 @@ impl Memo {
     }
 
     #[inline]
-    pub fn insert(&mut self, key: Key, result: Term, steps: Steps) {
+    pub fn insert(&mut self, key: Key, result: Term, steps: StepCount) {
         self.insertions += 1;
         let most = if self.hits > self.insertions / 8 { MOST_SLOTS } else { TRIAL_SLOTS };
         if 2 * self.insertions > self.slots.len() && self.slots.len() < most {
             self.hits = 0;
             self.refill(2 * self.slots.len(), Some);
         }
-        *self.slot(&key) = Entry { key, result, steps, used: false };
+        *self.slot(&key) = MemoEntry { key, result, steps, used: false };
     }
 
     #[cold]
-    fn refill(&mut self, slots: usize, keep: impl Fn(Entry) -> Option<Entry>) {
+    fn refill(&mut self, slots: usize, keep: impl Fn(MemoEntry) -> Option<MemoEntry>) {
         let old = std::mem::replace(&mut self.slots, empty(slots));
         self.insertions = 0;
         for entry in old.into_iter().filter(|entry| entry.result != Term::HOLE).filter_map(keep) {
@@ -122,7 +122,7 @@ impl Memo {
             {
                 *term = moves.survivor(*term)?;
             }
-            Some(Entry { used: false, ..entry })
+            Some(MemoEntry { used: false, ..entry })
         });
     }
 }
@@ -134,7 +134,7 @@ impl Memo {
 pub(super) struct Credit {
     points: u64,
     /// When the present pause ends, and how long it is.
-    wakes: u64,
+    paused_until: u64,
     pause: u64,
     /// Misses since the last hit.
     streak: u32,
@@ -153,7 +153,7 @@ const LONG_STREAK: u32 = 128;
 
 impl Default for Credit {
     fn default() -> Self {
-        Self { points: FIRST_POINTS, wakes: 0, pause: FIRST_PAUSE, streak: 0 }
+        Self { points: FIRST_POINTS, paused_until: 0, pause: FIRST_PAUSE, streak: 0 }
     }
 }
 
@@ -169,8 +169,8 @@ impl Credit {
     }
 
     /// Ends a pause that is over. Each trial is longer too, so that late hits are found in the end.
-    pub fn wake(&mut self, now: u64, functions: usize) {
-        if self.points == 0 && now >= self.wakes {
+    pub fn end_pause_if_due(&mut self, now: u64, functions: usize) {
+        if self.points == 0 && now >= self.paused_until {
             self.points = FRESH_POINTS.max(self.pause / TRIAL_SHARE / functions as u64);
         }
     }
@@ -204,7 +204,7 @@ impl Credit {
     fn spend(&mut self, points: u64, now: u64) {
         if (1..=points).contains(&self.points) {
             self.pause = self.pause.saturating_mul(3);
-            self.wakes = now.saturating_add(self.pause);
+            self.paused_until = now.saturating_add(self.pause);
         }
         self.points = self.points.saturating_sub(points);
     }

@@ -4,10 +4,9 @@
 //! the methods of this file: a call is started, and the machine runs until it has an [`Event`].
 //!
 //! For `plus(s(x), y) -> s(plus(x, y))`, `compile` makes a `Switch` on the first argument and a
-//! `TailCallInside`. `sprint` runs their `quick` forms, and leaves to `execute` whatever needs the
-//! grammar, the `gate` or a collection of the `heap`.
+//! `TailCallInside`. `fast` runs their `quick` forms, and leaves to `execute` whatever needs the
+//! grammar, the `checked_entry` or a collection of the `heap`.
 
-mod block;
 mod code;
 mod collect;
 mod compile;
@@ -18,7 +17,8 @@ mod fast_loop;
 mod heap;
 mod memo;
 mod quick;
-mod steps;
+mod rule_code;
+mod tally;
 
 use std::rc::Rc;
 
@@ -26,13 +26,13 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use self::code::{ARGUMENT, Address, Code, LEAVE};
-use self::compile::{Compiler, Source};
+use self::compile::{Compiler, CompilerInput};
 use self::constants::Constants;
-use self::entry::{Gate, Watch};
+use self::entry::{EntryState, WatchedCall};
 use self::heap::{Heap, Value, Values};
 pub(super) use self::memo::{Key, Memo};
-pub use self::steps::Steps;
-use self::steps::Tally;
+pub use self::tally::StepCount;
+use self::tally::Tally;
 use crate::rules::{Rule, RuleSet};
 use crate::stg::{Grammar, Id, Marks, Relocation, Symbol, Term};
 use crate::submatch::Pattern;
@@ -51,9 +51,9 @@ pub(super) enum Event {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Mode {
+pub(super) struct MachineMode {
     /// Whether steps are counted by rule too.
-    pub profiles: bool,
+    pub counts_by_rule: bool,
     /// Whether the sides of conditions are offered as compressed parts are.
     pub offers_conditions: bool,
     /// Whether to collect and to keep house at every chance, for tests.
@@ -65,7 +65,7 @@ pub(super) struct Mode {
 pub(super) struct Depth {
     base: usize,
     top: usize,
-    left_off: usize,
+    outside_calls: usize,
 }
 
 /// The nursery's size at first, once a run has begun in earnest, and where many nodes survive.
@@ -75,18 +75,18 @@ pub(super) struct Machine {
     pub tally: Tally,
     pub memo: Memo,
     /// Whether values may hold opaque constants. Every call is then offered.
-    pub is_careful: bool,
-    mode: Mode,
+    pub is_symbolic: bool,
+    mode: MachineMode,
     rules: Rc<RuleSet>,
     constants: Constants,
     compiler: Compiler,
     code: Code,
     /// The deep patterns that have been matched since the last collection.
     patterns: FxHashMap<Term, Pattern>,
-    gates: Vec<Gate>,
+    entry_states: Vec<EntryState>,
     /// The functions that have been compiled.
     called: Vec<Symbol>,
-    watch: Watch,
+    watch: WatchedCall,
     heap: Heap,
     /// The old cells at which all of the heap is collected.
     heap_limit: usize,
@@ -101,9 +101,9 @@ pub(super) struct Machine {
     base: usize,
     top: usize,
     /// Below this, the stack holds no value of the nursery.
-    clean: usize,
+    clean_below: usize,
     /// The top at each call from outside.
-    left_off: Vec<usize>,
+    outside_calls: Vec<usize>,
     /// The calls of this round of housekeeping, those that are left, and those of all earlier ones.
     round: i64,
     calls_left: i64,
@@ -114,9 +114,9 @@ pub(super) struct Machine {
 impl Machine {
     /// Starts a call, on top of those that wait for an answer.
     pub fn call(&mut self, grammar: &mut Grammar, function: Symbol, arguments: &[Term]) -> Event {
-        self.left_off.push(self.top);
+        self.outside_calls.push(self.top);
         self.open_window(LEAVE, &arguments.iter().map(|&term| Value::of(term)).collect::<Values>());
-        self.address = self.code.gate(function, arguments.len());
+        self.address = self.code.checked_entry(function, arguments.len());
         self.tally.count(1);
         self.run(grammar)
     }
@@ -130,7 +130,7 @@ impl Machine {
 
     /// Goes on with the normal form of what was last offered.
     pub fn answer(&mut self, grammar: &mut Grammar, result: Term) -> Event {
-        self.give(Value::of(result));
+        self.return_value(Value::of(result));
         self.run(grammar)
     }
 
@@ -158,26 +158,26 @@ impl Machine {
     }
 
     /// Has a function's calls offered for a while.
-    pub fn attend(&mut self, function: Symbol) {
-        self.gates[function.number()].is_attended = true;
-        if self.code.function(function).is_open {
-            self.code.set_open(function, false);
+    pub fn keep_offering(&mut self, function: Symbol) {
+        self.entry_states[function.number()].is_wanted = true;
+        if self.code.function(function).skips_check {
+            self.code.set_skips_check(function, false);
         }
     }
 
     /// Whether a function's long recursions go without the memo's help.
     pub fn memo_fails(&self, function: Symbol) -> bool {
-        self.gates[function.number()].credit.is_failing()
+        self.entry_states[function.number()].credit.is_failing()
     }
 
     pub fn depth(&self) -> Depth {
-        Depth { base: self.base, top: self.top, left_off: self.left_off.len() }
+        Depth { base: self.base, top: self.top, outside_calls: self.outside_calls.len() }
     }
 
     /// Abandons the calls that were started since then.
-    pub fn unwind(&mut self, Depth { base, top, left_off }: Depth) {
-        (self.base, self.top, self.clean) = (base, top, self.clean.min(base));
-        self.left_off.truncate(left_off);
+    pub fn unwind(&mut self, Depth { base, top, outside_calls }: Depth) {
+        (self.base, self.top, self.clean_below) = (base, top, self.clean_below.min(base));
+        self.outside_calls.truncate(outside_calls);
         self.watch.call.take_if(|call| call.1 > base);
     }
 
@@ -208,7 +208,7 @@ impl Machine {
 }
 
 impl Machine {
-    pub fn new(grammar: &mut Grammar, rules: Rc<RuleSet>, mode: Mode) -> Self {
+    pub fn new(grammar: &mut Grammar, rules: Rc<RuleSet>, mode: MachineMode) -> Self {
         let constants = Constants::new(grammar, &rules);
         let plain = constants
             .iter()
@@ -217,14 +217,14 @@ impl Machine {
         Self {
             tally: Tally::default(),
             memo: Memo::new(),
-            is_careful: false,
+            is_symbolic: false,
             mode,
             compiler: Compiler::default(),
             code: Code::new(rules.symbol_bound()),
-            gates: vec![Gate::default(); rules.symbol_bound()],
+            entry_states: vec![EntryState::default(); rules.symbol_bound()],
             called: Vec::new(),
             patterns: FxHashMap::default(),
-            watch: Watch::default(),
+            watch: WatchedCall::default(),
             heap: Heap::new(grammar, plain, if mode.is_eager { 6 } else { NURSERY[0] }),
             heap_limit: 0,
             young_collections: 0,
@@ -234,8 +234,8 @@ impl Machine {
             address: LEAVE,
             base: 0,
             top: ARGUMENT,
-            clean: 0,
-            left_off: Vec::new(),
+            clean_below: 0,
+            outside_calls: Vec::new(),
             round: 0,
             calls_left: 0,
             clock: 0,
@@ -248,9 +248,9 @@ impl Machine {
     fn compiling<'a>(
         &'a mut self,
         grammar: &'a mut Grammar,
-    ) -> (&'a mut Compiler, &'a mut Code, Source<'a>) {
+    ) -> (&'a mut Compiler, &'a mut Code, CompilerInput<'a>) {
         let Self { compiler, code, rules, constants, heap, mode, .. } = self;
-        (compiler, code, Source { grammar, rules, constants, heap, mode: *mode })
+        (compiler, code, CompilerInput { grammar, rules, constants, heap, mode: *mode })
     }
 
     fn visit(&mut self, visit: &mut impl FnMut(Term) -> Term) {
@@ -266,8 +266,8 @@ impl Machine {
             return;
         }
         let before = self.heap.old_cells();
-        self.heap.collect_young(&mut self.stack[self.clean..self.top]);
-        self.clean = self.base;
+        self.heap.collect_young(&mut self.stack[self.clean_below..self.top]);
+        self.clean_below = self.base;
         self.survivors += self.heap.old_cells() - before;
         self.young_collections += 1;
         if self.heap.old_cells() > self.heap_limit {
@@ -291,7 +291,7 @@ impl Machine {
             nursery,
             copies_plain.then_some(grammar),
         );
-        (self.clean, self.survivors, self.young_collections) = (self.base, 0, 0);
+        (self.clean_below, self.survivors, self.young_collections) = (self.base, 0, 0);
         self.heap_limit = 2 * self.heap.old_cells() + self.top / 4 + nursery as usize;
     }
 }

@@ -1,7 +1,9 @@
 //! The quick forms of the common instructions: fixed widths, and registers that a byte can name.
 //! Whatever they cannot do is left to the instruction itself.
 
-use super::code::{ARGUMENT, Address, Code, Instruction, Line, Operand, Register, Shape, Stripped};
+use super::code::{
+    ARGUMENT, Address, Application, Code, CodeLine, Instruction, Operand, Register, Stripped,
+};
 use super::heap::{FIRST_CELL, Value};
 
 /// A register's number if it is below [`FIRST_CELL`], and else a constant. Unused ones are padding.
@@ -148,7 +150,7 @@ fn padded<const N: usize>(operands: &[Operand]) -> Option<Operands<N>> {
 }
 
 impl Quick {
-    pub fn of(code: &mut Code, line: &Line) -> Option<Self> {
+    pub fn of(code: &mut Code, line: &CodeLine) -> Option<Self> {
         let into = u8::try_from(line.registers).ok();
         Some(match &line.instruction {
             Instruction::Fill => Self::Fill,
@@ -190,7 +192,7 @@ impl Quick {
                     operands: padded(&arguments.map(Operand::Register).collect::<Vec<_>>())?,
                 }
             }
-            Instruction::Build(Shape(symbol, operands)) => {
+            Instruction::Build(Application(symbol, operands)) => {
                 match (into?, symbol.code(), operands.len()) {
                     (into, symbol, ..=2) => {
                         Self::Build2 { into, symbol, operands: padded(operands)? }
@@ -198,22 +200,22 @@ impl Quick {
                     (into, symbol, _) => Self::Build6 { into, symbol, operands: padded(operands)? },
                 }
             }
-            Instruction::ReturnNew(Shape(symbol, operands)) => {
+            Instruction::ReturnNew(Application(symbol, operands)) => {
                 match (symbol.code(), operands.len()) {
                     (symbol, ..=2) => Self::ReturnNew2 { symbol, operands: padded(operands)? },
                     (symbol, _) => Self::ReturnNew6 { symbol, operands: padded(operands)? },
                 }
             }
-            Instruction::Call(Shape(symbol, operands)) => {
-                match (into?, code.entry(*symbol), operands.len()) {
+            Instruction::Call(Application(symbol, operands)) => {
+                match (into?, code.call_target(*symbol), operands.len()) {
                     (into, entry, ..=1) => Self::Call1 { into, entry, operands: padded(operands)? },
                     (into, entry, 2) => Self::Call2 { into, entry, operands: padded(operands)? },
                     (into, entry, 3) => Self::Call3 { into, entry, operands: padded(operands)? },
                     (into, entry, _) => Self::Call6 { into, entry, operands: padded(operands)? },
                 }
             }
-            Instruction::TailCall(Shape(symbol, operands)) => {
-                match (code.entry(*symbol), operands.len()) {
+            Instruction::TailCall(Application(symbol, operands)) => {
+                match (code.call_target(*symbol), operands.len()) {
                     (entry, ..=1) => Self::Tail1 { entry, operands: padded(operands)? },
                     (entry, 2) => Self::Tail2 { entry, operands: padded(operands)? },
                     (entry, 3) => Self::Tail3 { entry, operands: padded(operands)? },
@@ -222,8 +224,13 @@ impl Quick {
                     (entry, _) => Self::Tail6 { entry, operands: padded(operands)? },
                 }
             }
-            Instruction::TailCallInside { node, place, call: Shape(callee, operands) } => {
-                match (node.0.code(), code.entry(*callee), node.1.get(1 - place), operands.len()) {
+            Instruction::TailCallInside { node, place, call: Application(callee, operands) } => {
+                match (
+                    node.0.code(),
+                    code.call_target(*callee),
+                    node.1.get(1 - place),
+                    operands.len(),
+                ) {
                     (symbol, entry, None, ..=1) => {
                         Self::InsideUnary1 { symbol, entry, operands: padded(operands)? }
                     }

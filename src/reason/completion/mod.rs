@@ -9,8 +9,8 @@ use dashu_int::UBig;
 use crate::normalize::{Normalizer, Options};
 use crate::reason::critical::pairs_of;
 use crate::reason::order::{self, Comparer, Kind, Order};
-use crate::rules::unify::even;
-use crate::rules::{Apart, Rule, RuleSet};
+use crate::rules::unify::with_even_variables;
+use crate::rules::{RenamedApart, Rule, RuleSet};
 use crate::stg::{Grammar, Images, SECOND, Stop, Symbol, Term, Ticks};
 use crate::submatch::{Index, Pattern};
 
@@ -25,7 +25,7 @@ const FOUR_EVENTS: Ticks = 1 << 10;
 const BATCH: usize = 64;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Event {
+pub enum Inference {
     Oriented,
     /// A critical pair has these normal forms. The round ends with its last deduction.
     Deduced,
@@ -49,7 +49,7 @@ pub struct Completion {
     pub rules: Vec<[Term; 2]>,
     pub rounds: u64,
     /// The first events, each with its round, and the number of all.
-    pub events: (Vec<(u64, Event, [Term; 2])>, usize),
+    pub events: (Vec<(u64, Inference, [Term; 2])>, usize),
 }
 
 impl Completion {
@@ -68,7 +68,7 @@ struct Completer<'a> {
     comparer: Comparer<'a>,
     result: &'a mut Completion,
     kept_events: usize,
-    rules: Vec<Apart>,
+    rules: Vec<RenamedApart>,
     /// For each rule, its size until it has been overlapped.
     unmarked: Vec<Option<UBig>>,
     equations: Vec<[Term; 2]>,
@@ -79,7 +79,7 @@ struct Completer<'a> {
 }
 
 impl Completer<'_> {
-    fn note(&mut self, event: Event, sides: [Term; 2]) {
+    fn note(&mut self, event: Inference, sides: [Term; 2]) {
         let (events, count) = &mut self.result.events;
         events.extend((events.len() < self.kept_events).then_some((
             self.result.rounds,
@@ -118,11 +118,11 @@ impl Completer<'_> {
         let Some(sides @ [left, right]) =
             [[s, t], [t, s]].into_iter().find(|&pair| self.comparer.is_greater(grammar, pair))
         else {
-            let sides = even(grammar, [s, t]);
+            let sides = with_even_variables(grammar, [s, t]);
             self.postponed.extend((!self.postponed.contains(&sides)).then_some(sides));
             return Ok(());
         };
-        self.note(Event::Oriented, sides);
+        self.note(Inference::Oriented, sides);
         let pattern = Pattern::new(grammar, left);
         let mut matches = Index::of(grammar, pattern);
         let mut again: Vec<_> = self
@@ -131,21 +131,21 @@ impl Completer<'_> {
             .collect();
         for number in (0..self.rules.len()).rev() {
             if matches.any(grammar, self.rules[number].outer[0]) {
-                self.note(Event::Collapsed, self.rules[number].outer);
+                self.note(Inference::Collapsed, self.rules[number].outer);
                 self.unmarked.remove(number);
                 again.push(self.rules.remove(number).outer);
             }
         }
         again.into_iter().for_each(|sides| self.wait(size(grammar, sides), sides));
-        self.rules.push(Apart::new(grammar, &Rule::new(left, right)));
+        self.rules.push(RenamedApart::new(grammar, &Rule::new(left, right)));
         self.unmarked.push(Some(size(grammar, sides)));
         self.normalizer = None;
         for number in 0..self.rules.len() {
             let [left, right] = self.rules[number].outer;
             if matches.any(grammar, right) {
                 let right = self.normal(grammar, right)?;
-                self.note(Event::Composed, [left, right]);
-                self.rules[number] = Apart::new(grammar, &Rule::new(left, right));
+                self.note(Inference::Composed, [left, right]);
+                self.rules[number] = RenamedApart::new(grammar, &Rule::new(left, right));
             }
         }
         grammar.spend(40 * self.rules.len())
@@ -173,7 +173,7 @@ impl Completer<'_> {
             }
             for pair in pairs {
                 if let Some(sides) = self.simplified(grammar, pair.sides)? {
-                    self.note(Event::Deduced, sides);
+                    self.note(Inference::Deduced, sides);
                     self.wait(size(grammar, sides), sides);
                 }
             }
@@ -277,13 +277,15 @@ fn candidates(grammar: &mut Grammar, equations: &[Rule]) -> impl Iterator<Item =
         Order { kind: Kind::Kbo, precedence: precedence.collect(), weights: [(top, 0)].into() }
     });
     let first: Vec<_> = found.into_iter().flatten().chain(weightless).chain(plain).collect();
-    let mut dice = fastrand::Rng::with_seed(0);
+    let mut random = fastrand::Rng::with_seed(0);
     let drawn = [Kind::Lpo, Kind::Kbo].into_iter().cycle().map(move |kind| {
         let (mut precedence, mut weights) = (usual.clone(), BTreeMap::new());
-        precedence.sort_by_cached_key(|_| dice.u32(..));
+        precedence.sort_by_cached_key(|_| random.u32(..));
         if kind == Kind::Kbo {
             weights.extend(
-                usual.iter().map(|&symbol| (symbol, [1, 1, 1, 2, 3, 8][usize::from(dice.u8(..6))])),
+                usual
+                    .iter()
+                    .map(|&symbol| (symbol, [1, 1, 1, 2, 3, 8][usize::from(random.u8(..6))])),
             );
             weights
                 .extend(precedence.first().filter(|&top| arities[top] == 1).map(|&top| (top, 0)));

@@ -11,17 +11,17 @@ use crate::rules::{Rule, is_small};
 use crate::stg::{Grammar, Stop, Symbol, Term};
 
 /// An automaton with more nodes, or a left side that fits a state in more ways, is given up.
-const MOST_NODES: usize = 1500;
+const MOST_TRANSITIONS: usize = 1500;
 
-type Node = (Symbol, Vec<usize>);
-type Bindings = Vec<(Symbol, usize)>;
+type Transition = (Symbol, Vec<usize>);
+type StateBindings = Vec<(Symbol, usize)>;
 
 #[derive(Default)]
 pub struct Descendants {
-    states: Vec<Vec<Node>>,
+    states: Vec<Vec<Transition>>,
     start: usize,
     /// The state that each node has founded, and that which a part of a right side has to share.
-    exact: FxHashMap<Node, usize>,
+    exact: FxHashMap<Transition, usize>,
     shared: FxHashMap<Term, usize>,
     nodes: usize,
 }
@@ -52,7 +52,7 @@ impl Descendants {
                     let new = Vec::from(&set.states[reduct][known..]);
                     let work = new.len() * (1 + set.states[state].len() / 8);
                     new.into_iter().for_each(|node| set.add(state, node));
-                    if set.nodes >= MOST_NODES {
+                    if set.nodes >= MOST_TRANSITIONS {
                         return Err(Stop::Inapplicable);
                     }
                     grammar.spend(work)?;
@@ -62,7 +62,7 @@ impl Descendants {
         Ok(set)
     }
 
-    fn add(&mut self, state: usize, node: Node) {
+    fn add(&mut self, state: usize, node: Transition) {
         if !self.states[state].contains(&node) {
             self.states[state].push(node);
             self.nodes += 1;
@@ -98,7 +98,7 @@ impl Descendants {
         grammar: &mut Grammar,
         pattern: Term,
         state: usize,
-    ) -> Result<Vec<Bindings>, Stop> {
+    ) -> Result<Vec<StateBindings>, Stop> {
         grammar.spend(1 + self.states[state].len() / 16)?;
         let top = grammar.expose(pattern);
         let (head, mut all) = (grammar.head(top), Vec::new());
@@ -109,13 +109,13 @@ impl Descendants {
             let mut ways = vec![Vec::new()];
             for (place, &argument) in arguments.iter().enumerate() {
                 let own = self.fits(grammar, grammar.arguments(top)[place], argument)?;
-                if ways.len() * own.len() >= MOST_NODES {
+                if ways.len() * own.len() >= MOST_TRANSITIONS {
                     return Err(Stop::Inapplicable);
                 }
                 grammar.spend(2 * ways.len() * own.len())?;
                 ways = ways
                     .iter()
-                    .flat_map(|way: &Bindings| {
+                    .flat_map(|way: &StateBindings| {
                         own.iter().map(move |more| [&way[..], more].concat())
                     })
                     .collect();
@@ -141,7 +141,7 @@ impl Descendants {
                     stack.extend(parts.iter().filter(|&&part| seen.insert(part)));
                     needs.push((pair, parts));
                 }
-                if needs.len() > 20 * MOST_NODES {
+                if needs.len() > 20 * MOST_TRANSITIONS {
                     return Ok(false);
                 }
                 grammar.spend(1 + other.states[theirs].len())?;

@@ -88,7 +88,7 @@ pub fn labels(
         };
         pairs.iter().zip(&valleys).filter(is_fault).count()
     };
-    let (mut labels, mut dice) = (vec![0; reducts.rules.len()], fastrand::Rng::with_seed(0));
+    let (mut labels, mut random) = (vec![0; reducts.rules.len()], fastrand::Rng::with_seed(0));
     let mut fewest = faults(&labels);
     for _ in 0..CHANGES {
         if fewest == 0 {
@@ -96,9 +96,9 @@ pub fn labels(
         }
         grammar.spend(work)?;
         let mut changed = labels.clone();
-        changed[dice.u32(..labels.len() as u32) as usize] = dice.u32(..5) as usize;
+        changed[random.u32(..labels.len() as u32) as usize] = random.u32(..5) as usize;
         let count = faults(&changed);
-        if count <= fewest || dice.u8(..16) == 0 {
+        if count <= fewest || random.u8(..16) == 0 {
             (labels, fewest) = (changed, count);
         }
     }

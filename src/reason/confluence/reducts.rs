@@ -41,13 +41,13 @@ impl Terms {
 }
 
 /// Steps from one term: the number of the rule, and the result.
-type Steps = Rc<[(usize, Term)]>;
+type StepsFromTerm = Rc<[(usize, Term)]>;
 
 /// Unconditional rules, and the steps that have been found by them.
 pub struct Reducts {
     pub rules: Rc<RuleSet>,
     pub rewriter: Rewriter,
-    steps: FxHashMap<Term, Steps>,
+    steps: FxHashMap<Term, StepsFromTerm>,
 }
 
 impl Reducts {
@@ -57,13 +57,13 @@ impl Reducts {
     }
 
     /// The first steps from a term, each with its rule. There are none just if the term is normal.
-    pub fn steps(&mut self, grammar: &mut Grammar, term: Term) -> Result<Steps, Stop> {
+    pub fn steps(&mut self, grammar: &mut Grammar, term: Term) -> Result<StepsFromTerm, Stop> {
         if let Some(steps) = self.steps.get(&term) {
             return Ok(steps.clone());
         }
         let redexes = self.rewriter.first_redexes(grammar, term, MOST_STEPS)?;
         let steps = redexes.iter().map(|redex| (redex.number, self.rewriter.step(grammar, redex)));
-        let steps: Steps = steps.collect();
+        let steps: StepsFromTerm = steps.collect();
         self.steps.insert(term, steps.clone());
         Ok(steps)
     }

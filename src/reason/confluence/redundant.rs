@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::reducts::Reducts;
 use super::refute::REDUCTS;
 use crate::reason::critical::CriticalPair;
-use crate::rules::unify::even;
+use crate::rules::unify::with_even_variables;
 use crate::rules::{Rule, RuleSet};
 use crate::stg::{Grammar, Stop, Term};
 
@@ -58,7 +58,7 @@ pub fn derivable(
         }
         let Ok(far) = reducts.far(grammar, from, REDUCTS) else { break };
         if far.holds(grammar, to) {
-            let sides = even(grammar, [from, to]);
+            let sides = with_even_variables(grammar, [from, to]);
             if !found.contains(&sides) {
                 found.push(sides);
             }

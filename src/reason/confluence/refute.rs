@@ -9,7 +9,7 @@ use super::reducts::Reducts;
 use crate::reason::critical::CriticalPair;
 use crate::reason::narrow::Narrower;
 use crate::rules::unify::apply;
-use crate::rules::{Apart, RuleSet};
+use crate::rules::{RenamedApart, RuleSet};
 use crate::stg::{Grammar, Marks, Stop, Term};
 
 /// The number of reducts of a peak that are looked at.
@@ -150,7 +150,7 @@ pub fn refute(
             return Ok(Some(Counterexample { peak, sides, separation }));
         }
     }
-    let apart = Apart::all(grammar, rules);
+    let apart = RenamedApart::all(grammar, rules);
     let mut peaks = Vec::from_iter(pairs.iter().map(|pair| pair.peak));
     // A step inside a repeated variable can undo a redex, so that is a peak too.
     for left in apart.iter().map(|rule| rule.outer[0]) {

@@ -2,13 +2,13 @@
 
 use dashu_int::UBig;
 
-use super::{Comparer, Decrease, census};
+use super::{Comparer, Decrease, symbol_counts};
 use crate::stg::clash::{differing, without_common_context};
 use crate::stg::{Grammar, Term};
 
 impl Comparer<'_> {
     pub(super) fn kbo(&mut self, grammar: &mut Grammar, pair: [Term; 2]) -> Option<Decrease> {
-        let counts = pair.map(|term| census(grammar, term));
+        let counts = pair.map(|term| symbol_counts(grammar, term));
         let mut variables = counts[1].iter().filter(|count| count.0.is_variable());
         variables.all(|(variable, count)| counts[0].get(variable) >= Some(count)).then_some(())?;
         let weights = counts.map(|counts| {

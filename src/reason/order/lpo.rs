@@ -7,7 +7,7 @@
 use dashu_int::UBig;
 use rustc_hash::FxHashSet;
 
-use super::{Comparer, Decrease, census};
+use super::{Comparer, Decrease, symbol_counts};
 use crate::stg::clash::{common_letters, differing, leading_word, without_common_context};
 use crate::stg::{Context, Grammar, Id, Marks, Symbol, Term};
 
@@ -115,7 +115,7 @@ impl Comparer<'_> {
             grammar.prefix(word, &length)
         });
         loop {
-            let counts = words.map(|word| census(grammar, word.0));
+            let counts = words.map(|word| symbol_counts(grammar, word.0));
             let top = *counts
                 .iter()
                 .flat_map(|counts| counts.keys())

@@ -102,7 +102,7 @@ impl Comparer<'_> {
 }
 
 /// How often each symbol, or variable, occurs.
-pub(super) fn census(grammar: &mut Grammar, root: impl Into<Id>) -> BTreeMap<Symbol, UBig> {
+pub(super) fn symbol_counts(grammar: &mut Grammar, root: impl Into<Id>) -> BTreeMap<Symbol, UBig> {
     let root = root.into();
     let (mut uses, mut counts) = (FxHashMap::from_iter([(root, UBig::ONE)]), BTreeMap::new());
     for id in grammar.postorder(&[root], |_, _| false).into_iter().rev() {

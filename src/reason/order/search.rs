@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use dashu_int::IBig;
 use rustc_hash::FxHashMap;
 
-use super::{Kind, Order, census, symbols};
+use super::{Kind, Order, symbol_counts, symbols};
 use crate::stg::{Grammar, Stop, Symbol, Term};
 
 /// The changes of weights that are tried, for each symbol that may weigh nothing.
@@ -111,7 +111,7 @@ fn find_kbo(
 ) -> Result<Option<Order>, Stop> {
     let surplus = |&pair: &[Term; 2]| {
         let ([left, right], mut surplus) =
-            (pair.map(|term| census(grammar, term)), BTreeMap::<_, IBig>::new());
+            (pair.map(|term| symbol_counts(grammar, term)), BTreeMap::<_, IBig>::new());
         left.into_iter().for_each(|(symbol, count)| *surplus.entry(symbol).or_default() += count);
         right.into_iter().for_each(|(symbol, count)| *surplus.entry(symbol).or_default() -= count);
         surplus
@@ -139,7 +139,7 @@ fn find_kbo(
                     .map(move |&other| vec![[top, other]])
             })
             .collect();
-        let mut dice = fastrand::Rng::with_seed(0);
+        let mut random = fastrand::Rng::with_seed(0);
         for _ in 0..CHANGES {
             grammar.spend(4 * pairs.len())?;
             let margin = |order: &Order, pair: usize| {
@@ -158,7 +158,7 @@ fn find_kbo(
             let gains = surpluses[pair].iter().filter(|&(&symbol, count)| {
                 symbol.is_function() && Some(symbol) != weightless && *count > IBig::ZERO
             });
-            let Some((&symbol, count)) = dice.choice(gains.collect::<Vec<_>>()) else { break };
+            let Some((&symbol, count)) = random.choice(gains.collect::<Vec<_>>()) else { break };
             let raised = (-margin(&order, pair) + count - 1u8) / count;
             let Ok(weight) = u64::try_from(raised.max(IBig::ONE) + order.weight(symbol)) else {
                 break;

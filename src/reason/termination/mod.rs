@@ -5,7 +5,7 @@ use dashu_int::UBig;
 use crate::reason::narrow::{Chain, Narrower};
 use crate::reason::order::{self, Decrease, Kind, Order};
 use crate::rules::unify::{apply, may_unify, unify};
-use crate::rules::{Apart, Relation, Rule, is_small, subterms};
+use crate::rules::{Relation, RenamedApart, Rule, is_small, subterms};
 use crate::stg::{Grammar, Position, SECOND, Stop, Term, Ticks};
 use crate::submatch::{Index, Pattern, Strategy};
 
@@ -103,8 +103,9 @@ pub(super) fn replay(
 fn find_loop(grammar: &mut Grammar, rules: &[Rule]) -> Result<Option<Termination>, Stop> {
     let numbers: Vec<_> =
         (0..rules.len()).filter(|&rule| rules[rule].conditions.is_empty()).collect();
-    let mut chains =
-        Narrower::new(numbers.iter().map(|&rule| Apart::new(grammar, &rules[rule])).collect());
+    let mut chains = Narrower::new(
+        numbers.iter().map(|&rule| RenamedApart::new(grammar, &rules[rule])).collect(),
+    );
     while let Some(Chain { sides, mut steps }) = chains.next(grammar)? {
         steps.iter_mut().for_each(|step| step.0 = numbers[step.0]);
         if let Some(([term, end], index)) = looping(grammar, sides)

@@ -4,7 +4,7 @@ use crate::rules::{Condition, Flaw, Relation, Rule};
 use crate::session::expression::check_general_case;
 use crate::session::hints::undeclared_variables;
 use crate::session::outcome::{Note, Outcome};
-use crate::session::state::{LeftOut, Meaning, Names, Value};
+use crate::session::state::{LeftOut, Meaning, Names, TermOrContext};
 use crate::session::transaction::Transaction;
 use crate::stg::{Id, Signature, Symbol};
 use crate::syntax::{Error, Expression, MemberIndex, Name, Part, RuleText, Span};
@@ -190,6 +190,8 @@ pub fn add_system(
     let outcome =
         Outcome::Imported { rules: rules.len(), skipped: left_out.skipped, terms: values.len() };
     rules.into_iter().for_each(|rule| _ = add_rule(transaction, rule));
-    values.iter().for_each(|(name, id)| bind(transaction, name, Meaning::Value(Value::from(*id))));
+    values
+        .iter()
+        .for_each(|(name, id)| bind(transaction, name, Meaning::Value(TermOrContext::from(*id))));
     outcome
 }

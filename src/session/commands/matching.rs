@@ -11,7 +11,7 @@ use crate::session::state::{Answer, Last, State};
 use crate::session::transaction::Transaction;
 use crate::step::Match;
 use crate::stg::{Grammar, Id, Position, Term};
-use crate::submatch::{Class, Cursor, Family, Index, Pattern};
+use crate::submatch::{Class, Cursor, Index, MatchFamily, Pattern};
 use crate::syntax::{Error, Expression, Name, Spanned};
 
 const DEFAULT_LIMIT: usize = 10;
@@ -43,7 +43,7 @@ pub fn list(
     term: Term,
     limit: usize,
     grouped: bool,
-) -> Vec<(Match, Option<Family>)> {
+) -> Vec<(Match, Option<MatchFamily>)> {
     let (mut cursor, mut listed) = (Cursor::new(term), Vec::new());
     while listed.len() < limit
         && let Some(place) = cursor.next(grammar, index)

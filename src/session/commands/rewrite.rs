@@ -8,7 +8,7 @@ use crate::normalize::Normalized;
 use crate::rules::Selection;
 use crate::session::expression::index_at;
 use crate::session::journal::{Journal, ShapeUse};
-use crate::session::outcome::{End, Note, Outcome, Steps};
+use crate::session::outcome::{End, Note, Outcome, RunReport};
 use crate::session::results::stored_or;
 use crate::session::state::{History, Last, Origin};
 use crate::session::transaction::Transaction;
@@ -209,7 +209,7 @@ fn finish_run(
             transaction.notes.push(Note::Remark(format!("this is also the term of state {first}")));
         }
     }
-    Ok(Outcome::Stepped(Steps { from, kind, count, redexes, taken, end, period }))
+    Ok(Outcome::Stepped(RunReport { from, kind, count, redexes, taken, end, period }))
 }
 
 /// The number of steps since the last term of a run was met in it before. The run itself may notice

@@ -5,7 +5,7 @@ use dashu_int::ops::BitTest;
 use smallvec::SmallVec;
 
 use super::Evaluator;
-use crate::session::state::{Meaning, Openness, Value};
+use crate::session::state::{Meaning, Openness, TermOrContext};
 use crate::stg::{Context, Id, Symbol, Term};
 use crate::syntax::{Error, ITERATION_BITS, Span, is_decimal};
 
@@ -28,14 +28,14 @@ enum Nesting {
 
 /// A value that has been read, and the bytes that it came from.
 #[derive(Clone, Copy)]
-pub(super) struct Piece {
-    pub value: Value,
+pub(super) struct ReadValue {
+    pub value: TermOrContext,
     nesting: Nesting,
     pub bytes: (u32, u32),
 }
 
-impl Piece {
-    pub fn new(value: impl Into<Value>, span: &Span) -> Self {
+impl ReadValue {
+    pub fn new(value: impl Into<TermOrContext>, span: &Span) -> Self {
         Self {
             value: value.into(),
             nesting: Nesting::Plain(0),
@@ -68,7 +68,7 @@ impl Evaluator<'_> {
     }
 
     /// The value that a piece stands for.
-    pub(super) fn whole(&mut self, piece: Piece) -> Value {
+    pub(super) fn whole(&mut self, piece: ReadValue) -> TermOrContext {
         let Nesting::Spine(number) = piece.nesting else { return piece.value };
         let mut letters = std::mem::take(&mut self.spines[number as usize]);
         letters.reverse();
@@ -95,30 +95,37 @@ impl Evaluator<'_> {
         &mut self,
         name: &str,
         span: &Span,
-    ) -> Result<Option<Value>, Error> {
+    ) -> Result<Option<TermOrContext>, Error> {
         Ok(match self.names.meaning(name) {
             Some(Meaning::Value(value)) if self.grammar.is_context(value.id) => Some(value),
             Some(_) if self.arity(name) != Some(1) => None,
             _ => {
                 let symbol = self.symbol(name, 1, span)?;
                 let openness = if is_decimal(name) { Openness::Hole } else { Openness::Symbols };
-                Some(Value {
+                Some(TermOrContext {
                     openness,
-                    ..self.application(symbol, &[Piece::new(Id::HOLE, span)])?.value
+                    ..self.application(symbol, &[ReadValue::new(Id::HOLE, span)])?.value
                 })
             }
         })
     }
 
     /// The contexts of `chain`, one inside the other, around `inner`.
-    pub(super) fn compose(&mut self, chain: &[Value], inner: Value) -> Value {
+    pub(super) fn compose(
+        &mut self,
+        chain: &[TermOrContext],
+        inner: TermOrContext,
+    ) -> TermOrContext {
         let openness = chain.iter().fold(inner.openness, |most, upper| most.max(upper.openness));
         let mut chain: Vec<_> = chain.iter().map(|upper| Context(upper.id)).collect();
         if chain.len() > SHORT_CHAIN {
             chain = vec![self.grammar.compose_all(chain)];
         }
         let id = chain.into_iter().rfold(inner.id, |inner, upper| self.grammar.apply(upper, inner));
-        Value { id, openness: if self.grammar.is_context(id) { openness } else { Openness::Hole } }
+        TermOrContext {
+            id,
+            openness: if self.grammar.is_context(id) { openness } else { Openness::Hole },
+        }
     }
 
     /// What a name or a value means with these arguments. A name that cannot take them gives way
@@ -128,18 +135,18 @@ impl Evaluator<'_> {
         meaning: Option<Meaning>,
         name: Option<&str>,
         span: &Span,
-        arguments: &[Piece],
-    ) -> Result<Piece, Error> {
+        arguments: &[ReadValue],
+    ) -> Result<ReadValue, Error> {
         let fault = match (meaning, arguments) {
             (None, _) => "",
             (Some(Meaning::Variable(symbol)), []) => {
-                return Ok(Piece::new(self.grammar.constant(symbol), span));
+                return Ok(ReadValue::new(self.grammar.constant(symbol), span));
             }
-            (Some(Meaning::Value(value)), []) => return Ok(Piece::new(value, span)),
+            (Some(Meaning::Value(value)), []) => return Ok(ReadValue::new(value, span)),
             (Some(Meaning::Value(outer)), &[inner]) if self.grammar.is_context(outer.id) => {
                 let inner = self.whole(inner);
-                return Ok(Piece::new(
-                    Value { id: self.grammar.apply(Context(outer.id), inner.id), ..inner },
+                return Ok(ReadValue::new(
+                    TermOrContext { id: self.grammar.apply(Context(outer.id), inner.id), ..inner },
                     span,
                 ));
             }
@@ -163,9 +170,9 @@ impl Evaluator<'_> {
     pub(super) fn application(
         &mut self,
         symbol: Symbol,
-        arguments: &[Piece],
-    ) -> Result<Piece, Error> {
-        let mut pieces = SmallVec::<[Piece; 4]>::from_slice(arguments);
+        arguments: &[ReadValue],
+    ) -> Result<ReadValue, Error> {
+        let mut pieces = SmallVec::<[ReadValue; 4]>::from_slice(arguments);
         for piece in &mut pieces {
             if piece.value.openness == Openness::Word
                 && self.grammar.is_context(piece.value.id)
@@ -176,7 +183,7 @@ impl Evaluator<'_> {
             }
         }
         let open = self.close_all_but_one(&mut pieces)?;
-        let is_deep = |piece: &Piece| !matches!(piece.nesting, Nesting::Plain(..DEEPEST_PLAIN));
+        let is_deep = |piece: &ReadValue| !matches!(piece.nesting, Nesting::Plain(..DEEPEST_PLAIN));
         let deep = pieces.iter().position(is_deep).filter(|_| open.is_none() && self.compresses);
         let (mut terms, mut levels) = (SmallVec::<[Term; 4]>::new(), 0);
         for (place, &piece) in pieces.iter().enumerate() {
@@ -191,7 +198,7 @@ impl Evaluator<'_> {
         }
         let node = self.grammar.node(symbol, &terms).0;
         let Some(mut inner) = open.or(deep).map(|place| pieces[place]) else {
-            return Ok(Piece {
+            return Ok(ReadValue {
                 value: node.into(),
                 nesting: Nesting::Plain(levels),
                 bytes: (0, 0),
@@ -211,7 +218,7 @@ impl Evaluator<'_> {
     }
 
     /// Gives the place of the argument that keeps its hole.
-    fn close_all_but_one(&mut self, pieces: &mut [Piece]) -> Result<Option<usize>, Error> {
+    fn close_all_but_one(&mut self, pieces: &mut [ReadValue]) -> Result<Option<usize>, Error> {
         let mut open =
             (0..pieces.len()).filter(|&place| self.grammar.is_context(pieces[place].value.id));
         if let (first, None) = (open.next(), open.next()) {

@@ -4,7 +4,7 @@ use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
 use super::Evaluator;
-use crate::session::state::{Names, Value};
+use crate::session::state::{Names, TermOrContext};
 use crate::stg::{Context, Grammar, Handle, grow_stack};
 use crate::syntax::{Error, Expression, Name, Span, Token, short_number, unquote};
 
@@ -13,7 +13,7 @@ const DEEPEST: usize = 1 << 17;
 
 #[derive(Default)]
 pub(in crate::session) struct Members {
-    built: FxHashMap<(String, UBig), Value>,
+    built: FxHashMap<(String, UBig), TermOrContext>,
     /// The indices that are being built, by family, outermost first.
     building: FxHashMap<String, Vec<UBig>>,
     /// The version of the names, and the number of collections, that the built members belong to.
@@ -71,7 +71,7 @@ impl Evaluator<'_> {
         name: &str,
         index: Option<UBig>,
         span: &Span,
-    ) -> Result<Value, Error> {
+    ) -> Result<TermOrContext, Error> {
         let fail = |message: String| Err(Error::at(span, message));
         let Some(family) = self.names.families().get(name) else {
             return fail(format!(

@@ -4,9 +4,9 @@ use dashu_int::UBig;
 use dashu_int::ops::BitTest;
 
 use super::Evaluator;
-use super::apply::Piece;
+use super::apply::ReadValue;
 use crate::session::Notation;
-use crate::session::state::{Openness, Value};
+use crate::session::state::{Openness, TermOrContext};
 use crate::stg::{Context, Symbol, Term};
 use crate::syntax::{Error, ITERATION_BITS, Span};
 
@@ -38,14 +38,14 @@ impl Evaluator<'_> {
         Ok(self.grammar.plug(power, zero))
     }
 
-    pub(super) fn list(&mut self, elements: &[Piece], span: &Span) -> Result<Piece, Error> {
+    pub(super) fn list(&mut self, elements: &[ReadValue], span: &Span) -> Result<ReadValue, Error> {
         let missing = || Error::at(span, "lists need their symbols; first say `lists cons nil`");
         let [cons, nil] = self.names.notation().lists.ok_or_else(missing)?;
-        let end = Piece::new(self.grammar.constant(nil), span);
+        let end = ReadValue::new(self.grammar.constant(nil), span);
         elements.iter().try_rfold(end, |rest, &element| self.application(cons, &[element, rest]))
     }
 
-    pub(super) fn word(&mut self, names: &[String], span: &Span) -> Result<Value, Error> {
+    pub(super) fn word(&mut self, names: &[String], span: &Span) -> Result<TermOrContext, Error> {
         let letters = names.iter().map(|name| {
             let symbol = self
                 .signature
@@ -54,7 +54,7 @@ impl Evaluator<'_> {
             Ok(Context(self.grammar.node(symbol, &[Term::HOLE]).0))
         });
         let letters = letters.collect::<Result<_, Error>>()?;
-        Ok(Value { id: self.grammar.compose_all(letters).0, openness: Openness::Word })
+        Ok(TermOrContext { id: self.grammar.compose_all(letters).0, openness: Openness::Word })
     }
 
     pub(super) fn word_end(&mut self, span: &Span) -> Result<Term, Error> {

@@ -10,7 +10,7 @@ use dashu_int::UBig;
 pub(super) use self::family::{Members, check_general_case};
 use self::stacks::Stacks;
 use super::journal::{Journal, SaveFormat};
-use super::state::{History, Names, Openness, State, Value};
+use super::state::{History, Names, Openness, State, TermOrContext};
 use crate::stg::{Context, Grammar, Id, Position, Signature, Symbol, Term};
 use crate::syntax::{Advice, Cause, Error, Expression, Span, Spanned, Token, is_decimal};
 
@@ -82,7 +82,7 @@ pub(super) fn index_at(
 
 impl Evaluator<'_> {
     /// A term or a context.
-    pub fn value(&mut self, text: &Expression) -> Result<Value, Error> {
+    pub fn value(&mut self, text: &Expression) -> Result<TermOrContext, Error> {
         self.value_at(text, None).map_err(|error| self.advise(text, error))
     }
 
@@ -91,7 +91,7 @@ impl Evaluator<'_> {
         &mut self,
         text: &Expression,
         index: Option<(&str, &UBig)>,
-    ) -> Result<Value, Error> {
+    ) -> Result<TermOrContext, Error> {
         let names = self.names;
         let numbers = |name: &str| {
             index
@@ -169,7 +169,7 @@ impl Evaluator<'_> {
         self.grammar.constant(self.signature.wildcard(self.wildcards - 1))
     }
 
-    fn as_term(&mut self, value: Value, span: &Span) -> Result<Term, Error> {
+    fn as_term(&mut self, value: TermOrContext, span: &Span) -> Result<Term, Error> {
         self.closed(value, span)?.ok_or_else(|| {
             Error::at(span, "this is a context, but a term is needed: fill its hole")
         })
@@ -178,7 +178,7 @@ impl Evaluator<'_> {
     /// A value where a term is needed: a context gets a wildcard in a pattern, and a word its end.
     fn closed(
         &mut self,
-        Value { id, openness }: Value,
+        TermOrContext { id, openness }: TermOrContext,
         span: &Span,
     ) -> Result<Option<Term>, Error> {
         if !self.grammar.is_context(id) {

@@ -2,22 +2,22 @@
 
 use dashu_int::UBig;
 
-use super::apply::Piece;
+use super::apply::ReadValue;
 use super::{Evaluator, index_in};
-use crate::session::state::{Meaning, Value};
+use crate::session::state::{Meaning, TermOrContext};
 use crate::stg::{Context, Id, Symbol};
 use crate::syntax::{Error, Expression, Fixity, Span, Spanned, Token, is_decimal, quote, unquote};
 
 /// What has just been read. What a name means depends on what follows it.
 #[derive(Clone, Copy)]
-struct Operand {
-    piece: Piece,
+struct LastRead {
+    piece: ReadValue,
     is_name: bool,
 }
 
 /// An open bracket. The numbers say where its parts start on their stacks.
-struct Frame {
-    callee: Option<Operand>,
+struct OpenBracket {
+    callee: Option<LastRead>,
     start: u32,
     arguments: u32,
     chain: u32,
@@ -28,12 +28,12 @@ pub(super) struct Stacks<'a, 'b> {
     evaluator: &'a mut Evaluator<'b>,
     text: &'a Expression,
     numbers: &'a dyn Fn(&str) -> Option<UBig>,
-    frames: Vec<Frame>,
+    brackets: Vec<OpenBracket>,
     /// Arguments, and the left operands of `operators`.
-    arguments: Vec<Piece>,
-    chain: Vec<Value>,
+    arguments: Vec<ReadValue>,
+    chain: Vec<TermOrContext>,
     operators: Vec<(Symbol, Fixity)>,
-    operand: Option<Operand>,
+    operand: Option<LastRead>,
     /// The exponent of the operand. It is applied once that is known to be a context or a numeral.
     exponent: Option<Spanned<UBig>>,
 }
@@ -44,12 +44,12 @@ impl<'a, 'b> Stacks<'a, 'b> {
         text: &'a Expression,
         numbers: &'a dyn Fn(&str) -> Option<UBig>,
     ) -> Self {
-        let (frames, arguments, chain, operators) = Default::default();
+        let (brackets, arguments, chain, operators) = Default::default();
         Self {
             evaluator,
             text,
             numbers,
-            frames,
+            brackets,
             arguments,
             chain,
             operators,
@@ -61,17 +61,18 @@ impl<'a, 'b> Stacks<'a, 'b> {
     pub fn take(&mut self, Spanned { value: token, span }: Spanned<Token>) -> Result<(), Error> {
         let piece = match token {
             Token::Name => {
-                self.operand = Some(Operand { piece: Piece::new(Id::HOLE, &span), is_name: true });
+                self.operand =
+                    Some(LastRead { piece: ReadValue::new(Id::HOLE, &span), is_name: true });
                 return Ok(());
             }
-            Token::Hole => Piece::new(Id::HOLE, &span),
-            Token::State(state) => Piece::new(self.evaluator.state(state, &span)?, &span),
-            Token::Word(letters) => Piece::new(self.evaluator.word(&letters, &span)?, &span),
+            Token::Hole => ReadValue::new(Id::HOLE, &span),
+            Token::State(state) => ReadValue::new(self.evaluator.state(state, &span)?, &span),
+            Token::Word(letters) => ReadValue::new(self.evaluator.word(&letters, &span)?, &span),
             Token::EmptyList => self.evaluator.list(&[], &span)?,
             Token::Index(index) => {
                 let name = self.last().piece.span();
                 let whole = name.start..span.end;
-                Piece::new(
+                ReadValue::new(
                     self.evaluator.member(&unquote(self.text.at(&name)), index, &whole)?,
                     &whole,
                 )
@@ -92,7 +93,7 @@ impl<'a, 'b> Stacks<'a, 'b> {
                 let [arguments, chain, operators] =
                     [self.arguments.len(), self.chain.len(), self.operators.len()]
                         .map(|length| length as u32);
-                self.frames.push(Frame { callee, start, arguments, chain, operators });
+                self.brackets.push(OpenBracket { callee, start, arguments, chain, operators });
                 return Ok(());
             }
             Token::Compose => {
@@ -115,27 +116,27 @@ impl<'a, 'b> Stacks<'a, 'b> {
                 let value = self.evaluator.whole(piece);
                 let term = self.evaluator.as_term(value, &piece.span())?;
                 let index = index_in(self.evaluator.grammar, term, &position, &span)?;
-                Piece::new(
+                ReadValue::new(
                     self.evaluator.grammar.subterm(term, &index),
                     &(piece.span().start..span.end),
                 )
             }
         };
-        self.operand = Some(Operand { piece, is_name: false });
+        self.operand = Some(LastRead { piece, is_name: false });
         Ok(())
     }
 
-    pub fn finish(mut self) -> Result<Value, Error> {
+    pub fn finish(mut self) -> Result<TermOrContext, Error> {
         self.end_operand(None).map(|piece| self.evaluator.whole(piece))
     }
 
-    fn last(&mut self) -> Operand {
+    fn last(&mut self) -> LastRead {
         self.operand.take().expect("this token follows a term")
     }
 
     /// The operand as a context, with its exponent applied.
-    fn context(&mut self, role: &str) -> Result<Piece, Error> {
-        let (Operand { piece, is_name }, exponent) = (self.last(), self.exponent.take());
+    fn context(&mut self, role: &str) -> Result<ReadValue, Error> {
+        let (LastRead { piece, is_name }, exponent) = (self.last(), self.exponent.take());
         let mut span = piece.span();
         let value = match is_name {
             true => self.evaluator.named_context(&unquote(self.text.at(&span)), &span)?,
@@ -149,19 +150,19 @@ impl<'a, 'b> Stacks<'a, 'b> {
             value.id = self.evaluator.power(Context(value.id), &exponent.value, &exponent.span)?.0;
             span.end = exponent.span.end;
         }
-        Ok(Piece::new(value, &span))
+        Ok(ReadValue::new(value, &span))
     }
 
     /// The operand as what arguments follow.
-    fn callee(&mut self) -> Result<Operand, Error> {
+    fn callee(&mut self) -> Result<LastRead, Error> {
         match self.exponent {
-            Some(_) => Ok(Operand { piece: self.context("")?, is_name: false }),
+            Some(_) => Ok(LastRead { piece: self.context("")?, is_name: false }),
             None => Ok(self.last()),
         }
     }
 
     /// The operand as a numeral, if it is one.
-    fn numeral(&mut self) -> Result<Option<Piece>, Error> {
+    fn numeral(&mut self) -> Result<Option<ReadValue>, Error> {
         let (names, name) = (self.evaluator.names, self.operand.filter(|operand| operand.is_name));
         let Some((symbols, mut span)) =
             names.notation().numerals.zip(name.map(|name| name.piece.span()))
@@ -177,7 +178,7 @@ impl<'a, 'b> Stacks<'a, 'b> {
         let Some(base) = base.filter(|_| names.meaning(name).is_none()) else { return Ok(None) };
         let exponent = self.exponent.take().inspect(|exponent| span.end = exponent.span.end);
         self.operand = None;
-        Ok(Some(Piece::new(
+        Ok(Some(ReadValue::new(
             self.evaluator.numeral(
                 symbols,
                 &base,
@@ -189,7 +190,7 @@ impl<'a, 'b> Stacks<'a, 'b> {
     }
 
     /// The operand as what no arguments follow.
-    fn value(&mut self) -> Result<Piece, Error> {
+    fn value(&mut self) -> Result<ReadValue, Error> {
         if let Some(numeral) = self.numeral()? {
             return Ok(numeral);
         }
@@ -202,7 +203,11 @@ impl<'a, 'b> Stacks<'a, 'b> {
     }
 
     /// Applies a callee to the arguments from `first` on.
-    fn call(&mut self, Operand { piece, is_name }: Operand, first: usize) -> Result<Piece, Error> {
+    fn call(
+        &mut self,
+        LastRead { piece, is_name }: LastRead,
+        first: usize,
+    ) -> Result<ReadValue, Error> {
         let (span, arguments) = (piece.span(), &self.arguments[first..]);
         let name = is_name.then(|| unquote(self.text.at(&span)));
         let meaning = match &name {
@@ -213,11 +218,11 @@ impl<'a, 'b> Stacks<'a, 'b> {
     }
 
     /// Ends the operand and its chain, and applies the operators that go before the `next` one.
-    fn end_operand(&mut self, next: Option<(Fixity, &Span)>) -> Result<Piece, Error> {
+    fn end_operand(&mut self, next: Option<(Fixity, &Span)>) -> Result<ReadValue, Error> {
         let (chain, operators) = self
-            .frames
+            .brackets
             .last()
-            .map_or((0, 0), |frame| (frame.chain as usize, frame.operators as usize));
+            .map_or((0, 0), |bracket| (bracket.chain as usize, bracket.operators as usize));
         let mut right = if self.chain.len() == chain {
             self.value()?
         } else {
@@ -229,7 +234,10 @@ impl<'a, 'b> Stacks<'a, 'b> {
                 None => self.value()?,
             };
             let value = self.evaluator.whole(inner);
-            Piece::new(self.evaluator.compose(&self.chain.split_off(chain), value), &inner.span())
+            ReadValue::new(
+                self.evaluator.compose(&self.chain.split_off(chain), value),
+                &inner.span(),
+            )
         };
         while let Some(&(symbol, fixity)) = self.operators[operators..].last() {
             match next.map(|(next, span)| (fixity.goes_before(next), span)) {
@@ -268,10 +276,11 @@ impl<'a, 'b> Stacks<'a, 'b> {
         Ok(())
     }
 
-    fn close(&mut self, is_list: bool, end: usize) -> Result<Piece, Error> {
+    fn close(&mut self, is_list: bool, end: usize) -> Result<ReadValue, Error> {
         let last = self.end_operand(None)?;
         self.arguments.push(last);
-        let Frame { callee, start, arguments, .. } = self.frames.pop().expect("brackets pair");
+        let OpenBracket { callee, start, arguments, .. } =
+            self.brackets.pop().expect("brackets pair");
         let (span, first) = (start as usize..end, arguments as usize);
         let piece = match (callee, &self.arguments[first..]) {
             (_, elements) if is_list => self.evaluator.list(elements, &span)?,

@@ -37,12 +37,12 @@ const LONGEST_SCRIPT: usize = 200 << 20;
 
 /// How far a script has been written or read: its digest, and the productions that it has numbered.
 #[derive(Clone, Default)]
-struct Chain {
+struct ScriptProgress {
     digest: Sha256,
     numbering: Handle<Numbering>,
 }
 
-impl Chain {
+impl ScriptProgress {
     /// Comments, indentation and line ends do not count.
     fn absorb(digest: &mut Sha256, text: &str) {
         for line in
@@ -77,12 +77,12 @@ pub struct Journal {
     entries: Vec<Arc<str>>,
     /// The results that are not yet written, each with the number of its entry.
     unwritten: Vec<(usize, Handle<Record>)>,
-    writing: Chain,
+    writing: ScriptProgress,
     /// The entries that `writing` has passed, and their bytes.
     written: (usize, usize),
     /// Whether a result was too long to be written. No later one can then be trusted.
     pub is_overfull: bool,
-    reading: Chain,
+    reading: ScriptProgress,
     /// The symbols, and the letters, that queries have introduced. A saved session declares those
     /// of its own queries, so while one is being read these come from queries that were added to it.
     from_queries: FxHashSet<Symbol>,
@@ -96,7 +96,7 @@ impl Journal {
     }
 
     pub(in crate::session) fn record(&mut self, text: &str, result: Option<Handle<Record>>) {
-        Chain::absorb(&mut self.reading.digest, text);
+        ScriptProgress::absorb(&mut self.reading.digest, text);
         self.unwritten.extend(result.map(|result| (self.entries.len(), result)));
         self.entries.push(text.into());
     }
@@ -114,7 +114,7 @@ impl Journal {
     /// earlier `find N` has made `N` a symbol, the term is that constant.
     pub(super) fn note_reliance_on(&mut self, symbol: Symbol) {
         if self.from_queries.contains(&symbol) {
-            Chain::absorb(&mut self.reading.digest, "edited");
+            ScriptProgress::absorb(&mut self.reading.digest, "edited");
         }
     }
 
@@ -130,7 +130,7 @@ impl Journal {
         for (number, record) in std::mem::take(&mut self.unwritten) {
             let (passed, bytes) = &mut self.written;
             for entry in &self.entries[*passed..number] {
-                Chain::absorb(&mut self.writing.digest, entry);
+                ScriptProgress::absorb(&mut self.writing.digest, entry);
                 *bytes += entry.len();
             }
             let room = LONGEST_SCRIPT.saturating_sub(*bytes);
@@ -144,7 +144,7 @@ impl Journal {
             let command = self.entries[number].clone();
             let (digest, seal) = self.writing.seal(&result, &command);
             self.writing.digest = digest;
-            Chain::absorb(&mut self.writing.digest, &command);
+            ScriptProgress::absorb(&mut self.writing.digest, &command);
             let lines = result.lines().flat_map(|line| [STORED, " ", line, "\n"]);
             let entry: String = lines.chain([STORED, " seal ", &seal, "\n", &command]).collect();
             self.written = (number + 1, *bytes + entry.len());

@@ -12,12 +12,12 @@ const BLOCK_BYTES: usize = 1 << 16;
 
 /// A `system` block in the making. It declares only the variables that it uses.
 #[derive(Default)]
-struct Block {
+struct SystemBlock {
     parts: String,
     variables: Vec<Symbol>,
 }
 
-impl Block {
+impl SystemBlock {
     fn text(self, writer: &Writer) -> String {
         let mut names: Vec<_> =
             self.variables.iter().map(|&variable| writer.name(variable)).collect();
@@ -83,10 +83,10 @@ impl Journal {
             writer.separate_variables(signature, |name| quote(name).into());
         }
         let mut comment = format!("# imported from {}\n", source.escape_debug());
-        let mut end = |block: Block| {
+        let mut end = |block: SystemBlock| {
             self.record(&(std::mem::take(&mut comment) + &block.text(&writer)), None)
         };
-        let mut block = Block::default();
+        let mut block = SystemBlock::default();
         let mut add = |part: String, variables: Vec<Symbol>| {
             if block.parts.len() > BLOCK_BYTES {
                 end(std::mem::take(&mut block));

@@ -68,7 +68,7 @@ impl Origin {
 
 /// One state of the derivation tree.
 #[derive(Clone)]
-pub struct Stage {
+pub struct HistoryState {
     term: Handle<Term>,
     pub origin: Origin,
     pub parent: Option<usize>,
@@ -76,7 +76,7 @@ pub struct Stage {
     pub next: Option<usize>,
 }
 
-impl Stage {
+impl HistoryState {
     pub fn term(&self) -> Term {
         self.term.get()
     }
@@ -89,7 +89,7 @@ impl Stage {
 /// States are numbered from 0 as they arise. Only `join` adds a second start.
 #[derive(Clone, Default)]
 pub struct History {
-    pub states: Vec<Stage>,
+    pub states: Vec<HistoryState>,
     pub current: usize,
     by_value: RefCell<ByValue>,
 }
@@ -104,12 +104,12 @@ struct ByValue {
 impl History {
     /// The current term, if there is one yet.
     pub fn term(&self) -> Option<Term> {
-        self.states.get(self.current).map(Stage::term)
+        self.states.get(self.current).map(HistoryState::term)
     }
 
     /// The terms of all states.
     pub fn terms(&self) -> impl Iterator<Item = Term> {
-        self.states.iter().map(Stage::term)
+        self.states.iter().map(HistoryState::term)
     }
 
     /// The number of steps that have led to these states from their parents.
@@ -148,7 +148,7 @@ impl History {
         if let Some(parent) = parent {
             self.states[parent].next = Some(state);
         }
-        self.states.push(Stage { term, origin, parent, next: None });
+        self.states.push(HistoryState { term, origin, parent, next: None });
         state
     }
 

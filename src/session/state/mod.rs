@@ -17,7 +17,7 @@ use dashu_int::UBig;
 
 use self::history::{Contraction, Gap};
 pub use self::history::{History, Origin};
-pub use self::names::{Family, Meaning, Names, Openness, Value};
+pub use self::names::{Family, Meaning, Names, Openness, TermOrContext};
 pub use self::notation::Notation;
 pub use self::rules::{LeftOut, Rules};
 use super::journal::Journal;
@@ -151,7 +151,13 @@ impl State {
     }
 
     /// Defines the member of a family that has this index.
-    pub fn define_base(&mut self, grammar: &mut Grammar, family: &str, index: UBig, value: Value) {
+    pub fn define_base(
+        &mut self,
+        grammar: &mut Grammar,
+        family: &str,
+        index: UBig,
+        value: TermOrContext,
+    ) {
         let old = self.names.family_mut(family).bases.insert(index, grammar.hold(value));
         self.recount(grammar, [value.id], old.map(|old| old.get().id));
     }

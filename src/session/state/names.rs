@@ -13,7 +13,7 @@ use crate::syntax::Expression;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Meaning {
     Variable(Symbol),
-    Value(Value),
+    Value(TermOrContext),
 }
 
 impl Meaning {
@@ -34,7 +34,7 @@ impl HasIds for Meaning {
     }
 }
 
-impl HasIds for Value {
+impl HasIds for TermOrContext {
     fn visit(&mut self, visit: &mut Visit) {
         visit(&mut self.id);
     }
@@ -42,7 +42,7 @@ impl HasIds for Value {
 
 /// A term or a context.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Value {
+pub struct TermOrContext {
     pub id: Id,
     pub openness: Openness,
 }
@@ -58,7 +58,7 @@ pub enum Openness {
     Word,
 }
 
-impl<T: Into<Id>> From<T> for Value {
+impl<T: Into<Id>> From<T> for TermOrContext {
     fn from(id: T) -> Self {
         Self { id: id.into(), openness: Openness::Hole }
     }
@@ -67,7 +67,7 @@ impl<T: Into<Id>> From<T> for Value {
 /// Terms or contexts that are defined by induction on an index, such as `F{n}`.
 #[derive(Clone, Default)]
 pub struct Family {
-    pub bases: BTreeMap<UBig, Handle<Value>>,
+    pub bases: BTreeMap<UBig, Handle<TermOrContext>>,
     /// The name of the index, and the text for all other members.
     pub general: Option<(String, Expression)>,
 }

@@ -15,7 +15,7 @@ use super::style::Look;
 use super::text::{LISTED_PRODUCTIONS, SHOWN, printer, settings, write_text};
 use crate::derive::{Searched, StepKind};
 use crate::rules::{Relation, Rule};
-use crate::session::{End, Explored, Found, Note, Outcome, SessionView, Steps};
+use crate::session::{End, Explored, Found, Note, Outcome, RunReport, SessionView};
 use crate::step::{Match, Reason};
 use crate::stg::{Id, Marks, Position, Symbol, Term};
 use crate::submatch::Class;
@@ -308,7 +308,7 @@ impl Fields<'_, '_> {
         Some(Position::Index(&found.index + grammar.first_marked(Term(marked), Marks::GAP)?.1))
     }
 
-    fn steps(&mut self, steps: &Steps) -> Value {
+    fn steps(&mut self, steps: &RunReport) -> Value {
         let mut object = json!({"steps": steps.count.to_string(), "rule": null, "index": null});
         if let (Some((state, last)), Value::Object(object)) = (steps.taken.last(), &mut object) {
             let before = self.session.state.history.states[*state].parent.unwrap_or_default();

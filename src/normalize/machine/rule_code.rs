@@ -9,8 +9,8 @@ use std::rc::Rc;
 use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
-use super::code::{Address, Code, Instruction, Line, ONWARD, Operand, Register, Shape};
-use super::compile::Source;
+use super::code::{Address, Application, Code, CodeLine, Instruction, ONWARD, Operand, Register};
+use super::compile::CompilerInput;
 use super::heap::Value;
 use crate::rules::Relation;
 use crate::stg::{Grammar, Id, Marks, Production, Symbol, Term};
@@ -18,15 +18,15 @@ use crate::submatch::{Check, Pattern};
 
 /// What the registers hold at some point of a function.
 #[derive(Clone)]
-pub(super) struct Known {
+pub(super) struct RegisterContents {
     pub registers: Register,
     /// Normal forms that the match has met or that were built from such.
-    pub normal: FxHashMap<Shape, Operand>,
+    pub normal: FxHashMap<Application, Operand>,
     /// Calls that conditions have made.
-    called: FxHashMap<Shape, Operand>,
+    called: FxHashMap<Application, Operand>,
 }
 
-impl Known {
+impl RegisterContents {
     pub fn new(registers: Register) -> Self {
         Self { registers, normal: FxHashMap::default(), called: FxHashMap::default() }
     }
@@ -38,25 +38,25 @@ impl Known {
 }
 
 /// Gives the address at which the next rule is tried.
-type Otherwise<'a> = dyn FnMut(&mut Code, &Known) -> Address + 'a;
+type Otherwise<'a> = dyn FnMut(&mut Code, &RegisterContents) -> Address + 'a;
 
-pub(super) struct Block<'a, 'b> {
+pub(super) struct RuleCode<'a, 'b> {
     code: &'a mut Code,
-    source: &'a mut Source<'b>,
+    source: &'a mut CompilerInput<'b>,
     function: Symbol,
     rule: Option<usize>,
-    known: Known,
+    known: RegisterContents,
     otherwise: &'a mut Otherwise<'a>,
-    lines: Vec<Line>,
+    lines: Vec<CodeLine>,
     variables: FxHashMap<Symbol, Operand>,
 }
 
-impl<'a, 'b> Block<'a, 'b> {
+impl<'a, 'b> RuleCode<'a, 'b> {
     pub fn new(
         code: &'a mut Code,
-        source: &'a mut Source<'b>,
+        source: &'a mut CompilerInput<'b>,
         function: Symbol,
-        known: Known,
+        known: RegisterContents,
         otherwise: &'a mut Otherwise<'a>,
     ) -> Self {
         Self {
@@ -77,7 +77,7 @@ impl<'a, 'b> Block<'a, 'b> {
         number: usize,
         left: &Pattern,
         passed: &[(usize, Register)],
-    ) -> Vec<Line> {
+    ) -> Vec<CodeLine> {
         let rule = &self.source.rules[*self.rule.insert(number)];
         match left.program {
             Some(_) => self.bind_tested(
@@ -98,7 +98,7 @@ impl<'a, 'b> Block<'a, 'b> {
                 self.require([left, right], condition.relation != Relation::Different);
             }
         }
-        if self.source.mode.profiles {
+        if self.source.mode.counts_by_rule {
             self.emit(Instruction::Fire(number));
         }
         let result = self.term(rule.right, true);
@@ -107,7 +107,7 @@ impl<'a, 'b> Block<'a, 'b> {
     }
 
     fn emit(&mut self, instruction: Instruction) {
-        self.lines.push(Line {
+        self.lines.push(CodeLine {
             instruction,
             function: self.function,
             rule: self.rule,
@@ -135,27 +135,28 @@ impl<'a, 'b> Block<'a, 'b> {
     fn last(
         &mut self,
         result: impl Fn(Operand) -> bool,
-        wanted: fn(&Instruction) -> Option<&Shape>,
-    ) -> Option<(Shape, Operand)> {
+        wanted: fn(&Instruction) -> Option<&Application>,
+    ) -> Option<(Application, Operand)> {
         let line = self.lines.last().filter(|line| result(Operand::Register(line.registers)))?;
-        let shape = wanted(&line.instruction)?.clone();
+        let application = wanted(&line.instruction)?.clone();
         self.known.registers = self.lines.pop()?.registers;
-        Some((shape, Operand::Register(self.known.registers)))
+        Some((application, Operand::Register(self.known.registers)))
     }
 
     /// Returns the result, fused with the instructions that make it.
     fn finish(&mut self, result: Operand) {
-        let call: fn(&Instruction) -> Option<&Shape> =
-            |last| if let Instruction::Call(shape) = last { Some(shape) } else { None };
-        let short_call: fn(&Instruction) -> Option<&Shape> = |last| {
-            if let Instruction::Call(shape) = last {
-                Some(shape).filter(|call| call.1.len() <= 3)
+        let call: fn(&Instruction) -> Option<&Application> =
+            |last| if let Instruction::Call(application) = last { Some(application) } else { None };
+        let short_call: fn(&Instruction) -> Option<&Application> = |last| {
+            if let Instruction::Call(application) = last {
+                Some(application).filter(|call| call.1.len() <= 3)
             } else {
                 None
             }
         };
-        let build: fn(&Instruction) -> Option<&Shape> =
-            |last| if let Instruction::Build(shape) = last { Some(shape) } else { None };
+        let build: fn(&Instruction) -> Option<&Application> = |last| {
+            if let Instruction::Build(application) = last { Some(application) } else { None }
+        };
         let last = if let Some((call, _)) = self.last(|made| made == result, call) {
             Instruction::TailCall(call)
         } else if let Some((node, _)) = self.last(|made| made == result, build) {
@@ -171,7 +172,7 @@ impl<'a, 'b> Block<'a, 'b> {
                         if part == made { Operand::Constant(Value::NONE) } else { part }
                     });
                     Instruction::TailCallInside {
-                        node: Shape(node.0, operands.collect()),
+                        node: Application(node.0, operands.collect()),
                         place,
                         call,
                     }
@@ -298,7 +299,7 @@ impl<'a, 'b> Block<'a, 'b> {
                     let children: Vec<_> = self.source.grammar.children(id).collect();
                     let parts =
                         children.into_iter().map(|child| operand(self, child, None)).collect();
-                    self.node(Shape(self.source.grammar.head(id), parts), weights[&id])
+                    self.node(Application(self.source.grammar.head(id), parts), weights[&id])
                 }
             };
             operand(self, id, Some(value));
@@ -306,19 +307,19 @@ impl<'a, 'b> Block<'a, 'b> {
         operand(self, root.0, None)
     }
 
-    fn node(&mut self, shape: Shape, weight: u32) -> Operand {
-        let called = self.known.called.get(&shape).filter(|_| weight == 0);
-        if let Some(&value) = self.known.normal.get(&shape).or(called) {
+    fn node(&mut self, application: Application, weight: u32) -> Operand {
+        let called = self.known.called.get(&application).filter(|_| weight == 0);
+        if let Some(&value) = self.known.normal.get(&application).or(called) {
             return value;
         }
-        self.source.heap.declare(shape.0, shape.1.len());
-        if self.source.rules.is_defined(shape.0) {
-            self.code.gate(shape.0, shape.1.len());
-            let value = self.add_weighted(Instruction::Call(shape.clone()), weight);
-            *self.known.called.entry(shape).insert_entry(value).get()
+        self.source.heap.declare(application.0, application.1.len());
+        if self.source.rules.is_defined(application.0) {
+            self.code.checked_entry(application.0, application.1.len());
+            let value = self.add_weighted(Instruction::Call(application.clone()), weight);
+            *self.known.called.entry(application).insert_entry(value).get()
         } else {
-            let value = self.add(Instruction::Build(shape.clone()));
-            *self.known.normal.entry(shape).insert_entry(value).get()
+            let value = self.add(Instruction::Build(application.clone()));
+            *self.known.normal.entry(application).insert_entry(value).get()
         }
     }
 

@@ -10,7 +10,7 @@ use crate::stg::Grammar;
 
 /// The sum of `low` and what `high` holds.
 #[derive(Clone, Default)]
-pub struct Steps {
+pub struct StepCount {
     low: u64,
     high: Option<Rc<High>>,
 }
@@ -51,7 +51,7 @@ impl High {
 /// Sums stay below this in `low`, which leaves room for more single steps than can be taken.
 const SPILL: u64 = 1 << 62;
 
-impl Steps {
+impl StepCount {
     fn high(&mut self) -> &mut High {
         Rc::make_mut(self.high.get_or_insert_default())
     }
@@ -117,8 +117,8 @@ impl Steps {
 /// The steps so far. Work that is counted on its own sets the count aside until it ends.
 #[derive(Default)]
 pub struct Tally {
-    pub steps: Steps,
-    aside: Vec<Steps>,
+    pub steps: StepCount,
+    aside: Vec<StepCount>,
     /// How many conditions are being evaluated.
     pub conditions: usize,
 }
@@ -137,7 +137,7 @@ impl Tally {
 
     /// Returns to the count before, and gives the one that ends.
     #[inline]
-    pub fn end(&mut self) -> Steps {
+    pub fn end(&mut self) -> StepCount {
         std::mem::replace(&mut self.steps, self.aside.pop().unwrap_or_default())
     }
 
@@ -165,17 +165,17 @@ impl Tally {
         let more =
             self.steps.low.checked_mul(weight.into()).filter(|_| self.steps.high.is_none())?;
         let low = self.aside.last()?.low.checked_add(more).filter(|&low| low < SPILL)?;
-        self.steps = Steps { low, high: self.aside.pop()?.high };
+        self.steps = StepCount { low, high: self.aside.pop()?.high };
         self.conditions -= usize::from(weight == 0);
         Some(())
     }
 
     /// The present count, and what it takes to return to it.
-    pub fn mark(&self) -> (Steps, usize, usize) {
+    pub fn mark(&self) -> (StepCount, usize, usize) {
         (self.steps.clone(), self.aside.len(), self.conditions)
     }
 
-    pub fn restore(&mut self, (steps, aside, conditions): (Steps, usize, usize)) {
+    pub fn restore(&mut self, (steps, aside, conditions): (StepCount, usize, usize)) {
         self.aside.truncate(aside);
         (self.steps, self.conditions) = (steps, conditions);
     }

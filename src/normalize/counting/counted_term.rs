@@ -10,7 +10,7 @@ const LONGEST_UNIT: usize = 4;
 pub const REPEATS: usize = 3;
 
 #[derive(Clone)]
-pub struct Shape(Rc<Measured>);
+pub struct CountedTerm(Rc<Measured>);
 
 struct Measured {
     form: Form,
@@ -22,42 +22,42 @@ struct Measured {
 
 #[derive(PartialEq)]
 pub enum Form {
-    Node(Symbol, Vec<Shape>),
-    Run(Rc<[Letter]>, Polynomial, Shape),
+    Node(Symbol, Vec<CountedTerm>),
+    Run(Rc<[Letter]>, Polynomial, CountedTerm),
     /// In a term that is to be evaluated, a part that is known to be normal.
-    Normal(Shape),
+    Normal(CountedTerm),
 }
 
 /// A node without one of its arguments.
 #[derive(Clone, PartialEq)]
 pub struct Letter {
     pub symbol: Symbol,
-    pub sides: Vec<Shape>,
+    pub sides: Vec<CountedTerm>,
     pub place: usize,
 }
 
-impl PartialEq for Shape {
+impl PartialEq for CountedTerm {
     fn eq(&self, other: &Self) -> bool {
         Rc::ptr_eq(&self.0, &other.0) || self.0.size == other.0.size && self.0.form == other.0.form
     }
 }
 
 impl Letter {
-    pub fn of(symbol: Symbol, mut sides: Vec<Shape>, place: usize) -> Self {
+    pub fn of(symbol: Symbol, mut sides: Vec<CountedTerm>, place: usize) -> Self {
         sides.remove(place);
         Self { symbol, sides, place }
     }
 
-    pub fn arguments(&self, below: Shape) -> Vec<Shape> {
+    pub fn arguments(&self, below: CountedTerm) -> Vec<CountedTerm> {
         [&self.sides[..self.place], &[below], &self.sides[self.place..]].concat()
     }
 
-    pub fn map(&self, change: impl FnMut(&Shape) -> Shape) -> Self {
+    pub fn map(&self, change: impl FnMut(&CountedTerm) -> CountedTerm) -> Self {
         Self { sides: self.sides.iter().map(change).collect(), ..*self }
     }
 }
 
-impl Shape {
+impl CountedTerm {
     pub fn new(form: Form) -> Self {
         let (parts, own): (Vec<&Self>, _) = match &form {
             Form::Node(_, arguments) => (arguments.iter().collect(), 0),
@@ -217,15 +217,15 @@ impl Shape {
     }
 }
 
-pub fn are_alike(these: &[Shape], those: &[Shape]) -> bool {
+pub fn are_alike(these: &[CountedTerm], those: &[CountedTerm]) -> bool {
     these.iter().zip(those).all(|(a, b)| a.is_like(b))
 }
 
-/// The counts that [`Shape::recount`] changes.
-pub fn counts(shapes: &[Shape]) -> Vec<Polynomial> {
+/// The counts that [`CountedTerm::recount`] changes.
+pub fn counts(terms: &[CountedTerm]) -> Vec<Polynomial> {
     let mut all = Vec::new();
-    for shape in shapes {
-        shape.recount(&mut |count| {
+    for counted in terms {
+        counted.recount(&mut |count| {
             all.push(count.clone());
             count.clone()
         });
