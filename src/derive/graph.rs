@@ -6,19 +6,21 @@ use super::search::Explorer;
 use crate::step::Rewriter;
 use crate::stg::{Grammar, Stop, Term};
 
-/// States are numbered breadth-first from the start. It holds no terms, which may move.
+/// The terms that a term can reach, and the steps between them. States are numbered breadth-first
+/// from the start. Their terms are kept elsewhere, since a collection may move those.
 pub struct Graph {
-    /// Each step's target and rule, by source and then by target.
+    /// For each step, the numbers of its target and its rule. They are sorted by source, and then
+    /// by target.
     steps: Vec<(u32, u32)>,
-    /// Where each expanded state's steps end.
+    /// For each state that was expanded, where its steps end in `steps`.
     ends: Vec<usize>,
     rules: Vec<Arc<str>>,
     pub normal_forms: Vec<usize>,
-    /// The states that `depth` has cut off from their reducts.
+    /// The number of states whose reducts lie beyond the depth that was asked for.
     pub cut_off: usize,
     pub edges: usize,
     pub is_cyclic: bool,
-    /// The steps to the farthest state.
+    /// The number of steps to the farthest state.
     pub radius: u32,
 }
 
@@ -91,7 +93,8 @@ impl Graph {
         state >= self.ends.len() && !self.is_normal(state)
     }
 
-    /// Takes away the states that nothing leads to, for as long as there are any.
+    /// Removes the states that nothing leads to, for as long as there are any. What is left has a
+    /// cycle.
     fn has_cycle(&self, states: usize) -> bool {
         let mut entering = vec![0u32; states];
         (0..states).flat_map(|state| self.edges_from(state)).for_each(|edge| entering[edge.0] += 1);
@@ -100,7 +103,9 @@ impl Graph {
             left -= 1;
             for (to, _) in self.edges_from(state) {
                 entering[to] -= 1;
-                free.extend((entering[to] == 0).then_some(to));
+                if entering[to] == 0 {
+                    free.push(to);
+                }
             }
         }
         left > 0

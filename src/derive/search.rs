@@ -19,10 +19,11 @@ pub type StepSequence = Vec<(Redex, Term)>;
 /// The result of a step, and the number of its rule.
 type Reduct = (Term, usize);
 
+/// A term that the search has reached.
 pub(super) struct Visited {
     pub term: Term,
     pub depth: u32,
-    /// The state before, and which of its redexes led here.
+    /// The number of the state before it, and the number of the redex there that has led here.
     origin: (usize, usize),
 }
 
@@ -33,14 +34,18 @@ pub(super) struct Edge {
     pub is_new: bool,
 }
 
+/// A breadth-first search. Its states are the distinct terms, numbered as they are found.
 pub(super) struct Explorer {
     pub states: Vec<Visited>,
     /// The states before this one have had all their steps taken.
     pub expanded: usize,
+    /// The number of the state that each production is the term of.
     by_production: SideTable<usize>,
-    /// Needed once a term has contexts, as equal terms may then have different productions.
+    /// The same by value. It is needed once a term has contexts, as equal terms may then have
+    /// different productions.
     by_value: Option<FxHashMap<Fingerprint, usize>>,
-    /// The height of each plain subterm, and its part of `reducts`.
+    /// For each plain subterm, its height and the part of `reducts` that has its own. A subterm
+    /// that is too large has neither.
     subterms: SideTable<Option<(u32, Range<usize>)>>,
     reducts: Vec<Reduct>,
 }
@@ -71,7 +76,7 @@ impl Explorer {
         self.by_value.as_ref()?.get(&grammar.fingerprint(term)).copied()
     }
 
-    /// Gives the number of a term's state, and whether it is new.
+    /// Returns the number of a term's state, and whether that is new.
     fn add(&mut self, grammar: &mut Grammar, state: Visited) -> (usize, bool) {
         if let Some(known) = self.find(grammar, state.term) {
             return (known, false);

@@ -21,14 +21,15 @@ use crate::step::Redex;
 use crate::stg::{Grammar, Symbol, Term, Ticks};
 use crate::submatch::Strategy;
 
-/// The work for one question to the lemmas, and for all of them; but no more than single steps take.
+/// The work that lemmas get for one question, and for all of them together. They never get more in
+/// all than single steps would take.
 const QUESTION: Ticks = 1 << 22;
 const QUESTIONS: Ticks = 1 << 25;
-/// Fewer steps are taken sooner than bisected.
+/// Fewer steps than this are taken one by one sooner than they are bisected.
 const WORTH_BISECTING: u64 = 1 << 18;
 
-/// A term of the derivation, and the steps to it: as many of those `wanted` as can be leapt over,
-/// but leaving `spared` before the normal form.
+/// A later term of the derivation, and the number of steps to it. That number is among those
+/// `wanted`, and as large as can be found. At least `spared` steps are left before the normal form.
 pub fn seek(
     grammar: &mut Grammar,
     rules: &Rc<RuleSet>,
@@ -37,29 +38,32 @@ pub fn seek(
     wanted: &RangeInclusive<UBig>,
     spared: usize,
 ) -> Option<(Term, UBig)> {
-    let few = u64::try_from(wanted.end()).unwrap_or(u64::MAX);
-    let work = USUAL_WORK.min(few.saturating_mul(2));
+    let single_steps = u64::try_from(wanted.end()).unwrap_or(u64::MAX);
+    // No way to leap may cost much more than the single steps that it spares.
+    let work = USUAL_WORK.min(single_steps.saturating_mul(2));
     let mut count = |most: &UBig| advance(grammar, rules, leaping, term, Some(most), work).ok();
     let counted = match count(wanted.end()) {
+        // The normal form comes first, so counting is asked again for a term shortly before it.
         Some(normal) if normal.steps < *wanted.end() => {
-            (normal.steps > wanted.start() + spared).then(|| count(&(normal.steps - spared)))?
+            if normal.steps <= wanted.start() + spared {
+                return None;
+            }
+            count(&(normal.steps - spared))
         }
         counted => counted,
     };
-    let bisected = || {
-        (few >= WORTH_BISECTING)
-            .then(|| bisect(grammar, rules, leaping, term, wanted, spared, QUESTIONS.min(few)))?
+    let (term, steps) = match counted {
+        Some(reached) => (reached.term, reached.steps),
+        None if single_steps < WORTH_BISECTING => return None,
+        None => bisect(grammar, rules, leaping, term, wanted, spared, QUESTIONS.min(single_steps))?,
     };
-    counted
-        .map(|reached| (reached.term, reached.steps))
-        .or_else(bisected)
-        .filter(|reached| wanted.contains(&reached.1))
+    wanted.contains(&steps).then_some((term, steps))
 }
 
 /// What `attempt` gives for the greatest number up to `most` for which it gives anything.
 fn greatest<T>(most: UBig, mut attempt: impl FnMut(&UBig) -> Option<T>) -> Option<T> {
     let (mut low, mut high, mut best) = (UBig::ZERO, most + 1u8, attempt(&UBig::ZERO)?);
-    // Doubling the bits first makes a small answer cheap.
+    // The guess is at most about the square of the best so far, which makes a small answer cheap.
     while &low + 1u8 < high {
         let middle = ((&low + &high) >> 1usize).min(&low * &low + 2u8);
         match attempt(&middle) {
@@ -70,7 +74,9 @@ fn greatest<T>(most: UBig, mut attempt: impl FnMut(&UBig) -> Option<T>) -> Optio
     Some(best)
 }
 
-/// The defined symbols whose calls may be under way while a step in the same right side waits.
+/// The symbols whose calls a lemma may evaluate ahead of their turn, among those that `start` leads
+/// to. A call is early if another step of the same right side comes after it. Stopping inside such
+/// a call would give a term that is not on the derivation.
 fn early_symbols(grammar: &mut Grammar, rules: &RuleSet, start: Symbol) -> FxHashSet<Symbol> {
     let with_callees = |grammar: &mut Grammar, symbols: &[Symbol]| {
         let mut all = rules.called_by(grammar, symbols, CallsIn::RightSides);
@@ -106,6 +112,7 @@ fn early_symbols(grammar: &mut Grammar, rules: &RuleSet, start: Symbol) -> FxHas
 struct Seeker<'a> {
     rules: &'a RuleSet,
     normalizer: Normalizer,
+    /// The number of steps that are still to be taken.
     left: UBig,
 }
 
@@ -137,7 +144,9 @@ impl Seeker<'_> {
     fn recurse(&mut self, grammar: &mut Grammar, redex: &Redex) -> Option<(Term, UBig)> {
         let call = grammar.expose(redex.subterm);
         let early = early_symbols(grammar, self.rules, grammar.head(call));
-        (!early.contains(&grammar.head(call))).then_some(())?;
+        if early.contains(&grammar.head(call)) {
+            return None;
+        }
         let places = (0..grammar.arguments(call).len()).filter_map(|place| {
             self.normalizer.evaluate_along(grammar, call, place, |letters, attempt| {
                 greatest(letters, |count| {
@@ -153,6 +162,7 @@ impl Seeker<'_> {
     }
 }
 
+/// Reaches a term as `seek` does, by lemmas alone, with about so much work.
 pub(super) fn bisect(
     grammar: &mut Grammar,
     rules: &Rc<RuleSet>,

@@ -107,11 +107,17 @@ fn declarations(state: &State) -> Vec<String> {
         }
     }
     let strategy = format!("strategy {} {}", state.strategy.side(), state.strategy.name());
-    lines.extend((state.strategy != Strategy::default()).then_some(strategy));
+    if state.strategy != Strategy::default() {
+        lines.push(strategy);
+    }
     lines.extend(state.rules.left_out.commands());
     lines.extend(state.order.as_ref().map(|order| format!("order {order}")));
-    lines.extend(state.is_exact.then(|| "set equality exact".into()));
-    lines.extend((state.leaping == Leaping::Off).then(|| "set leap off".into()));
+    if state.is_exact {
+        lines.push("set equality exact".into());
+    }
+    if state.leaping == Leaping::Off {
+        lines.push("set leap off".into());
+    }
     lines
 }
 
@@ -193,7 +199,9 @@ pub fn script(session: &mut SessionView) -> String {
             Openness::Symbols => format!("{} . {no_symbols}", mention(*id)),
             Openness::Word => format!("{} . \"\"", mention(*id)),
         };
-        lines.extend((*name != value).then(|| format!("let {name} = {value}")));
+        if *name != value {
+            lines.push(format!("let {name} = {value}"));
+        }
     }
     lines.extend(declarations(state));
     opening() + &String::from_iter(closed_lines(&lines))

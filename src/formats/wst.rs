@@ -310,13 +310,17 @@ impl<'t> Dialect<'t> for Reader<'_, '_, 't> {
     /// must not be the start of a left side.
     fn operator(&self, scanner: &mut Scanner<'t>, is_nested: bool) -> Option<&'t str> {
         let (gap, mut ahead) = (scanner.gap(), scanner.clone());
-        (!gap.is_empty() && !ends_name(ahead.rest())).then_some(())?;
+        if gap.is_empty() || ends_name(ahead.rest()) {
+            return None;
+        }
         let operator = name(&mut ahead).ok().filter(|&name| name != ";")?;
         let has_variables = self.is_sorted || !self.variables.is_empty();
         let is_between = !ahead.gap().is_empty() && !ends_name(ahead.rest()) && !ahead.at(")");
-        (is_between
-            && (is_operator(operator) || has_variables && !self.variables.contains(operator)))
-        .then_some(())?;
+        if !is_between
+            || !is_operator(operator) && (!has_variables || self.variables.contains(operator))
+        {
+            return None;
+        }
         if self.may_end_rule && !is_nested {
             let is_left_side = match after_group(&ahead) {
                 Some(mut after) => starts_with_arrow(after.rest()),
@@ -325,7 +329,9 @@ impl<'t> Dialect<'t> for Reader<'_, '_, 't> {
                         && (gap.contains('\n') || name(&mut ahead.clone()).is_ok_and(is_operator))
                 }
             };
-            (!is_left_side).then_some(())?;
+            if is_left_side {
+                return None;
+            }
         }
         *scanner = ahead;
         Some(operator)

@@ -1,8 +1,12 @@
 //! Outermost normalization, with a memo.
 //!
-//! A step can make a redex of an ancestor only if it is within sight of the ancestor's rules. So the
-//! unit of work is: rewrite a subterm until it is normal or a step falls within some depth of its
-//! root. That depends on the subterm and the depth alone, and is remembered.
+//! A step can turn an ancestor into a redex only if the ancestor's rules look that far down. So the
+//! work is cut into subtasks: rewrite a subterm until it is normal, or until a step falls within
+//! some depth of its root, which is the depth that its ancestors watch. The result depends on the
+//! subterm and that depth alone, and is remembered.
+//!
+//! With the rule `f(s(x)) -> x`, the symbol `f` looks two levels down. So in `f(t)` the subtask for
+//! `t` ends at the first step near its root, and `f(…)` is then tried again.
 
 use std::rc::Rc;
 
@@ -19,31 +23,33 @@ use crate::submatch::Strategy;
 
 /// A context of up to this many letters is read as plain nodes.
 const SHORT: usize = 64;
-/// One step in this many is noted for the message if the command is stopped.
+/// One step in about this many is noted, for the message if the command is stopped.
 const SAMPLED: u64 = 61;
+/// The grammar is not collected before it has this many productions to spare.
 const LEAST_GARBAGE: usize = 1 << 19;
-/// The sight of a rule that compares whole subterms.
+/// The depth that a rule watches if it compares whole subterms.
 const UNLIMITED: u64 = u64::MAX;
 
+/// The result of a subtask.
 #[derive(Clone)]
 struct Advance {
     term: Term,
     steps: StepCount,
-    /// The depth of the last step, which was within sight. If none was, the term is normal.
+    /// The depth of the step that has ended it. If no step has, the term is normal.
     last_depth: Option<u64>,
 }
 
 struct Subtask {
     start: Term,
-    /// A step at a smaller depth than this ends the frame.
+    /// A step at a smaller depth than this ends the subtask.
     watched_depth: u64,
     term: Term,
     steps: StepCount,
-    /// So many arguments are normal.
+    /// The number of arguments that are known to be normal.
     argument: usize,
-    /// Where its part of `changed` starts.
+    /// Where its entries in `changed` start.
     floor: usize,
-    /// Its time is the number of changes since the frame began.
+    /// An earlier term of this subtask, to notice a loop. Its time counts `changes`.
     earlier: Landmark,
     changes: u64,
 }
@@ -55,10 +61,11 @@ struct Outermost {
     options: Options,
     strategy: Strategy,
     rewriter: Rewriter,
+    /// For each defined symbol, how far below it its rules look.
     match_depths: FxHashMap<Symbol, u64>,
     memo: FxHashMap<(Term, u64), Advance>,
     subtasks: Vec<Subtask>,
-    /// New arguments, with their places, that the frames' terms do not have yet. A node is built
+    /// New arguments, with their places, that the subtasks' terms do not have yet. A node is built
     /// again only when it is looked at, so a wide one is not copied for each argument.
     changed: Vec<(usize, Term)>,
 }
@@ -128,6 +135,7 @@ impl Outermost {
         self.subtasks.last_mut().expect("a subterm is being rewritten")
     }
 
+    /// The remembered result of a subtask. If there is none, the subtask is started.
     fn enter(&mut self, term: Term, watched_depth: u64) -> Option<Advance> {
         let known = self.memo.get(&(term, watched_depth)).cloned();
         if known.is_none() {
@@ -145,6 +153,7 @@ impl Outermost {
         known
     }
 
+    /// Ends the innermost subtask, and remembers its result.
     fn leave(&mut self, last_depth: Option<u64>) -> Option<Advance> {
         let Subtask { start, watched_depth, term, steps, .. } = self.subtasks.pop()?;
         let advance = Advance { term, steps, last_depth };
@@ -155,7 +164,7 @@ impl Outermost {
         Some(advance)
     }
 
-    /// Takes the top frame's next step, which may be at its root.
+    /// Takes the next step of the innermost subtask, or starts a subtask for one of its arguments.
     fn advance(&mut self) -> Result<Option<Advance>, Stop> {
         let (term, grammar) = (self.subtask().term, &mut self.grammar);
         let (term, depth, rule) = if let Some((rule, bindings)) =
@@ -196,7 +205,7 @@ impl Outermost {
         self.changed(depth)
     }
 
-    /// The top frame's first argument that may not be normal.
+    /// The place of the first argument of the innermost subtask that may not be normal.
     fn place(&mut self) -> Option<usize> {
         let &mut Subtask { term, argument, .. } = self.subtask();
         let last = self.grammar.arguments(term).len().checked_sub(argument + 1)?;
@@ -221,6 +230,7 @@ impl Outermost {
         )
     }
 
+    /// Goes on with the innermost subtask, given the result for one of its arguments.
     fn resume(&mut self, advance: Advance) -> Result<Option<Advance>, Stop> {
         let place = self.place().filter(|_| advance.steps.roughly() > 0);
         self.changed.extend(place.map(|place| (place, advance.term)));
@@ -234,7 +244,7 @@ impl Outermost {
         self.changed(depth.saturating_add(1))
     }
 
-    /// Gives the top frame's term its new arguments.
+    /// Gives the term of the innermost subtask its new arguments.
     fn rebuild(&mut self) {
         let &mut Subtask { term, floor, .. } = self.subtask();
         if self.changed.len() > floor {
@@ -244,7 +254,7 @@ impl Outermost {
         }
     }
 
-    /// Ends the top frame if a step at this depth is within its sight.
+    /// Takes note of a step at this depth, and ends the innermost subtask if it watches that depth.
     fn changed(&mut self, depth: u64) -> Result<Option<Advance>, Stop> {
         let &mut Subtask { term, watched_depth, earlier: Landmark { term: earlier, .. }, .. } =
             self.subtask();

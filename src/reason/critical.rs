@@ -6,7 +6,8 @@ use crate::rules::unify::{apply, unify, with_even_variables};
 use crate::rules::{Overlaps, RenamedApart, RuleSet};
 use crate::stg::{Grammar, Term};
 
-/// A peak, and its reducts by the inner rule, on the left, and by the outer one.
+/// A peak and its two reducts: first that by the inner rule, at the node `index`, and then that by
+/// the outer rule, at the root.
 #[derive(Clone)]
 pub struct CriticalPair {
     pub outer: usize,
@@ -16,8 +17,8 @@ pub struct CriticalPair {
     pub sides: [Term; 2],
 }
 
-/// Unifies a rule's left side with the part of `terms[0]` at `index`, and rewrites there. Gives the
-/// reduct, and the instances of `terms`.
+/// Unifies a rule's left side with the part of `terms[0]` at `index`, and rewrites there. Returns
+/// the reduct, and the instances of both `terms`.
 pub fn narrow(
     grammar: &mut Grammar,
     terms: [Term; 2],
@@ -60,7 +61,9 @@ pub fn overlaps(
         for inner in rules.may_overlap(grammar, outer) {
             let (found, more) = pairs_of(grammar, &apart, [outer, inner], limit - pairs.len());
             pairs.extend(more);
-            all.extend((!found.count.is_zero()).then_some(([outer, inner], found)));
+            if !found.count.is_zero() {
+                all.push(([outer, inner], found));
+            }
         }
     }
     (all, pairs)

@@ -1,7 +1,8 @@
-//! What can be said of rules as a whole: unifiers, critical pairs, termination, confluence and
-//! completion. docs/reasoning.md has each criterion.
+//! What can be proved of rules as a whole: critical pairs, termination, confluence and completion.
+//! docs/reasoning.md has each criterion.
 //!
-//! Results have variables that no signature knows, to be named by [`rename`](crate::rules::unify::rename).
+//! The variables in a result have no names yet. [`rename`](crate::rules::unify::rename) gives them
+//! some.
 
 mod completion;
 mod confluence;

@@ -1,4 +1,5 @@
-//! Derivations with the most general start: rules, and what narrowing their right sides makes of them.
+//! Forward closures: derivations with the most general first term. Each rule is one, and narrowing
+//! the last term of one with a rule gives a longer one.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -11,24 +12,25 @@ use crate::rules::unify::with_even_variables;
 use crate::rules::{RenamedApart, is_small, subterms, unifiable_places};
 use crate::stg::{Grammar, Marks, Position, Stop, Term};
 
-/// The places of one right side at which one rule is tried.
+/// A rule is tried at no more than this many positions of one term.
 const PLACES: usize = 16;
-/// The steps of a chain.
+/// No chain has more steps than this.
 const LONGEST: usize = 64;
 
-/// `sides[0]` rewrites to `sides[1]` by these rules at these positions.
+/// A derivation: `sides[0]` rewrites to `sides[1]` by these rules at these positions.
 #[derive(Clone)]
 pub struct Chain {
     pub sides: [Term; 2],
     pub steps: Vec<(usize, Position)>,
 }
 
-/// Gives each chain, the small and short ones first.
+/// Lists the chains, the small and short ones first.
 pub struct Narrower {
     rules: Vec<RenamedApart>,
     chains: Vec<Chain>,
     waiting: BinaryHeap<Reverse<(UBig, usize)>>,
     seen: FxHashSet<[Term; 2]>,
+    /// The chain that was given last. It is extended only when another is asked for.
     last: Option<Chain>,
 }
 
@@ -62,7 +64,8 @@ impl Narrower {
         grammar: &mut Grammar,
         Chain { sides: [left, right], steps }: &Chain,
     ) -> Result<(), Stop> {
-        // A step inside a copied variable makes its copies differ.
+        // A step inside one copy of a repeated variable makes the copies differ, so short chains
+        // are narrowed at those variables too.
         let (counts, mut copies) = (grammar.occurrences(*right, Marks::VARIABLE), Vec::new());
         if steps.len() < 3 && is_small(grammar, *right) {
             let parts = subterms(grammar, *right).into_iter().enumerate();

@@ -23,7 +23,9 @@ fn plain_unify(mut pair: [Tree; 2]) -> Option<Tree> {
             return Some(pair[0].clone());
         };
         let (variable, value) = if a.symbol.is_variable() { (a, b) } else { (b, a) };
-        (variable.symbol.is_variable() && !holds(value, variable.symbol)).then_some(())?;
+        if !variable.symbol.is_variable() || holds(value, variable.symbol) {
+            return None;
+        }
         let binding = BTreeMap::from([(variable.symbol, value.clone())]);
         pair = pair.map(|tree| tree.substitute(&binding));
     }

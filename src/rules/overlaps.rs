@@ -11,15 +11,16 @@ use crate::stg::clash::leading_word;
 use crate::stg::{Context, Grammar, Marks, Symbol, Term};
 use crate::submatch::{Cursor, Index, MatchFamily, Pattern, cut_short};
 
-/// Fewer evenly spaced overlaps are no family.
+/// Fewer evenly spaced overlaps than this are not reported as a family.
 const LEAST_FAMILY: u8 = 4;
-/// The levels that the quick test compares.
+/// The number of levels that are compared before unification is tried.
 const QUICK_TEST_DEPTH: usize = 4;
 
 /// The non-variable positions of one term at which another unifies, by their numbers in preorder.
 #[derive(Default)]
 pub struct Overlaps {
     pub count: UBig,
+    /// The first few of them.
     pub first: Vec<UBig>,
     /// The first families, each with its start.
     pub families: Vec<(UBig, MatchFamily)>,
@@ -28,9 +29,12 @@ pub struct Overlaps {
 impl Overlaps {
     fn add(&mut self, index: UBig, limit: usize) {
         self.count += 1u8;
-        self.first.extend((self.first.len() < limit).then_some(index));
+        if self.first.len() < limit {
+            self.first.push(index);
+        }
     }
 
+    /// Adds the positions of `target` at which `pattern` matches.
     fn add_matches(&mut self, grammar: &mut Grammar, target: Term, pattern: Term, limit: usize) {
         let pattern = Pattern::new(grammar, pattern);
         let (mut matches, mut cursor) = (Index::of(grammar, pattern), Cursor::new(target));
@@ -63,6 +67,7 @@ impl Overlaps {
         } else if !grammar.head(below).is_variable() {
             // With a letter that no target has, the whole word is a proper prefix too.
             let stop = grammar.node(Symbol::blocked(0), &[Term::HOLE]);
+            // A letter that no target has is added, so that the whole word is a proper prefix too.
             word = grammar.compose(word, Context(stop.0));
         }
         for run in cut_short(grammar, word, target) {
@@ -111,7 +116,7 @@ pub fn unifiable_places(grammar: &mut Grammar, outer: Term, inner: Term, limit: 
         }
         return found;
     }
-    // An index has tables as long as the grammar.
+    // An index of matches has tables as long as the grammar, and filling them is work.
     grammar.charge(grammar.allocated() as u64 / 64);
     let (word, below) = leading_word(grammar, outer);
     if !grammar.marks(outer).meets(Marks::VARIABLE) {
@@ -137,7 +142,8 @@ pub fn unifiable_places(grammar: &mut Grammar, outer: Term, inner: Term, limit: 
     found
 }
 
-/// A rule's sides in two spellings that share no variable.
+/// Two copies of a rule's sides that share no variable. In an overlap, one rule takes the outer
+/// copy, and the other the inner one.
 #[derive(Clone, Copy)]
 pub struct RenamedApart {
     pub outer: [Term; 2],

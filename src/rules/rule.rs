@@ -9,15 +9,17 @@ use crate::stg::{Grammar, HasIds, Id, Marks, Signature, Symbol, Term, Visit};
 /// What a condition asks of the normal form of its left side.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Relation {
-    /// It is that of the right side.
+    /// It is the normal form of the right side.
     Equal,
+    /// It is not the normal form of the right side.
     Different,
     /// It matches the right side, a pattern whose new variables are bound from there on. An older
     /// variable in the pattern stands for its value's normal form.
     Matches,
     /// An oriented condition of a file. It is decided as `Equal` is, and exported as it came.
     Reaches,
-    /// Likewise, a semi-equational one.
+    /// A semi-equational condition of a file. It too is decided as `Equal` is, and exported as it
+    /// came.
     Converts,
 }
 
@@ -102,6 +104,7 @@ impl Rule {
         !self.conditions.is_empty()
     }
 
+    /// What keeps this from being a rewrite rule, if anything does.
     pub fn flaw(&self, grammar: &mut Grammar) -> Option<Flaw> {
         if grammar.head(self.left).is_variable() {
             return Some(Flaw::VariableLeft);
@@ -131,6 +134,7 @@ impl Rule {
             .collect()
     }
 
+    /// The variables that occur in its conditions.
     pub fn condition_variables(&self, grammar: &mut Grammar) -> Vec<Symbol> {
         self.terms().skip(2).flat_map(|side| grammar.leaves(side, Marks::VARIABLE)).collect()
     }

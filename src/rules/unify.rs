@@ -11,13 +11,15 @@ use crate::stg::{Grammar, Marks, Symbol, Term};
 
 pub type Substitution = Vec<(Symbol, Term)>;
 
-/// Two subterms that cannot be made equal, under the bindings before them.
+/// Two subterms that cannot be made equal, after the bindings that were found before them.
 pub enum Obstacle {
+    /// They have different function symbols.
     Clash([Term; 2]),
-    /// The first is a variable of the second.
+    /// The first is a variable that occurs in the second.
     Occurs([Term; 2]),
 }
 
+/// The instance of a term under a substitution.
 pub fn apply(grammar: &mut Grammar, term: Term, substitution: &[(Symbol, Term)]) -> Term {
     let value = |variable| {
         substitution.iter().find(|binding| binding.0 == variable).map(|binding| binding.1)
@@ -48,7 +50,8 @@ pub fn unify(grammar: &mut Grammar, mut pair: [Term; 2]) -> Result<Substitution,
     Ok(bindings)
 }
 
-/// A quick test that fails only if two terms have no common instance, whatever their variables.
+/// A quick test of the top `depth` levels. If it fails, the terms have no common instance, however
+/// their variables are renamed.
 pub fn may_unify(grammar: &Grammar, a: Term, b: Term, depth: usize) -> bool {
     let (Some((f, these)), Some((g, those))) = (grammar.as_node(a), grammar.as_node(b)) else {
         return true;
@@ -77,11 +80,14 @@ pub fn rename<const N: usize>(
     })
 }
 
-/// The terms with even variables. They share none with any that are [`with_odd_variables`].
+/// Renames the variables to those numbered 0, 2, 4, …. Terms that differ only in the names of their
+/// variables become equal. They also share no variable with a result of [`with_odd_variables`],
+/// which is how two rules are renamed apart.
 pub fn with_even_variables<const N: usize>(grammar: &mut Grammar, terms: [Term; N]) -> [Term; N] {
     rename(grammar, terms, |number| Symbol::variable(2 * number))
 }
 
+/// Renames the variables to those numbered 1, 3, 5, ….
 pub fn with_odd_variables<const N: usize>(grammar: &mut Grammar, terms: [Term; N]) -> [Term; N] {
     rename(grammar, terms, |number| Symbol::variable(2 * number + 1))
 }

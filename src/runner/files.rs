@@ -14,6 +14,7 @@ use crate::syntax::{Error, Name};
 
 const DEEPEST_LOAD: usize = 64;
 
+/// The path that a command's file name means. It is relative to the folder of the command's script.
 fn resolve(site: CommandSite, file: &Name) -> PathBuf {
     match (
         file.value.strip_prefix("~/").and_then(|rest| Some((rest, host::home()?))),

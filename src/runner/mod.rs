@@ -32,6 +32,7 @@ pub enum ScriptEnd {
     Output(io::Error),
 }
 
+/// Whether a script goes on.
 pub type Flow = Result<(), ScriptEnd>;
 
 /// Where a command comes from.
@@ -56,7 +57,7 @@ pub struct Runner<C> {
     pub recovery_folder: Option<PathBuf>,
     /// The scripts that are running, outermost first.
     loading: Vec<PathBuf>,
-    /// Set while a command runs others whose outcomes are of no interest.
+    /// Whether outcomes are kept from the console, as they are while a saved session is replayed.
     muted: bool,
 }
 
@@ -120,7 +121,8 @@ impl<C: Console> Runner<C> {
         self.tolerate(flow)
     }
 
-    /// The term that a text is, unless it starts with a command's word or with a slip for one.
+    /// The term that a text is, unless it starts with a command's word or with what may be a
+    /// misspelling of one.
     fn bare_term(&self, text: &str) -> Option<Expression> {
         let (word, State { names, signature, .. }) = (command_word(text), self.session.state());
         let is_known = names.meaning(word).is_some()
@@ -133,6 +135,7 @@ impl<C: Console> Runner<C> {
         (session::entry(word).is_none() && !is_slip).then(|| syntax::parse_bare_term(text))?
     }
 
+    /// Lets the script go on after a failure, if `keep_going` says so.
     fn tolerate(&self, flow: Flow) -> Flow {
         match flow {
             Err(ScriptEnd::Failed) if self.keep_going => Ok(()),
@@ -215,7 +218,7 @@ impl<C: Console> Runner<C> {
         flow
     }
 
-    /// The same for a saved session, of whose commands only a failure is reported.
+    /// Runs a saved session whole or not at all, and reports nothing but a failure.
     pub fn replay(&mut self, text: &str, source: Source) -> Result<Option<Note>, ScriptEnd> {
         self.muted = true;
         let flow = self.atomically(text, source);

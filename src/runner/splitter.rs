@@ -3,16 +3,19 @@
 use crate::session::entry;
 use crate::syntax::{STORED, Statement, command_word, is_blank};
 
-/// A command ends at `;`, or at the end of a line with no open parenthesis.
+/// Cuts lines into commands. A command ends at a `;`, or at the end of a line with no open bracket.
 #[derive(Default)]
 pub struct Splitter {
     lines: usize,
     unfinished: Option<Statement>,
+    /// The number of brackets that are open.
     open: usize,
+    /// The lines of a stored result that wait for their command.
     stored: String,
 }
 
-/// Whether a line starts with a command's word, and then another word. That is hardly part of a term.
+/// Whether a line starts with a command's word, and then another word. Such a line is unlikely to
+/// be part of a term.
 fn looks_like_command(line: &str) -> bool {
     let word = command_word(line);
     let rest = &line[word.len()..];

@@ -10,7 +10,7 @@ const LISTED_SYMBOLS: usize = 8;
 /// A new symbol is compared with the known names only while these are no more than this.
 const COMPARED_NAMES: usize = 300;
 
-/// Warns where a rule or pattern has `x`, `y` or `z` as a constant.
+/// A warning, if a rule or pattern has `x`, `y` or `z` as a constant.
 pub fn undeclared_variables(state: &State, texts: &[&Expression]) -> Option<Note> {
     let (names, signature) = (&state.names, &state.signature);
     let constants = ["x", "y", "z"].into_iter().filter(|name| {
@@ -30,7 +30,8 @@ pub fn undeclared_variables(state: &State, texts: &[&Expression]) -> Option<Note
     })
 }
 
-/// Notes the function symbols after the first `known`, and those that look like slips.
+/// Notes the function symbols that came after the first `known`, and those that look like
+/// misspellings.
 pub fn note_new_symbols(state: &State, known: usize, notes: &mut Vec<Note>) {
     let (signature, names) = (&state.signature, &state.names);
     let count = signature.functions().len().saturating_sub(known);

@@ -6,7 +6,8 @@ use crate::reason::{Kind, Order};
 use crate::stg::Signature;
 use crate::syntax::{Error, Name, OrderText};
 
-/// The order on the symbols that are known by now, unless it would not be well-founded.
+/// The order that a text gives on the symbols that are known by now. If that would not be
+/// well-founded, the error has the name at fault, and the cause.
 pub(super) fn resolve(signature: &Signature, text: &OrderText) -> Result<Order, (Name, String)> {
     let symbol = |name: &Name| signature.lookup(&name.value);
     let (named, mut seen) = (text.precedence.iter().filter_map(symbol), FxHashSet::default());

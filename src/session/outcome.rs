@@ -25,6 +25,7 @@ pub enum Outcome {
     /// A family has its general case.
     Family(String),
     Number(String, UBig),
+    /// Notation was declared.
     Declared,
     Evaluated {
         term: Term,
@@ -40,7 +41,7 @@ pub enum Outcome {
         place: Match,
         reason: Option<Reason>,
     },
-    /// The rules that fire, the busiest first.
+    /// The number of steps by each rule that takes any, the most first.
     Profile {
         strategy: Strategy,
         steps: UBig,
@@ -55,7 +56,7 @@ pub enum Outcome {
     Order(Option<Order>),
     Terminating(Verdict<Termination>),
     Confluent(Verdict<Confluence>),
-    /// A completion, whose rounds are to be `shown` or not.
+    /// A completion, and whether its rounds are to be shown.
     Completed {
         completion: Completion,
         shown: bool,
@@ -89,7 +90,7 @@ pub enum Outcome {
     },
     /// The derivation's states, after the current one.
     Searched(Searched<Vec<usize>>),
-    /// `moved` steps were undone or redone, or, with no direction, a state was gone to.
+    /// `moved` steps were undone or redone. If there is no direction, `goto` has gone to a state.
     Moved {
         from: usize,
         direction: Option<Direction>,
@@ -103,7 +104,7 @@ pub enum Outcome {
         id: Id,
         tree: bool,
     },
-    /// Odd names stand between bars if they are `quoted`.
+    /// A term to write in full. Odd names stand between bars if they are `quoted`.
     Print {
         id: Id,
         quoted: bool,
@@ -136,14 +137,15 @@ pub enum Note {
 
 pub struct Found {
     pub count: UBig,
-    /// The pattern's class. `redexes` has none, and numbers its matches.
+    /// The pattern's class. The result of `redexes` has none, and its matches are numbered.
     pub class: Option<Class>,
     /// The first matches in preorder.
     pub matches: Vec<Match>,
-    /// If those are not all: the first matches again, each with the family that it starts.
+    /// If those are not all, this has the first matches again, each with the family that it starts.
     pub families: Vec<(Match, Option<MatchFamily>)>,
 }
 
+/// A run of steps from the state `from`.
 pub struct RunReport {
     pub from: usize,
     pub kind: StepKind,
@@ -151,24 +153,25 @@ pub struct RunReport {
     pub redexes: UBig,
     /// The steps that are kept, each with the state that it has led to.
     pub taken: Vec<(usize, Taken)>,
-    /// Why the run ended early, or where it ended, if there is no redex there.
+    /// Why the run has ended early, if it has.
     pub end: Option<End>,
-    /// After this many steps the derivation came back to a term.
+    /// The number of steps after which the derivation came back to a term, if it did.
     pub period: Option<UBig>,
 }
 
 pub enum End {
     Normal,
+    /// None of these rules and groups applies, but others do.
     NotByRule(String),
     NotAtPosition,
 }
 
-/// An answer, or why none was looked for.
+/// An answer, or the reason why none was looked for.
 pub type Verdict<T> = Result<T, &'static str>;
 
 pub struct Critical {
     pub count: UBig,
-    /// For each outer and inner rule that have any.
+    /// The overlaps of each outer and inner rule that have any.
     pub overlaps: Vec<([usize; 2], Overlaps)>,
     /// The first pairs, each with whether it is joinable, if that is known.
     pub pairs: Vec<(CriticalPair, Option<bool>)>,

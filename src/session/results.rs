@@ -18,12 +18,14 @@ use crate::step::Match;
 use crate::stg::{Grammar, Term, Ticks};
 use crate::syntax::{Error, OrderText, parse_order};
 
-/// Work of more ticks than this, a few milliseconds, is costly.
+/// A result that has taken more work than this, which is a few milliseconds, is stored.
 const COSTLY: Ticks = 1 << 16;
 
+/// A result that a saved session can hold.
 pub(super) trait Storable: Sized {
     type Data: Serialize + DeserializeOwned;
 
+    /// Adds its terms to the record, and returns the rest of it.
     fn store(&self, record: &mut Record) -> Self::Data;
 
     /// Gives nothing if the data does not fit the session.
@@ -162,7 +164,9 @@ impl Storable for Taken {
         let (&[target, after], values) = terms.split_first_chunk()?;
         let substitution =
             rule.variables(grammar).into_iter().zip(values.iter().copied()).collect();
-        (index < grammar.size(target).min(grammar.size(after))).then_some(())?;
+        if index >= grammar.size(target).min(grammar.size(after)) {
+            return None;
+        }
         let redex = Match {
             target,
             pattern: rule.left,

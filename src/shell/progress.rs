@@ -63,7 +63,9 @@ impl Progress {
         };
         let mut parts = vec![format!("{command}: {:.1} s", start.elapsed().as_secs_f64())];
         let steps = monitor.steps.load(Relaxed);
-        parts.extend((steps > 0).then(|| plural(rough_number(&steps.into()), "step")));
+        if steps > 0 {
+            parts.push(plural(rough_number(&steps.into()), "step"));
+        }
         parts.extend(
             memory_stats::memory_stats()
                 .map(|stats| ByteSize(stats.physical_mem as u64).to_string()),

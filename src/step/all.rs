@@ -37,9 +37,10 @@ pub(super) fn rewrite_all(
 ) -> Step {
     enum Pending {
         Enter(Id),
-        /// The children are done.
+        /// The children of this production are done, so it can be built from their images.
         Rebuild(Id),
-        /// The context above the production's own redex is done.
+        /// This production has a redex of its own below the context, and the context's side terms
+        /// are done.
         Contract(Id, Context, Term),
     }
     let (mut images, mut counts) = (Images::default(), FxHashMap::<Id, UBig>::default());

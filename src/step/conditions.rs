@@ -39,7 +39,8 @@ impl Conditions {
         Self { rules, normal_forms, patterns: FxHashMap::default() }
     }
 
-    /// The number of the first condition that fails. Those before it add their bindings.
+    /// The number of the first condition that fails, if one does. The conditions before it add the
+    /// values that they bind to `bindings`.
     pub fn first_failure(
         &mut self,
         grammar: &mut Grammar,
@@ -77,6 +78,7 @@ impl Conditions {
         Ok(None)
     }
 
+    /// The normal forms of a condition's sides. The pattern of a `=>` condition stays as it is.
     pub fn normal_sides(
         &mut self,
         grammar: &mut Grammar,

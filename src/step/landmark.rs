@@ -4,10 +4,12 @@ use dashu_int::UBig;
 
 use crate::stg::Term;
 
-/// An earlier term of a derivation. It moves on whenever the time has doubled (Brent's method), so
-/// sooner or later it lies on any loop, and stays for a whole round.
+/// An earlier term of a derivation, which later ones are compared with. It moves on to the present
+/// term whenever the number of steps has doubled (Brent's method). So sooner or later it lies on
+/// any loop, and stays there for a whole round.
 pub struct Landmark {
     pub term: Term,
+    /// The number of steps that have led to it.
     pub time: UBig,
 }
 

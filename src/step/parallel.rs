@@ -22,7 +22,8 @@ impl Rewriter {
                 let (holder, depth) = grammar.enclosing(*context, depth, &letters);
                 (holder.0, grammar.splice(holder, &depth, &letters, middle).0)
             }
-            // No context can stand for a rule that copies or drops the hole.
+            // The rule copies or drops what lies below the letters, so no context can take their
+            // place. Every occurrence of the redex's subterm is rewritten instead.
             (Site::Spine { .. }, Some(_)) => {
                 let mut occurrences = Index::of(grammar, Pattern::literal(redex.subterm));
                 return rewrite_all(

@@ -22,6 +22,7 @@ fn draw(seed: &UBig, step: &UBig, count: &UBig) -> UBig {
 }
 
 impl Rewriter {
+    /// The redex that a run with this seed draws for its step of this number.
     pub fn random_redex(
         &mut self,
         grammar: &mut Grammar,

@@ -37,22 +37,35 @@ impl Step {
     }
 }
 
-/// A redex whose pattern follows a spine down to a variable that occurs once and that no condition
-/// reads. The letters above that variable are a redex whatever lies below them.
+/// A redex whose left side follows a spine down to a variable that occurs once and that no
+/// condition reads. The letters above that variable are a redex whatever lies below them, so a step
+/// can replace just these letters.
 pub(super) struct SpineRedex {
+    /// The number of these letters.
     pub letters: UBig,
     /// What the letters are rewritten to, unless the rule copies or drops the variable.
     pub contractum: Option<Context>,
 }
 
-/// The contexts around one variable in a rule's two sides, where it occurs once.
+/// The contexts around one variable in a rule's left and right side, for each side in which it
+/// occurs once.
 type Surroundings = Option<(Context, Option<Context>)>;
 
-/// A right side as productions to build. A child is the number of an earlier value, the bindings
-/// first; or else a term.
-type Recipe = (Vec<(Symbol, Vec<Result<usize, Term>>)>, Result<usize, Term>);
+/// A right side as a list of productions to build, and the child that is the result.
+type Recipe = (Vec<(Symbol, Vec<Child>)>, Child);
 
-/// Applies some of a system's rules. Its tables hold ids, so a collection ends its life.
+#[derive(Clone, Copy)]
+enum Child {
+    /// An earlier value by its number. The values of the variables come first.
+    Value(usize),
+    /// A part of the rule that has no variable.
+    Ground(Term),
+}
+
+/// Finds and contracts the redexes of a set of rules. Its tables hold ids, so it must not be used
+/// after a collection.
+///
+/// Every question fails with a [`Stop::Loop`] if the derivation of a condition loops.
 pub struct Rewriter {
     pub rules: Rc<RuleSet>,
     pub matches: Guarded,
@@ -190,6 +203,7 @@ impl Rewriter {
         Ok(redexes)
     }
 
+    /// The term that takes the place of a redex.
     pub fn contractum(&self, grammar: &mut Grammar, redex: &Redex) -> Term {
         self.instance(grammar, redex.number, &redex.bindings)
     }
@@ -200,7 +214,8 @@ impl Rewriter {
         Term(grammar.substitute_shallow(self.rules[rule].right.0, substitution))
     }
 
-    /// The same for many steps: quicker, but not kept shallow.
+    /// The same as `instance`, for a rule that is applied many times. It is quicker, but does not
+    /// keep the result shallow.
     pub fn quick_instance(
         &mut self,
         grammar: &mut Grammar,
@@ -216,7 +231,9 @@ impl Rewriter {
                 !grammar.marks(id).meets(Marks::VARIABLE) || numbers.contains_key(&id)
             });
             numbers.extend(order.iter().copied().zip(numbers.len()..));
-            let part = |id| numbers.get(&id).copied().ok_or(Term(id));
+            let part = |id| {
+                numbers.get(&id).map_or(Child::Ground(Term(id)), |&number| Child::Value(number))
+            };
             (
                 order
                     .into_iter()
@@ -225,8 +242,9 @@ impl Rewriter {
                 part(rule.right.0),
             )
         });
-        let value = |values: &[Term], part: Result<usize, Term>| {
-            part.map_or_else(|term| term, |number| values[number])
+        let value = |values: &[Term], part| match part {
+            Child::Value(number) => values[number],
+            Child::Ground(term) => term,
         };
         for (head, parts) in productions {
             let children: SmallVec<[Term; 4]> =
@@ -264,6 +282,7 @@ impl Rewriter {
         grammar.replace_at(&redex.place, contractum)
     }
 
+    /// The redex as letters of the spine that it starts on, if it can be seen that way.
     pub(super) fn spine_redex(
         &mut self,
         grammar: &mut Grammar,
@@ -282,7 +301,8 @@ impl Rewriter {
                     let left = around(grammar, rule.left, variable).filter(|_| !read)?;
                     Some((left, around(grammar, rule.right, variable)))
                 }))?;
-            // The subterm of the value's size may be another than the variable's.
+            // The subterm on the spine that has the value's size need not be the variable's own, so
+            // the two positions are compared.
             let left = grammar.substitute(left.0, Marks::VARIABLE, &substitution);
             let index = grammar.index_on_spine(*context, depth) + &grammar.measure(left).before;
             (index == grammar.index_on_spine(*context, &end)).then(|| SpineRedex {
@@ -296,7 +316,9 @@ impl Rewriter {
 
 /// `term` with the hole for `variable`, if that occurs exactly once.
 fn around(grammar: &mut Grammar, term: Term, variable: Symbol) -> Option<Context> {
-    (grammar.occurrences(term, Marks::VARIABLE).get(&variable) == Some(&1)).then_some(())?;
+    if grammar.occurrences(term, Marks::VARIABLE).get(&variable) != Some(&1) {
+        return None;
+    }
     let gap = grammar.constant(Symbol::GAP);
     let marked =
         grammar.substitute(term.0, Marks::VARIABLE, |leaf| (leaf == variable).then_some(gap));

@@ -9,7 +9,8 @@ use crate::rules::RuleSet;
 use crate::stg::{Context, Grammar, Marks, Stop, Symbol, Term};
 use crate::submatch::Pattern;
 
-/// The first reason in preorder. An `index` is a preorder number in the term.
+/// The first reason, in preorder, why a rule does not apply. An `index` is a node's number in the
+/// term.
 pub enum Reason {
     /// The left side, with the values that are known by then, has `wanted` where the term has `found`.
     Symbol { index: UBig, wanted: Term, found: Term },
@@ -47,7 +48,8 @@ pub fn why(
     })
 }
 
-/// Variables are bound in preorder, for as long as the first difference is one of them.
+/// Why a left side does not match. Its variables are bound one by one, in preorder, for as long as
+/// the first difference from the term lies at one of them.
 fn mismatch(grammar: &mut Grammar, left: &Pattern, term: Term) -> Reason {
     let instance = |grammar: &mut Grammar, values: &[Term]| {
         Term(grammar.substitute(left.term.0, Marks::VARIABLE, left.lookup(values)))
@@ -62,7 +64,8 @@ fn mismatch(grammar: &mut Grammar, left: &Pattern, term: Term) -> Reason {
         let Some(slot) = slots.iter().position(|&slot| slot == wanted) else { break index };
         (values[slot], firsts[slot]) = (grammar.subterm(term, &index), index);
     };
-    // To see whether that lies inside a value, each is replaced by a chain of its slot's symbol.
+    // The difference may lie inside the value of a repeated variable. To see that, each value is
+    // replaced by a chain of equal size that is made of its slot's symbol.
     let chains = values.iter().zip(&slots).map(|(&value, &slot)| {
         let (letter, length) =
             (grammar.node(grammar.head(slot), &[Term::HOLE]), grammar.size(value) - 1u8);

@@ -13,10 +13,11 @@ use crate::submatch::Strategy;
 
 /// A redex that takes more moves than this to find is left to the index.
 const MOST_MOVES: usize = 256;
-/// The deepest left side above which an outermost step is looked for again.
+/// An outermost run uses the zipper only if no left side is deeper than this.
 const MOST_LEVELS: u32 = 8;
 
-/// What two steps have in common if they start from equal terms. It is cheap to compare.
+/// A few facts about a step. Two steps from equal terms have equal summaries, and summaries are
+/// cheap to compare, so they tell where a whole term is worth comparing.
 #[derive(Clone, PartialEq)]
 pub struct StepSummary {
     depth: UBig,
@@ -34,6 +35,7 @@ impl StepSummary {
     }
 }
 
+/// A part of the way from the root down to the focus.
 #[derive(Clone, Copy)]
 enum Above {
     Context(Context),
@@ -49,17 +51,19 @@ struct Zipper<'a> {
     rewriter: &'a mut Rewriter,
     is_outermost: bool,
     above: Vec<Above>,
+    /// The subterm at which the term is held open, and its depth.
     focus: Term,
     depth: UBig,
-    /// Productions from this one on were made here, so the index knows nothing of them.
+    /// The productions from this id on were built here, so the index knows nothing of them.
     fresh: usize,
     /// Terms that were lately found normal.
     normal: FxHashSet<Term>,
 }
 
 impl Rewriter {
-    /// Takes up to `most` steps from the first `redex` of `term`, while each is near the last. It
-    /// also stops before a step with the signpost of `stop_at`, if that accepts the step's number.
+    /// Takes up to `most` steps, the first at `redex`, for as long as each lies near the last.
+    /// Returns the term and the number of steps. It stops before a step that has the summary in
+    /// `stop_at`, if the function there accepts the number of steps so far.
     pub fn steps_nearby(
         &mut self,
         grammar: &mut Grammar,
@@ -127,7 +131,7 @@ impl Zipper<'_> {
         self.focus = self.rewriter.quick_instance(self.grammar, rule, values);
     }
 
-    /// Moves to the parent, and gives the argument that the focus was.
+    /// Moves the focus to its parent, and returns the place of the argument that it was.
     fn up(&mut self) -> Option<usize> {
         let (node, place) = loop {
             match self.above.pop()? {
@@ -150,7 +154,8 @@ impl Zipper<'_> {
 
     /// Walks on in the strategy's order, to the next redex. All that lies before the focus is normal.
     fn find(&mut self) -> Result<Option<RootMatch>, Stop> {
-        // The argument to look at next, or nothing on arriving from above.
+        // This is the argument to look at next. There is none when the focus was reached from
+        // above.
         let mut next = None;
         for _ in 0..MOST_MOVES {
             let mut is_normal = next.is_none() && self.normal.contains(&self.focus);
@@ -187,6 +192,7 @@ impl Zipper<'_> {
         Ok(None)
     }
 
+    /// Puts the whole term together.
     fn close(self) -> Term {
         let (grammar, mut letters, mut whole) = (self.grammar, Vec::new(), Context::HOLE);
         for part in self.above.into_iter().rev() {

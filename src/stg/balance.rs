@@ -46,17 +46,20 @@ impl Grammar {
         self.balance(joined)
     }
 
-    /// The pieces one inside the other, balanced. Equal stretches tend to get equal productions.
+    /// The pieces one inside the other, the first outermost, as a balanced context. Equal stretches
+    /// tend to get equal productions.
     pub fn concatenate(&mut self, pieces: Vec<Context>) -> Context {
         self.pair_up(pieces, Self::join)
     }
 
-    /// The pieces one inside the other. None is taken apart unless the result is too deep.
+    /// The pieces one inside the other, the first outermost. Unlike `concatenate`, this takes no
+    /// piece apart unless the result is too deep.
     pub fn compose_all(&mut self, pieces: Vec<Context>) -> Context {
         let context = self.pair_up(pieces, Self::compose);
         self.balance(context)
     }
 
+    /// Joins neighbouring pieces with `pair`, round after round, until one is left.
     fn pair_up(
         &mut self,
         mut pieces: Vec<Context>,
@@ -116,7 +119,8 @@ impl Grammar {
         self.compose(upper, lower)
     }
 
-    /// `context` with `middle` in place of `count` letters from `depth` on; `count` is not 0.
+    /// The context with `middle` in place of the `count` letters from `depth` on. `count` must not
+    /// be 0.
     pub fn splice(
         &mut self,
         context: Context,

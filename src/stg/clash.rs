@@ -4,7 +4,7 @@ use dashu_int::UBig;
 
 use crate::stg::{Context, Grammar, Marks, Term};
 
-/// The places at which two nodes of one symbol have different arguments.
+/// The pairs of arguments in which two nodes of one symbol differ.
 pub fn differing(grammar: &mut Grammar, a: Term, b: Term) -> Vec<[Term; 2]> {
     let mut pairs: Vec<_> =
         grammar.arguments(a).iter().zip(grammar.arguments(b)).map(|(&a, &b)| [a, b]).collect();
@@ -12,6 +12,7 @@ pub fn differing(grammar: &mut Grammar, a: Term, b: Term) -> Vec<[Term; 2]> {
     pairs
 }
 
+/// Whether two terms have the same symbol at the root, if both are nodes.
 fn are_alike(grammar: &Grammar, [a, b]: [Term; 2]) -> Option<bool> {
     Some(grammar.as_node(a)?.0 == grammar.as_node(b)?.0)
 }
@@ -34,7 +35,8 @@ pub fn first_clash(grammar: &mut Grammar, mut pair: [Term; 2]) -> Option<[Term; 
     }
 }
 
-/// How many letters two contexts share at their tops, or else above their holes.
+/// The number of letters that two contexts share at their tops, or, unless `at_top`, above their
+/// holes.
 pub fn common_letters(grammar: &mut Grammar, contexts: [Context; 2], at_top: bool) -> UBig {
     let lengths = contexts.map(|context| grammar.length(context));
     let (mut low, mut high) = (UBig::ZERO, lengths[0].clone().min(lengths[1].clone()) + 1u8);
@@ -54,7 +56,8 @@ pub fn common_letters(grammar: &mut Grammar, contexts: [Context; 2], at_top: boo
     low
 }
 
-/// Two nodes `s` and `t`, where the terms are `C(s)` and `C(t)` and `C` is as deep as can be.
+/// Writes two different terms as `C(s)` and `C(t)`, with `C` as deep as it can be, and returns the
+/// nodes `s` and `t`.
 pub fn without_common_context(grammar: &mut Grammar, mut pair: [Term; 2]) -> Option<[Term; 2]> {
     loop {
         grammar.tick();

@@ -19,7 +19,10 @@ impl Relocation {
 
 impl Grammar {
     /// Frees all that `roots` do not reach. Every id outside the grammar must then be relocated or
-    /// forgotten. If the budget stops a collection, the grammar is unusable.
+    /// forgotten. If a limit stops a collection, the grammar is unusable.
+    ///
+    /// This ignores handles, and is for the private grammar of a normalizer. Other grammars are
+    /// collected by [`collect_garbage`](Self::collect_garbage).
     pub fn collect(&mut self, roots: impl IntoIterator<Item = Id>) -> Relocation {
         const LIVE: Id = Id(1);
         let mut moves = vec![Id::HOLE; self.cells.len()];
@@ -89,6 +92,7 @@ pub struct Pins {
 }
 
 impl Pins {
+    /// The number of productions that the roots reach.
     pub fn pinned(&self) -> usize {
         self.pinned
     }
@@ -97,6 +101,7 @@ impl Pins {
         self.counts.get(id.index()).is_some_and(|&count| count > 0)
     }
 
+    /// Adds a root.
     pub fn pin(&mut self, grammar: &Grammar, root: Id) {
         self.counts.resize(grammar.allocated(), 0);
         self.pinned += self.adjust(grammar, root, |count| {
@@ -105,6 +110,7 @@ impl Pins {
         });
     }
 
+    /// Removes a root.
     pub fn unpin(&mut self, grammar: &Grammar, root: Id) {
         self.pinned -= self.adjust(grammar, root, |count| {
             *count -= 1;
@@ -112,7 +118,8 @@ impl Pins {
         });
     }
 
-    /// Changes counts downwards from `root` for as long as `change` reports a flip; counts the flips.
+    /// Applies `change` to the count of `root`. Wherever that takes a production into use or out of
+    /// it, the same is done to its children. Returns the number of such productions.
     fn adjust(&mut self, grammar: &Grammar, root: Id, change: impl Fn(&mut u32) -> bool) -> usize {
         let (mut flips, mut stack) = (0, vec![root]);
         while let Some(id) = stack.pop() {

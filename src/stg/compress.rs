@@ -35,7 +35,7 @@ impl Grammar {
         Term(images.of(root.0))
     }
 
-    /// How many right sides name each production, by id.
+    /// For each production, by id, the number of right sides in `order` that name it.
     fn references(&self, order: &[Id]) -> Vec<u32> {
         let mut references = vec![0; self.allocated()];
         order
@@ -70,14 +70,16 @@ impl Grammar {
     }
 }
 
-/// A term as strings of letters.
+/// A term, cut into spines, which are strings of letters.
 #[derive(Default)]
 struct Spines {
     program: StraightLineProgram,
     /// The letters by their numbers in the program.
     letters: Vec<Context>,
+    /// What stands for each context in the program.
     items: FxHashMap<Context, BodyItem>,
-    /// Each term that starts a spine, with its rule and the term below it, inner terms first.
+    /// For each spine, inner ones first: the term that it starts at, its rule in the program, and
+    /// the term below it.
     spines: Vec<(Term, usize, Term)>,
 }
 
@@ -148,10 +150,12 @@ impl Spines {
         self.items[&context].clone()
     }
 
+    /// Recompresses the strings, and builds the term again from the result.
     fn recompress(mut self, grammar: &mut Grammar, root: Term) -> Term {
         self.program.recompress(grammar);
         let StraightLineProgram { definitions, rules, .. } = &self.program;
-        // Letters, then rules. A part is built when first needed: by then its side terms are.
+        // Letters and rules are numbered together as parts, the letters first. A part is built when
+        // it is first needed, and by then its side terms have been.
         let part = |item: &BodyItem| match *item {
             BodyItem::Run(letter, _) => letter,
             BodyItem::Rule(rule) => definitions.len() + rule,

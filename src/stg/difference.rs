@@ -10,8 +10,9 @@ use super::symbol::{Marks, Symbol};
 pub(super) enum PreorderPiece {
     Symbol(Symbol),
     Whole(Term),
-    /// What precedes a context's hole, and what follows it.
+    /// The nodes that precede a context's hole.
     Left(Context),
+    /// The nodes that follow a context's hole.
     Right(Context),
 }
 
@@ -62,7 +63,7 @@ impl Grammar {
         );
     }
 
-    /// The first `count` nodes.
+    /// The pieces that spell the first `count` nodes of a term.
     fn first_pieces(&mut self, term: Term, count: &UBig) -> Vec<PreorderPiece> {
         let (mut pieces, mut left, mut stack) =
             (Vec::new(), count.clone(), vec![PreorderPiece::Whole(term)]);
@@ -85,7 +86,9 @@ impl Grammar {
     /// different places never meet that way, so after a while prefixes are compared instead: first
     /// up to a leaf with one of the `likely` marks, and then by bisection.
     pub fn first_difference(&mut self, a: Term, b: Term, likely: Marks) -> Option<UBig> {
-        (!self.equal(a, b)).then_some(())?;
+        if self.equal(a, b) {
+            return None;
+        }
         let most_pieces = 8 * (self.measure(a).depth as usize + self.measure(b).depth as usize + 8);
         let (mut low, mut stacks) =
             (UBig::ZERO, [a, b].map(|term| vec![PreorderPiece::Whole(term)]));

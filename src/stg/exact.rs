@@ -16,20 +16,22 @@ use super::difference::PreorderPiece;
 use super::grammar::{Context, Grammar, Id, Term};
 use super::symbol::Symbol;
 
-/// A letter, or with this bit an earlier rule.
+/// The number of a letter, or, with the bit `RULE` set, that of an earlier rule.
 type PackedItem = u32;
 const RULE: PackedItem = 1 << 31;
 
-/// The last two rules are the strings. No rule is empty, unless it is one of those.
+/// Two strings, as a straight-line program whose last two rules spell them. No other rule is empty.
 #[derive(Default)]
 struct StringPair {
     items: Vec<PackedItem>,
-    /// Where each rule ends, and the binary logarithm of its uses.
+    /// For each rule, where its body ends in `items`, and the binary logarithm of how often it is
+    /// used.
     rules: Vec<(usize, f64)>,
     letters: usize,
 }
 
-/// What a rule has become: the ends that it has given up, and its new number unless it is empty.
+/// A rule after its ends were moved into the rules that use it: the first end, the rule's new
+/// number unless nothing is left of it, and the last end.
 struct Trimmed<T>(Option<T>, Option<PackedItem>, Option<T>);
 
 impl StringPair {
@@ -102,6 +104,7 @@ impl StringPair {
         pairs
     }
 
+    /// The same strings with a new letter for each run of a letter that `repeats`.
     fn without_runs(&self, repeats: &[bool]) -> Self {
         let (mut next, mut trimmed) = (
             Self { letters: self.letters, ..Self::default() },
@@ -141,7 +144,8 @@ impl StringPair {
         next
     }
 
-    /// Which letters are first ones. Each joins the side that parts it from more earlier neighbours.
+    /// Decides for each letter whether it is a first or a second one. The letters choose in order,
+    /// and each takes the side that separates it from more of its earlier neighbours.
     fn split(&self, pairs: &[(PackedItem, PackedItem, f64)]) -> Vec<bool> {
         let mut weights = FxHashMap::<_, f64>::default();
         pairs.iter().for_each(|&(a, b, weight)| {
@@ -165,7 +169,8 @@ impl StringPair {
         is_first.into_iter().map(|side| side == (forward >= 0.0)).collect()
     }
 
-    /// Letters are numbered anew, so that there are no more than are in use.
+    /// The same strings with a new letter for each first letter that a second one follows. All
+    /// letters are numbered anew, so that there are no more than are in use.
     fn without_pairs(&self, is_first: &[bool]) -> Self {
         let (mut next, mut trimmed) =
             (Self::default(), Vec::<Trimmed<PackedItem>>::with_capacity(self.rules.len()));
@@ -232,6 +237,7 @@ impl Grammar {
         a == b || self.seem_equal(a, b) && self.confirm(a, b)
     }
 
+    /// The deterministic test for two terms or two contexts. Its answers are remembered.
     pub(super) fn confirm(&mut self, a: Id, b: Id) -> bool {
         let [one, other] = [a, b].map(|id| match self.is_context(id) {
             true if id == Id::HOLE => vec![PreorderPiece::Symbol(Symbol::HOLE)],

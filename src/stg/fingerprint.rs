@@ -17,6 +17,7 @@ use super::side_table::SideTable;
 use super::symbol::{Marks, Symbol};
 use crate::host;
 
+/// The prime field in which fingerprints are computed, with the random numbers that they use.
 struct Field {
     ring: Montgomery<u128>,
     one: u128,
@@ -111,7 +112,8 @@ impl Field {
     }
 }
 
-/// The strings beside the hole. A term has all of its string on the left.
+/// The fingerprints of the strings left and right of the hole. A term has all its string on the
+/// left.
 #[derive(Clone, Copy, PartialEq)]
 struct SidePrints {
     left: WordPrint,
@@ -128,7 +130,8 @@ pub struct Fingerprint {
 }
 
 impl Fingerprint {
-    /// The part that outlives a collection. It tells values apart only by chance.
+    /// The part of the fingerprint that stays the same across collections. Even where equality is
+    /// exact, two values can share it by chance.
     pub fn lasting(self) -> Self {
         Self { class: 0, ..self }
     }
@@ -139,7 +142,7 @@ impl Fingerprint {
 pub(super) struct Fingerprints {
     sides: Option<SideTable<SidePrints>>,
     words: Option<SideTable<WordPrint>>,
-    /// A production for each value that has been met with a fingerprint.
+    /// For each fingerprint, one production of each value that has been met with it.
     classes: FxHashMap<WordPrint, Vec<Id>>,
     /// The answers of the deterministic test.
     pub confirmed: FxHashMap<[Id; 2], bool>,
@@ -162,6 +165,8 @@ impl Grammar {
         a == b || self.seem_equal(a, b) && (!self.is_exact || self.confirm(a, b))
     }
 
+    /// Whether the fingerprints of two different productions agree. Plain terms need none: the
+    /// grammar has only one production for each.
     #[inline]
     pub(super) fn seem_equal(&mut self, a: Id, b: Id) -> bool {
         (self.marks(a) | self.marks(b)).meets(Marks::COMPRESSED) && self.same_value(a, b)
@@ -187,6 +192,7 @@ impl Grammar {
         }
     }
 
+    /// Whether two sequences of pieces spell the same string.
     pub(super) fn same_pieces(&mut self, strings: [&[PreorderPiece]; 2]) -> bool {
         let field = field();
         let [one, other] = strings.map(|pieces| {
@@ -260,6 +266,7 @@ impl Grammar {
         WordPrint { value: word.value ^ self.class(word, context.0).reverse_bits(), ..word }
     }
 
+    /// The fingerprint of a context's word of letters, which two values may share by chance.
     fn letters_print(&mut self, context: Context) -> WordPrint {
         if let Some(table) = self.fingerprints.words.as_ref().filter(|table| table.has(context.0)) {
             return *table.get(context.0);

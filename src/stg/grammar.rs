@@ -25,6 +25,7 @@ pub struct Term(pub Id);
 pub struct Context(pub Id);
 
 impl Id {
+    /// The empty context, which every grammar has.
     pub const HOLE: Self = Self(0);
 
     pub const fn index(self) -> usize {
@@ -75,20 +76,23 @@ pub enum Production<'a> {
 
 pub(super) type ArgumentList = SmallVec<[Term; 4]>;
 
+/// A production with up to this many children holds them itself.
 const INLINE: usize = 2;
 
+/// One production, as it is stored.
 #[derive(Clone, Copy)]
 pub(super) struct ProductionCell {
     pub head: Symbol,
     pub marks: Marks,
     pub arity: u32,
-    /// The children, or, when there are more than fit, their place in the pool.
+    /// The children. If there are more than fit, the first entry is their place in the pool.
     pub inline: [Term; INLINE],
-    /// The oldest production whose youngest child this is, or the hole. Most new productions are
-    /// told to be new by this field alone, with no cache miss in the hash table.
+    /// The first production that was built with this one as its newest child, or the hole if there
+    /// is none. Most new productions are seen to be new from this field alone, which spares a cache
+    /// miss in the hash table.
     ///
     /// The first `f(a, t)` finds the hole here in `t`, so it is new, and takes the field. A second
-    /// finds itself there. Only `g(t)`, which finds another, goes to the table.
+    /// finds itself there. Only `g(t)`, which finds another production, goes to the table.
     pub parent: Id,
 }
 
@@ -98,19 +102,23 @@ pub(super) struct ProductionCell {
 /// [`Grammar::equal`].
 pub struct Grammar {
     pub(super) cells: Vec<ProductionCell>,
+    /// The children of the productions that have more than `INLINE`.
     pub(super) pool: Vec<Term>,
     /// Productions that no `parent` field names, with their hashes.
     pub(super) table: HashTable<(Id, u32)>,
     pub(super) measures: Measures,
     pub(super) fingerprints: Fingerprints,
+    /// The result of `balance` for each context that it has rebuilt.
     pub(super) balanced: FxHashMap<Context, Context>,
+    /// The result of `expose` for each term that it has rebuilt.
     pub(super) exposed: FxHashMap<Term, Term>,
+    /// For each production, the number of the last walk of `postorder` that has met it.
     visited: Vec<u32>,
     walks: u32,
     pub(super) clock: Clock,
     pub(super) handles: Handles,
     pub budget: Budget,
-    /// Whether what fingerprints call equal is confirmed.
+    /// Whether values that fingerprints call equal are also compared by the deterministic test.
     pub is_exact: bool,
 }
 
@@ -151,7 +159,7 @@ pub fn hash_call(head: Symbol, arguments: &[Term]) -> u32 {
     (hash >> 32) as u32
 }
 
-/// The hash table reads both the highest and the lowest bits.
+/// Repeats a hash in both halves of a word, since the table reads the highest and the lowest bits.
 pub(super) fn spread(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }
@@ -188,7 +196,7 @@ impl Grammar {
         self.marks(id).meets(Marks::HOLE)
     }
 
-    /// The symbol of a node or letter. Other productions give a symbol that is not named.
+    /// The symbol of a node or letter. Any other production gives a symbol that has no name.
     #[inline]
     pub fn head(&self, id: impl Into<Id>) -> Symbol {
         self.cells[id.into().index()].head
@@ -244,6 +252,7 @@ impl Grammar {
         hole.expect("a letter has a hole")
     }
 
+    /// The term `symbol(arguments)`. With the hole among the arguments, this is a letter.
     #[inline]
     pub fn node(&mut self, symbol: Symbol, arguments: &[Term]) -> Term {
         Term(self.intern(symbol, arguments))
@@ -271,7 +280,7 @@ impl Grammar {
         self.node(self.head(id), &arguments)
     }
 
-    /// `context(below)`. A single letter makes a plain node.
+    /// The term `context(below)`. If the context is a single letter, the result is a plain node.
     pub fn plug(&mut self, context: Context, below: Term) -> Term {
         match self.head(context) {
             Symbol::HOLE => below,
@@ -303,6 +312,7 @@ impl Grammar {
         }
     }
 
+    /// The production with this head and these children. It is added unless it exists.
     #[inline]
     fn intern(&mut self, head: Symbol, children: &[Term]) -> Id {
         self.tick();
@@ -363,7 +373,8 @@ impl Grammar {
         id
     }
 
-    /// Makes a production that has moved findable again. Its elders must be findable already.
+    /// Lets `intern` find a production that a collection has moved. All productions with smaller
+    /// ids must have been registered before it.
     pub(super) fn register(&mut self, id: Id) {
         let youngest = self.children(id).max().unwrap_or(Id::HOLE);
         if self.cells[youngest.index()].parent == Id::HOLE {

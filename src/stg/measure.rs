@@ -8,29 +8,31 @@ use super::side_table::SideTable;
 /// What is known of a production's value without unfolding it.
 #[derive(Clone, Default)]
 pub struct Measure {
-    /// Nodes, not counting the hole.
+    /// The number of nodes. The hole does not count.
     pub size: UBig,
-    /// Letters on a context's spine: the depth of its hole.
+    /// The number of letters on a context's spine, which is the depth of its hole.
     pub length: UBig,
-    /// Nodes that precede a context's hole in preorder.
+    /// The number of nodes that precede a context's hole in preorder.
     pub before: UBig,
-    /// Depth of the grammar below this production.
+    /// The depth of the grammar below this production.
     pub depth: u32,
-    /// Depth of the value, or `u32::MAX` if it is more.
+    /// The depth of the value, or `u32::MAX` if it is more.
     pub height: u32,
-    /// Levels of composition in a context.
+    /// The depth of a context's grammar if only compositions are counted.
     pub levels: u32,
-    /// The weighted number of term productions on a term's heavy path.
+    /// The number of term productions on a term's heavy path, which is the path that always goes on
+    /// into the largest argument. A turn into a side term counts `TURN_WEIGHT`.
     pub(super) heavy_path_weight: u32,
     /// A context's largest side term, or the hole if it has none.
     pub(super) largest_side: Term,
-    /// The direction that all of a context's letters take, if they agree.
+    /// The argument in which all of a context's letters have the hole, if they agree.
     pub(super) direction: Option<u32>,
     /// Whether a context is an AVL tree of letters.
     pub(super) is_avl: bool,
 }
 
-/// A heavy path that turns into a context's side term passes the context's levels as well.
+/// A heavy path that turns into a side term of a context must pass that context's levels too, so
+/// the turn counts as this many productions.
 const TURN_WEIGHT: u32 = 8;
 
 pub(super) struct Measures(pub SideTable<Measure>);
@@ -50,6 +52,7 @@ pub struct Report {
 }
 
 impl Grammar {
+    /// The measure of a production. It is worked out for all productions below it too.
     #[inline]
     pub fn measure(&mut self, id: impl Into<Id>) -> &Measure {
         let id = id.into();
@@ -78,13 +81,13 @@ impl Grammar {
         usize::try_from(&self.measure(context).length).unwrap_or(usize::MAX)
     }
 
-    /// The largest argument of a measured node; the last, if several are.
+    /// The place of a measured node's largest argument. Of several, it is the last.
     pub fn heavy_direction(&self, node: Term) -> Option<usize> {
         let arguments = self.arguments(node);
         (0..arguments.len()).max_by_key(|&index| &self.measured(arguments[index]).size)
     }
 
-    /// The side term of `context` that holds most of a term of this size, if one does.
+    /// The side term of `context` that has more than half of `size` nodes, if one has.
     pub(super) fn majority_side(&self, context: Context, size: &UBig) -> Option<Term> {
         let largest_side = self.measured(context).largest_side;
         (largest_side != Term::HOLE && &self.measured(largest_side).size << 1 > *size)

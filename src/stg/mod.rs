@@ -1,5 +1,10 @@
 //! Singleton tree grammars: productions, their measures, equality, and the operations that cut,
 //! join and rebuild them. Nothing here unfolds a term.
+//!
+//! A context is a term with one hole. The path from its root to the hole is its *spine*, and each
+//! node on that path, with the side terms that hang off it, is a *letter*. So a context is a word
+//! of letters, and `f(a, _)^3` has three. Nodes are numbered in preorder from 0, and such a number
+//! is called an *index*.
 
 mod balance;
 mod budget;

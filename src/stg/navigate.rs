@@ -68,7 +68,8 @@ impl Grammar {
         }
     }
 
-    /// The argument that holds a node's descendant `index`, which becomes its number there.
+    /// The place of the argument that holds the node numbered `index`. That number is changed to
+    /// count from the argument's root.
     fn argument_holding(&self, id: Id, index: &mut UBig) -> usize {
         *index -= 1u8;
         let direction = self.arguments(id).iter().position(|&argument| {
@@ -82,7 +83,8 @@ impl Grammar {
         direction.expect("the index lies inside the term")
     }
 
-    /// The letter that holds a context's node `index`, which becomes its number there, and its depth.
+    /// The letter of a context that holds the node numbered `index`, and the letter's depth. The
+    /// number is changed to count from that letter.
     fn letter_holding(&self, mut context: Context, index: &mut UBig) -> (Context, UBig) {
         let mut depth = UBig::ZERO;
         while let Some((upper, lower)) = self.halves(context) {
@@ -178,6 +180,8 @@ impl Grammar {
                         stack.extend([
                             Unread::Right(context),
                             Unread::Whole(below),
+                            // If the left side of this context has been read before, the leaf is
+                            // not in it.
                             Unread::Left(context),
                         ]);
                     }

@@ -7,6 +7,7 @@ use super::fingerprint::WordPrint;
 use super::grammar::{Context, Grammar, Term};
 use crate::host::grow_stack;
 
+/// A period of up to this many letters is tried in each of its rotations.
 const SHORT_UNIT: usize = 4;
 
 /// Answers, and remembers, how many leading letters of a context agree with `unit` repeated for
@@ -18,7 +19,7 @@ pub struct Periods {
 }
 
 impl Grammar {
-    /// The period that `unit` has `shift` letters on.
+    /// The period as it is read from `shift` letters on: `abc` shifted by one is `bca`.
     pub fn rotate_unit(&mut self, unit: Context, shift: &UBig) -> Context {
         let shift = shift % &self.measure(unit).length;
         if shift.is_zero() {
@@ -35,6 +36,7 @@ impl Grammar {
         next >= length || self.same_letters((context, depth), (context, &next), &(length - &next))
     }
 
+    /// Whether a whole context agrees with `unit` repeated for ever.
     fn follows(&mut self, context: Context, unit: Context) -> bool {
         let (step, start) = (self.length(unit), UBig::ZERO);
         let shared = self.length(context).min(step.clone());
@@ -44,6 +46,7 @@ impl Grammar {
 }
 
 impl Periods {
+    /// The number of leading letters of `context` that agree with `unit` repeated for ever.
     pub fn extent(
         &mut self,
         grammar: &mut Grammar,
@@ -81,7 +84,8 @@ impl Periods {
         depth
     }
 
-    /// A short unit has few phases, so each production can be answered from its halves in all of them.
+    /// The same for a short unit. That has few rotations, so each production can be answered from
+    /// the answers for its halves.
     fn extent_by_phases(&mut self, grammar: &mut Grammar, context: Context, unit: Context) -> UBig {
         let key = (context, grammar.word(unit));
         if let Some(extent) = self.extents.get(&key) {

@@ -8,13 +8,14 @@ use super::navigate::{Hop, Site};
 /// A node of a term.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Position {
-    /// Argument numbers from 1, each with its number of repeats. The root has none.
+    /// The numbers of the arguments on the way down, from 1, each with how often it is repeated.
+    /// The root has none.
     Path(Vec<(usize, UBig)>),
     /// The node's number in preorder, from 0.
     Index(UBig),
 }
 
-/// A path with more changes of direction is given as an index.
+/// A path with more changes of direction than this is given as an index.
 const MOST_TURNS: usize = 24;
 
 impl Grammar {
@@ -91,6 +92,7 @@ impl Grammar {
         Some(path)
     }
 
+    /// Adds the directions of some contexts to a path. Fails if that gets too many turns.
     fn extend_by(&self, path: &mut Vec<(usize, UBig)>, mut pieces: Vec<Context>) -> Option<()> {
         pieces.reverse();
         while let Some(piece) = pieces.pop() {

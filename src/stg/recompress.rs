@@ -23,6 +23,7 @@ pub(super) enum Definition {
     Pair(LetterId, LetterId),
 }
 
+/// An item in the body of a rule.
 #[derive(Clone, PartialEq)]
 pub(super) enum BodyItem {
     /// A letter and its repeats.
@@ -36,18 +37,19 @@ pub(super) struct StraightLineProgram {
     pub definitions: Vec<Definition>,
     /// Bodies, which refer to earlier rules only.
     pub rules: Vec<Vec<BodyItem>>,
-    /// Which rules are the strings themselves. No body refers to these.
+    /// For each rule, whether it is one of the strings themselves. No body refers to those.
     pub starts: Vec<bool>,
     pairs: FxHashMap<(LetterId, LetterId), LetterId>,
     powers: FxHashMap<LetterId, BTreeMap<UBig, LetterId>>,
 }
 
-/// Phases end after this much work for each item of the input, and a fixed allowance. The program
-/// is valid after every phase, so that keeps the cost linear.
+/// The phases end when they have visited this many items for each item of the input, and
+/// `FREE_VISITS` more. The program is valid after every phase, so this keeps the cost linear.
 const VISITS_PER_ITEM: usize = 64;
 const FREE_VISITS: usize = 8_000_000;
 
 impl StraightLineProgram {
+    /// A new letter that stands for the input's letter of this number.
     pub fn given(&mut self, number: usize) -> LetterId {
         self.definitions.push(Definition::Given(number));
         self.definitions.len() - 1
@@ -101,8 +103,8 @@ impl StraightLineProgram {
         power
     }
 
-    /// Moves the first run out of every inner rule where `first` says so, and the last likewise.
-    /// Neighbouring runs of one letter merge.
+    /// Moves the first run of each inner rule into the rules that use it, if `first` accepts its
+    /// letter. `last` does the same for the last run. Neighbouring runs of one letter merge.
     fn uncross(
         &mut self,
         grammar: &mut Grammar,

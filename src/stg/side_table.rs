@@ -4,7 +4,8 @@ use super::grammar::Id;
 
 /// Values that belong to some productions, found by id.
 pub struct SideTable<T> {
-    /// Each production's place in `values`. Place 0 holds the hole's value and marks the unknown.
+    /// Each production's place in `values`. Place 0 has the hole's value, and for any other
+    /// production it means that there is no value yet.
     places: Vec<u32>,
     values: Vec<T>,
 }

@@ -106,8 +106,8 @@ impl Grammar {
         self.enclosing(context, depth, &UBig::ONE).0
     }
 
-    /// The first `count` letters one by one, or the last `count` from the hole upwards; fewer if the
-    /// context is shorter.
+    /// The first `count` letters one by one, or, if `last`, the last ones from the hole upwards.
+    /// There are fewer if the context is shorter.
     pub fn end_letters(&self, context: Context, count: usize, last: bool) -> Vec<Context> {
         let (mut letters, mut stack) = (Vec::new(), vec![context]);
         while let Some(next) = stack.pop().filter(|_| letters.len() < count) {
@@ -187,7 +187,7 @@ impl Grammar {
     }
 
     /// The same term as a node, so that its symbol and arguments can be read. Walking down a spine
-    /// this way costs O(1) productions a letter, amortized.
+    /// this way costs O(1) productions for each letter, amortized.
     #[inline]
     pub fn expose(&mut self, term: Term) -> Term {
         if self.plugged(term).is_none() { term } else { self.expose_plug(term) }

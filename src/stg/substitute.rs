@@ -35,8 +35,7 @@ impl Grammar {
         self.rebuild(self.head(id), &children)
     }
 
-    /// Replaces, all at once, each leaf that bears one of `marks` and that `value` knows. `finish`
-    /// may reshape each term production that is built on the way.
+    /// As `substitute`, where `finish` may reshape each term production that is built on the way.
     fn instantiate(
         &mut self,
         root: Id,
@@ -112,7 +111,8 @@ impl Grammar {
         copies.of(root)
     }
 
-    /// Copies one production from `source`. It is quicker than `copy_from` if that reaches much.
+    /// Copies a production from `source`, with all that it reaches. For a large grammar this is
+    /// quicker than `copy_from`, but it remembers nothing.
     pub fn copy_once(&mut self, source: &mut Self, root: Id) -> Id {
         let mut copies = SideTable::new(Id::HOLE);
         for id in source.reachable(&[root]) {

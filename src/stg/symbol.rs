@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// A terminal: its kind in the top three bits, and a number within the kind.
+/// A terminal symbol. The top three bits hold its kind, and the others its number within that kind.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Debug)]
 pub struct Symbol(u32);
 
@@ -18,9 +18,9 @@ const BLOCKED: u32 = 4;
 const SPECIAL: u32 = 5;
 
 impl Symbol {
-    /// Heads `A → C A'` and `C → C1 C2`.
+    /// The head of the productions `A → C A'` and `C → C1 C2`.
     pub(super) const APPLY: Self = Self::new(SPECIAL, 0);
-    /// Heads `C → [·]`.
+    /// The head of the production `C → [·]`.
     pub(super) const HOLE: Self = Self::new(SPECIAL, 1);
     /// A constant that fills a hole, so that a context can be matched as a term.
     pub const GAP: Self = Self::new(SPECIAL, 2);
@@ -40,7 +40,8 @@ impl Symbol {
         Self::new(VARIABLE, number)
     }
 
-    /// A pattern's private variable, which no target contains.
+    /// A stand-in for a variable of a pattern. No term that is searched has one, so the variables
+    /// of such a term can count as constants.
     pub const fn slot(number: usize) -> Self {
         Self::new(SLOT, number)
     }
@@ -103,7 +104,9 @@ impl Symbol {
     }
 }
 
-/// What a production's value contains, as a set of bits that parents inherit.
+/// The kinds of special symbols that a production's value contains, as a set of bits. A production
+/// has the marks of all its children, so a search for such a symbol passes over whatever lacks the
+/// mark.
 #[derive(Clone, Copy, PartialEq, Eq, Default, Debug)]
 pub struct Marks(u32);
 
@@ -115,7 +118,8 @@ impl Marks {
     pub const NONE: Self = Self(0);
     /// The hole: the production is a context.
     pub const HOLE: Self = Self(1);
-    /// A context production somewhere below: equal values may have different productions.
+    /// The grammar uses a context somewhere below, so an equal value may have another production. A
+    /// term without this mark is called *plain*.
     pub const COMPRESSED: Self = Self(2);
     pub const VARIABLE: Self = Self(4);
     pub const SLOT: Self = Self(8);
@@ -192,13 +196,14 @@ pub struct Signature {
     variables: Vec<Arc<str>>,
     function_names: FxHashMap<Arc<str>, Symbol>,
     variable_names: FxHashMap<Arc<str>, Symbol>,
-    /// The variables that holes in patterns have become. No name means them.
+    /// The variables that stand for holes in patterns. No name refers to them.
     wildcards: Vec<Symbol>,
     /// The unary symbols that words are made of, in order and as a set.
     letters: (Vec<Symbol>, FxHashSet<Symbol>),
 }
 
-/// How many function symbols and letters a signature had at some time.
+/// How many function symbols and letters a signature had at some time. It tells the later ones
+/// apart.
 #[derive(Clone, Copy, Default)]
 pub struct Extent {
     pub functions: usize,
@@ -206,6 +211,7 @@ pub struct Extent {
 }
 
 impl Signature {
+    /// The function symbol of this name. It is added with this arity if it is new.
     pub fn function(&mut self, name: &str, arity: usize) -> Result<Symbol, ArityClash> {
         let Some(symbol) = self.lookup(name) else {
             let symbol = Symbol::function(self.functions.len());
@@ -257,6 +263,7 @@ impl Signature {
         (0..self.variables.len()).map(Symbol::variable)
     }
 
+    /// The variable that stands for a pattern's hole of this number.
     pub fn wildcard(&mut self, number: usize) -> Symbol {
         while self.wildcards.len() <= number {
             self.wildcards.push(Symbol::variable(self.variables.len()));
@@ -272,7 +279,9 @@ impl Signature {
     /// A unary symbol, which from now on is shown as a letter of words.
     pub fn letter(&mut self, name: &str) -> Result<Symbol, ArityClash> {
         let symbol = self.function(name, 1)?;
-        self.letters.0.extend(self.letters.1.insert(symbol).then_some(symbol));
+        if self.letters.1.insert(symbol) {
+            self.letters.0.push(symbol);
+        }
         Ok(symbol)
     }
 

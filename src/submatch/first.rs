@@ -52,7 +52,9 @@ impl Hit {
 impl Index {
     /// The preorder number of the first match.
     pub fn first(&mut self, grammar: &mut Grammar, root: Term, order: Strategy) -> Option<UBig> {
-        self.may_hold(grammar, root).then_some(())?;
+        if !self.may_hold(grammar, root) {
+            return None;
+        }
         grammar.measure(root);
         let (mut term, mut index) = (root, UBig::ZERO);
         let found = loop {

@@ -90,7 +90,9 @@ impl Linear {
             let depth =
                 grammar.depth_of_size(context, below, &size).filter(|depth| !depth.is_zero())?;
             let letter = grammar.letter_at(context, &(&depth - 1u8));
-            places.contains(&(grammar.head(letter), grammar.direction(letter))).then_some(())?;
+            if !places.contains(&(grammar.head(letter), grammar.direction(letter))) {
+                return None;
+            }
             let subterm = grammar.subterm_on_spine(context, &depth, below);
             grammar.equal(subterm, *side).then_some(depth)
         });

@@ -112,7 +112,7 @@ pub struct StepOptions {
     pub count: Option<UBig>,
     pub kind: Option<StepKind>,
     pub strategy: StrategyWords,
-    /// For a random step, the seed if there is one.
+    /// This is present for a random step. It holds the seed, if one is given.
     pub random: Option<Option<UBig>>,
     pub by: Vec<Name>,
     pub at: Option<Spanned<Position>>,

@@ -170,7 +170,7 @@ fn stop_text(StopReport { stop, rules }: &StopReport) -> String {
     format!("the derivation{place} is a loop, by {}", rule_list(rules))
 }
 
-/// The candidate that is fewest slips away from `typed`, if one is near.
+/// The candidate that the fewest typing mistakes lead to from `typed`, if these are few.
 pub fn nearest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let lower = Some(typed.to_lowercase()).filter(|typed| typed.len() <= 64)?;
     let near =

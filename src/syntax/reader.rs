@@ -24,6 +24,7 @@ pub(super) type Result<T> = std::result::Result<T, Error>;
 /// The values of named numbers.
 pub type Numbers<'a> = &'a dyn Fn(&str) -> Option<UBig>;
 
+/// Reads the parts of one command's text.
 pub(super) struct Reader<'a> {
     pub text: &'a str,
     /// Where the grammar's input starts in the command.
@@ -32,7 +33,7 @@ pub(super) struct Reader<'a> {
     pub numbers: Numbers<'a>,
 }
 
-/// The parts of a rule, taken in order.
+/// The parts that a rule of the grammar has matched, to be taken in order.
 pub(super) struct Parts<'a>(pub std::iter::Peekable<Pairs<'a, Rule>>);
 
 impl<'a> Parts<'a> {
@@ -57,6 +58,7 @@ impl<'a> Reader<'a> {
         Ok(Parts::of(parsed.peek().expect("a parse gives its rule")))
     }
 
+    /// Turns an error of the parser into a sentence that says what was expected.
     pub fn explain(&self, error: &pest::error::Error<Rule>) -> Error {
         let (InputLocation::Pos(start) | InputLocation::Span((start, _))) = error.location;
         let start = start + self.offset;

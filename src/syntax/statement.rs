@@ -4,11 +4,11 @@
 #[derive(Clone, Debug, Default)]
 pub struct Statement {
     pub text: String,
-    /// From 1.
+    /// The line on which it starts, from 1.
     pub line: usize,
-    /// From 1, in characters.
+    /// The column at which it starts, in characters from 1.
     pub column: usize,
-    /// The lines above it that start with [`STORED`], without that.
+    /// The lines above it that start with [`STORED`], without that mark.
     pub stored: String,
 }
 

@@ -17,13 +17,13 @@ pub struct Expression {
     pub span: Span,
 }
 
-/// The text of a name is that of its span.
+/// A token of a term. A name has no text of its own here, since its span gives that.
 #[derive(Debug)]
 pub enum Token {
     Name,
     /// A name between two terms.
     Infix,
-    /// `{N}` after a family's name; nothing if N is negative.
+    /// `{N}` after a family's name. It has no number if N is negative.
     Index(Option<UBig>),
     Hole,
     /// `$`, or `$K` for the term of state K.

@@ -196,7 +196,9 @@ impl Writer {
                 (term, closers) = (only, closers + 1);
                 continue;
             }
-            stack.extend((closers > 0).then_some(Task::Close(closers)));
+            if closers > 0 {
+                stack.push(Task::Close(closers));
+            }
             let (outer, inner) = match (label(term.0), production) {
                 (Some(label), _) => return buffer.extend_from_slice(label.as_bytes()),
                 (_, Production::Hole) => return buffer.push(b'_'),

@@ -183,7 +183,9 @@ impl System {
 
     /// Every redex by position and rule, with its contractum.
     pub fn redexes(&mut self, tree: &Tree) -> Option<Vec<(usize, usize, Tree)>> {
-        (tree.size <= LARGEST).then_some(())?;
+        if tree.size > LARGEST {
+            return None;
+        }
         let mut redexes = Vec::new();
         for (index, subterm) in tree.subterms().into_iter().enumerate() {
             for rule in 0..self.rules.len() {
@@ -223,7 +225,9 @@ impl System {
     /// The leftmost-innermost normal form, and the steps to it.
     pub fn innermost(&mut self, tree: &Tree) -> Option<(Tree, usize)> {
         self.nesting += 1;
-        (tree.size <= LARGEST && self.nesting < LARGEST).then_some(())?;
+        if tree.size > LARGEST || self.nesting >= LARGEST {
+            return None;
+        }
         let normal = crate::stg::grow_stack(|| {
             let parts: Vec<_> =
                 tree.arguments.iter().map(|part| self.innermost(part)).collect::<Option<_>>()?;

@@ -191,12 +191,16 @@ pub(super) fn numeral(
     room: usize,
 ) -> Option<String> {
     let ([successor, zero], top) = (notation.numerals?, grammar.expose(term));
-    [successor, zero].contains(&grammar.head(top)).then_some(())?;
+    if ![successor, zero].contains(&grammar.head(top)) {
+        return None;
+    }
     let (number, letter, zero) =
         (grammar.size(term) - 1u8, grammar.node(successor, &[Term::HOLE]), grammar.constant(zero));
     let power = grammar.power(Context(letter.0), &number);
     let wanted = grammar.plug(power, zero);
-    grammar.equal(term, wanted).then_some(())?;
+    if !grammar.equal(term, wanted) {
+        return None;
+    }
     // A sum of powers would be read as a term with `+`.
     let text = Some(short_number(&number))
         .filter(|text| !text.contains(' '))
@@ -395,10 +399,14 @@ impl Sketch<'_> {
             rest = self.grammar.expose(self.grammar.arguments(rest)[1]);
         }
         let is_whole = self.grammar.head(rest) == nil;
-        (is_whole || self.grammar.head(rest) == cons).then_some(())?;
+        if !is_whole && self.grammar.head(rest) != cons {
+            return None;
+        }
         if elements.len() >= SHORTEST_POWER.into() {
             let (spine, _) = self.grammar.heavy_path(term, |_, _| false);
-            self.power(spine).is_none().then_some(())?;
+            if self.power(spine).is_some() {
+                return None;
+            }
         }
         Some(Item::List(
             elements.into_iter().map(|element| self.add(Item::Closed(element))).collect(),

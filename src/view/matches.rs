@@ -34,7 +34,9 @@ impl Page<'_, '_> {
             room = room.saturating_sub(used + columns(&value));
             parts.push(format!("{} ↦ {value}", self.look.paint(Style::Variable, name)));
         }
-        parts.extend((shown < bindings.len()).then(|| "…".into()));
+        if shown < bindings.len() {
+            parts.push("…".into());
+        }
         parts.join(", ")
     }
 

@@ -35,7 +35,9 @@ impl Productions {
         allowed: impl Fn(&String) -> bool,
     ) -> Self {
         let mut order = session.grammar.reachable(roots);
-        order.extend(roots.contains(&Id::HOLE).then_some(Id::HOLE));
+        if roots.contains(&Id::HOLE) {
+            order.push(Id::HOLE);
+        }
         Self::in_order(session, order, allowed)
     }
 

@@ -1,4 +1,4 @@
-//! From productions to shapes, and back.
+//! From productions to counted terms, and back.
 
 use dashu_int::UBig;
 
@@ -6,9 +6,11 @@ use super::counted_term::{CountedTerm, Form, Layer, Letter, REPEATS};
 use super::polynomial::Polynomial;
 use crate::stg::{Context, Grammar, Periods, Term};
 
-/// A term with more nodes and runs has no shape; and a longer period is not looked for.
+/// A term with more nodes and runs than this is not converted.
 const MOST_PARTS: usize = 300;
+/// No period of more letters than this is looked for.
 const LONGEST_PERIOD: usize = 8;
+/// The most copies of some layers that are built one by one.
 const MOST_COPIES: usize = 4096;
 
 pub fn from_term(grammar: &mut Grammar, term: Term) -> Option<CountedTerm> {
@@ -18,6 +20,7 @@ pub fn from_term(grammar: &mut Grammar, term: Term) -> Option<CountedTerm> {
 struct Converter<'a> {
     grammar: &'a mut Grammar,
     periods: Periods,
+    /// The number of nodes and runs that may still be read.
     room: usize,
 }
 
@@ -83,7 +86,7 @@ impl Converter<'_> {
     }
 }
 
-/// Gives nothing if a count is not a number.
+/// The production of a counted term. There is none if a count is not a number.
 pub fn term(grammar: &mut Grammar, counted: &CountedTerm) -> Option<Term> {
     match counted.form() {
         Form::Normal(part) => term(grammar, part),
@@ -101,7 +104,8 @@ pub fn term(grammar: &mut Grammar, counted: &CountedTerm) -> Option<Term> {
     }
 }
 
-/// Layers, outermost first. Many copies that differ from each other have no short grammar.
+/// The context of some layers, given outermost first. There is none for many copies that differ
+/// from each other, since those have no short grammar.
 pub fn context(grammar: &mut Grammar, layers: &[Layer]) -> Option<Context> {
     let pieces = layers.iter().map(|layer| match layer {
         Layer::Letter(letter) => {

@@ -1,11 +1,14 @@
-//! Terms whose repetitions are runs: a few letters, and a polynomial that counts them.
+//! Terms whose repetitions are runs: a few letters, called the unit, and a polynomial that counts
+//! them.
+//!
+//! `s^(100 - t)(0)` is one run with the unit `s` around the node `0`.
 
 use std::rc::Rc;
 
 use super::polynomial::{Polynomial, Variable};
 use crate::stg::Symbol;
 
-/// A unit of up to so many letters becomes a run when it stands so many times in a row.
+/// A unit of up to `LONGEST_UNIT` letters becomes a run when it stands `REPEATS` times in a row.
 const LONGEST_UNIT: usize = 4;
 pub const REPEATS: usize = 3;
 
@@ -14,7 +17,7 @@ pub struct CountedTerm(Rc<Measured>);
 
 struct Measured {
     form: Form,
-    /// Nodes and runs, as a tree.
+    /// The number of nodes and runs in the tree.
     size: usize,
     /// The greatest count. One that is not constant is greater than any.
     longest: u64,
@@ -23,6 +26,7 @@ struct Measured {
 #[derive(PartialEq)]
 pub enum Form {
     Node(Symbol, Vec<CountedTerm>),
+    /// A unit, the number of its repeats, and the term below them.
     Run(Rc<[Letter]>, Polynomial, CountedTerm),
     /// In a term that is to be evaluated, a part that is known to be normal.
     Normal(CountedTerm),
@@ -91,7 +95,7 @@ impl CountedTerm {
         Self::new(Form::Normal(self))
     }
 
-    /// These letters above the term, as they are.
+    /// The term with these letters above it, as plain nodes.
     pub fn under(self, letters: &[Letter]) -> Self {
         letters.iter().rfold(self, |below, letter| {
             Self::new(Form::Node(letter.symbol, letter.arguments(below)))
@@ -108,7 +112,7 @@ impl CountedTerm {
         })
     }
 
-    /// A run, which takes in the units below it.
+    /// A run above a term. Further repeats of the unit at the top of that term become part of it.
     pub fn run(unit: &[Letter], count: Polynomial, mut below: Self) -> Self {
         if count.is_zero() {
             return below;
@@ -133,7 +137,8 @@ impl CountedTerm {
         node.as_run(&mut Vec::new(), &mut 24).unwrap_or(node)
     }
 
-    /// The run that the letters of `unit`, above this term, start; or that a longer unit does.
+    /// The letters of `unit` above this term as a run, if they start one. Otherwise the unit is
+    /// made longer by a letter of this term, at most `tries` times.
     fn as_run(&self, unit: &mut Vec<Letter>, tries: &mut usize) -> Option<Self> {
         let repeats = || (1..REPEATS).try_fold(self, |term, _| term.without(unit)).is_some();
         match self.form() {
@@ -167,7 +172,8 @@ impl CountedTerm {
             }
     }
 
-    /// The term with other counts, outside the units, in preorder.
+    /// The same term with the counts that `change` gives, in preorder. The counts inside units
+    /// stay.
     pub fn recount(&self, change: &mut impl FnMut(&Polynomial) -> Polynomial) -> Self {
         match self.form() {
             Form::Node(symbol, arguments) if self.longest() > 0 => Self::new(Form::Node(
@@ -238,7 +244,8 @@ pub fn counts(terms: &[CountedTerm]) -> Vec<Polynomial> {
 pub enum Layer {
     /// Its sides left of the hole are normal; the others are yet to be evaluated.
     Letter(Letter),
-    /// So many copies of some layers, outermost first. The variable numbers them from the outside.
+    /// So many copies of some layers, which are given outermost first. The variable is the number
+    /// of a copy, from the outside.
     Many(Vec<Layer>, Variable, Polynomial),
 }
 

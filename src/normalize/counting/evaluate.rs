@@ -1,4 +1,5 @@
-//! Leftmost innermost evaluation of shapes, which can stop at a call and say what waits around it.
+//! Leftmost innermost evaluation of counted terms. It can stop at a call, and say what waits around
+//! it.
 
 use std::collections::BTreeMap;
 use std::slice;
@@ -11,13 +12,13 @@ use super::polynomial::{Polynomial, Variable};
 use super::{CountingRewriter, Exit};
 use crate::stg::{Stop, Symbol, grow_stack};
 
-/// A term with more nodes and runs than this is not one for counting.
+/// Counting gives up on a call with more nodes and runs than this.
 const LARGEST: usize = 1000;
 
 type StepsByRule = BTreeMap<usize, Polynomial>;
 
 impl Exit {
-    /// The same halt, inside more layers, given outermost first.
+    /// The same exit, inside more layers, which are given outermost first.
     pub(super) fn inside(mut self, more: &[Layer]) -> Self {
         if let Self::Call { layers, .. } = &mut self {
             layers.extend(more.iter().rev().cloned());
@@ -48,7 +49,8 @@ impl CountingRewriter<'_> {
         })
     }
 
-    /// Evaluates a term with nothing to stop it, and gives its steps instead of counting them.
+    /// Evaluates a term to its end, whatever calls are awaited or steps are left. Returns its steps
+    /// instead of counting them.
     pub(super) fn evaluate_aside(
         &mut self,
         term: &CountedTerm,
@@ -72,7 +74,8 @@ impl CountingRewriter<'_> {
         }
     }
 
-    /// The side terms left of the spine come first, from the top down; all else on the way up.
+    /// Evaluates a run. The side terms left of the spine come first, from the top down. All else is
+    /// done on the way back up.
     fn evaluate_run(
         &mut self,
         unit: &[Letter],
@@ -106,6 +109,7 @@ impl CountingRewriter<'_> {
         self.ascend(&layers, below)
     }
 
+    /// A new iteration variable.
     pub(super) fn fresh(&mut self) -> Variable {
         self.variables += 1;
         self.variables
@@ -131,6 +135,8 @@ impl CountingRewriter<'_> {
         }
     }
 
+    /// Takes the step at the root of a call on normal arguments, if there is one, and evaluates the
+    /// result.
     pub(super) fn contract(
         &mut self,
         symbol: Symbol,
@@ -184,6 +190,8 @@ impl CountingRewriter<'_> {
         Ok(unit.iter().all(|letter| !self.rules.is_defined(letter.symbol)).then_some(unit))
     }
 
+    /// Evaluates `count` copies of some layers around a normal term, from the inside out. It leaps
+    /// over as many as it can.
     fn repeat(
         &mut self,
         layers: &[Layer],

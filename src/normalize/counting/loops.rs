@@ -13,20 +13,23 @@ use crate::stg::{Allowance, Stop, Symbol};
 
 /// The guesses that are tried for one loop. Each can raise a count's degree by one.
 const GUESSES: usize = 5;
-/// Loops of loops of one call are found to this depth.
+/// One call may be a loop whose iterations are loops again, to this depth.
 const LEVELS: usize = 2;
 
-/// Takes a state through the iteration of some number, and adds the layers that it leaves.
+/// Takes a state through the iteration whose number is given, and adds the layers that this leaves
+/// waiting.
 type Iteration<'a, C> = dyn Fn(&mut C, Vec<CountedTerm>, &Polynomial, &mut Vec<Layer>) -> Result<Vec<CountedTerm>, Exit>
     + 'a;
 
+/// Some iterations that were taken at once: the state after them, and the layers that they leave
+/// waiting.
 pub(super) struct Leap {
     pub state: Vec<CountedTerm>,
     pub iterations: Polynomial,
     pub layer: Option<Layer>,
 }
 
-/// An iteration whose number is `t`.
+/// A proved iteration: the state before the iteration numbered `t`, and what that iteration does.
 struct Proof {
     t: Variable,
     state: Vec<CountedTerm>,
@@ -34,7 +37,8 @@ struct Proof {
     effects: Effects,
 }
 
-/// Tries ever more rarely: the first time, the second, the fourth, ….
+/// Says when to try again, ever more rarely: the first four times, then the 8th, the 16th, and so
+/// on.
 #[derive(Default)]
 pub(super) struct Backoff(u64);
 
@@ -52,6 +56,7 @@ struct Descent {
     first: Vec<CountedTerm>,
 }
 
+/// How one iteration of a recursion has ended: at a call like the first, or with the result.
 enum Lap {
     Again(Vec<CountedTerm>),
     Done(CountedTerm),
@@ -81,9 +86,10 @@ impl CountingRewriter<'_> {
         }
     }
 
-    /// At level 0, evaluates up to the next call like the first. A higher lap is one of the level
-    /// below, then a leap over as many more as go the same way, and then the one that does not.
-    /// Gives the highest level that has leapt too.
+    /// Takes one lap of a recursion. At level 0, that is the evaluation up to the next call like
+    /// the first. A lap of a higher level consists of one lap of the level below, a leap over all
+    /// further ones that go the same way, and then the one that does not. Also returns the highest
+    /// level that has leapt.
     fn lap(
         &mut self,
         descent: &Descent,
@@ -123,7 +129,8 @@ impl CountingRewriter<'_> {
         Ok((self.lap(descent, lower, leap.state, layers)?.0, level))
     }
 
-    /// Takes at once all iterations, or pairs of them, that go as the next does; but at most `most`.
+    /// Takes at once all iterations, or all pairs of them, that go the way the next does, but at
+    /// most `most`.
     pub(super) fn leap(
         &mut self,
         state: &[CountedTerm],
@@ -177,7 +184,9 @@ impl CountingRewriter<'_> {
             {
                 return Some(Proof { t, state, layers, effects });
             }
-            (!reached.iter().any(Polynomial::is_unwieldy)).then_some(())?;
+            if reached.iter().any(Polynomial::is_unwieldy) {
+                return None;
+            }
             let mut better = (0..first.len())
                 .map(|run| &first[run] + &(&reached[run] - &guess[run]).total(t, &now));
             state = start
@@ -188,7 +197,8 @@ impl CountingRewriter<'_> {
         None
     }
 
-    /// Takes the iterations for which all guards hold, the one of `limit` too.
+    /// Takes the iterations of a proof up to the first in which a guard, or the `limit`, would be
+    /// negative.
     fn take(
         &mut self,
         Proof { t, state, layers, effects }: Proof,
@@ -207,7 +217,8 @@ impl CountingRewriter<'_> {
                 _ => return None,
             }
         }
-        // A loop without an end is left to those who report it, or to the budget.
+        // If no guard falls, the loop has no end. That is left to the methods that report loops, or
+        // to the limits.
         let (start, slope) =
             bounds.into_iter().min_by_key(|(start, slope)| start.value() / slope)?;
         let Some(quotient) = start.quotient(&slope) else {
@@ -234,7 +245,9 @@ impl CountingRewriter<'_> {
             }
             count = Polynomial::number(low);
         }
-        (count.value() > IBig::ONE).then_some(())?;
+        if count.value() <= IBig::ONE {
+            return None;
+        }
         needs.extend(falling.iter().map(|guard| guard.substitute(t, &count.plus(-1))));
         needs.into_iter().chain([count.plus(-1)]).for_each(|need| self.guard(need));
         effects.steps.iter().for_each(|(rule, steps)| self.count(*rule, &steps.total(t, &count)));

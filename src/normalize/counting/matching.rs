@@ -1,4 +1,7 @@
-//! Choosing a rule for a call on shapes. Each look at a count leaves a guard.
+//! Choosing a rule for a call on counted terms.
+//!
+//! Matching `s(x)` against `s^(100 - t)(0)` succeeds only while the count is positive. So every
+//! look at a count records a guard, here `99 - t ≥ 0`.
 
 use std::cmp::Ordering;
 use std::rc::Rc;
@@ -22,13 +25,15 @@ impl CountingRewriter<'_> {
         self.allowance.check(self.grammar)
     }
 
+    /// Records that the evaluation relies on this polynomial not being negative.
     pub(super) fn guard(&mut self, not_negative: Polynomial) {
         if !not_negative.is_constant() && !self.effects.guards.contains(&not_negative) {
             self.effects.guards.push(not_negative);
         }
     }
 
-    /// The sign of a number in the first iteration, which the others must then have too.
+    /// The sign that a number has in the first iteration. A guard records that the others must have
+    /// it too.
     pub(super) fn sign(&mut self, number: &Polynomial) -> Ordering {
         let sign = number.value().cmp(&IBig::ZERO);
         if !number.is_constant() {
@@ -56,7 +61,7 @@ impl CountingRewriter<'_> {
         }
     }
 
-    /// Whether `term` is an instance of `pattern`; or, without bindings, equal to it.
+    /// Whether `term` is an instance of `pattern`. Without `bindings`, whether the two are equal.
     fn fits(
         &mut self,
         pattern: &CountedTerm,
@@ -73,7 +78,8 @@ impl CountingRewriter<'_> {
                 };
                 return self.fits(&earlier.1, term, None);
             }
-            // Variables in a pattern's unit must be bound one by one.
+            // Two runs of one unit cancel each other as far as the shorter goes. That is not done
+            // if the pattern's unit may have variables, which must be bound one letter at a time.
             (Form::Run(unit, m, a), Form::Run(other, n, b), bindings)
                 if unit == other
                     && (bindings.is_none()

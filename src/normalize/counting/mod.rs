@@ -1,8 +1,9 @@
 //! Leaps by counting: leftmost innermost rewriting of terms whose spines are a few periodic runs.
 //!
-//! `evaluate` is a plain rewriter on `counted`s. Where it goes round a loop, `loops` has it take one
-//! iteration whose number `t` is unknown, and so proves what all of them do. docs/leaping.md has
-//! the proof and a worked example.
+//! Such a term is held as a `CountedTerm`, in which each run has a count. `evaluate` is a plain
+//! rewriter on those. Where it goes round a loop, `loops` has it take one iteration whose number
+//! `t` is unknown, and so proves what all iterations do. docs/leaping.md has the proof and a worked
+//! example.
 
 mod convert;
 mod counted_term;
@@ -30,6 +31,7 @@ const OPERATION: Ticks = 16;
 /// The work that counting is usually allowed, which takes a fraction of a second.
 pub const USUAL_WORK: Ticks = 150_000 * OPERATION;
 
+/// A rule whose terms are counted terms.
 struct CountedRule {
     number: usize,
     left: CountedTerm,
@@ -37,11 +39,11 @@ struct CountedRule {
     conditions: Vec<(CountedTerm, Relation, CountedTerm)>,
 }
 
-/// Why an evaluation has no result.
+/// Why an evaluation has ended before its result.
 enum Exit {
     Stopped(Stop),
-    /// It has come to a call that the watch of this number waits for, or else to its last step.
-    /// The layers around the call are given innermost first.
+    /// It has come to the awaited call of this number, or else it has no steps left. The layers are
+    /// what waits around the call, innermost first.
     Call {
         awaited: Option<usize>,
         layers: Vec<Layer>,
@@ -59,29 +61,34 @@ impl From<Stop> for Exit {
 /// What an evaluation has done, and on what that depends.
 #[derive(Default)]
 struct Effects {
-    /// By rule.
+    /// The number of steps, by the number of their rule.
     steps: BTreeMap<usize, Polynomial>,
-    /// It goes this way wherever none of these is negative.
+    /// The evaluation goes this way in every iteration in which none of these polynomials is
+    /// negative.
     guards: Vec<Polynomial>,
 }
 
 struct CountingRewriter<'a> {
     grammar: &'a mut Grammar,
     rules: &'a RuleSet,
+    /// The rules of each symbol that has been called.
     converted: FxHashMap<Symbol, Rc<[CountedRule]>>,
     effects: Effects,
-    /// The calls that are being evaluated, and that stop it when one like them is met.
+    /// The calls that are being evaluated as possible loops. When a call is met that is like one of
+    /// them, the evaluation exits, and one iteration of that loop is complete.
     awaited: Vec<(Symbol, Vec<CountedTerm>)>,
     /// The steps that may still be taken, if they are limited.
     steps_left: Option<UBig>,
-    /// A call with a run of this length may be a loop.
+    /// A call is tried as a loop if an argument has a run of at least this length.
     shortest_loop: u64,
+    /// The number of iteration variables that have been used.
     variables: Variable,
     allowance: Allowance,
     leapt: UBig,
 }
 
-/// The normal form, or the term after `most` leftmost innermost steps, if it is found with this much work.
+/// The normal form, or the term after `most` leftmost innermost steps, if that is found with this
+/// much work. It needs a term of a few runs, and rules whose conditions need no other rules.
 pub fn advance(
     grammar: &mut Grammar,
     rules: &RuleSet,

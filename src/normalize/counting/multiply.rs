@@ -20,7 +20,7 @@ thread_local! {
     static BUDGET: RefCell<Budget> = RefCell::default();
 }
 
-/// Has this thread's products obey a budget, until another takes its place.
+/// Makes this thread's products check a budget, until another takes its place.
 pub fn obey(budget: &Budget) {
     BUDGET.set(budget.clone());
 }

@@ -1,4 +1,5 @@
-//! Polynomials in the numbers of the iterations of loops. They take whole values there.
+//! Polynomials whose variables are the numbers of the iterations of loops. Their coefficients may
+//! be fractions, but their values are whole numbers.
 
 use std::collections::BTreeMap;
 use std::ops::{Add, Mul, Sub};
@@ -11,7 +12,7 @@ use super::multiply;
 /// The number of the present iteration of one loop, from 0.
 pub type Variable = u32;
 
-/// The coefficient, which is not 0, of each product of variables, which is sorted.
+/// A map from each product of variables, as a sorted list, to its coefficient. No coefficient is 0.
 #[derive(Clone, Default, PartialEq, Debug)]
 pub struct Polynomial(BTreeMap<Vec<Variable>, RBig>);
 
@@ -44,11 +45,13 @@ impl Polynomial {
         self.0.get(&[][..]).map_or(IBig::ZERO, RBig::floor)
     }
 
-    /// Whether more work with it would be dear.
+    /// Whether it has so many terms, or so high a degree, that more work with it would be too
+    /// costly.
     pub fn is_unwieldy(&self) -> bool {
         self.0.len() > 64 || self.0.keys().any(|product| product.len() > 8)
     }
 
+    /// Whether the variable occurs in it.
     pub fn holds(&self, variable: Variable) -> bool {
         self.0.keys().any(|product| product.contains(&variable))
     }
@@ -57,6 +60,7 @@ impl Polynomial {
         self + &Self::number(number)
     }
 
+    /// The polynomial divided by a number.
     fn over(&self, divisor: &IBig) -> Self {
         Self::sum(
             self.0

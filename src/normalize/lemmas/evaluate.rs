@@ -27,10 +27,12 @@ impl Normalizer {
         }
     }
 
+    /// Records that a production is its own normal form.
     pub(super) fn mark_normal(&mut self, id: Id) {
         self.results_for(id).insert(id, (id, StepCount::default()));
     }
 
+    /// Starts to normalize a term, or the side terms of a context, unless the result is known.
     #[inline(never)]
     pub(super) fn evaluate(&mut self, id: Id) -> Next {
         if id == Id::HOLE || self.grammar.head(id).is_blocked() {
@@ -45,7 +47,8 @@ impl Normalizer {
         self.next_child(self.values.len() - 1)
     }
 
-    /// Goes on with the production at `base`, after which stand the results for its first children.
+    /// Goes on with the production that stands at `base` among the values. The normal forms of its
+    /// first children stand after it.
     #[inline(never)]
     pub(super) fn next_child(&mut self, base: usize) -> Next {
         self.grammar.tick();
@@ -66,7 +69,8 @@ impl Normalizer {
         }
     }
 
-    /// A context that holds no redex is passed over whole.
+    /// Normalizes a context with normal side terms around a normal term. A context that holds no
+    /// redex is passed over whole, and one that does is leapt over if possible.
     #[inline(never)]
     pub(super) fn wrap(&mut self, context: Context, below: Term) -> Result<Next, Stop> {
         self.values.extend([Term(context.0), below]);
@@ -118,6 +122,7 @@ impl Normalizer {
         Ok(self.wrap_halves(context, below))
     }
 
+    /// Wraps the lower half of a context around a term, and then the upper half around the result.
     pub(super) fn wrap_halves(&mut self, context: Context, below: Term) -> Next {
         let (upper, lower) = self.grammar.halves(context).unwrap_or((Context::HOLE, context));
         self.values.push(Term(upper.0));

@@ -1,8 +1,9 @@
 //! Leaps: taking all the steps that one context causes at once.
 //!
-//! A leap generalizes the work at hand to a goal: the driving context is kept, and of everything
-//! else as little as will do, with opaque constants for the rest. If the goal's lemma is blocked by
-//! one of those, more of that part is shown. The lemma's instance then replaces the work.
+//! That context is the *driver*. A leap generalizes the work at hand to a *goal*: the driver is
+//! kept, and of everything else as little as will do, with opaque constants for the rest. If the
+//! goal's lemma is blocked by one of those, more of that part is shown. The lemma's instance then
+//! replaces the work.
 //!
 //! For `minus(s^N(a), s^M(b))` the first goal is `minus(s^N(X), Y)`, which `Y` blocks at once. A
 //! glimpse, `minus(s^N(X), s(s(Y)))`, is blocked after two steps. In lockstep, the second argument
@@ -25,7 +26,7 @@ enum Exposure {
     Glimpse,
     /// As many letters as the driver has, for a term that is consumed in lockstep with it.
     Lockstep,
-    /// Several times as many.
+    /// Several times as many letters, for a term that is consumed faster than the driver.
     Faster,
     /// The whole spine, but not the constant at its end.
     Spine,
@@ -40,7 +41,8 @@ enum GoalPart {
     Kept(Term),
 }
 
-/// An argument that starts with a few letters and then a long context.
+/// The argument that drives a recursion. It has a few single letters, then a long context, and then
+/// the term below that.
 struct Driver {
     place: usize,
     letters: Vec<Context>,
@@ -48,17 +50,19 @@ struct Driver {
     below: Term,
 }
 
-/// A plain spine is compressed if it has this many letters, among which this few differ.
+/// A plain spine is compressed for a leap if it has at least `PROBED` letters, and at most
+/// `FEW_LETTERS` different ones among the first so many.
 const PROBED: usize = 64;
 const FEW_LETTERS: usize = 8;
+/// A context must have this many letters before it counts as one that shrinks quickly.
 const SHRINKING: usize = 64;
 
 /// A lemma that applies, and the terms for its opaque constants.
 type Instance = (Lemma, Vec<Binding>);
 
 impl Normalizer {
-    /// Tries to leap over a context in the arguments of the call on offer. A proof has put them
-    /// among the values, from `base` on.
+    /// Tries to leap over a context in the arguments of the call that the machine offers. The
+    /// arguments are put among the values, from `base` on. Inside a proof they are there already.
     #[inline(never)]
     pub(super) fn leap_call(&mut self, symbol: Symbol, base: usize) -> Result<Option<Next>, Stop> {
         let find = || recursion_places(&mut self.grammar, &self.rules, symbol);
@@ -67,7 +71,8 @@ impl Normalizer {
             self.ledger.never_try(symbol);
             return Ok(None);
         }
-        // A proof keeps to its driver. Outside one, the next is tried when a leap has failed.
+        // Inside a proof, a function keeps the driver that it has started with. Outside one, each
+        // failure moves on to its next argument.
         let kept = self
             .lemmas
             .driving
@@ -78,6 +83,7 @@ impl Normalizer {
             (self.grammar.ticks(), self.ledger.abandoned(symbol) % places.len());
         let order = places[abandoned..].iter().chain(&places[..abandoned]).copied();
         let mut order = order.filter(|&place| kept.is_none_or(|kept| kept == place));
+        // Fetching the arguments hashes their nodes, so it is put off until they are needed.
         let mut is_fetched = self.is_proving();
         let mut fetch = |this: &mut Self| {
             if !std::mem::replace(&mut is_fetched, true) {
@@ -85,9 +91,10 @@ impl Normalizer {
             }
         };
         let found = order.clone().find_map(|place| {
-            self.machine
-                .is_near_context(&self.grammar, place, self.lookahead)
-                .then(|| fetch(self))?;
+            if !self.machine.is_near_context(&self.grammar, place, self.lookahead) {
+                return None;
+            }
+            fetch(self);
             self.driver(place, self.values[base + place])
         });
         let occasion = match found {
@@ -141,7 +148,9 @@ impl Normalizer {
         let long = (0..PROBED).all(|_| {
             let Some((letter, below)) = self.step_down(term, &[]) else { return false };
             term = below;
-            letters.extend((!letters.contains(&letter)).then_some(letter));
+            if !letters.contains(&letter) {
+                letters.push(letter);
+            }
             letters.len() <= FEW_LETTERS
         });
         long || self.ledger.leaping.is_eager()
@@ -174,6 +183,7 @@ impl Normalizer {
         Ok(Some(Next::Return(self.grammar.node(Symbol::blocked(blocker), &[plug]))))
     }
 
+    /// Takes a leap: counts the lemma's steps, and goes on with its instance.
     fn take(&mut self, (lemma, bindings): Instance) -> Next {
         self.machine.tally.steps.add(&lemma.steps, &mut self.grammar);
         if !self.is_proving() && self.machine.tally.conditions == 0 {
@@ -182,7 +192,8 @@ impl Normalizer {
         Next::Evaluate(self.unblock(lemma.result, &bindings))
     }
 
-    /// Looks for a lemma. The outermost attempt sets the work, and books the cost.
+    /// Looks for a lemma by `search`. An attempt that lies inside no other gets a share of work,
+    /// and its cost is recorded in the ledger.
     fn attempt(
         &mut self,
         symbol: Symbol,
@@ -233,6 +244,7 @@ impl Normalizer {
         None
     }
 
+    /// Finds a lemma for a call, by showing ever more of the arguments that block it.
     fn call_lemma(
         &mut self,
         symbol: Symbol,
@@ -280,7 +292,7 @@ impl Normalizer {
             else {
                 return Ok(progress.then(|| (lemma, hidden.into_iter().flatten().collect())));
             };
-            // Steps that leave the driver whole are driven by the other argument.
+            // If the steps have left the driver whole, it is the other argument that drives them.
             if progress
                 && exposures[place] == Exposure::Glimpse
                 && unread >= self.grammar.length(driver.context)
@@ -316,6 +328,7 @@ impl Normalizer {
         unread
     }
 
+    /// Finds a lemma for a context around a term, by showing ever more of that term.
     fn context_lemma(&mut self, context: Context, below: Term) -> Result<Option<Instance>, Stop> {
         let last = self.grammar.head(self.grammar.end_letters(context, 1, true)[0]);
         let (context, mut exposure) = (self.canonical(context), Exposure::Nothing);
@@ -338,7 +351,8 @@ impl Normalizer {
             let Some(lemma) = self.lemma(goal, tail, start)? else { return Ok(None) };
             let marks = self.grammar.marks(lemma.result);
             let blocked = hidden[0].is_some_and(|binding| self.hides_needed(marks, binding));
-            // A long context that shrinks by a share with each glimpse, as a counter's does, is soon gone.
+            // A lemma that is still blocked is worth taking if it makes a long context a quarter
+            // shorter, as with a counter. After a few such leaps the context is gone.
             let shrinks = exposure == Exposure::Glimpse
                 && self.grammar.short_length(context) >= SHRINKING
                 && self.grammar.size(lemma.result) * 4u8 <= self.grammar.size(goal) * 3u8;
@@ -359,12 +373,13 @@ impl Normalizer {
         }
     }
 
-    /// Whether a result with these marks is blocked by a constant that hides something known.
+    /// Whether a result with these marks is blocked by this constant, and the constant hides a term
+    /// of which more could be shown.
     fn hides_needed(&self, marks: Marks, (opaque, hidden): Binding) -> bool {
         marks.meets(Marks::blocked(opaque)) && !self.grammar.head(hidden).is_opaque()
     }
 
-    /// What a view shows of a term, unless the term is too short for it.
+    /// What a goal shows of a term at some exposure, unless the term is too short for that.
     fn shown_part(&mut self, term: Term, exposure: Exposure, driver: Context) -> Option<GoalPart> {
         let (glimpse, letters) = (self.lookahead + 1, self.grammar.length(driver));
         let count = match exposure {
@@ -381,8 +396,8 @@ impl Normalizer {
         self.window(term, &count).map(|(window, below)| GoalPart::Cut(window, below))
     }
 
-    /// The parts as terms, with the least opaque constants that are not `shown` already, and what each
-    /// of those hides.
+    /// The parts as terms, each cut off by an opaque constant that is not among the `shown` marks,
+    /// and for each part what its constant hides. There is no result if the constants run out.
     fn generalize(
         &mut self,
         parts: &[GoalPart],

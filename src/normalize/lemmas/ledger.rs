@@ -1,30 +1,33 @@
-//! When a leap is worth trying.
+//! Deciding when a leap is worth trying.
 //!
-//! Every attempt has work, and is booked against its symbol: what it cost, less the single steps that
-//! it spared. A symbol whose losses mount takes single steps for many times as long, which bounds
-//! the share of a run that goes to fruitless attempts. All of it is counted in ticks, not in time,
-//! so a run takes the same leaps on every machine.
+//! Every attempt has a share of work, and is recorded in the account of its symbol: what it has
+//! cost, less the single steps that it has spared. When a symbol's losses grow too large, its leaps
+//! pause for many times as long. That bounds the part of a run that goes to fruitless attempts. All
+//! this is counted in ticks, so a run takes the same leaps on every machine.
 //!
 //! Say that each attempt on `insert` costs 4,000 ticks and spares nothing. After eight, its losses
-//! pass the allowance of 30,000, and it rests for 64 times 32,000 ticks.
+//! pass the 30,000 that are tolerated, and it pauses for 64 times 32,000 ticks.
 
 use crate::normalize::machine::StepCount;
 use crate::normalize::options::{Leaping, Method};
 use crate::stg::{Marks, Symbol, Ticks};
 
-/// Losses that a symbol may make at the start of a run. It may also lose this share of the run.
+/// A symbol may lose this much, and also one part in `TOLERATED_SHARE` of the run so far.
 const TOLERATED_LOSSES: Ticks = 30_000;
 const TOLERATED_SHARE: u64 = 128;
-/// A rest lasts this many times the losses.
+/// A pause lasts this many times the losses.
 const PAUSE_FACTOR: u64 = 64;
+/// The work that an attempt gets before its driver's length is counted, and the most that this
+/// adds.
 const LEAST_WORK: Ticks = 20_000;
 const MOST_WORK: Ticks = 30_000_000;
-/// No plain term is looked at before a run has taken this long, and such looks take no more than
-/// this share of it.
+/// A sample is a look at the plain arguments of a call, in case they are repetitive. None is taken
+/// before a run has taken this long, and together they take at most one part in `SAMPLED_SHARE` of
+/// it.
 const FIRST_SAMPLE: Ticks = 1 << 18;
 const SAMPLED_SHARE: u64 = 256;
 const SAMPLE_WORK: Ticks = 2_000;
-/// Calls that each round of housekeeping offers for a look at their plain arguments.
+/// The number of calls that may be sampled after each round of housekeeping.
 const SAMPLES: u32 = 4;
 
 /// Why a leap is tried.
@@ -32,46 +35,50 @@ const SAMPLES: u32 = 4;
 pub(super) enum Occasion {
     /// The work holds a long context.
     LongContext,
-    /// The arguments are plain, but the function's last leap paid.
+    /// The arguments are plain, but the function's last leap was worth its cost.
     PaidBefore,
-    /// The arguments are plain, and are looked at on speculation.
+    /// The arguments are plain, and are looked at in case they are repetitive.
     Sample,
 }
 
 pub(super) struct Attempt {
     pub occasion: Occasion,
-    /// Ticks that went to finding the driver, and to the lemma.
+    /// The work of finding the driver.
     pub preparation: Ticks,
+    /// The work of proving the lemma.
     pub proof: Ticks,
-    /// Single steps that it spares; absent if it was given up.
+    /// The number of single steps that the leap spares. There is none if the attempt was abandoned.
     pub spared: Option<u64>,
 }
 
 #[derive(Clone, Default)]
 struct Account {
     losses: Ticks,
-    /// The tick at which the present rest ends.
+    /// The reading of the clock before which no leap is tried.
     paused_until: Ticks,
-    /// Attempts that were given up; each doubles the work.
+    /// The number of attempts that were abandoned after much work. Each doubles the work of the
+    /// next.
     costly_failures: u32,
-    /// Attempts that were given up, however cheap.
+    /// The number of all attempts that were abandoned.
     abandoned: usize,
-    /// The gain that the next investment must exceed.
+    /// A leap must gain more than this for the compression of its spine not to count as a cost.
     gain_to_beat: Ticks,
-    /// Whether the last leap paid, so that plain arguments are compressed at once.
+    /// Whether the last leap was worth its cost. If so, plain arguments are compressed at once.
     is_paying: bool,
 }
 
 pub(super) struct Ledger {
     pub leaping: Leaping,
+    /// The steps that were taken in leaps.
     pub leapt: StepCount,
-    /// Whether any context exists, or some call is to be sampled.
+    /// Whether the run has met any context. Until then only samples can lead to a leap.
     has_contexts: bool,
+    /// The number of calls that may still be sampled in this round.
     samples: u32,
     /// What samples have cost, less what leaps have gained since.
     spent_on_samples: Ticks,
     accounts: Vec<Account>,
-    /// Whether a call's leap has been booked, or any attempt given up.
+    /// Whether a leap over a call was tried, or any attempt was abandoned.
     has_weighed_leaps: bool,
 }
 
@@ -102,13 +109,15 @@ impl Ledger {
         self.has_contexts |= self.leaping != Leaping::Off && marks.meets(Marks::COMPRESSED);
     }
 
+    /// Lets the next few calls be sampled, if sampling has not cost too much so far.
     pub fn allow_samples(&mut self, now: Ticks) {
         let is_due = self.leaping == Leaping::On
             && now > FIRST_SAMPLE.max(self.spent_on_samples * SAMPLED_SHARE);
         self.samples = if is_due || self.leaping.is_eager() { SAMPLES } else { 0 };
     }
 
-    /// Contexts have the last account, under a symbol that is not defined.
+    /// The account of a defined symbol. All leaps over contexts share the last account, which any
+    /// other symbol leads to.
     #[inline]
     fn account(&mut self, symbol: Symbol) -> &mut Account {
         let number = (symbol.code() as usize).min(self.accounts.len() - 1);
@@ -121,7 +130,8 @@ impl Ledger {
         (self.has_contexts || self.samples > 0) && self.account(symbol).paused_until <= now
     }
 
-    /// Whether this call's arguments should be compressed, to find repetition in them.
+    /// Whether this call is sampled. That is of use only if the memo does not already cut its
+    /// recursion short.
     pub fn use_sample(&mut self, memo_fails: bool) -> bool {
         let drawn = self.samples > 0;
         self.samples -= u32::from(drawn);
@@ -132,17 +142,19 @@ impl Ledger {
         self.account(symbol).is_paying
     }
 
-    /// Which of a symbol's arguments is to be tried as the driver first.
+    /// The number of abandoned attempts for a symbol. It decides which argument is tried as the
+    /// driver first.
     pub fn abandoned(&mut self, symbol: Symbol) -> usize {
         self.account(symbol).abandoned
     }
 
-    /// Rests a symbol that can never leap.
+    /// Stops all attempts to leap over calls of this symbol.
     pub fn never_try(&mut self, symbol: Symbol) {
         self.account(symbol).paused_until = u64::MAX;
     }
 
-    /// Single steps would cost a tick for each letter at least, so a long spine is worth more work.
+    /// The work that an attempt may take. Single steps would cost at least a tick for each letter
+    /// of the driver, so a longer one is worth more.
     pub fn work_for_attempt(&mut self, symbol: Symbol, occasion: Occasion, letters: u64) -> Ticks {
         let least = if occasion == Occasion::Sample && !self.leaping.is_eager() {
             SAMPLE_WORK
@@ -153,15 +165,16 @@ impl Ledger {
             << self.account(symbol).costly_failures.min(16)
     }
 
-    /// Books an attempt, and says whether its leap is to be taken. A sample's is only if it pays:
-    /// among plain terms, contexts hide from the memo that two calls are equal.
+    /// Records an attempt, and returns whether its leap is to be taken. That of a sample is taken
+    /// only if it pays, because it brings contexts among plain terms, and the memo then fails to
+    /// see that two calls are equal.
     pub fn record_attempt(&mut self, symbol: Symbol, now: Ticks, attempt: Attempt) -> bool {
         let Attempt { occasion, preparation, proof, spared } = attempt;
         self.has_weighed_leaps |= symbol != Symbol::GAP || spared.is_none();
         let (eager, gain) = (self.leaping.is_eager(), spared.unwrap_or(0) / 2);
         let account = self.account(symbol);
-        // Compressing a spine that is much longer than any before is an investment: terms are
-        // growing fast, and all such spines together cost a few times the last.
+        // Compressing a spine that is much longer than any before does not count as a cost. Terms
+        // are then growing fast, so all such spines together cost only a few times the last.
         let is_investment = gain > proof && gain > account.gain_to_beat;
         if is_investment {
             account.gain_to_beat = gain.saturating_add(gain / 4);
@@ -180,7 +193,8 @@ impl Ledger {
         account.is_paying = gain > cost || account.is_paying && cost < LEAST_WORK;
         account.losses = (account.losses + cost).saturating_sub(gain);
         if account.losses > TOLERATED_LOSSES + now / TOLERATED_SHARE && !eager {
-            // Where the work was at its most, single steps are unlikely to finish either.
+            // If even the most work was not enough, single steps are unlikely to finish either, so
+            // the pause is short.
             let factor = if cost >= MOST_WORK { 1 } else { PAUSE_FACTOR };
             account.paused_until = now + factor * std::mem::take(&mut account.losses);
             account.is_paying = false;

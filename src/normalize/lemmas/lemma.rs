@@ -10,6 +10,7 @@ use super::normalizer::{Next, Normalizer};
 use crate::normalize::machine::StepCount;
 use crate::stg::{Context, Id, Marks, Stop, Symbol, Term, WordPrint, grow_stack};
 
+/// What a goal evaluates to, and in how many steps.
 #[derive(Clone)]
 pub(super) struct Lemma {
     pub result: Term,
@@ -19,13 +20,16 @@ pub(super) struct Lemma {
 /// What leaping has learnt about productions. A collection forgets it.
 #[derive(Default)]
 pub(super) struct Lemmas {
-    /// By goal. A goal that is being proved has none yet.
+    /// The lemma of each goal. A goal whose proof is under way has none yet.
     proved: FxHashMap<Term, Option<Lemma>>,
+    /// For each context that was asked about, whether no letter on its spine has a defined symbol.
     pub only_constructors: FxHashMap<Id, bool>,
-    /// One production for each window's value, so that equal goals have equal ids.
+    /// One production for each value that a goal has shown, so that equal goals have equal ids.
     windows: FxHashMap<WordPrint, Context>,
+    /// The result of `whole_spine` for each term that it was asked about.
     spines: FxHashMap<Term, (Context, Term)>,
-    /// Last letters of contexts that let all of a term's spine pass through them.
+    /// The last letters of contexts that were seen to consume the whole spine below them. For
+    /// these, the shorter exposures are skipped.
     pub transparent: FxHashSet<Symbol>,
     /// The functions whose lemmas are being proved, each with the argument that drives it.
     pub driving: Vec<(Symbol, usize)>,
@@ -57,8 +61,9 @@ impl Normalizer {
         lemma.map(Some)
     }
 
-    /// The same result as one context around a blocked call, whose arguments are folded likewise.
-    /// Gives up if the tail is copied into the context: no two letters would then be equal.
+    /// Rebuilds a result as one context around a blocked call, and that call's arguments in the
+    /// same way. This fails if a side term of the context holds the `tail`, since no two of its
+    /// letters would then be equal.
     fn fold(&mut self, mut term: Term, tail: Marks) -> Result<Term, Stop> {
         let counts =
             self.grammar.occurrences(term, Marks::OPAQUE).into_iter().filter(|count| count.1 == 1);
@@ -107,9 +112,9 @@ impl Normalizer {
         Ok(self.grammar.node(self.grammar.head(call), &arguments))
     }
 
-    /// A folded result `C(X)` whose last letters are blocked by `X`, as its inert top around one
-    /// blocked context. A context that lets a spine pass through it so comes out as it went in, and
-    /// what is known of it serves again.
+    /// Rebuilds a folded result `C(X)` whose last letters are blocked by `X`: first the letters
+    /// that have constructors, and below them one blocked context. A context that a spine has
+    /// passed through then comes out as the production that went in, so its lemmas serve again.
     fn regroup(&mut self, result: Term) -> Option<Term> {
         let (mut pieces, mut term, mut wrapper) = (Vec::new(), result, None);
         while self.grammar.marks(term).meets(Marks::OPAQUE) && !self.grammar.head(term).is_opaque()
@@ -121,7 +126,10 @@ impl Normalizer {
             }
             let blocker = wrapper.map_or(Marks::BLOCKED, |wrapper| Marks::opaque(wrapper.number()));
             let (piece, below) = self.step_down(term, &[blocker])?;
-            (!self.grammar.marks(piece).meets(Marks::BLOCKED)).then(|| pieces.push(piece))?;
+            if self.grammar.marks(piece).meets(Marks::BLOCKED) {
+                return None;
+            }
+            pieces.push(piece);
             term = below;
         }
         let wrapper = wrapper
@@ -207,6 +215,7 @@ impl Normalizer {
         Some((self.canonical(window), term))
     }
 
+    /// The one production that stands for this context's value in goals.
     pub(super) fn canonical(&mut self, window: Context) -> Context {
         if window == Context::HOLE {
             return window;

@@ -1,9 +1,11 @@
-//! Normalization of compressed terms, above the machine.
+//! Innermost normalization of compressed terms, with leaps by lemmas. It works for every set of
+//! rules.
 //!
-//! `evaluate` takes a term a production at a time, and hands calls on normal arguments to the
-//! machine; `run` keeps the frames for that. When the machine offers a call on a long context,
-//! `goal` looks for a `lemma` that takes all its steps at once. The machine proves that too, on
-//! `opaque` constants, and the `ledger` decides when it is worth trying.
+//! `evaluate` takes a term one production at a time, and hands calls on normal arguments to the
+//! machine. `normalizer` has the stacks for that. When the machine offers a call on a long context,
+//! `goal` looks for a `lemma` that takes all the steps that the context causes at once. The machine
+//! proves that lemma too, by running on `opaque` constants. The `ledger` decides when a leap is
+//! worth trying. docs/leaping.md has a worked example.
 
 mod evaluate;
 mod goal;

@@ -1,4 +1,5 @@
-//! The normalizer's frames and housekeeping. Its stacks are vectors, so term depth is no limit.
+//! The normalizer's main loop and its housekeeping. Its stacks are vectors, so terms may have any
+//! depth.
 
 use std::rc::Rc;
 
@@ -30,32 +31,36 @@ pub(super) enum Next {
     Return(Term),
 }
 
-/// What awaits a result. Frames hold no ids: those are all among the values, where a collection
-/// finds them.
+/// What is to be done with the next result. A continuation holds no ids. Those are all among the
+/// values, where a collection finds them.
 #[derive(Clone, Copy)]
 pub(super) enum Continuation {
-    /// The end of a [`Normalizer::run`].
+    /// Return it from [`Normalizer::run`].
     Stop,
-    /// The machine waits for it.
+    /// Give it to the machine, which waits for it.
     Machine,
-    /// Enter it in the memo, as that of the context and the term in the top values.
+    /// Enter it in the memo, as the normal form of the context and the term in the top two values.
     Remember,
-    /// The values from `base` on are a production and the results for its first children.
+    /// Take it as the normal form of a production's next child. The production stands at `base`
+    /// among the values, and the normal forms of its earlier children follow.
     Children { base: u32 },
-    /// The result is that of the production in the top value.
+    /// Record it as the normal form of the production in the top value.
     Record,
-    /// The last scope ends.
+    /// End the innermost scope.
     Scope,
-    /// Wrap the context in the top value around the result.
+    /// Wrap the context in the top value around it.
     Wrap,
 }
 
-/// Ticks between two rounds of housekeeping.
+/// The work between two rounds of housekeeping, which check the allowance, allow samples and
+/// collect the garbage.
 const ROUND: Ticks = 1 << 13;
 /// The work of setting up a machine, which builds no productions.
 const SETUP: Ticks = 1 << 9;
+/// The grammar is not collected before it has this many productions to spare.
 const LEAST_GARBAGE: usize = 1 << 18;
 
+/// Finds innermost normal forms. It works in a grammar of its own, and remembers its results.
 pub struct Normalizer {
     pub(super) grammar: Grammar,
     pub(super) rules: Rc<RuleSet>,
@@ -68,17 +73,19 @@ pub struct Normalizer {
     pub(super) continuations: Vec<Continuation>,
     /// The results of [`Next::Evaluate`].
     pub(super) evaluated: Results,
+    /// The results for productions that hold opaque constants, for each proof that is under way.
     pub(super) scopes: Vec<Results>,
-    /// The left sides, for contexts and for deep rules.
+    /// An index of the left sides, which finds the matches on a long spine.
     left_sides: Option<Index>,
     pub(super) lemmas: Lemmas,
     pub(super) ledger: Ledger,
+    /// The productions that have been copied from the caller's grammar.
     copies: Images,
-    /// The normalizer for conditions, if they use more rules than the steps do.
+    /// A second normalizer for the conditions, if they use more rules than the steps do.
     condition_normalizer: Option<Box<Self>>,
     /// The reading of the clock at which housekeeping is next due, or at which a proof is given up.
     pub(super) next_check: Ticks,
-    /// Productions that may be allocated before the next collection.
+    /// The garbage is collected when the grammar has more productions than this.
     room: usize,
     /// The work that the present run or proof may take.
     pub(super) allowance: Allowance,
@@ -266,6 +273,7 @@ impl Normalizer {
         Ok(Next::Return(result))
     }
 
+    /// Responds to what the machine has stopped for.
     fn follow(&mut self, event: Event) -> Result<Next, Stop> {
         match event {
             Event::Returned(term) => Ok(Next::Return(term)),
@@ -302,8 +310,8 @@ impl Normalizer {
         self.values.pop().expect("the frame has left a value")
     }
 
-    /// The remembered normal form of a context around a term. If there is none, a frame will
-    /// remember it.
+    /// The remembered normal form of a context around a term. If there is none, this arranges for
+    /// the next result to be remembered as that.
     pub(super) fn recall(&mut self, context: Context, below: Term) -> Option<Term> {
         let parts = [Term(context.0), below];
         if let Some((result, steps)) =
@@ -318,7 +326,8 @@ impl Normalizer {
         None
     }
 
-    /// Answers the call that the machine offers, if a leap can; else lets the machine go on.
+    /// Answers the call that the machine offers by a leap, if there is one. Otherwise the machine
+    /// goes on.
     fn consider(&mut self, symbol: Symbol) -> Result<Next, Stop> {
         self.tick()?;
         if self.may_leap(symbol) {
@@ -362,7 +371,8 @@ impl Normalizer {
         left_sides.last_start(grammar, plug)
     }
 
-    /// Counts a unit of work. Outside a proof, a collection may follow, which moves the values.
+    /// Counts a tick, and does the housekeeping if that is due. A collection may then move the
+    /// values.
     #[inline(always)]
     pub(super) fn tick(&mut self) -> Result<(), Stop> {
         self.grammar.tick();

@@ -36,7 +36,7 @@ impl Normalizer {
         result
     }
 
-    /// Runs the machine on its own count of steps.
+    /// Runs from `start` to a result, and returns its steps instead of adding them to the count.
     pub(super) fn run_counted(
         &mut self,
         start: impl FnOnce(&mut Self) -> Next,
@@ -48,8 +48,9 @@ impl Normalizer {
         Ok((result, self.machine.tally.end()))
     }
 
-    /// A result with normal terms for opaque constants. The calls that this touches are unblocked,
-    /// and all else is marked as normal, so that evaluation goes on where it stopped.
+    /// Puts normal terms for the opaque constants of a lemma's result. The calls that this touches
+    /// are no longer blocked, and all else is marked as normal, so evaluation goes on where it had
+    /// stopped.
     pub(super) fn unblock(&mut self, result: Term, bindings: &[Binding]) -> Id {
         let changes =
             |&&(opaque, value): &&Binding| self.grammar.head(value) != Symbol::opaque(opaque);
@@ -95,7 +96,7 @@ impl Normalizer {
         images
     }
 
-    /// A call with an unfinished argument.
+    /// Goes on with a call that has an unfinished argument, which is one that holds a blocked call.
     #[cold]
     pub(super) fn call_on_blocked(&mut self, symbol: Symbol, base: usize) -> Result<Next, Stop> {
         let call = self.build(symbol, base);
@@ -107,7 +108,8 @@ impl Normalizer {
         self.run_ahead(call, Next::Call { symbol, base }, &bindings)
     }
 
-    /// A context with an unfinished side term, or around an unfinished term.
+    /// Goes on with a context that has an unfinished side term, or stands around an unfinished
+    /// term.
     pub(super) fn wrap_blocked(&mut self, context: Context, below: Term) -> Result<Next, Stop> {
         let (plug, mut below) = (self.grammar.plug(context, below), [below]);
         match self

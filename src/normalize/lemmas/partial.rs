@@ -9,8 +9,9 @@ use crate::stg::{Grammar, Images, Marks, Symbol, Term};
 pub type Partial = (Term, Symbol, UBig);
 
 impl Normalizer {
-    /// Gives `search` the length of an argument's spine, and a way to evaluate the call on so many of
-    /// its letters with so much work. The call's arguments are normal.
+    /// Lets `search` try out how far a call gets on the first letters of one argument. It is given
+    /// the length of that argument's spine, and a function that evaluates the call on so many
+    /// letters with so much work. The call's arguments must be normal.
     pub fn evaluate_along(
         &mut self,
         source: &mut Grammar,

@@ -14,19 +14,23 @@ use crate::stg::{Context, Symbol, Term};
 pub(super) type Register = u32;
 pub(super) type Address = u32;
 
-/// Under a call that returns to [`FILL`]: the whole result, the node that lacks an argument, and
-/// which one.
+/// These three registers serve a call that returns to [`FILL`]. They hold the whole result, the
+/// node in it that still lacks an argument, and the place of that argument.
 pub(super) const RESULT: usize = 0;
 pub(super) const OPEN_NODE: usize = 1;
 pub(super) const OPEN_PLACE: usize = 2;
-/// Where a call returns to. Its result is left in this register, which its caller has too.
+/// This register holds the address that a call returns to. The result is left in it, where the
+/// caller's window has it too.
 pub(super) const LINK: usize = 3;
+/// This register holds the base of the caller's window.
 pub(super) const CALLER: usize = 4;
+/// The register of the first argument.
 pub(super) const ARGUMENT: usize = 5;
 
+/// The addresses of the instructions `Leave` and `Fill`.
 pub(super) const LEAVE: Address = 0;
 pub(super) const FILL: Address = 1;
-/// As a target in a block that is being compiled: the next instruction.
+/// As a target in code that is being compiled, this means the next instruction.
 pub(super) const ONWARD: Address = Address::MAX;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -45,7 +49,7 @@ pub(super) enum Instruction {
     Leave,
     /// Gives the open node its argument, and returns the whole.
     Fill,
-    /// The gate of a function: the memo, the watch for loops, and the offer of the call.
+    /// A function's entry check.
     Enter,
     /// Enters a result in the memo, and returns it.
     Remember,
@@ -53,9 +57,10 @@ pub(super) enum Instruction {
     Uncompiled,
     Jump(Address),
     /// Takes all the steps of a rule that only strips symbols off one or two arguments, such as
-    /// `less(s(x), s(y)) -> less(x, y)`. It is a short cut, and may do nothing.
+    /// `less(s(x), s(y)) -> less(x, y)`. It is a shortcut, and may do nothing.
     Strip([Stripped; 2]),
-    /// Branches on an operand's symbol, and adds its arguments, at most `widest`, if a case has it.
+    /// Branches on an operand's symbol. If a case has that symbol, its arguments are added as
+    /// registers. No case has more than `widest` of them.
     Switch {
         operand: Operand,
         cases: Rc<[(Symbol, Address)]>,
@@ -74,9 +79,9 @@ pub(super) enum Instruction {
         equal: Address,
         different: Address,
     },
-    /// In a profile: this rule applies.
+    /// Counts a step for the rule of this number.
     Fire(usize),
-    /// No rule applies.
+    /// Returns the call itself, since no rule applies.
     Irreducible,
     /// Adds a node whose symbol has no rules.
     Build(Application),
@@ -86,12 +91,13 @@ pub(super) enum Instruction {
     Call(Application),
     /// Adds the normal form of a compressed part of a rule, with operands for its variables.
     Instantiate(Term, Rc<[(Symbol, Operand)]>),
-    /// Starts a count of steps that will have this weight: once for each occurrence of a call in
-    /// the right side, and not at all in a condition.
+    /// Starts a separate count of steps. A call that occurs twice in a right side is made once, and
+    /// its steps count twice. Those of a condition have the weight 0.
     Count(u32),
-    /// Ends that count.
+    /// Ends that count, and adds it to the one before, times the weight.
     Weigh(u32),
     Return(Operand),
+    /// Returns a new node whose symbol has no rules.
     ReturnNew(Application),
     TailCall(Application),
     /// Returns a node around a call, as in `s(plus(x, y))`. The node is built first, and the call
@@ -103,7 +109,8 @@ pub(super) enum Instruction {
     },
 }
 
-/// An argument's register, the symbol that it loses, and the argument of that which takes its place.
+/// What `Strip` does to one argument. While the `register` holds a node with this `symbol`, that
+/// node's argument at `place` replaces it.
 #[derive(Clone, Copy)]
 pub(super) struct Stripped {
     pub register: u8,
@@ -111,25 +118,27 @@ pub(super) struct Stripped {
     pub symbol: Symbol,
 }
 
+/// An instruction, and where it belongs.
 #[derive(Clone)]
 pub(super) struct CodeLine {
     pub instruction: Instruction,
     pub function: Symbol,
     /// The rule that it tries.
     pub rule: Option<usize>,
-    /// The registers that are in use before it. What it adds comes next.
+    /// The number of registers that are in use before it. What it adds goes into the next ones.
     pub registers: Register,
 }
 
 #[derive(Default)]
 pub(super) struct Function {
     pub arity: usize,
-    /// The address of its `Enter`, once a call of it is compiled.
+    /// The address of its `Enter`, once a call of it has been compiled.
     checked_entry: Option<Address>,
     /// Where its code starts, and where its decision tree does, once that is compiled.
     pub body: Option<(Address, Address)>,
-    /// Whether calls pass by the gate.
+    /// Whether calls go straight to its code, and not to its `Enter`.
     pub skips_check: bool,
+    /// The addresses of the instructions that call it.
     callers: Vec<Address>,
 }
 
@@ -169,7 +178,7 @@ impl Code {
         &self.functions[symbol.number()]
     }
 
-    /// The address of a function's gate.
+    /// The address of a function's `Enter`, which is added if it is missing.
     pub fn checked_entry(&mut self, function: Symbol, arity: usize) -> Address {
         self.function(function).checked_entry.unwrap_or_else(|| {
             let (checked_entry, registers) = (self.end(), (ARGUMENT + arity) as Register);
@@ -191,7 +200,7 @@ impl Code {
         })
     }
 
-    /// Where calls of a function go.
+    /// The address that calls of a function go to at present.
     pub fn call_target(&self, symbol: Symbol) -> Address {
         let function = self.function(symbol);
         function
@@ -202,7 +211,7 @@ impl Code {
             .expect("a function that is called has a gate")
     }
 
-    /// Lets calls pass by a function's gate, or not.
+    /// Makes all calls of a function skip its entry check, or pass it.
     pub fn set_skips_check(&mut self, symbol: Symbol, skips_check: bool) {
         let old = self.call_target(symbol);
         self.functions[symbol.number()].skips_check = skips_check;
@@ -212,6 +221,7 @@ impl Code {
         }
     }
 
+    /// Adds an instruction and its quick form, and returns their address.
     pub fn push(&mut self, mut line: CodeLine) -> Address {
         let address = self.end();
         let mut lead = |target: &mut Address, symbol| match *target {

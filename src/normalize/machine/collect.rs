@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::heap::{ARGUMENTS, Cell, Heap, MOST_CELLS, Value, Values, cells_for};
 use crate::stg::{Grammar, Id, Stop, Term};
 
-/// Stands for the symbol of a node that has moved. Its new index follows.
+/// This takes the place of the symbol in a node that has moved. The node's new index follows it.
 const MOVED: u32 = u32::MAX;
 
 impl Heap {
@@ -14,7 +14,8 @@ impl Heap {
         self.cells.len() - self.nursery.end as usize
     }
 
-    /// Moves the roots, and then the arguments of each node that this has added.
+    /// Moves the roots with `evacuate`, and then the arguments of every node from `index` on. That
+    /// includes the nodes that are added meanwhile.
     fn scan(
         &mut self,
         mut index: usize,
@@ -37,6 +38,7 @@ impl Heap {
         self.next = self.nursery.start;
     }
 
+    /// Moves a node out of the nursery, unless it has moved already, and returns its new value.
     #[inline]
     fn promote(&mut self, value: Value) -> Value {
         if !self.nursery.contains(&value.0) {
@@ -103,7 +105,8 @@ impl Heap {
         });
     }
 
-    /// Shows `visit` each production that a node holds, just after a collection, and may move it.
+    /// Shows `visit` each production that a node holds, and lets it move that. The whole heap must
+    /// have just been collected.
     pub fn visit(&mut self, visit: &mut impl FnMut(Term) -> Term) {
         let mut index = self.nursery.end as usize;
         while index + 1 < self.cells.len() {

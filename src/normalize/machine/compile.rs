@@ -23,20 +23,24 @@ use crate::submatch::{Check, Pattern};
 struct Row {
     rule: usize,
     pattern: Rc<Pattern>,
-    /// The tests that have a register, the pending ones first to last from the end.
+    /// The tests of symbols that can be made now, each with the register of its subterm. The next
+    /// is last.
     pending: Vec<(usize, Register)>,
+    /// The tests that need no switch any more, each with the register of its subterm.
     passed: Vec<(usize, Register)>,
 }
 
 /// A node of the tree: the rules that are left, and what the way to it has put in registers.
 struct TreeNode {
     rows: Rc<[Row]>,
+    /// The rows before this one have been tried, and their conditions have failed.
     first: usize,
     known: RegisterContents,
 }
 
 #[derive(Default)]
 pub(super) struct Compiler {
+    /// The nodes that no call has reached yet, by the address of their `Uncompiled` instruction.
     waiting: FxHashMap<Address, TreeNode>,
 }
 
@@ -88,6 +92,7 @@ impl Compiler {
         (start, tree)
     }
 
+    /// Compiles the node that a call has just reached.
     pub fn compile(&mut self, code: &mut Code, mut source: CompilerInput, address: Address) {
         let node = self.waiting.remove(&address).expect("the node is compiled once");
         let lines = self.lines(code, &mut source, code.lines[address as usize].function, node);
@@ -96,6 +101,7 @@ impl Compiler {
         code.redirect(address, start);
     }
 
+    /// Adds an `Uncompiled` instruction for a node, and returns its address.
     fn postpone(&mut self, code: &mut Code, function: Symbol, node: TreeNode) -> Address {
         let address = code.push(CodeLine {
             instruction: Instruction::Uncompiled,
@@ -209,8 +215,8 @@ impl Row {
 /// Functions with more rules than this are not searched for one that strips.
 const STRIP_RULES: usize = 32;
 
-/// What a rule strips that calls its function again on parts of one or two arguments, if no
-/// earlier rule can apply where it does.
+/// Looks for a rule that only calls its function again on parts of one or two arguments, and where
+/// no earlier rule can apply. Returns what it strips.
 fn strip(
     CompilerInput { grammar, rules, .. }: &CompilerInput,
     function: Symbol,
@@ -221,7 +227,9 @@ fn strip(
         let rule = &rules[own[number]];
         let ((_, before), (callee, after)) =
             (grammar.as_node(rule.left)?, grammar.as_node(rule.right)?);
-        (callee == function && rule.conditions.is_empty()).then_some(())?;
+        if callee != function || !rule.conditions.is_empty() {
+            return None;
+        }
         let (mut stripped, mut variables) = (Vec::new(), Vec::new());
         for (argument, (old, new)) in before.iter().zip(after).enumerate() {
             if old == new {

@@ -1,5 +1,8 @@
-//! A function's gate: where a call meets the memo and the watch for loops, and is offered to the
-//! machine's user. A gate that is of no use is opened, and calls then go straight to the code.
+//! The check at a function's entry. A call that passes it is looked up in the memo, compared with
+//! an unfinished call to notice a loop, and offered to the machine's user.
+//!
+//! The check is slow beside a step. So while none of that is of use for a function, its calls skip
+//! the check and go straight to its code.
 
 use smallvec::SmallVec;
 
@@ -9,11 +12,13 @@ use super::memo::{Credit, Key};
 use super::{Event, Machine};
 use crate::stg::{Grammar, Symbol, Term};
 
-/// Calls between two rounds of housekeeping. It is prime, so that no short period hides from it.
+/// The number of calls between two rounds of housekeeping. It is prime, so that the call at which a
+/// round falls is not always the same one of a short cycle.
 const ROUND: i64 = 32_749;
 /// Calls that take as long as a tick of the grammar's clock.
 const CALLS_A_TICK: u64 = 4;
 
+/// What decides whether a function's calls pass its entry check.
 #[derive(Clone, Default)]
 pub(super) struct EntryState {
     pub credit: Credit,
@@ -21,15 +26,17 @@ pub(super) struct EntryState {
     pub is_wanted: bool,
 }
 
-/// A call that has not returned, by its window. If it is made again, it never will.
+/// A call that has not yet returned. If the same call is made again meanwhile, it never will.
 #[derive(Default)]
 pub(super) struct WatchedCall {
+    /// Its function, and the base of its window.
     pub call: Option<(Symbol, usize)>,
     /// When to move on to a later call, in case this one leads into a loop without being on it.
     expires: u64,
 }
 
 impl Machine {
+    /// The entry check. It returns an event, unless the memo has answered the call.
     pub(super) fn enter(&mut self, grammar: &mut Grammar, function: Symbol) -> Option<Event> {
         self.tally.count(-1);
         grammar.tick();
@@ -78,6 +85,7 @@ impl Machine {
         Some(Event::Call(function))
     }
 
+    /// Enters the result of the present call in the memo, and returns from it.
     pub(super) fn remember(&mut self, grammar: &mut Grammar, function: Symbol) {
         let (result, steps) = (self.stack[self.top - 1], self.tally.end());
         self.tally.steps.add(&steps, grammar);
@@ -92,7 +100,7 @@ impl Machine {
         self.return_value(result);
     }
 
-    /// Where the decision tree of a function starts.
+    /// The address of a function's decision tree. The function is compiled if it is new.
     pub(super) fn tree(&mut self, grammar: &mut Grammar, function: Symbol) -> u32 {
         if self.code.function(function).body.is_none() {
             let (compiler, code, source) = self.compiling(grammar);
@@ -103,6 +111,8 @@ impl Machine {
         self.code.function(function).body.map_or(0, |body| body.1)
     }
 
+    /// Accounts for the calls of the last round, checks the limits, and decides anew which
+    /// functions skip their entry checks.
     fn do_housekeeping(&mut self, grammar: &mut Grammar) {
         let round = if self.mode.is_eager { 5 } else { ROUND.max(self.called.len() as i64) };
         let calls = (std::mem::replace(&mut self.round, round) - self.calls_left) as u64;
@@ -123,7 +133,8 @@ impl Machine {
                 self.code.set_skips_check(function, skips_check);
             }
         }
-        // Plain productions that are read this often are worth having in cells.
+        // Reading a production is slower than reading a cell, so when that happens this often, the
+        // productions are copied into cells.
         if self.plain_reads > (self.heap.cells.len() + self.top + grammar.allocated()) / 2 {
             self.plain_reads = 0;
             self.collect_all(grammar, true);

@@ -1,4 +1,4 @@
-//! What each instruction does, in every case.
+//! The general form of each instruction, which handles every case that its quick form leaves.
 
 use super::code::{
     ARGUMENT, Address, Application, CALLER, CodeLine, FILL, Instruction, LINK, OPEN_NODE,
@@ -15,6 +15,7 @@ use crate::submatch::Pattern;
 const WALKED: usize = 1024;
 
 impl Machine {
+    /// Runs until there is an event.
     pub(super) fn run(&mut self, grammar: &mut Grammar) -> Event {
         loop {
             self.reserve(0);
@@ -79,7 +80,8 @@ impl Machine {
         self.clean_below = self.clean_below.min(self.base);
     }
 
-    /// Goes to a function whose arguments are in place.
+    /// Goes to a function whose arguments are in place. It passes the entry check if housekeeping
+    /// is due.
     fn jump(&mut self, symbol: Symbol) {
         self.tally.count(1);
         let is_due = self.calls_left <= 0 || self.is_symbolic;
@@ -243,7 +245,8 @@ impl Machine {
         if node == term {
             self.plain_reads += 1;
         } else {
-            // The next call may leap over this context.
+            // A context was cut to read this node. The function's next call may leap over that
+            // context.
             self.keep_offering(function);
         }
         (
@@ -268,7 +271,8 @@ impl Machine {
 /// Nodes that a comparison looks at before it leaves the question open.
 const COMPARED: usize = 256;
 
-/// Whether two normal forms are equal; or the opaque constant on which that depends.
+/// Whether two normal forms are equal. If that depends on an opaque constant, the error is its
+/// number.
 fn compare([left, right]: [Term; 2], grammar: &mut Grammar) -> Result<bool, usize> {
     let (mut open, mut stack, mut visits) = (None, vec![(left, right)], 0);
     while let Some((left, right)) = stack.pop() {

@@ -1,8 +1,8 @@
 //! The loop that runs quick instructions. It touches neither the grammar nor the allocator, and
 //! stops before the first instruction that would.
 //!
-//! A step is counted when its call is made, and taken back if no rule applies. So one number serves
-//! as the count and as the calls_left until the next housekeeping.
+//! A step is counted when its call is made, and taken back if no rule applies. So one number, the
+//! calls that are left until the next housekeeping, also serves to count the steps.
 
 use std::hint::{black_box, select_unpredictable};
 
@@ -14,6 +14,7 @@ use super::{Machine, Tally};
 /// The registers that a byte can name, and room for what an instruction adds after them. Being an
 /// array, it needs no checks of bounds.
 pub(super) const WINDOW: usize = FIRST_CELL as usize + 16;
+/// The link of a call that returns to `FILL`.
 const FILLS: Value = Value::number(FILL as usize);
 type Window = [Value; WINDOW];
 
@@ -50,8 +51,8 @@ fn branch(target: &Address) -> usize {
     target
 }
 
-/// What changes less often than the address. It is kept in memory, which leaves the processor's
-/// registers to the instructions.
+/// The parts of the machine that change less often than the address. They are kept in memory, which
+/// leaves the processor's registers to the instructions.
 struct FastLoop<'a> {
     cells: &'a mut [Cell],
     tables: &'a [Address],
@@ -62,14 +63,15 @@ struct FastLoop<'a> {
     base: usize,
     clean_below: usize,
     calls_left: i64,
-    /// The calls_left when the tally was last brought up to date.
+    /// The value of `calls_left` when the tally was last brought up to date.
     counted: i64,
 }
 
 /// How an instruction goes on.
 enum Transfer {
+    /// It goes on at this address.
     To(usize),
-    /// In the window at the new base.
+    /// It goes on at this address, in the window at the new base.
     Slide(usize),
 }
 
@@ -117,7 +119,7 @@ fn run(fast: &mut FastLoop, code: &[Quick], stack: &mut [Value], mut address: us
 }
 
 impl FastLoop<'_> {
-    /// Runs an instruction, or changes nothing.
+    /// Runs an instruction. If it cannot, it changes nothing and returns `None`.
     #[inline(always)]
     fn step(&mut self, quick: &Quick, window: &mut Window, onward: usize) -> Option<Transfer> {
         Some(Transfer::To(match quick {
@@ -233,6 +235,7 @@ impl FastLoop<'_> {
         }))
     }
 
+    /// Brings the tally up to date.
     #[inline(always)]
     fn count(&mut self) -> &mut Tally {
         self.tally.count(std::mem::replace(&mut self.counted, self.calls_left) - self.calls_left);

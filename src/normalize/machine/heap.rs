@@ -12,8 +12,8 @@ use smallvec::SmallVec;
 
 use crate::stg::{Grammar, Id, Stop, Symbol, Term};
 
-/// A cell's index, a term of the grammar, or a plain number. The last two lie beyond all cells, so
-/// the check of an index's bounds also tells them apart.
+/// The index of a cell, a term of the grammar, or a plain number. The last two lie beyond all
+/// cells, so the bounds check of an index also tells them apart.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Value(pub u32);
 
@@ -56,16 +56,18 @@ pub(super) const FIRST_CELL: u32 = 256;
 pub(super) const MOST_CELLS: usize = NUMBER as usize - 1;
 
 pub(super) struct Heap {
-    /// The last is no node's, so that the cell after any node can be read.
+    /// The last cell belongs to no node, so that the cell after any node can be read.
     pub cells: Vec<Cell>,
     pub nursery: Range<u32>,
     /// The nursery's first free cell.
     pub next: u32,
-    /// By the symbol's number.
+    /// The arity of each function symbol, by its number.
     pub arities: Vec<u32>,
+    /// The cells of the rules' constructor terms.
     pub constants: FxHashMap<Term, Value>,
-    /// The words of older nodes that have been filled in with younger ones.
+    /// The places in older nodes that have been given a younger node as their argument.
     pub filled: Vec<usize>,
+    /// A stack for `intern_new`, which is kept so that its memory can be used again.
     work: Vec<Value>,
 }
 
@@ -135,7 +137,8 @@ impl Heap {
         self.next as usize + cells_for(arity) <= self.nursery.end as usize
     }
 
-    /// A new node. If the nursery has no room for it, that has just been collected.
+    /// A new node. If the nursery has no room for it even after a collection, it is put among the
+    /// old nodes.
     pub fn node(&mut self, symbol: Symbol, arguments: &[Value]) -> Value {
         if !self.has_room(arguments.len()) {
             self.cells.pop();
@@ -152,7 +155,9 @@ impl Heap {
     pub fn fill(&mut self, node: Value, place: usize, argument: Value) {
         let word = 4 * node.0 as usize + ARGUMENTS + place;
         self.cells.as_flattened_mut()[word] = argument.0;
-        self.filled.extend((node.0 >= self.nursery.end).then_some(word));
+        if node.0 >= self.nursery.end {
+            self.filled.push(word);
+        }
     }
 
     /// The symbol and arguments of a value that is a cell.
@@ -169,11 +174,12 @@ impl Heap {
         })
     }
 
+    /// A value's production. It is built if it is missing.
     pub fn intern(&mut self, grammar: &mut Grammar, value: Value) -> Term {
         self.intern_within(grammar, value, &mut { u64::MAX }).expect("there is no bound")
     }
 
-    /// A value's production, unless that takes more work than is `left`.
+    /// The same, unless more nodes must be visited than are `left`.
     #[inline]
     pub fn intern_within(
         &mut self,

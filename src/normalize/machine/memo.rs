@@ -3,11 +3,12 @@
 use super::tally::StepCount;
 use crate::stg::{Grammar, Relocation, Symbol, Term, hash_call};
 
+/// A key holds up to this many arguments. A wider call is held as one production.
 const WIDTH: usize = 4;
 const LEAST_SLOTS: usize = 1 << 8;
 /// A larger memo loses more to the processor's caches than it gains in hits.
 const MOST_SLOTS: usize = 1 << 18;
-/// Beyond this, it grows only while it has hits.
+/// Beyond this many slots, the memo grows only while it has hits.
 const TRIAL_SLOTS: usize = 1 << 14;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -127,14 +128,16 @@ impl Memo {
     }
 }
 
-/// A function's account with the memo, in steps of the machine. A miss costs some, and so does each
-/// node that must be hashed for it; a hit earns those that it saves. When the points run out, the
-/// function goes without for a while, longer each time.
+/// Whether the memo pays for one function, in points. A point is about one step of the machine. A
+/// miss costs some, and so does each node that must be hashed for it. A hit earns the steps that it
+/// saves. When the points run out, the function goes without the memo for a while, longer each
+/// time.
 #[derive(Clone)]
 pub(super) struct Credit {
     points: u64,
-    /// When the present pause ends, and how long it is.
+    /// The number of the machine's calls at which the present pause ends.
     paused_until: u64,
+    /// The length of the last pause.
     pause: u64,
     /// Misses since the last hit.
     streak: u32,
@@ -143,11 +146,12 @@ pub(super) struct Credit {
 const MISS_COST: u64 = 48;
 const HIT_COST: u64 = 20;
 const NODE_COST: u64 = 4;
+/// The points that a function has at first, after a pause at least, and at most.
 const FIRST_POINTS: u64 = 1 << 18;
 const FRESH_POINTS: u64 = 1 << 13;
 const MOST_POINTS: u64 = 1 << 22;
 const FIRST_PAUSE: u64 = 1 << 16;
-/// The share of a pause that all the trials after it may cost.
+/// The points that all functions get after a pause are at most one part in this many of its length.
 const TRIAL_SHARE: u64 = 64;
 const LONG_STREAK: u32 = 128;
 
@@ -163,19 +167,21 @@ impl Credit {
         self.points > 0
     }
 
-    /// The nodes that may be hashed for a call.
+    /// The points that are left. No more nodes than this are hashed for a call.
     pub fn points(&self) -> u64 {
         self.points
     }
 
-    /// Ends a pause that is over. Each trial is longer too, so that late hits are found in the end.
+    /// Gives new points if the pause is over. A longer pause is followed by more, so hits that come
+    /// late are found in the end.
     pub fn end_pause_if_due(&mut self, now: u64, functions: usize) {
         if self.points == 0 && now >= self.paused_until {
             self.points = FRESH_POINTS.max(self.pause / TRIAL_SHARE / functions as u64);
         }
     }
 
-    /// Whether long recursions go unaided. Where the memo cuts them short, no leap would be quicker.
+    /// Whether the memo is failing to cut long recursions short. Where it succeeds, no leap would
+    /// be quicker.
     pub fn is_failing(&self) -> bool {
         self.points == 0 || self.streak >= LONG_STREAK
     }

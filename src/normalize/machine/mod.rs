@@ -1,11 +1,12 @@
-//! The machine: rules compiled to instructions, and run on normal arguments, innermost first.
+//! The machine: rules that are compiled to instructions, and run on normal arguments, innermost
+//! first.
 //!
-//! It takes single steps, helped by a memo. Whatever is cleverer stands above it and talks to it by
-//! the methods of this file: a call is started, and the machine runs until it has an [`Event`].
+//! It takes single steps, helped by a memo. Whatever is cleverer stands above it, and uses only the
+//! public methods in this file: it starts a call, and the machine runs until it has an [`Event`].
 //!
 //! For `plus(s(x), y) -> s(plus(x, y))`, `compile` makes a `Switch` on the first argument and a
-//! `TailCallInside`. `fast` runs their `quick` forms, and leaves to `execute` whatever needs the
-//! grammar, the `checked_entry` or a collection of the `heap`.
+//! `TailCallInside`. `fast_loop` runs their `quick` forms. It leaves to `execute` whatever needs
+//! the grammar, the check at a function's `entry`, or a collection of the `heap`.
 
 mod code;
 mod collect;
@@ -41,10 +42,11 @@ use crate::submatch::Pattern;
 pub(super) enum Event {
     /// The last call from outside has this normal form.
     Returned(Term),
-    /// A call is on offer: [`Machine::proceed`] with it, or [`Machine::answer`] it. Each function's
-    /// calls are offered while its gate is shut, and any call now and then.
+    /// The machine offers a call to its user, who must [`Machine::proceed`] with it or
+    /// [`Machine::answer`] it. A call is offered if it passes its function's entry check.
     Call(Symbol),
-    /// A compressed part of a rule needs an answer. Its variables have the `normal` values.
+    /// The user must answer with the normal form of this instance of a compressed part of a rule.
+    /// The values of its variables are known to be `normal`.
     Compressed { term: Term, normal: Vec<Term> },
     /// A call needs its own result.
     Loop(Term),
@@ -54,21 +56,23 @@ pub(super) enum Event {
 pub(super) struct MachineMode {
     /// Whether steps are counted by rule too.
     pub counts_by_rule: bool,
-    /// Whether the sides of conditions are offered as compressed parts are.
+    /// Whether the user decides conditions. Their sides are then offered as compressed parts are.
     pub offers_conditions: bool,
-    /// Whether to collect and to keep house at every chance, for tests.
+    /// Whether collections and housekeeping are done at every chance, as tests want.
     pub is_eager: bool,
 }
 
 /// How deep the machine's stacks are.
 #[derive(Clone, Copy)]
 pub(super) struct Depth {
+    /// Where the present call's window of registers starts on the stack.
     base: usize,
     top: usize,
     outside_calls: usize,
 }
 
-/// The nursery's size at first, once a run has begun in earnest, and where many nodes survive.
+/// The number of cells in the nursery: at first, once it has filled up, and at most. It grows to
+/// the last only while many nodes survive.
 const NURSERY: [u32; 3] = [1 << 8, 1 << 15, 1 << 19];
 
 pub(super) struct Machine {
@@ -90,27 +94,32 @@ pub(super) struct Machine {
     heap: Heap,
     /// The old cells at which all of the heap is collected.
     heap_limit: usize,
-    /// The collections of the nursery since then, and the cells that have survived them.
+    /// The number of collections of the nursery since the whole heap was collected.
     young_collections: usize,
+    /// The number of cells that have survived those.
     survivors: usize,
     /// How often instructions have read a plain production of the grammar.
     plain_reads: usize,
     stack: Vec<Value>,
+    /// The next instruction.
     address: Address,
     /// Where the present window starts, and where its registers that are in use end.
     base: usize,
     top: usize,
-    /// Below this, the stack holds no value of the nursery.
+    /// Below this place, the stack holds no value that lies in the nursery.
     clean_below: usize,
-    /// The top at each call from outside.
+    /// For each call that the user has started and that has not returned, the top of the stack
+    /// before it.
     outside_calls: Vec<usize>,
-    /// The calls of this round of housekeeping, those that are left, and those of all earlier ones.
+    /// The number of calls from one round of housekeeping to the next.
     round: i64,
+    /// The number of calls until the next housekeeping.
     calls_left: i64,
+    /// The number of calls before the last housekeeping.
     clock: u64,
 }
 
-/// The seam.
+/// What the machine's user may do.
 impl Machine {
     /// Starts a call, on top of those that wait for an answer.
     pub fn call(&mut self, grammar: &mut Grammar, function: Symbol, arguments: &[Term]) -> Event {
@@ -134,7 +143,8 @@ impl Machine {
         self.run(grammar)
     }
 
-    /// The arguments of the present call. Those that are new to the grammar cost a hash a node.
+    /// The arguments of the present call, as productions. Each node that has none yet must be
+    /// hashed.
     pub fn arguments(&mut self, grammar: &mut Grammar, function: Symbol) -> SmallVec<[Term; 4]> {
         let arguments = &self.stack[self.base + ARGUMENT..][..self.code.function(function).arity];
         arguments.iter().map(|&value| self.heap.intern(grammar, value)).collect()
@@ -157,7 +167,8 @@ impl Machine {
         false
     }
 
-    /// Has a function's calls offered for a while.
+    /// Makes a function's calls pass its entry check, and so be offered, until the next
+    /// housekeeping but one.
     pub fn keep_offering(&mut self, function: Symbol) {
         self.entry_states[function.number()].is_wanted = true;
         if self.code.function(function).skips_check {
@@ -165,7 +176,7 @@ impl Machine {
         }
     }
 
-    /// Whether a function's long recursions go without the memo's help.
+    /// Whether the memo is failing to cut this function's long recursions short.
     pub fn memo_fails(&self, function: Symbol) -> bool {
         self.entry_states[function.number()].credit.is_failing()
     }
@@ -174,7 +185,7 @@ impl Machine {
         Depth { base: self.base, top: self.top, outside_calls: self.outside_calls.len() }
     }
 
-    /// Abandons the calls that were started since then.
+    /// Abandons the calls that were started since the stacks had this depth.
     pub fn unwind(&mut self, Depth { base, top, outside_calls }: Depth) {
         (self.base, self.top, self.clean_below) = (base, top, self.clean_below.min(base));
         self.outside_calls.truncate(outside_calls);
@@ -253,6 +264,7 @@ impl Machine {
         (compiler, code, CompilerInput { grammar, rules, constants, heap, mode: *mode })
     }
 
+    /// Shows `visit` each production that the heap or the stack holds, and lets it move that.
     fn visit(&mut self, visit: &mut impl FnMut(Term) -> Term) {
         self.heap.visit(visit);
         for value in self.stack.iter_mut().take(self.top) {

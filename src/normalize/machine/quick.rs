@@ -9,8 +9,11 @@ use super::heap::{FIRST_CELL, Value};
 /// A register's number if it is below [`FIRST_CELL`], and else a constant. Unused ones are padding.
 pub(super) type Operands<const N: usize> = [u32; N];
 
+/// An instruction in its quick form. A digit in a name is the number of operands. `into` is the
+/// first register that the instruction writes, and `entry` the address that it calls.
 #[derive(Clone, Copy)]
 pub(super) enum Quick {
+    /// The instruction has no quick form.
     None,
     Fill,
     Jump(Address),
@@ -22,7 +25,7 @@ pub(super) enum Quick {
         targets: [Address; 3],
         otherwise: Address,
     },
-    /// A switch on nodes of two cells.
+    /// A switch on nodes that have up to six arguments, and so two cells.
     Wide {
         register: u8,
         into: u8,
@@ -113,6 +116,7 @@ pub(super) enum Quick {
         entry: Address,
         operands: Operands<6>,
     },
+    /// These three are forms of `TailCallInside`.
     InsideUnary1 {
         symbol: u32,
         entry: Address,
@@ -123,7 +127,7 @@ pub(super) enum Quick {
         entry: Address,
         operands: Operands<2>,
     },
-    /// The node has its `other` argument twice, until the call fills in one.
+    /// The new node gets its `other` argument in both places, until the call fills in one.
     Inside3 {
         place: u8,
         symbol: u32,
@@ -133,7 +137,7 @@ pub(super) enum Quick {
     },
 }
 
-/// The gaps that a table may have beyond those that its cases pay for.
+/// A switch gets a table only if that has at most 16 entries for each case, and this many more.
 const TABLE_SLACK: usize = 1024;
 
 fn padded<const N: usize>(operands: &[Operand]) -> Option<Operands<N>> {
@@ -173,7 +177,9 @@ impl Quick {
                         _ => Self::Wide { register, into, symbols, targets, otherwise },
                     });
                 }
-                (widest <= 6 && length as usize <= 16 * cases.len() + TABLE_SLACK).then_some(())?;
+                if widest > 6 || length as usize > 16 * cases.len() + TABLE_SLACK {
+                    return None;
+                }
                 let table = code.tables.len();
                 code.tables.resize(table + length as usize, otherwise);
                 cases.iter().for_each(|case| {
@@ -253,6 +259,7 @@ impl Quick {
         })
     }
 
+    /// Makes the instruction jump to `new` wherever it jumps to `old`.
     pub fn retarget(&mut self, old: Address, new: Address) {
         let change = |target: &mut Address| *target = if *target == old { new } else { *target };
         match self {

@@ -20,9 +20,10 @@ use crate::submatch::{Check, Pattern};
 #[derive(Clone)]
 pub(super) struct RegisterContents {
     pub registers: Register,
-    /// Normal forms that the match has met or that were built from such.
+    /// The operands that hold some normal forms: those that the match has met, and nodes built from
+    /// such.
     pub normal: FxHashMap<Application, Operand>,
-    /// Calls that conditions have made.
+    /// The operands that hold the results of the calls that conditions have made.
     called: FxHashMap<Application, Operand>,
 }
 
@@ -40,6 +41,7 @@ impl RegisterContents {
 /// Gives the address at which the next rule is tried.
 type Otherwise<'a> = dyn FnMut(&mut Code, &RegisterContents) -> Address + 'a;
 
+/// The code for one rule, while it is being written.
 pub(super) struct RuleCode<'a, 'b> {
     code: &'a mut Code,
     source: &'a mut CompilerInput<'b>,
@@ -71,7 +73,8 @@ impl<'a, 'b> RuleCode<'a, 'b> {
         }
     }
 
-    /// The code for a rule whose left side has `passed` the tests of its symbols, in these registers.
+    /// The code for a rule whose symbols the decision tree has all tested. `passed` has the number
+    /// of each test in the left side's program, and the register of the subterm that it is about.
     pub fn rule(
         mut self,
         number: usize,
@@ -121,6 +124,7 @@ impl<'a, 'b> RuleCode<'a, 'b> {
         Operand::Register(self.known.add_registers(1).start)
     }
 
+    /// Emits an instruction that adds a value, and whose steps count `weight` times.
     fn add_weighted(&mut self, instruction: Instruction, weight: u32) -> Operand {
         if weight == 1 {
             return self.add(instruction);
@@ -131,7 +135,8 @@ impl<'a, 'b> RuleCode<'a, 'b> {
         result
     }
 
-    /// Takes back the last instruction, if it is of the `wanted` kind and has made `result`.
+    /// Takes back the last instruction, if it is of the `wanted` kind and `result` accepts the
+    /// operand that it has made.
     fn last(
         &mut self,
         result: impl Fn(Operand) -> bool,
@@ -143,7 +148,8 @@ impl<'a, 'b> RuleCode<'a, 'b> {
         Some((application, Operand::Register(self.known.registers)))
     }
 
-    /// Returns the result, fused with the instructions that make it.
+    /// Emits the return of a result. If the last instructions have made that, they are fused with
+    /// it.
     fn finish(&mut self, result: Operand) {
         let call: fn(&Instruction) -> Option<&Application> =
             |last| if let Instruction::Call(application) = last { Some(application) } else { None };
@@ -185,12 +191,14 @@ impl<'a, 'b> RuleCode<'a, 'b> {
         self.emit(last);
     }
 
+    /// Emits a test that goes on to the next rule unless two operands are the `same`, or are not.
     fn require(&mut self, operands: [Operand; 2], same: bool) {
         let otherwise = (self.otherwise)(self.code, &self.known);
         let (equal, different) = if same { (ONWARD, otherwise) } else { (otherwise, ONWARD) };
         self.emit(Instruction::Compare { operands, equal, different });
     }
 
+    /// Gives a variable its value. If it has one already, the two must be equal.
     fn bind(&mut self, variable: Symbol, value: Operand) {
         if let Some(&earlier) = self.variables.get(&variable) {
             let name = self.source.grammar.constant(variable);
@@ -220,6 +228,8 @@ impl<'a, 'b> RuleCode<'a, 'b> {
         }
     }
 
+    /// Matches a pattern that is too deep for switches against an operand, or else against the call
+    /// itself.
     fn match_deep(&mut self, pattern: &Pattern, operand: Option<Operand>) {
         let otherwise = (self.otherwise)(self.code, &self.known);
         self.emit(Instruction::Match { pattern: pattern.term, operand, otherwise });
@@ -258,7 +268,8 @@ impl<'a, 'b> RuleCode<'a, 'b> {
         self.bind_tested(&pattern, subterms);
     }
 
-    /// Code for the normal form of a term of the rule. Steps count if it is the right side.
+    /// Emits the code for the normal form of a term of the rule. Its steps are `counted` if it is
+    /// the right side, and not if it is the side of a condition.
     fn term(&mut self, root: Term, counted: bool) -> Operand {
         let (grammar, constants) = (&mut *self.source.grammar, self.source.constants);
         let is_huge = grammar.size(root) > UBig::from(u32::MAX) && !constants.contains(root.0);
@@ -323,6 +334,7 @@ impl<'a, 'b> RuleCode<'a, 'b> {
         }
     }
 
+    /// Leaves a compressed part of the rule to the machine's user.
     fn instantiate(&mut self, part: Term, weight: u32) -> Operand {
         let variables = self.source.grammar.leaves(part, Marks::VARIABLE);
         let operands =

@@ -8,7 +8,7 @@ use rpds::RedBlackTreeMap;
 
 use crate::stg::Grammar;
 
-/// The sum of `low` and what `high` holds.
+/// A number of steps. It is the sum of `low` and the steps in `high`.
 #[derive(Clone, Default)]
 pub struct StepCount {
     low: u64,
@@ -73,7 +73,7 @@ impl StepCount {
         }
     }
 
-    /// Adds `other`'s high part `factor` times, and `more` steps.
+    /// Adds the high part of `other`, `factor` times, and then `more` steps.
     #[cold]
     fn add_high(&mut self, other: &Self, more: u128, factor: u32, grammar: &mut Grammar) {
         let spilt =
@@ -114,7 +114,8 @@ impl StepCount {
     }
 }
 
-/// The steps so far. Work that is counted on its own sets the count aside until it ends.
+/// The count of steps so far. Some work has a count of its own, such as a call that the memo is to
+/// remember. The count before it is then set aside until that work ends.
 #[derive(Default)]
 pub struct Tally {
     pub steps: StepCount,
@@ -130,6 +131,7 @@ impl Tally {
         self.steps.low = self.steps.low.wrapping_add_signed(steps);
     }
 
+    /// Starts a count of its own.
     #[inline]
     pub fn begin(&mut self) {
         self.aside.push(std::mem::take(&mut self.steps));
@@ -170,7 +172,7 @@ impl Tally {
         Some(())
     }
 
-    /// The present count, and what it takes to return to it.
+    /// The present state of the tally, for `restore`.
     pub fn mark(&self) -> (StepCount, usize, usize) {
         (self.steps.clone(), self.aside.len(), self.conditions)
     }

@@ -16,16 +16,18 @@ use crate::submatch::{Index, Pattern};
 
 /// Of a run without a number of rounds, only the first events are kept.
 const KEPT_EVENTS: usize = 200;
-/// Each order is tried for so long at first, and the most promising ones for longer.
+/// The work that each order gets at first. The most promising ones get more later.
 const FIRST_TRY: Ticks = SECOND / 60;
+/// The work for all orders together.
 const ALL_TRIES: Ticks = 6 * SECOND;
 /// The work that is booked for four events of a run that fails.
 const FOUR_EVENTS: Ticks = 1 << 10;
-/// The overlaps of two rules that are listed at once.
+/// So many overlaps of two rules are listed before it is known how many there are.
 const BATCH: usize = 64;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Inference {
+    /// An equation has become this rule.
     Oriented,
     /// A critical pair has these normal forms. The round ends with its last deduction.
     Deduced,
@@ -48,7 +50,8 @@ pub struct Completion {
     pub ending: Ending,
     pub rules: Vec<[Term; 2]>,
     pub rounds: u64,
-    /// The first events, each with its round, and the number of all.
+    /// The first inferences, each with its round and its equation, and the number of all
+    /// inferences.
     pub events: (Vec<(u64, Inference, [Term; 2])>, usize),
 }
 
@@ -69,12 +72,14 @@ struct Completer<'a> {
     result: &'a mut Completion,
     kept_events: usize,
     rules: Vec<RenamedApart>,
-    /// For each rule, its size until it has been overlapped.
+    /// For each rule, its size if it has not yet been overlapped with the others.
     unmarked: Vec<Option<UBig>>,
     equations: Vec<[Term; 2]>,
+    /// The equations to orient, by their sizes and their numbers in `equations`.
     waiting: BinaryHeap<Reverse<(UBig, usize)>>,
     /// Equations that were not orientable, and may yet be simplified.
     postponed: Vec<[Term; 2]>,
+    /// A normalizer for the present rules. It is dropped whenever they change.
     normalizer: Option<Normalizer>,
 }
 
@@ -113,13 +118,17 @@ impl Completer<'_> {
         Ok((!grammar.equal(sides[0], sides[1])).then_some(sides))
     }
 
+    /// Makes a rule of an equation, unless it is trivial or cannot be oriented, and simplifies the
+    /// other rules with it.
     fn orient(&mut self, grammar: &mut Grammar, equation: [Term; 2]) -> Result<(), Stop> {
         let Some([s, t]) = self.simplified(grammar, equation)? else { return Ok(()) };
         let Some(sides @ [left, right]) =
             [[s, t], [t, s]].into_iter().find(|&pair| self.comparer.is_greater(grammar, pair))
         else {
             let sides = with_even_variables(grammar, [s, t]);
-            self.postponed.extend((!self.postponed.contains(&sides)).then_some(sides));
+            if !self.postponed.contains(&sides) {
+                self.postponed.push(sides);
+            }
             return Ok(());
         };
         self.note(Inference::Oriented, sides);
@@ -217,7 +226,7 @@ fn size(grammar: &mut Grammar, [left, right]: [Term; 2]) -> UBig {
     grammar.size(left) + grammar.size(right)
 }
 
-/// One run, in a grammar of its own.
+/// One completion with one order and so much work, in a grammar of its own.
 fn attempt(
     source: &mut Grammar,
     equations: &RuleSet,
@@ -256,8 +265,8 @@ fn attempt(
     result
 }
 
-/// Orders to try. First those in which the equations decrease as they are written, and those with
-/// a unary symbol on top, as an inverse needs; then any.
+/// The orders to try. First come those in which the equations decrease as they are written, then
+/// those with a weightless unary symbol on top, as an inverse needs, and then random ones.
 fn candidates(grammar: &mut Grammar, equations: &[Rule]) -> impl Iterator<Item = Order> + use<> {
     let pairs: Vec<_> = equations.iter().map(|rule| [rule.left, rule.right]).collect();
     let arities = order::symbols(grammar, &pairs);
@@ -314,7 +323,8 @@ pub fn complete(
     let mut fresh = candidates(grammar, equations).take(400);
     let (mut tried, mut open, mut first) = (Vec::new(), Vec::new(), None::<Completion>);
     let (mut work, mut left) = (FIRST_TRY, ALL_TRIES);
-    // Each pass tries new orders briefly, and for longer those unfinished ones whose rules stay smallest.
+    // Each pass tries some new orders briefly. It also gives more work to those unfinished ones
+    // whose rules have stayed smallest.
     for pass in 0.. {
         open.sort_by_key(|&(promise, _)| promise);
         let old = open

@@ -4,7 +4,7 @@ use super::reducts::Reducts;
 use crate::reason::critical::CriticalPair;
 use crate::stg::{Grammar, Stop, Term};
 
-/// The reducts that are looked at where any number of steps is allowed.
+/// The number of reducts that are looked at where a criterion allows any number of steps.
 const REACH: usize = 300;
 
 /// Whether one of the first reducts of `term` is among the `targets`. Each limit on their number is

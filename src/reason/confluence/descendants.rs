@@ -10,24 +10,31 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::rules::{Rule, is_small};
 use crate::stg::{Grammar, Stop, Symbol, Term};
 
-/// An automaton with more nodes, or a left side that fits a state in more ways, is given up.
+/// The completion gives up on an automaton with more transitions than this, and on a left side that
+/// fits a state in more ways.
 const MOST_TRANSITIONS: usize = 1500;
 
+/// A symbol, and a state for each of its arguments.
 type Transition = (Symbol, Vec<usize>);
 type StateBindings = Vec<(Symbol, usize)>;
 
 #[derive(Default)]
 pub struct Descendants {
+    /// The transitions that lead to each state.
     states: Vec<Vec<Transition>>,
     start: usize,
-    /// The state that each node has founded, and that which a part of a right side has to share.
+    /// The state that was made for each transition.
     exact: FxHashMap<Transition, usize>,
+    /// For a part of a right side, the one state that all its instances get once there are too many
+    /// states.
     shared: FxHashMap<Term, usize>,
+    /// The number of all transitions.
     nodes: usize,
 }
 
 impl Descendants {
-    /// The first `exact` new nodes get states of their own.
+    /// The automaton for a term's reducts. The first `exact` new transitions get states of their
+    /// own.
     pub fn of(
         grammar: &mut Grammar,
         rules: &[Rule],
@@ -69,6 +76,8 @@ impl Descendants {
         }
     }
 
+    /// The state for a term whose variables stand for states. A new one is made while there are
+    /// fewer than `room`.
     fn state(
         &mut self,
         grammar: &mut Grammar,
@@ -93,6 +102,8 @@ impl Descendants {
         state
     }
 
+    /// All the ways in which a pattern can be read down from a state, each as the states of its
+    /// variables.
     fn fits(
         &self,
         grammar: &mut Grammar,

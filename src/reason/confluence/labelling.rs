@@ -9,10 +9,11 @@ use super::reducts::Reducts;
 use crate::reason::critical::CriticalPair;
 use crate::stg::{Fingerprint, Grammar, Stop, Term};
 
-/// The derivations from one side that are looked at, and their greatest length.
+/// The number of derivations from one side of a pair that are looked at.
 const DERIVATIONS: usize = 400;
+/// The most steps in one of them.
 const LONGEST: usize = 6;
-/// The labels that are changed, one at a time, before the search gives up.
+/// The search changes one label at a time, and gives up after this many changes.
 const CHANGES: usize = 3000;
 
 /// The rules of some derivations, by the term that they reach.
@@ -47,6 +48,8 @@ fn derivations(
     Ok(all)
 }
 
+/// Whether steps by these rules are decreasing after a step with the label `own`, in a peak whose
+/// other step has the label `other`.
 fn decreases(labels: &[usize], rules: &[usize], own: usize, other: usize) -> bool {
     let mut steps =
         rules.iter().map(|&rule| labels[rule]).skip_while(|&label| label < own).peekable();

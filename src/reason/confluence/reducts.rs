@@ -1,4 +1,5 @@
-//! Some of a term's reducts. Criteria that ask for a step to exist may miss one, but invent none.
+//! Some of a term's reducts. A criterion that asks for a step to exist may miss one here, but is
+//! never given one that does not exist.
 
 use std::rc::Rc;
 
@@ -10,7 +11,7 @@ use crate::rules::{RuleSet, is_small};
 use crate::step::Rewriter;
 use crate::stg::{Fingerprint, Grammar, Stop, Term};
 
-/// The steps, or multisteps, that are taken from one term.
+/// The most steps, and the most multisteps, that are taken from one term.
 const MOST_STEPS: usize = 64;
 const MOST_MULTISTEPS: usize = 512;
 

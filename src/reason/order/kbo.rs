@@ -10,7 +10,9 @@ impl Comparer<'_> {
     pub(super) fn kbo(&mut self, grammar: &mut Grammar, pair: [Term; 2]) -> Option<Decrease> {
         let counts = pair.map(|term| symbol_counts(grammar, term));
         let mut variables = counts[1].iter().filter(|count| count.0.is_variable());
-        variables.all(|(variable, count)| counts[0].get(variable) >= Some(count)).then_some(())?;
+        if !variables.all(|(variable, count)| counts[0].get(variable) >= Some(count)) {
+            return None;
+        }
         let weights = counts.map(|counts| {
             counts
                 .into_iter()

@@ -1,8 +1,9 @@
-//! The lexicographic path order. Levels that cannot decide are passed all at once.
+//! The lexicographic path order. Long stretches of symbols that cannot decide a comparison are
+//! passed all at once.
 //!
 //! With `f > g`, `f(x)` is greater than `g^N(t)` just if it is greater than `t`; and `g^N(s)` is
-//! greater than `f(x)` just if `s` is at least that. So only the topmost subterms whose symbols
-//! are not below `f` count, and those are found on the grammar.
+//! greater than `f(x)` just if `s` is at least that. So only the topmost subterms whose symbols are
+//! not below `f` count, and those are found on the grammar.
 
 use dashu_int::UBig;
 use rustc_hash::FxHashSet;
@@ -42,7 +43,9 @@ fn find_letter(
 impl Comparer<'_> {
     pub(super) fn lpo(&mut self, grammar: &mut Grammar, pair: [Term; 2]) -> Option<Decrease> {
         let [own, needed] = pair.map(|term| grammar.leaves(term, Marks::VARIABLE));
-        needed.iter().all(|variable| own.contains(variable)).then_some(())?;
+        if !needed.iter().all(|variable| own.contains(variable)) {
+            return None;
+        }
         let pair @ [s, t] = without_common_context(grammar, pair)?;
         let [f, g] = pair.map(|term| grammar.head(term));
         if f.is_variable() {
@@ -74,8 +77,8 @@ impl Comparer<'_> {
         })
     }
 
-    /// The topmost proper subterms that are variables or have no symbol below `least`, and the
-    /// symbols above them.
+    /// The topmost proper subterms of a node that are variables or whose symbols are at least
+    /// `least`, and the symbols that were passed on the way to them.
     fn frontier(
         &self,
         grammar: &mut Grammar,
@@ -99,15 +102,18 @@ impl Comparer<'_> {
             } else if head.is_named() && stops(head) {
                 parts.push(Term(id));
             } else {
-                passed.extend(head.is_named().then_some(head));
+                if head.is_named() {
+                    passed.push(head);
+                }
                 stack.extend(grammar.children(id));
             }
         }
         (parts, passed)
     }
 
-    /// Two words above one variable. The count of the greatest letter decides; if it is the same,
-    /// the last stretches between such letters that differ do.
+    /// Compares two words above the same variable. The one with more of the greatest letter is
+    /// greater. If both have equally many, the parts after the last such letter are compared in the
+    /// same way.
     fn words(&mut self, grammar: &mut Grammar, mut words: [Context; 2]) -> Option<Decrease> {
         let shared = common_letters(grammar, words, false);
         words = words.map(|word| {

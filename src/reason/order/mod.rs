@@ -31,9 +31,10 @@ impl Kind {
 #[derive(Clone, PartialEq, Debug)]
 pub struct Order {
     pub kind: Kind,
-    /// Greatest first. It holds every symbol that is compared.
+    /// The symbols from the greatest down. Every symbol that is compared is among them.
     pub precedence: Vec<Symbol>,
-    /// Those that are not 1. Only a unary symbol that is greatest, or one with more arguments, has 0.
+    /// The weights that are not 1. Only the greatest symbol, if it is unary, and symbols with more
+    /// arguments may weigh 0.
     pub weights: BTreeMap<Symbol, u64>,
 }
 
@@ -47,12 +48,12 @@ pub enum Decrease {
     /// The first arguments that differ.
     Lexicographic([Term; 2]),
     Weight([UBig; 2]),
-    /// Of two words, the greater has more of this letter after what they share at the end, and
-    /// after the last greater letter.
+    /// The terms are words, and the greater has this letter more often. The letters that they share
+    /// at their ends do not count, nor do those before the last greater letter.
     Count(Symbol),
 }
 
-/// An order at work on one grammar.
+/// Compares the terms of one grammar in an order, and remembers the answers.
 pub(super) struct Comparer<'a> {
     order: &'a Order,
     ranks: FxHashMap<Symbol, usize>,
@@ -96,7 +97,9 @@ impl Comparer<'_> {
 
     fn precedes(&mut self, f: Symbol, g: Symbol) -> bool {
         let holds = self.rank(f) > self.rank(g);
-        self.denied.extend((!holds && f != g).then_some([f, g]));
+        if !holds && f != g {
+            self.denied.push([f, g]);
+        }
         holds
     }
 }

@@ -12,12 +12,13 @@ use rustc_hash::FxHashMap;
 use super::{Kind, Order, symbol_counts, symbols};
 use crate::stg::{Grammar, Stop, Symbol, Term};
 
-/// The changes of weights that are tried, for each symbol that may weigh nothing.
+/// The most changes of weights that are tried for each choice of a weightless symbol.
 const CHANGES: usize = 150;
 
+/// Pairs `f > g`, of which at least one must hold.
 type Clause = Vec<[Symbol; 2]>;
 
-/// The symbols that each stands directly above.
+/// A partial precedence: for each symbol, those that it stands directly above.
 #[derive(Default)]
 struct Edges(FxHashMap<Symbol, Vec<Symbol>>);
 
@@ -103,7 +104,8 @@ fn find_precedence(
     }
 }
 
-/// Starts from weights of 1, and mends one pair at a time by making a symbol of its left side heavier.
+/// Looks for a Knuth-Bendix order. It starts from weights of 1, and mends one pair at a time by
+/// making a symbol heavier that occurs more often in its greater term.
 fn find_kbo(
     grammar: &mut Grammar,
     pairs: &[[Term; 2]],

@@ -10,15 +10,17 @@ use crate::stg::{Grammar, Position, SECOND, Stop, Term, Ticks};
 use crate::submatch::{Index, Pattern, Strategy};
 
 pub enum Termination {
-    /// Why each rule decreases.
+    /// All rules decrease in this order, each for the reason given.
     Yes(Order, Vec<Decrease>),
     /// `term` rewrites, by these rules at these positions, to `end`, which holds an instance of it.
     No { term: Term, steps: Vec<(usize, Position)>, end: Term, instance: Position },
-    /// The first rule that does not decrease in the order that was given.
+    /// Neither was found. If an order was given, this has the first rule that does not decrease in
+    /// it.
     Unknown(Option<usize>),
 }
 
-/// What must decrease: to the right side, and to each term that a condition normalizes.
+/// The pairs that must decrease: from the left side to the right side, and to each term that a
+/// condition normalizes.
 fn obligations(rule: &Rule) -> impl Iterator<Item = [Term; 2]> {
     let asked = rule.conditions.iter().flat_map(|condition| {
         [condition.left]
@@ -61,7 +63,8 @@ pub(super) fn prove(
     })
 }
 
-/// The start of a chain, or an instance of it, that comes back inside its end; and where.
+/// Whether an instance of a chain's first term occurs inside its last, perhaps after both are
+/// instantiated. Returns the two terms, and the node at which it occurs.
 fn looping(grammar: &mut Grammar, [start, end]: [Term; 2]) -> Option<([Term; 2], UBig)> {
     let pattern = Pattern::new(grammar, start);
     if !is_small(grammar, end) {
@@ -71,7 +74,9 @@ fn looping(grammar: &mut Grammar, [start, end]: [Term; 2]) -> Option<([Term; 2],
         ));
     }
     subterms(grammar, end).into_iter().enumerate().find_map(|(index, part)| {
-        may_unify(grammar, start, part, 4).then_some(())?;
+        if !may_unify(grammar, start, part, 4) {
+            return None;
+        }
         if pattern.bindings(grammar, part).is_some() {
             return Some(([start, end], index.into()));
         }
@@ -123,7 +128,8 @@ fn find_loop(grammar: &mut Grammar, rules: &[Rule]) -> Result<Option<Termination
     Ok(None)
 }
 
-/// With an order that `is_given`, no other is tried.
+/// Proves or refutes termination if it can. The `order` is tried first, and if it `is_given`, no
+/// other is.
 pub fn termination(
     grammar: &mut Grammar,
     rules: &[Rule],

@@ -9,20 +9,22 @@ use crate::session::state::{Meaning, Openness, TermOrContext};
 use crate::stg::{Context, Id, Symbol, Term};
 use crate::syntax::{Error, ITERATION_BITS, Span, is_decimal};
 
-/// A chain of up to this many contexts is composed as written; a longer one is kept shallow.
+/// Up to this many contexts that are joined by `.` are composed as written. More are balanced.
 const SHORT_CHAIN: usize = 4;
-/// Likewise for letters that are typed one inside the other.
+/// The same limit for letters that are typed one inside the other.
 const SHORT_NEST: usize = 8;
 
 /// From this depth on, a term is read as a context around its innermost part. Its repeats then
 /// share productions from the start.
 const DEEPEST_PLAIN: u32 = 1 << 16;
 
+/// How a value that has been read is held.
 #[derive(Clone, Copy)]
 enum Nesting {
-    /// The levels that were typed.
+    /// It is all there, and was typed this many levels deep.
     Plain(u32),
-    /// The value is only the innermost part; the evaluator's spine of this number has the rest.
+    /// Only its innermost part is there. The evaluator's spine of this number has the letters above
+    /// that.
     Spine(u32),
 }
 
@@ -67,7 +69,7 @@ impl Evaluator<'_> {
         self.signature.lookup(name).map(|symbol| self.signature.arity(symbol))
     }
 
-    /// The value that a piece stands for.
+    /// The whole value that has been read, with its spine put on it.
     pub(super) fn whole(&mut self, piece: ReadValue) -> TermOrContext {
         let Nesting::Spine(number) = piece.nesting else { return piece.value };
         let mut letters = std::mem::take(&mut self.spines[number as usize]);
@@ -217,7 +219,8 @@ impl Evaluator<'_> {
         Ok(inner)
     }
 
-    /// Gives the place of the argument that keeps its hole.
+    /// If several arguments are contexts, makes terms of all that can be. Returns the place of the
+    /// one that keeps its hole.
     fn close_all_but_one(&mut self, pieces: &mut [ReadValue]) -> Result<Option<usize>, Error> {
         let mut open =
             (0..pieces.len()).filter(|&place| self.grammar.is_context(pieces[place].value.id));

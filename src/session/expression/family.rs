@@ -8,9 +8,10 @@ use crate::session::state::{Names, TermOrContext};
 use crate::stg::{Context, Grammar, Handle, grow_stack};
 use crate::syntax::{Error, Expression, Name, Span, Token, short_number, unquote};
 
-/// Members that may wait for each other at one time.
+/// The most members of one family that may wait for each other at one time.
 const DEEPEST: usize = 1 << 17;
 
+/// The members of families that have been built from their general cases.
 #[derive(Default)]
 pub(in crate::session) struct Members {
     built: FxHashMap<(String, UBig), TermOrContext>,
@@ -118,7 +119,8 @@ impl Evaluator<'_> {
         let value = grow_stack(|| self.value_at(text, Some((parameter, &index))));
         (self.typed, self.is_pattern) = outer;
         self.members.building.get_mut(name).and_then(Vec::pop);
-        // The fault lies in the text of an earlier command; the innermost member is named.
+        // The fault lies in the text of an earlier command. So the error points at this use, and
+        // names the innermost member.
         let value = value.map_err(|mut error| {
             error.span = Some(span.clone());
             error.member.get_or_insert_with(shown);

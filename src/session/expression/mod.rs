@@ -14,6 +14,7 @@ use super::state::{History, Names, Openness, State, TermOrContext};
 use crate::stg::{Context, Grammar, Id, Position, Signature, Symbol, Term};
 use crate::syntax::{Advice, Cause, Error, Expression, Span, Spanned, Token, is_decimal};
 
+/// Builds the values of the terms in one command.
 pub(super) struct Evaluator<'a> {
     grammar: &'a mut Grammar,
     signature: &'a mut Signature,
@@ -21,10 +22,12 @@ pub(super) struct Evaluator<'a> {
     history: &'a History,
     members: &'a mut Members,
     journal: &'a mut Journal,
-    /// The context that the last letter has made.
+    /// The context that was built last by putting a letter around another. It is kept to notice a
+    /// long context that is typed out.
     typed: Context,
-    /// Whether holes are wildcards, and how many have been.
+    /// Whether holes are read as wildcards.
     is_pattern: bool,
+    /// The number of wildcards so far.
     wildcards: usize,
     /// The letters of very deep terms, from the inside out.
     spines: Vec<Vec<Context>>,
@@ -86,7 +89,8 @@ impl Evaluator<'_> {
         self.value_at(text, None).map_err(|error| self.advise(text, error))
     }
 
-    /// The same, with a name for the index of the member that is being built.
+    /// The same, where `index` is the name and the value of the index of a family's member that is
+    /// being built.
     fn value_at(
         &mut self,
         text: &Expression,
@@ -133,7 +137,8 @@ impl Evaluator<'_> {
         Ok([old, self.as_term(new, &right.span).map_err(|error| self.advise(right, error))?])
     }
 
-    /// Two terms or two contexts. A word that stands against a term is one too.
+    /// Two terms, or two contexts, to be compared. A word that is compared with a term gets its
+    /// end, and so becomes a term.
     pub fn pair(&mut self, left: &Expression, right: &Expression) -> Result<[Id; 2], Error> {
         let sides = [self.value(left)?, self.value(right)?];
         if self.grammar.is_context(sides[0].id) == self.grammar.is_context(sides[1].id) {
@@ -175,7 +180,8 @@ impl Evaluator<'_> {
         })
     }
 
-    /// A value where a term is needed: a context gets a wildcard in a pattern, and a word its end.
+    /// A value as a term. In a pattern, a context gets a wildcard in its hole. Elsewhere a word
+    /// gets its end, and any other context gives nothing.
     fn closed(
         &mut self,
         TermOrContext { id, openness }: TermOrContext,
@@ -197,7 +203,7 @@ impl Evaluator<'_> {
         Ok(Some(self.grammar.plug(Context(id), end)))
     }
 
-    /// Adds the declaration that a text with a power of a decimal may lack.
+    /// Advises `numerals`, if the text has a power of a decimal and that is not declared.
     fn advise(&self, text: &Expression, mut error: Error) -> Error {
         let (mut is_after_decimal, mut has_power) = (false, false);
         _ = text.read(&|_| Some(UBig::ONE), &mut |token| {

@@ -15,7 +15,8 @@ struct LastRead {
     is_name: bool,
 }
 
-/// An open bracket. The numbers say where its parts start on their stacks.
+/// A bracket that is not yet closed. `start` is its first byte. The other numbers are the heights
+/// that the three stacks had when it was opened.
 struct OpenBracket {
     callee: Option<LastRead>,
     start: u32,
@@ -31,6 +32,7 @@ pub(super) struct Stacks<'a, 'b> {
     brackets: Vec<OpenBracket>,
     /// Arguments, and the left operands of `operators`.
     arguments: Vec<ReadValue>,
+    /// The contexts before a `.`, which wait for what they are composed with.
     chain: Vec<TermOrContext>,
     operators: Vec<(Symbol, Fixity)>,
     operand: Option<LastRead>,
@@ -134,7 +136,8 @@ impl<'a, 'b> Stacks<'a, 'b> {
         self.operand.take().expect("this token follows a term")
     }
 
-    /// The operand as a context, with its exponent applied.
+    /// The last operand as a context, with its exponent applied. An error names the `role` that
+    /// needs a context.
     fn context(&mut self, role: &str) -> Result<ReadValue, Error> {
         let (LastRead { piece, is_name }, exponent) = (self.last(), self.exponent.take());
         let mut span = piece.span();
@@ -153,7 +156,7 @@ impl<'a, 'b> Stacks<'a, 'b> {
         Ok(ReadValue::new(value, &span))
     }
 
-    /// The operand as what arguments follow.
+    /// The last operand, when arguments follow it.
     fn callee(&mut self) -> Result<LastRead, Error> {
         match self.exponent {
             Some(_) => Ok(LastRead { piece: self.context("")?, is_name: false }),
@@ -189,7 +192,7 @@ impl<'a, 'b> Stacks<'a, 'b> {
         )))
     }
 
-    /// The operand as what no arguments follow.
+    /// The last operand, when no arguments follow it.
     fn value(&mut self) -> Result<ReadValue, Error> {
         if let Some(numeral) = self.numeral()? {
             return Ok(numeral);

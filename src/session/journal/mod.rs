@@ -35,7 +35,8 @@ use crate::syntax::STORED;
 /// Results are left out of a script from this length on, so that it stays within the limit on files.
 const LONGEST_SCRIPT: usize = 200 << 20;
 
-/// How far a script has been written or read: its digest, and the productions that it has numbered.
+/// How far a script has been written or read: the digest of its text so far, and the productions
+/// that it has numbered.
 #[derive(Clone, Default)]
 struct ScriptProgress {
     digest: Sha256,
@@ -43,7 +44,7 @@ struct ScriptProgress {
 }
 
 impl ScriptProgress {
-    /// Comments, indentation and line ends do not count.
+    /// Adds a command or a result to a digest. Comments, indentation and line ends do not count.
     fn absorb(digest: &mut Sha256, text: &str) {
         for line in
             text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'))
@@ -54,7 +55,7 @@ impl ScriptProgress {
         digest.update(";");
     }
 
-    /// The digest with a result, and the seal of that result for a command.
+    /// Returns the digest with a result added, and the seal that ties this result to a command.
     fn seal(&self, result: &str, command: &str) -> (Sha256, String) {
         let mut digest = self.digest.clone();
         Self::absorb(&mut digest, result);
@@ -77,14 +78,17 @@ pub struct Journal {
     entries: Vec<Arc<str>>,
     /// The results that are not yet written, each with the number of its entry.
     unwritten: Vec<(usize, Handle<Record>)>,
+    /// The progress of the script that `save` would write.
     writing: ScriptProgress,
-    /// The entries that `writing` has passed, and their bytes.
+    /// The number of entries that `writing` has passed, and their bytes.
     written: (usize, usize),
     /// Whether a result was too long to be written. No later one can then be trusted.
     pub is_overfull: bool,
+    /// The progress of the script that is being replayed.
     reading: ScriptProgress,
-    /// The symbols, and the letters, that queries have introduced. A saved session declares those
-    /// of its own queries, so while one is being read these come from queries that were added to it.
+    /// The symbols and letters that queries have introduced. A saved session declares those of its
+    /// own queries, so while one is being read, these come from queries that someone has added to
+    /// it.
     from_queries: FxHashSet<Symbol>,
     /// Whether a normal form may have another grammar than the release of format 1 gave it.
     may_differ_from_format_1: bool,
@@ -173,7 +177,8 @@ impl Journal {
         record.inspect(|_| self.reading.digest = digest).map_or(Stored::Stale, Stored::Sound)
     }
 
-    /// Results refer only to productions of their own derivation, so that those can go with it.
+    /// Starts the numbering of productions anew. A result then refers only to productions of its
+    /// own derivation, and these can be freed with it.
     pub(super) fn end_derivation(&mut self, grammar: &mut Grammar, signature: &Signature) {
         self.write_results(grammar, signature);
         (self.writing.numbering, self.reading.numbering) = Default::default();

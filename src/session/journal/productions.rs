@@ -15,7 +15,8 @@ const LINE_BYTES: usize = 88;
 #[derive(Clone, Default)]
 pub(super) struct Numbering {
     ids: Vec<Id>,
-    /// The other way round, for as many of them as it holds.
+    /// The number of each production. It may lack the latest ones, and is filled up before it is
+    /// used.
     numbers: FxHashMap<Id, u32>,
 }
 
@@ -43,7 +44,9 @@ impl Numbering {
         self.numbers.extend(self.ids[known..].iter().copied().zip(known as u32 + 1..));
         let (mut text, mut line) = (String::new(), 0);
         for id in grammar.postorder(roots, |_, id| self.numbers.contains_key(&id)) {
-            (text.len() < room).then_some(())?;
+            if text.len() >= room {
+                return None;
+            }
             if text.len() > line + LINE_BYTES {
                 text.push('\n');
                 line = text.len();
@@ -102,7 +105,9 @@ impl Numbering {
         mut line: &str,
     ) -> Option<()> {
         while !line.is_empty() {
-            (number(&mut line)? == self.ids.len() + 1 && skip(&mut line, '=')).then_some(())?;
+            if number(&mut line)? != self.ids.len() + 1 || !skip(&mut line, '=') {
+                return None;
+            }
             let id = self.read_one(grammar, signature, &mut line)?;
             self.ids.push(id);
             line = line.trim_start();
@@ -158,7 +163,9 @@ fn name(text: &mut &str) -> Option<String> {
     let mut pieces = Vec::new();
     while skip(text, '|') {
         pieces.push(take_until(text, |next| next == '|'));
-        skip(text, '|').then_some(())?;
+        if !skip(text, '|') {
+            return None;
+        }
     }
     if pieces.is_empty() {
         return Some(take_until(text, |next| matches!(next, ' ' | '(' | '}')).into());

@@ -10,7 +10,7 @@ use crate::syntax::{Spelling, Writer, quote};
 /// A block is ended once it is this long, which keeps the parser's memory small.
 const BLOCK_BYTES: usize = 1 << 16;
 
-/// A `system` block in the making. It declares only the variables that it uses.
+/// A `system` block that is being written. It declares only the variables that it uses.
 #[derive(Default)]
 struct SystemBlock {
     parts: String,

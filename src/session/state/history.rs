@@ -49,7 +49,7 @@ pub enum Origin {
 }
 
 impl Origin {
-    /// What `undo` and `redo` count it as.
+    /// The number of steps that `undo` and `redo` count it as.
     pub fn weight(&self) -> UBig {
         match self {
             Self::Steps { count, .. } => count.clone(),
@@ -152,7 +152,8 @@ impl History {
         state
     }
 
-    /// Makes `parent`, which lies `steps` into the gap before `state`, the parent of that.
+    /// Makes `parent` the parent of `state`. It is a new state that lies `steps` into the gap
+    /// before that.
     pub fn narrow_gap(&mut self, state: usize, parent: usize, steps: &UBig) {
         self.states[parent].next = Some(state);
         self.states[state].parent = Some(parent);

@@ -47,14 +47,17 @@ pub struct TermOrContext {
     pub openness: Openness,
 }
 
-/// How a context got its hole, which decides what becomes of it where a term is needed.
+/// How a context has got its hole. That decides what becomes of it where a term is needed.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Openness {
-    /// It was typed as `_`, and is an error there unless a letter stands above it.
+    /// The hole was typed as `_`. Where a term is needed, that is an error, unless the symbol above
+    /// the hole is a letter of words.
     Hole,
-    /// Bare symbols were composed or iterated. They are a word there.
+    /// Bare symbols were composed or iterated, as in `f . g`. Where a term is needed, they are a
+    /// word.
     Symbols,
-    /// A word in quotes, which ends in `ε` as the argument of a symbol too.
+    /// It is a word in quotes. It gets its end `ε` where a term is needed, and as the argument of a
+    /// symbol too.
     Word,
 }
 

@@ -9,11 +9,11 @@ use crate::rules::{Restriction, Rule, Selection};
 use crate::stg::{Grammar, Handle};
 use crate::syntax::{Error, Name, quote};
 
-/// What imported files have said, and the rules do not.
+/// What imported files have said that the rules themselves do not.
 #[derive(Clone, Default)]
 pub struct LeftOut {
-    /// The number of their rules that are no rewrite rules. Without these, nothing is proved of the
-    /// whole system.
+    /// The number of their rules that were skipped because they are not rewrite rules. Without
+    /// these, nothing can be proved of the whole system.
     pub skipped: usize,
     pub restrictions: BTreeSet<Restriction>,
 }
