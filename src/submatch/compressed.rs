@@ -1,25 +1,25 @@
 //! The choice of algorithm for a pattern of any depth, and the simplest of them: for ground patterns.
 
-use super::general::General;
-use super::linear::Linear;
+use super::general::GeneralSearch;
+use super::linear::LinearSearch;
 use super::pattern::{Class, Numbered};
 use super::root::Template;
 use super::search::{Search, SpineMatches};
-use super::starts::Run;
+use super::starts::Progression;
 use crate::stg::{Context, Grammar, Marks, Term};
 
-pub(super) enum Compressed {
+pub(super) enum DeepSearch {
     Ground(Template),
-    Linear(Linear),
-    General(Box<General>),
+    Linear(LinearSearch),
+    General(Box<GeneralSearch>),
 }
 
-impl Compressed {
+impl DeepSearch {
     pub fn new(grammar: &mut Grammar, template: Template) -> Self {
         match Class::of_deep(grammar, template.term, Marks::SLOT) {
             Class::Ground => Self::Ground(template),
-            Class::General => Self::General(Box::new(General::new(grammar, template))),
-            _ => Self::Linear(Linear::new(grammar, template)),
+            Class::General => Self::General(Box::new(GeneralSearch::new(grammar, template))),
+            _ => Self::Linear(LinearSearch::new(grammar, template)),
         }
     }
 
@@ -48,7 +48,7 @@ impl Compressed {
                             grammar,
                             &mut found,
                             pattern,
-                            Run::single(depth),
+                            Progression::single(depth),
                             &bindings,
                             None,
                         );

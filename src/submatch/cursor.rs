@@ -6,7 +6,7 @@ use super::index::Index;
 use crate::stg::{Context, Grammar, Term};
 
 /// A part of the term that is still to be passed, with the preorder number of its first node.
-enum Task {
+enum Remaining {
     Whole(Term, UBig),
     /// The letters of a context and their left sides; it lies at `depth` on the spine of `plug`.
     Down {
@@ -28,7 +28,7 @@ pub struct MatchFamily {
 }
 
 pub struct Cursor {
-    stack: Vec<Task>,
+    stack: Vec<Remaining>,
     /// Matches still to be skipped. At a position with several, those that are skipped remain here.
     pub skip: UBig,
     /// The last answer of `next_start`: the spine, the depth asked for, and the start.
@@ -42,7 +42,7 @@ pub struct Cursor {
 impl Cursor {
     pub fn new(term: Term) -> Self {
         Self {
-            stack: vec![Task::Whole(term, UBig::ZERO)],
+            stack: vec![Remaining::Whole(term, UBig::ZERO)],
             skip: UBig::ZERO,
             next: None,
             last: None,
@@ -52,22 +52,23 @@ impl Cursor {
 
     /// The preorder number of the next position with a match.
     pub fn next(&mut self, grammar: &mut Grammar, matches: &mut Index) -> Option<UBig> {
-        while let Some(task) = self.stack.pop() {
+        while let Some(part) = self.stack.pop() {
             grammar.tick();
             while self.passed.pop_if(|spine| spine.0 > self.stack.len()).is_some() {}
-            if self.passes(grammar, matches, &task) {
+            if self.passes(grammar, matches, &part) {
                 continue;
             }
-            let found = match task {
-                Task::Whole(term, index) => self.enter(grammar, matches, term, index),
-                Task::Down { context, index, plug, depth } => {
+            let found = match part {
+                Remaining::Whole(term, index) => self.enter(grammar, matches, term, index),
+                Remaining::Down { context, index, plug, depth } => {
                     self.descend(grammar, matches, context, index, plug, depth)
                 }
-                Task::Up(context, index) => {
+                Remaining::Up(context, index) => {
                     if let Some((upper, lower)) = grammar.halves(context) {
                         let after = &index + &grammar.measured(lower).size
                             - &grammar.measured(lower).before;
-                        self.stack.extend([Task::Up(upper, after), Task::Up(lower, index)]);
+                        self.stack
+                            .extend([Remaining::Up(upper, after), Remaining::Up(lower, index)]);
                     } else {
                         self.push(
                             grammar,
@@ -92,29 +93,29 @@ impl Cursor {
         matches: &mut Index,
         least: u8,
     ) -> Option<MatchFamily> {
-        let (plug, depth, floor) = self.last.take()?;
+        let (plug, depth, stack_height) = self.last.take()?;
         let run = Some(matches.run_from(grammar, plug, &depth))
             .filter(|run| run.count >= UBig::from(least))?;
-        self.passed.push((floor, plug, run.last() + 1u8));
+        self.passed.push((stack_height, plug, run.last() + 1u8));
         Some(MatchFamily { period: run.step, count: run.count })
     }
 
     /// Whether a task holds no match, or only matches to be skipped.
-    fn passes(&mut self, grammar: &mut Grammar, matches: &mut Index, task: &Task) -> bool {
+    fn passes(&mut self, grammar: &mut Grammar, matches: &mut Index, part: &Remaining) -> bool {
         if self.skip.is_zero() {
-            return match task {
-                Task::Whole(term, _) => !matches.any(grammar, *term),
-                Task::Up(context, _) => !matches.any_beside(grammar, *context, true),
-                Task::Down { context, plug, depth, .. } => {
+            return match part {
+                Remaining::Whole(term, _) => !matches.any(grammar, *term),
+                Remaining::Up(context, _) => !matches.any_beside(grammar, *context, true),
+                Remaining::Down { context, plug, depth, .. } => {
                     !matches.any_beside(grammar, *context, false)
                         && !self.starts_within(grammar, matches, *plug, depth, *context)
                 }
             };
         }
-        let count = match task {
-            Task::Whole(term, _) => matches.count(grammar, *term),
-            Task::Up(context, _) => matches.count_beside(grammar, context.0).right.clone(),
-            Task::Down { context, plug, depth, .. } => {
+        let count = match part {
+            Remaining::Whole(term, _) => matches.count(grammar, *term),
+            Remaining::Up(context, _) => matches.count_beside(grammar, context.0).right.clone(),
+            Remaining::Down { context, plug, depth, .. } => {
                 let end = depth + grammar.length(*context);
                 matches.starts_between(grammar, *plug, depth, &end)
                     + &matches.count_beside(grammar, context.0).left
@@ -175,8 +176,8 @@ impl Cursor {
         };
         let inside = &index + &grammar.measured(context).before;
         let after = &inside + &grammar.measured(below).size;
-        let down = Task::Down { context, index, plug: term, depth: UBig::ZERO };
-        self.stack.extend([Task::Up(context, after), Task::Whole(below, inside), down]);
+        let down = Remaining::Down { context, index, plug: term, depth: UBig::ZERO };
+        self.stack.extend([Remaining::Up(context, after), Remaining::Whole(below, inside), down]);
         None
     }
 
@@ -191,32 +192,36 @@ impl Cursor {
     ) -> Option<UBig> {
         if let Some((upper, lower)) = grammar.halves(context) {
             let above = grammar.measured(upper);
-            self.stack.push(Task::Down {
+            self.stack.push(Remaining::Down {
                 context: lower,
                 index: &index + &above.before,
                 plug,
                 depth: &depth + &above.length,
             });
-            self.stack.push(Task::Down { context: upper, index, plug, depth });
+            self.stack.push(Remaining::Down { context: upper, index, plug, depth });
             return None;
         }
-        let rest_of_spine =
-            self.stack.iter().rev().take_while(|task| matches!(task, Task::Down { .. })).count();
-        let floor = self.stack.len() - rest_of_spine;
+        let rest_of_spine = self
+            .stack
+            .iter()
+            .rev()
+            .take_while(|part| matches!(part, Remaining::Down { .. }))
+            .count();
+        let stack_height = self.stack.len() - rest_of_spine;
         self.push(grammar, &grammar.arguments(context)[..grammar.direction(context)], &index + 1u8);
         let here = if self.skip.is_zero() {
             self.starts_within(grammar, matches, plug, &depth, context).into()
         } else {
             matches.starts_between(grammar, plug, &depth, &(&depth + 1u8))
         };
-        self.last = Some((plug, depth, floor));
+        self.last = Some((plug, depth, stack_height));
         (!self.skips(here)).then_some(index)
     }
 
     fn push(&mut self, grammar: &Grammar, terms: &[Term], mut index: UBig) {
         let first = self.stack.len();
         for &term in terms {
-            self.stack.push(Task::Whole(term, index.clone()));
+            self.stack.push(Remaining::Whole(term, index.clone()));
             index += &grammar.measured(term).size;
         }
         self.stack[first..].reverse();

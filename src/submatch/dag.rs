@@ -9,7 +9,7 @@ use super::net::Net;
 use super::pattern::Pattern;
 use super::program::Fit;
 use super::search::{Pinned, Search, SpineMatches};
-use super::starts::Run;
+use super::starts::Progression;
 use crate::stg::{Context, Grammar, SideTable, Symbol, Term};
 
 /// A start that the hole cuts short.
@@ -22,7 +22,7 @@ struct CutShort {
 }
 
 #[derive(Clone, Default)]
-struct Entry {
+struct DagEntry {
     /// Matches whatever the hole holds.
     whole: SpineMatches,
     /// Topmost first. Most entries have none.
@@ -30,14 +30,14 @@ struct Entry {
     pinned: Vec<Pinned>,
 }
 
-pub(super) struct Dag {
+pub(super) struct DagSearch {
     pub net: Net,
-    table: SideTable<Entry>,
+    table: SideTable<DagEntry>,
 }
 
-impl Dag {
+impl DagSearch {
     pub fn new(grammar: &mut Grammar, patterns: &[Pattern]) -> Self {
-        Self { net: Net::new(grammar, patterns), table: SideTable::new(Entry::default()) }
+        Self { net: Net::new(grammar, patterns), table: SideTable::new(DagEntry::default()) }
     }
 
     pub fn starts(
@@ -71,7 +71,14 @@ impl Dag {
             search.trace.tested += 1;
             if let Some(bindings) = patterns[number].bindings(grammar, term) {
                 let pattern = (number, &patterns[number]);
-                search.admit(grammar, &mut found, pattern, Run::single(depth), &bindings, None);
+                search.admit(
+                    grammar,
+                    &mut found,
+                    pattern,
+                    Progression::single(depth),
+                    &bindings,
+                    None,
+                );
             }
         }
         found
@@ -114,7 +121,7 @@ impl Dag {
         search: &mut Search,
         patterns: &[Pattern],
         context: Context,
-    ) -> Entry {
+    ) -> DagEntry {
         let (upper, lower) = grammar.halves(context).unwrap_or((context, Context::HOLE));
         let (above, below) = (
             self.table.get(if upper == context { lower } else { upper }.0),
@@ -134,7 +141,7 @@ impl Dag {
                     grammar,
                     &mut whole,
                     (number, pattern),
-                    Run::single(depth),
+                    Progression::single(depth),
                     &bindings,
                     None,
                 ),
@@ -160,7 +167,7 @@ impl Dag {
             search.trace.widest = search.trace.widest.max(survivors.len());
             cut_short = Some(survivors.into());
         }
-        Entry { whole: search.union(whole, below.whole, &seam), cut_short, pinned }
+        DagEntry { whole: search.union(whole, below.whole, &seam), cut_short, pinned }
     }
 }
 

@@ -8,14 +8,14 @@
 use dashu_int::UBig;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::compressed::Compressed;
-use super::linear::Linear;
+use super::compressed::DeepSearch;
+use super::linear::LinearSearch;
 use super::pattern::{Numbered, Pattern};
 use super::root::Template;
 use super::search::{Search, SpineMatches};
 use crate::stg::{Context, Fingerprint, Grammar, Marks, Symbol, Term, grow_stack};
 
-pub(super) struct General {
+pub(super) struct GeneralSearch {
     template: Template,
     /// The repeated variable that this level of the search fills.
     slot: Symbol,
@@ -24,11 +24,11 @@ pub(super) struct General {
     arguments: Vec<(usize, Template)>,
     /// The pattern down to the first letter with a repeated variable. Where this is not found, no
     /// value need be tried.
-    top: Option<Linear>,
-    instances: FxHashMap<Fingerprint, Compressed>,
+    top: Option<LinearSearch>,
+    instances: FxHashMap<Fingerprint, DeepSearch>,
 }
 
-impl General {
+impl GeneralSearch {
     pub fn new(grammar: &mut Grammar, template: Template) -> Self {
         let counts = grammar.occurrences(template.term, Marks::SLOT);
         let gap = grammar.constant(Symbol::GAP);
@@ -67,7 +67,7 @@ impl General {
             let (context, wildcard) =
                 (grammar.prefix(path, &depth), grammar.constant(Symbol::slot(template.slots())));
             let term = grammar.plug(context, wildcard);
-            Linear::new(grammar, template.with_term(term))
+            LinearSearch::new(grammar, template.with_term(term))
         });
         Self {
             template,
@@ -111,7 +111,7 @@ impl General {
             let instance = self.instances.entry(key).or_insert_with(|| {
                 let mut instance = self.template.clone();
                 instance.fill(grammar, self.slot, value);
-                Compressed::new(grammar, instance)
+                DeepSearch::new(grammar, instance)
             });
             let more = grow_stack(|| instance.starts(grammar, search, pattern, context, below));
             found = search.union(found, more, &UBig::ZERO);

@@ -6,8 +6,8 @@ use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::compressed::Compressed;
-use super::dag::Dag;
+use super::compressed::DeepSearch;
+use super::dag::DagSearch;
 use super::guard::{Guard, GuardState};
 use super::pattern::Pattern;
 use super::search::{Search, SpineMatches, Trace};
@@ -39,9 +39,9 @@ impl From<bool> for Presence {
 /// A match is a position together with a pattern; patterns are numbered as they were given.
 pub struct Index {
     pub(super) patterns: Vec<Pattern>,
-    pub(super) dag: Dag,
+    pub(super) dag: DagSearch,
     /// The patterns too deep for `dag`, each with its root symbol and, once needed, its search.
-    pub(super) deep: Vec<(usize, Symbol, Option<Compressed>)>,
+    pub(super) deep: Vec<(usize, Symbol, Option<DeepSearch>)>,
     pub(super) search: Search,
     pub(super) guard_state: GuardState,
     pub(super) spines: FxHashMap<Term, SpineMatches>,
@@ -85,7 +85,7 @@ impl Index {
         });
         Self {
             deep: deep.collect(),
-            dag: Dag::new(grammar, &patterns),
+            dag: DagSearch::new(grammar, &patterns),
             patterns,
             search: Search::default(),
             guard_state: GuardState::default(),
@@ -104,8 +104,9 @@ impl Index {
     pub(super) fn general(grammar: &mut Grammar, pattern: Pattern) -> Self {
         let template = pattern.template(grammar).clone();
         let mut index = Self::of(grammar, pattern);
-        index.deep[0].2 =
-            Some(Compressed::General(Box::new(super::general::General::new(grammar, template))));
+        index.deep[0].2 = Some(DeepSearch::General(Box::new(super::general::GeneralSearch::new(
+            grammar, template,
+        ))));
         index
     }
 

@@ -12,23 +12,23 @@ use super::path::Path;
 use super::pattern::Numbered;
 use super::root::Template;
 use super::search::{Pinned, Search, SpineMatches};
-use super::starts::Run;
+use super::starts::Progression;
 use super::table::{Extension, Overlap, few_starts};
 use crate::stg::{Context, Grammar, Marks, Symbol, Term};
 
 #[derive(Default)]
-struct Entry {
+struct PathEntry {
     /// Matches whatever the hole holds.
     whole: SpineMatches,
     overlaps: Rc<[Overlap]>,
     pinned: Vec<Pinned>,
 }
 
-pub(super) struct Linear {
+pub(super) struct LinearSearch {
     template: Template,
     paths: Vec<Path>,
     /// For each path.
-    tables: Vec<FxHashMap<Context, Entry>>,
+    tables: Vec<FxHashMap<Context, PathEntry>>,
     /// The ground side terms, each with the symbols and argument places that it stands under.
     sides: Vec<(Term, Vec<(Symbol, usize)>)>,
 }
@@ -40,7 +40,7 @@ struct Target {
     below: Term,
 }
 
-impl Linear {
+impl LinearSearch {
     pub fn new(grammar: &mut Grammar, template: Template) -> Self {
         let paths = Path::all(grammar, &template);
         let sides: BTreeSet<_> = (paths.iter().flat_map(|path| path.ground_sides(grammar)))
@@ -111,12 +111,12 @@ impl Linear {
             return found;
         }
         let (length, size) = (grammar.length(target.context), grammar.size(target.below));
-        let mut doubtful = BTreeSet::new();
+        let mut to_test = BTreeSet::new();
         for path in 0..self.paths.len() {
             self.fill_table(grammar, search, pattern, path, target.context);
             let entry = &self.tables[path][&target.context];
             found = search.union(found, entry.whole, &UBig::ZERO);
-            doubtful.extend(
+            to_test.extend(
                 entry
                     .pinned
                     .iter()
@@ -130,17 +130,17 @@ impl Linear {
                     continue;
                 };
                 if let Some(starts) = few_starts(&run) {
-                    doubtful.extend(starts);
+                    to_test.extend(starts);
                     continue;
                 }
                 let (whole, starts) = self.continue_period(grammar, search, target, overlap, &run);
-                doubtful.extend(starts.into_iter().filter(|start| {
+                to_test.extend(starts.into_iter().filter(|start| {
                     run.contains(start)
                         && !whole.as_ref().is_some_and(|(_, whole)| whole.contains(start))
                 }));
                 match whole {
                     Some((path, run)) if self.paths[path].repeated => {
-                        doubtful.insert(run.last());
+                        to_test.insert(run.last());
                     }
                     Some((path, run)) => {
                         self.admit(grammar, search, pattern, &mut found, target, (path, run))
@@ -149,7 +149,7 @@ impl Linear {
                 }
             }
         }
-        for start in doubtful {
+        for start in to_test {
             self.test(grammar, search, pattern, &mut found, target, start);
         }
         found
@@ -163,8 +163,8 @@ impl Linear {
         search: &mut Search,
         target: Target,
         overlap: &Overlap,
-        run: &Run,
-    ) -> (Option<(usize, Run)>, Vec<UBig>) {
+        run: &Progression,
+    ) -> (Option<(usize, Progression)>, Vec<UBig>) {
         search.trace.continued += 1;
         let unit = grammar.rotate_unit(overlap.unit, &overlap.back);
         let end = grammar.length(target.context)
@@ -202,7 +202,7 @@ impl Linear {
             let (context, table, path) =
                 (Context(id), &self.tables[number], &mut self.paths[number]);
             let (mut entry, mut below, mut seam) =
-                (Entry::default(), SpineMatches::default(), UBig::ZERO);
+                (PathEntry::default(), SpineMatches::default(), UBig::ZERO);
             let extension = match grammar.halves(context) {
                 None => Extension::of_letter(grammar, path, context),
                 Some((upper, lower)) => {
@@ -246,7 +246,7 @@ impl Linear {
         pattern: Numbered,
         found: &mut SpineMatches,
         target: Target,
-        (path, run): (usize, Run),
+        (path, run): (usize, Progression),
     ) {
         let mut bindings = Some(Vec::new());
         if pattern.1.guarded.is_some() || self.paths.iter().any(|path| path.repeated) {
@@ -275,7 +275,7 @@ impl Linear {
         search.trace.tested += 1;
         let subterm = grammar.subterm_on_spine(target.context, &start, target.below);
         if let Some(bindings) = self.template.bindings(grammar, subterm) {
-            search.admit(grammar, found, pattern, Run::single(start), &bindings, None);
+            search.admit(grammar, found, pattern, Progression::single(start), &bindings, None);
         }
     }
 }
@@ -286,7 +286,7 @@ impl Linear {
 fn start_into_side(
     grammar: &mut Grammar,
     unit: Context,
-    run: &Run,
+    run: &Progression,
     size: &UBig,
     letter: Context,
     reach: &UBig,

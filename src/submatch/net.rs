@@ -12,7 +12,7 @@ use super::program::Check;
 use crate::stg::{Grammar, Symbol, Term};
 
 #[derive(Default)]
-struct Node {
+struct NetNode {
     /// Where `*` leads.
     any: Option<usize>,
     /// The greatest height of a pattern that goes on from here with a symbol.
@@ -22,7 +22,7 @@ struct Node {
 }
 
 pub(super) struct Net {
-    nodes: Vec<Node>,
+    nodes: Vec<NetNode>,
     edges: FxHashMap<(usize, Symbol), usize>,
 }
 
@@ -36,7 +36,7 @@ pub(super) struct Candidates {
 
 impl Net {
     pub fn new(grammar: &mut Grammar, patterns: &[Pattern]) -> Self {
-        let (mut nodes, mut edges) = (vec![Node::default()], FxHashMap::default());
+        let (mut nodes, mut edges) = (vec![NetNode::default()], FxHashMap::default());
         for (number, pattern) in patterns.iter().enumerate() {
             let Some(program) = &pattern.program else { continue };
             let mut at = 0;
@@ -50,7 +50,7 @@ impl Net {
                     }
                     _ => *node.any.get_or_insert(fresh),
                 };
-                nodes.extend((at == fresh).then(Node::default));
+                nodes.extend((at == fresh).then(NetNode::default));
             }
             nodes[at].patterns.push(number);
         }

@@ -10,7 +10,7 @@ use super::root::Template;
 use crate::stg::{Context, Fingerprint, Grammar, Marks, Periods, Symbol, Term, WordPrint};
 
 /// Ground letters from `depth` on, and the fork that ends them unless the path ends first.
-struct Stretch {
+struct GroundStretch {
     depth: UBig,
     ground: Context,
     fork: Option<Context>,
@@ -25,14 +25,14 @@ pub(super) struct Path {
     /// The letters that this path shares with the one before it in preorder.
     pub shared: UBig,
     template: Template,
-    stretches: Vec<Stretch>,
+    stretches: Vec<GroundStretch>,
     accepted: FxHashMap<UBig, FxHashMap<Context, bool>>,
     forks: FxHashMap<(Context, Fingerprint), bool>,
     reaches: FxHashMap<WordPrint, UBig>,
 }
 
 /// How many first halves down [`Path::accepts`] looks for a remembered answer.
-const LOOKS: usize = 4;
+const HALVES_TRIED: usize = 4;
 
 impl Path {
     /// The paths of all variable occurrences, in preorder.
@@ -70,11 +70,11 @@ impl Path {
                 if left.iter().any(|&side| grammar.marks(side).meets(Marks::SLOT)) {
                     shared = fork_depth.clone();
                 }
-                stretches.push(Stretch { depth, ground, fork: Some(piece) });
+                stretches.push(GroundStretch { depth, ground, fork: Some(piece) });
                 depth = fork_depth + 1u8;
             }
         }
-        stretches.push(Stretch { depth, ground: grammar.concatenate(pieces), fork: None });
+        stretches.push(GroundStretch { depth, ground: grammar.concatenate(pieces), fork: None });
         Self {
             context,
             length: grammar.length(context),
@@ -96,7 +96,7 @@ impl Path {
             let halves = std::iter::successors(Some(context), |&part| {
                 grammar.halves(part).map(|halves| halves.0)
             });
-            halves.take(LOOKS).find_map(|part| {
+            halves.take(HALVES_TRIED).find_map(|part| {
                 known
                     .get(&part)
                     .copied()
@@ -117,7 +117,7 @@ impl Path {
     ) -> bool {
         let end = offset + count;
         (0..self.stretches.len()).all(|index| {
-            let Stretch { depth, ground, fork } = &self.stretches[index];
+            let GroundStretch { depth, ground, fork } = &self.stretches[index];
             let fork_depth = depth + grammar.length(*ground);
             let (from, to) = (depth.max(offset), (&fork_depth).min(&end));
             (from >= to
@@ -154,7 +154,7 @@ impl Path {
         }
         let mut reach = UBig::ZERO;
         for index in 0..self.stretches.len() {
-            let Stretch { ground, fork, .. } = self.stretches[index];
+            let GroundStretch { ground, fork, .. } = self.stretches[index];
             let rotated = grammar.rotate_unit(unit, &reach);
             let extent = periods.extent(grammar, ground, rotated);
             reach += &extent;

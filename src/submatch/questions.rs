@@ -7,33 +7,33 @@ use std::ops::Range;
 
 use dashu_int::UBig;
 
-use super::starts::{Run, Sets, Starts};
+use super::starts::{Progression, Sets, Starts};
 use crate::stg::{Term, grow_stack};
 
 /// A set in a [`Questions`] arena. The default is empty.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Waiting(Option<u32>);
 
-struct Node {
+struct WaitingNode {
     /// From the first start to just past the last.
     depths: Range<UBig>,
-    shape: Shape,
+    kind: WaitingKind,
     /// The starts that the guard admits, once all its questions are answered.
     admitted: Option<Starts>,
 }
 
 #[derive(Clone)]
-enum Shape {
-    Question { run: Run, pattern: usize, bindings: Vec<Term> },
+enum WaitingKind {
+    Question { run: Progression, pattern: usize, bindings: Vec<Term> },
     Union { upper: Waiting, lower: Waiting, shift: UBig },
 }
 
 #[derive(Default)]
-pub(super) struct Questions(Vec<Node>);
+pub(super) struct Questions(Vec<WaitingNode>);
 
 impl Questions {
     /// A set's node, unless all its starts are refused.
-    fn open(&self, set: Waiting) -> Option<&Node> {
+    fn open(&self, set: Waiting) -> Option<&WaitingNode> {
         set.0
             .map(|index| &self.0[index as usize])
             .filter(|node| !node.admitted.is_some_and(Starts::is_empty))
@@ -43,26 +43,26 @@ impl Questions {
         self.open(set).is_some()
     }
 
-    fn add(&mut self, depths: Range<UBig>, shape: Shape) -> Waiting {
-        self.0.push(Node { depths, shape, admitted: None });
+    fn add(&mut self, depths: Range<UBig>, kind: WaitingKind) -> Waiting {
+        self.0.push(WaitingNode { depths, kind, admitted: None });
         Waiting(Some(self.0.len() as u32 - 1))
     }
 
-    pub fn question(&mut self, run: Run, pattern: usize, bindings: &[Term]) -> Waiting {
+    pub fn question(&mut self, run: Progression, pattern: usize, bindings: &[Term]) -> Waiting {
         self.add(
             run.first.clone()..run.last() + 1u8,
-            Shape::Question { run, pattern, bindings: bindings.into() },
+            WaitingKind::Question { run, pattern, bindings: bindings.into() },
         )
     }
 
     /// `upper` together with `lower` moved down by `shift`.
     pub fn union(&mut self, upper: Waiting, lower: Waiting, shift: &UBig) -> Waiting {
-        let Some(Node { depths, .. }) = self.open(lower) else { return upper };
+        let Some(WaitingNode { depths, .. }) = self.open(lower) else { return upper };
         let mut depths = &depths.start + shift..&depths.end + shift;
-        if let Some(Node { depths: above, .. }) = self.open(upper) {
+        if let Some(WaitingNode { depths: above, .. }) = self.open(upper) {
             depths = depths.start.min(above.start.clone())..depths.end.max(above.end.clone());
         }
-        self.add(depths, Shape::Union { upper, lower, shift: shift.clone() })
+        self.add(depths, WaitingKind::Union { upper, lower, shift: shift.clone() })
     }
 
     pub fn refuse(&mut self, set: Waiting) {
@@ -96,10 +96,10 @@ impl Questions {
         {
             return None;
         }
-        let (upper, lower, shift) = match &node.shape {
-            Shape::Union { upper, lower, shift } => (*upper, *lower, shift + offset),
-            Shape::Question { run, .. } => {
-                let run = Run { first: &run.first + offset, ..run.clone() };
+        let (upper, lower, shift) = match &node.kind {
+            WaitingKind::Union { upper, lower, shift } => (*upper, *lower, shift + offset),
+            WaitingKind::Question { run, .. } => {
+                let run = Progression { first: &run.first + offset, ..run.clone() };
                 let run = run.split(&depths.start).1?.split(&depths.end).0?;
                 let depth = if deepest { run.last() } else { run.first };
                 if deepest {
@@ -131,10 +131,12 @@ impl Questions {
         if let Some(admitted) = self.0[index].admitted {
             return admitted;
         }
-        let admitted = match self.0[index].shape.clone() {
-            Shape::Question { run, pattern, bindings } if ask(pattern, &bindings) => sets.run(run),
-            Shape::Question { .. } => Starts::default(),
-            Shape::Union { upper, lower, shift } => {
+        let admitted = match self.0[index].kind.clone() {
+            WaitingKind::Question { run, pattern, bindings } if ask(pattern, &bindings) => {
+                sets.run(run)
+            }
+            WaitingKind::Question { .. } => Starts::default(),
+            WaitingKind::Union { upper, lower, shift } => {
                 let [upper, lower] =
                     [upper, lower].map(|part| grow_stack(|| self.settle(part, sets, ask)));
                 sets.union(upper, lower, &shift)

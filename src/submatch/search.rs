@@ -4,7 +4,7 @@ use dashu_int::UBig;
 
 use super::pattern::Numbered;
 use super::questions::{Questions, Waiting};
-use super::starts::{Run, Sets, Starts};
+use super::starts::{Progression, Sets, Starts};
 use crate::stg::{Context, Grammar, Marks, Periods, Term};
 
 /// The matches on one spine.
@@ -71,7 +71,7 @@ pub struct Trace {
     /// The most runs of overlaps that one entry holds.
     pub widest: usize,
     /// The longest periodic run of overlaps.
-    pub longest: Option<Run>,
+    pub longest: Option<Progression>,
     /// Periodic runs followed out of their context, into the term below.
     pub continued: usize,
     /// Places where a spine enters a ground part of the pattern: non-compatible overlaps.
@@ -99,7 +99,7 @@ impl Search {
         grammar: &mut Grammar,
         found: &mut SpineMatches,
         pattern: Numbered,
-        run: Run,
+        run: Progression,
         bindings: &[Term],
         varying: Option<usize>,
     ) {

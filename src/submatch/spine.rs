@@ -4,16 +4,16 @@ use std::ops::Range;
 
 use dashu_int::UBig;
 
-use super::compressed::Compressed;
+use super::compressed::DeepSearch;
 use super::guard::Survey;
 use super::index::{Index, Presence};
 use super::questions::Waiting;
 use super::search::SpineMatches;
-use super::starts::{Run, Starts};
+use super::starts::{Progression, Starts};
 use crate::stg::{Context, Grammar, Term};
 
 /// After this many refusals, the guard is asked about whole stretches, of at least this length.
-const PATIENCE: usize = 64;
+const SURVEY_AFTER: usize = 64;
 
 fn parts(grammar: &Grammar, plug: Term) -> (Context, Term) {
     grammar.plugged(plug).expect("only a plugged context has a spine")
@@ -53,7 +53,7 @@ impl Index {
             let pattern = &self.patterns[*number];
             let compressed = compressed.get_or_insert_with(|| {
                 let template = pattern.template(grammar).clone();
-                Compressed::new(grammar, template)
+                DeepSearch::new(grammar, template)
             });
             let more = compressed.starts(grammar, search, (*number, pattern), context, below);
             found = search.union(found, more, &UBig::ZERO);
@@ -127,9 +127,9 @@ impl Index {
             refusals += usize::from(!self.search.questions.is_open(question));
             self.search.questions.refuse(question);
             sweep.pass(&depth);
-            if refusals >= PATIENCE && refusals.is_power_of_two() {
+            if refusals >= SURVEY_AFTER && refusals.is_power_of_two() {
                 refusals += 1;
-                self.gallop(grammar, plug, &mut sweep);
+                self.skip_clear_stretches(grammar, plug, &mut sweep);
             }
         }
     }
@@ -143,15 +143,15 @@ impl Index {
 
     /// Passes over the stretches that the guard finds clear: ever longer ones, and after a failure
     /// ever shorter ones.
-    fn gallop(&mut self, grammar: &mut Grammar, plug: Term, sweep: &mut Sweep) {
+    fn skip_clear_stretches(&mut self, grammar: &mut Grammar, plug: Term, sweep: &mut Sweep) {
         let Some(guard) = &mut self.guard_state.guard else { return };
         let heights = self.patterns.iter().map(|pattern| grammar.measure(pattern.term).height);
-        let sight = heights.max().filter(|&height| height < u32::MAX).map(UBig::from);
+        let match_depth = heights.max().filter(|&height| height < u32::MAX).map(UBig::from);
         let (context, below) = parts(grammar, plug);
-        let (mut stride, mut is_growing) = (UBig::from(PATIENCE * PATIENCE), true);
+        let (mut stride, mut is_growing) = (UBig::from(SURVEY_AFTER * SURVEY_AFTER), true);
         while !sweep.depths.is_empty() {
             stride = stride.min(&sweep.depths.end - &sweep.depths.start);
-            if stride < UBig::from(PATIENCE) {
+            if stride < UBig::from(SURVEY_AFTER) {
                 return;
             }
             let top = if sweep.deepest {
@@ -161,10 +161,12 @@ impl Index {
             };
             let (stretch, end) = (grammar.stretch(context, &top, &stride), &top + &stride);
             let rest = grammar.subterm_on_spine(context, &end, below);
-            match (guard.survey(grammar, stretch, rest), &sight) {
+            match (guard.survey(grammar, stretch, rest), &match_depth) {
                 (Survey::Clear, _) => sweep.pass(&if sweep.deepest { top } else { end - 1u8 }),
-                (Survey::ClearAbove, Some(sight)) if !sweep.deepest && *sight < stride => {
-                    sweep.pass(&(end - sight - 1u8))
+                (Survey::ClearAbove, Some(match_depth))
+                    if !sweep.deepest && *match_depth < stride =>
+                {
+                    sweep.pass(&(end - match_depth - 1u8))
                 }
                 (Survey::Unclear, _) => is_growing = false,
                 _ => return,
@@ -196,18 +198,23 @@ impl Index {
             let here = self.matches_at_root(grammar, subterm).len();
             count = count + here - certain(self, &depth, &sweep.depths.start);
             refusals = if here == 0 { refusals + 1 } else { 0 };
-            if refusals >= PATIENCE && refusals.is_power_of_two() {
-                self.gallop(grammar, plug, &mut sweep);
+            if refusals >= SURVEY_AFTER && refusals.is_power_of_two() {
+                self.skip_clear_stretches(grammar, plug, &mut sweep);
             }
         }
         count
     }
 
     /// The evenly spaced matches on the spine that follow the one at `depth`.
-    pub(super) fn run_from(&mut self, grammar: &mut Grammar, plug: Term, depth: &UBig) -> Run {
+    pub(super) fn run_from(
+        &mut self,
+        grammar: &mut Grammar,
+        plug: Term,
+        depth: &UBig,
+    ) -> Progression {
         match self.settled_spine(grammar, plug) {
             found if found.possible.is_empty() => self.search.sets.run_from(found.certain, depth),
-            _ => Run::single(depth.clone()),
+            _ => Progression::single(depth.clone()),
         }
     }
 }

@@ -17,13 +17,13 @@ impl Starts {
 
 /// The depths `first`, `first + step`, …, `count` in all.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Run {
+pub struct Progression {
     pub first: UBig,
     pub step: UBig,
     pub count: UBig,
 }
 
-impl Run {
+impl Progression {
     pub fn single(depth: UBig) -> Self {
         Self { first: depth, step: UBig::ONE, count: UBig::ONE }
     }
@@ -57,38 +57,38 @@ impl Run {
     }
 }
 
-struct Node {
+struct SetNode {
     first: UBig,
     last: UBig,
     count: UBig,
-    shape: Shape,
+    kind: SetKind,
 }
 
-enum Shape {
-    Run { step: UBig },
+enum SetKind {
+    Progression { step: UBig },
     Union { upper: Starts, lower: Starts, shift: UBig },
 }
 
 #[derive(Default)]
-pub(super) struct Sets(Vec<Node>);
+pub(super) struct Sets(Vec<SetNode>);
 
 impl Sets {
-    fn node(&self, set: Starts) -> Option<&Node> {
+    fn node(&self, set: Starts) -> Option<&SetNode> {
         set.0.map(|index| &self.0[index as usize])
     }
 
-    fn add(&mut self, node: Node) -> Starts {
+    fn add(&mut self, node: SetNode) -> Starts {
         self.0.push(node);
         Starts(Some(self.0.len() as u32 - 1))
     }
 
-    pub fn run(&mut self, run: Run) -> Starts {
+    pub fn run(&mut self, run: Progression) -> Starts {
         let last = run.last();
-        self.add(Node {
+        self.add(SetNode {
             first: run.first,
             last,
             count: run.count,
-            shape: Shape::Run { step: run.step },
+            kind: SetKind::Progression { step: run.step },
         })
     }
 
@@ -96,25 +96,25 @@ impl Sets {
     pub fn union(&mut self, upper: Starts, lower: Starts, shift: &UBig) -> Starts {
         let Some(b) = self.node(lower) else { return upper };
         let (first, last) = (&b.first + shift, &b.last + shift);
-        let union = || Shape::Union { upper, lower, shift: shift.clone() };
-        let node = match (self.node(upper), &b.shape) {
+        let union = || SetKind::Union { upper, lower, shift: shift.clone() };
+        let node = match (self.node(upper), &b.kind) {
             (None, _) if shift.is_zero() => return lower,
-            (None, Shape::Run { step }) => Node {
+            (None, SetKind::Progression { step }) => SetNode {
                 first,
                 last,
                 count: b.count.clone(),
-                shape: Shape::Run { step: step.clone() },
+                kind: SetKind::Progression { step: step.clone() },
             },
-            (None, _) => Node { first, last, count: b.count.clone(), shape: union() },
+            (None, _) => SetNode { first, last, count: b.count.clone(), kind: union() },
             (Some(a), _) => {
                 let gap = (first > a.last).then(|| &first - &a.last);
-                let continues = |node: &Node, gap: &UBig| matches!(&node.shape, Shape::Run { step } if step == gap || node.count.is_one());
+                let continues = |node: &SetNode, gap: &UBig| matches!(&node.kind, SetKind::Progression { step } if step == gap || node.count.is_one());
                 let step = gap.filter(|gap| continues(a, gap) && continues(b, gap));
-                Node {
+                SetNode {
                     first: first.min(a.first.clone()),
                     last: last.max(a.last.clone()),
                     count: &a.count + &b.count,
-                    shape: step.map_or_else(union, |step| Shape::Run { step }),
+                    kind: step.map_or_else(union, |step| SetKind::Progression { step }),
                 }
             }
         };
@@ -123,7 +123,12 @@ impl Sets {
 
     /// Shows `visit` the parts of a set, with their shifts: whole parts that lie to one side of
     /// `bound`, and the runs that straddle it.
-    fn around(&self, set: Starts, bound: &UBig, mut visit: impl FnMut(&Node, &UBig, Option<Run>)) {
+    fn around(
+        &self,
+        set: Starts,
+        bound: &UBig,
+        mut visit: impl FnMut(&SetNode, &UBig, Option<Progression>),
+    ) {
         let mut stack = smallvec::SmallVec::<[_; 2]>::from_iter([(set, UBig::ZERO)]);
         while let Some((set, offset)) = stack.pop() {
             let Some(node) = self.node(set) else { continue };
@@ -132,13 +137,13 @@ impl Sets {
                 visit(node, &offset, None);
                 continue;
             }
-            match &node.shape {
-                Shape::Run { step } => visit(
+            match &node.kind {
+                SetKind::Progression { step } => visit(
                     node,
                     &offset,
-                    Some(Run { first, step: step.clone(), count: node.count.clone() }),
+                    Some(Progression { first, step: step.clone(), count: node.count.clone() }),
                 ),
-                Shape::Union { upper, lower, shift } => {
+                SetKind::Union { upper, lower, shift } => {
                     stack.extend([(*lower, shift + &offset), (*upper, offset)])
                 }
             }
@@ -185,11 +190,11 @@ impl Sets {
     }
 
     /// The longest run of consecutive starts from `first`, which is a start.
-    pub fn run_from(&self, set: Starts, first: &UBig) -> Run {
+    pub fn run_from(&self, set: Starts, first: &UBig) -> Progression {
         let Some(second) = self.next(set, &(first + 1u8)) else {
-            return Run::single(first.clone());
+            return Progression::single(first.clone());
         };
-        let mut run = Run { first: first.clone(), step: second - first, count: UBig::ONE };
+        let mut run = Progression { first: first.clone(), step: second - first, count: UBig::ONE };
         let mut regular = rustc_hash::FxHashMap::default();
         loop {
             // Take the largest part that starts where the run goes on and keeps its step.
@@ -206,7 +211,7 @@ impl Sets {
                 }
                 if self.is_regular(set, &run.step, &mut regular) {
                     count = count.max((&node.last + offset - &next) / &run.step + 1u8);
-                } else if let Shape::Union { upper, lower, shift } = &node.shape {
+                } else if let SetKind::Union { upper, lower, shift } = &node.kind {
                     stack.extend([(*lower, shift + &offset), (*upper, offset)]);
                 }
             }
@@ -230,9 +235,9 @@ impl Sets {
             return regular;
         }
         let regular = &node.last - &node.first == wanted * (&node.count - 1u8)
-            && match &node.shape {
-                Shape::Run { .. } => true,
-                Shape::Union { upper, lower, shift } => {
+            && match &node.kind {
+                SetKind::Progression { .. } => true,
+                SetKind::Union { upper, lower, shift } => {
                     let apart = self.node(*upper).zip(self.node(*lower));
                     apart
                         .is_none_or(|(a, b)| a.last < &b.first + shift || &b.last + shift < a.first)

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::path::Path;
 use super::root::Template;
 use super::search::Search;
-use super::starts::Run;
+use super::starts::Progression;
 use crate::stg::{Context, Grammar, Symbol};
 
 /// Starts that the hole cuts short. If there are several, the spine repeats `unit` from the first of
@@ -30,8 +30,8 @@ impl Overlap {
     }
 
     /// The depths of the starts, in a context of this length.
-    pub fn run(&self, grammar: &mut Grammar, length: &UBig) -> Run {
-        Run {
+    pub fn run(&self, grammar: &mut Grammar, length: &UBig) -> Progression {
+        Progression {
             first: length - &self.back,
             step: grammar.length(self.unit).max(UBig::ONE),
             count: self.count.clone(),
@@ -40,7 +40,7 @@ impl Overlap {
 }
 
 /// The starts of a run, if they are too few to be worth following its period.
-pub(super) fn few_starts(run: &Run) -> Option<impl Iterator<Item = UBig>> {
+pub(super) fn few_starts(run: &Progression) -> Option<impl Iterator<Item = UBig>> {
     u8::try_from(&run.count)
         .ok()
         .filter(|&count| count <= 2)
@@ -51,7 +51,7 @@ pub(super) fn few_starts(run: &Run) -> Option<impl Iterator<Item = UBig>> {
 #[derive(Default)]
 pub(super) struct Extension {
     /// Whole occurrences of the path that cross the seam.
-    pub whole: Vec<Run>,
+    pub whole: Vec<Progression>,
     /// All overlaps of `C1 C2`, topmost first.
     pub overlaps: Rc<[Overlap]>,
 }
@@ -60,7 +60,9 @@ impl Extension {
     pub fn of_letter(grammar: &mut Grammar, path: &mut Path, letter: Context) -> Self {
         match (path.accepts(grammar, &UBig::ZERO, letter), path.length.is_one()) {
             (false, _) => Self::default(),
-            (true, true) => Self { whole: vec![Run::single(UBig::ZERO)], ..Self::default() },
+            (true, true) => {
+                Self { whole: vec![Progression::single(UBig::ZERO)], ..Self::default() }
+            }
             (true, false) => {
                 Self { whole: Vec::new(), overlaps: Rc::new([Overlap::single(UBig::ONE)]) }
             }
@@ -81,8 +83,8 @@ impl Extension {
         for overlap in above {
             grammar.tick();
             let run = overlap.run(grammar, &seam);
-            let mut doubtful: Vec<UBig> = few_starts(&run).into_iter().flatten().collect();
-            if doubtful.is_empty() {
+            let mut to_test: Vec<UBig> = few_starts(&run).into_iter().flatten().collect();
+            if to_test.is_empty() {
                 let unit = grammar.rotate_unit(overlap.unit, &overlap.back);
                 let end = &seam + search.periods.extent(grammar, lower, unit);
                 let reach = path.reach(grammar, &mut search.periods, overlap.unit);
@@ -107,23 +109,23 @@ impl Extension {
                             .fork_depths()
                             .filter(|depth| *depth < reach)
                             .chain([reach.clone()]);
-                        doubtful.extend(
+                        to_test.extend(
                             depths
                                 .filter(|depth| *depth <= end)
                                 .map(|depth| &end - depth)
                                 .filter(|start| run.contains(start)),
                         );
-                        doubtful.reverse();
+                        to_test.reverse();
                     }
                 }
             }
-            for start in doubtful {
+            for start in to_test {
                 if !path.accepts(grammar, &(&seam - &start), lower) {
                     continue;
                 }
                 match &length - &start {
                     back if back < path.length => kept.push(Overlap::single(back)),
-                    _ => whole.push(Run::single(start)),
+                    _ => whole.push(Progression::single(start)),
                 }
             }
         }
@@ -178,7 +180,7 @@ fn merge(grammar: &mut Grammar, context: Context, overlaps: &[Overlap]) -> Vec<O
 
 /// The depths from which the rest of `target` is a proper prefix of `word`. Neither is the hole, and
 /// both are ground.
-pub fn cut_short(grammar: &mut Grammar, word: Context, target: Context) -> Vec<Run> {
+pub fn cut_short(grammar: &mut Grammar, word: Context, target: Context) -> Vec<Progression> {
     let variable = grammar.constant(Symbol::variable(0));
     let pattern = grammar.plug(word, variable);
     let template = Template::new(grammar, pattern, &[Symbol::variable(0)]);
