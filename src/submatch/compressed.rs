@@ -8,6 +8,7 @@ use super::search::{Search, SpineMatches};
 use super::starts::Progression;
 use crate::stg::{Context, Grammar, Marks, Term};
 
+/// The search for one pattern that is too deep for the DAG algorithm.
 pub(super) enum DeepSearch {
     Ground(Template),
     Linear(LinearSearch),
@@ -35,7 +36,7 @@ impl DeepSearch {
         match self {
             Self::Linear(linear) => linear.starts(grammar, search, pattern, context, below),
             Self::General(general) => general.starts(grammar, search, pattern, context, below),
-            // Theorem 4.1: only one depth can have the pattern's size.
+            // Sizes fall along a spine, so at most one depth has the pattern's size (Theorem 4.1).
             Self::Ground(template) => {
                 let (mut found, size) = (SpineMatches::default(), grammar.size(template.term));
                 let depth = grammar.depth_of_size(context, below, &size);

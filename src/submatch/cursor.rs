@@ -5,37 +5,42 @@ use dashu_int::UBig;
 use super::index::Index;
 use crate::stg::{Context, Grammar, Term};
 
-/// A part of the term that is still to be passed, with the preorder number of its first node.
+/// A part of the term that the cursor has not passed yet, with the index of its first node.
 enum Remaining {
     Whole(Term, UBig),
-    /// The letters of a context and their left sides; it lies at `depth` on the spine of `plug`.
+    /// The letters of a context and their left side terms. The context lies at `depth` on the spine
+    /// of `plug`.
     Down {
         context: Context,
         index: UBig,
         plug: Term,
         depth: UBig,
     },
-    /// The right sides of a context, from the hole upwards.
+    /// The right side terms of a context, from the hole upwards.
     Up(Context, UBig),
 }
 
 /// Evenly spaced matches on one spine.
 #[derive(Clone, Debug)]
 pub struct MatchFamily {
-    /// Levels from each to the next.
+    /// The number of levels from each match to the next.
     pub period: UBig,
     pub count: UBig,
 }
 
 pub struct Cursor {
     stack: Vec<Remaining>,
-    /// Matches still to be skipped. At a position with several, those that are skipped remain here.
+    /// The number of matches that are still to be skipped. If `next` stops at a position with
+    /// several matches, this is left at the number of them that are to be skipped.
     pub skip: UBig,
-    /// The last answer of `next_start`: the spine, the depth asked for, and the start.
+    /// The last answer of `next_start`, kept because it is often asked again: the spine, the depth
+    /// that was asked for, and the start.
     next: Option<(Term, UBig, Option<UBig>)>,
-    /// The spine, by its place on the stack, and depth of the last match, if it was on a spine.
+    /// If the last match lies on a spine: that spine, the depth of the match, and the height that
+    /// the stack has without the rest of the spine.
     last: Option<(Term, UBig, usize)>,
-    /// Spines on which matches above some depth are left out, each with its place on the stack.
+    /// The spines on which a family has been taken: the height of the stack without the spine, the
+    /// spine, and the depth below the family's last match.
     passed: Vec<(usize, Term, UBig)>,
 }
 
@@ -100,7 +105,8 @@ impl Cursor {
         Some(MatchFamily { period: run.step, count: run.count })
     }
 
-    /// Whether a task holds no match, or only matches to be skipped.
+    /// Whether a part can be passed whole, because it holds no match, or only matches that are to
+    /// be skipped.
     fn passes(&mut self, grammar: &mut Grammar, matches: &mut Index, part: &Remaining) -> bool {
         if self.skip.is_zero() {
             return match part {
@@ -124,6 +130,7 @@ impl Cursor {
         self.skips(count)
     }
 
+    /// Skips so many matches, unless fewer are to be skipped.
     fn skips(&mut self, count: UBig) -> bool {
         let all = count <= self.skip;
         if all {
@@ -156,6 +163,8 @@ impl Cursor {
             .is_some_and(|start| *start < depth + &grammar.measured(context).length)
     }
 
+    /// Replaces a term by its parts, and returns its index if a match that is not skipped lies at
+    /// its root.
     fn enter(
         &mut self,
         grammar: &mut Grammar,
@@ -181,6 +190,7 @@ impl Cursor {
         None
     }
 
+    /// The same for a part of a spine.
     fn descend(
         &mut self,
         grammar: &mut Grammar,

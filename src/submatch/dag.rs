@@ -15,17 +15,18 @@ use crate::stg::{Context, Grammar, SideTable, Symbol, Term};
 /// A start that the hole cuts short.
 #[derive(Clone, Copy)]
 struct CutShort {
-    /// Its letters down to the hole.
+    /// The number of letters from it down to the hole.
     back: usize,
     /// The greatest height of a pattern that may yet match there.
     height: usize,
 }
 
+/// What is known of the starts on one context's spine.
 #[derive(Clone, Default)]
 struct DagEntry {
-    /// Matches whatever the hole holds.
+    /// The starts that match whatever the hole holds.
     whole: SpineMatches,
-    /// Topmost first. Most entries have none.
+    /// The starts that the hole cuts short, the topmost first. Most entries have none.
     cut_short: Option<Rc<[CutShort]>>,
     pinned: Vec<Pinned>,
 }
@@ -40,6 +41,7 @@ impl DagSearch {
         Self { net: Net::new(grammar, patterns), table: SideTable::new(DagEntry::default()) }
     }
 
+    /// The matches that start on the spine of `context(below)`.
     pub fn starts(
         &mut self,
         grammar: &mut Grammar,
@@ -84,9 +86,9 @@ impl DagSearch {
         found
     }
 
-    /// Tries the starts that the end of `context` cut short, with `rest` in its hole. `fits` gets
-    /// each pattern whose symbols fit only now, with the start and its term. Gives the starts that
-    /// are still cut short.
+    /// Tries again the starts that the end of `context` has cut short, with `rest` in its hole.
+    /// `fits` is given each pattern whose symbols fit only now, with the start and the term at it.
+    /// Returns the starts that are still cut short.
     fn retry(
         &self,
         grammar: &mut Grammar,
@@ -115,6 +117,8 @@ impl DagSearch {
         survivors
     }
 
+    /// The entry of a context, from those of its halves. A single letter counts as itself above the
+    /// empty context.
     fn entry(
         &self,
         grammar: &mut Grammar,
@@ -175,7 +179,8 @@ fn fit(grammar: &mut Grammar, pattern: &Pattern, window: Term) -> Fit {
     pattern.program.as_ref().expect("a DAG pattern has a program").run(grammar, window)
 }
 
-/// `rest`, and around it one letter after another.
+/// The term `rest`, then that with the first letter around it, then that with the second, and so
+/// on.
 fn windows(grammar: &mut Grammar, letters: &[Context], rest: Term) -> Vec<Term> {
     let mut windows = vec![rest];
     for &letter in letters {

@@ -120,6 +120,8 @@ impl Index {
         }
     }
 
+    /// Finds out whether a subterm holds a match. Where that is certain, the search for its place
+    /// is left to the caller's loop, which keeps the recursion shallow.
     fn search_subterm(
         &mut self,
         grammar: &mut Grammar,
@@ -133,6 +135,7 @@ impl Index {
         }
     }
 
+    /// Finds the first match at the top production of a term, or the subterm that holds it.
     fn search_top(&mut self, grammar: &mut Grammar, term: Term, order: Strategy) -> Option<Hit> {
         if let Some((context, below)) = grammar.plugged(term) {
             let before = grammar.measured(context).before.clone();
@@ -149,7 +152,7 @@ impl Index {
             .or_else(|| at_root(self, grammar, !order.outermost))
     }
 
-    /// Searches some arguments of a node or letter. A hole counts as no nodes.
+    /// Searches some arguments of a node or letter. The hole counts as having no nodes.
     fn search_arguments(
         &mut self,
         grammar: &mut Grammar,
@@ -192,7 +195,8 @@ impl Index {
         let (right, mut depths) = (upwards != order.rightmost, UBig::ZERO..grammar.length(context));
         loop {
             let side = self.next_letter(grammar, (context, &UBig::ZERO), &depths, right, upwards);
-            // The starts that come before that letter's side terms. Its own is outside them.
+            // These are the starts that come before that letter's side terms. The letter's own
+            // start lies above its side terms.
             let mut passed = depths.clone();
             match &side {
                 Some((depth, _)) if upwards => passed.start = depth + 1u8,
@@ -213,13 +217,15 @@ impl Index {
                 }
                 return Some(hit.after(index));
             }
-            // Upwards, that letter's start is still to come; its side is now known to be clear.
+            // On the way up, that letter's own start is still to come. Its side is now known to
+            // have no match, so the letter is not found again.
             if upwards { depths.end = depth + 1u8 } else { depths.start = depth + 1u8 }
         }
     }
 
     /// The topmost or the deepest letter within `depths` that may have a match on one side, and its
-    /// depth. `context` lies at `top`. What has been refused meanwhile is passed on to it.
+    /// depth. `context` lies at the depth `top`. On the way back, what the guard has refused
+    /// meanwhile is recorded for each context that was passed.
     fn next_letter(
         &mut self,
         grammar: &mut Grammar,

@@ -22,9 +22,10 @@ pub(super) struct GeneralSearch {
     /// The symbol of the node that has it under two arguments, and those arguments with their places.
     symbol: Symbol,
     arguments: Vec<(usize, Template)>,
-    /// The pattern down to the first letter with a repeated variable. Where this is not found, no
-    /// value need be tried.
+    /// A search for the pattern down to the first letter that has a repeated variable. Where this
+    /// is not found, no value need be tried.
     top: Option<LinearSearch>,
+    /// The search for the pattern under each value that has been tried.
     instances: FxHashMap<Fingerprint, DeepSearch>,
 }
 

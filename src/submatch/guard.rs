@@ -32,7 +32,7 @@ pub trait Guard {
 /// An index's guard, if it has one, and the first question that the guard could not answer.
 ///
 /// After such a failure every match is admitted, so that the search under way ends at once.
-/// [`Guarded::ask`] then returns the failure in place of the search's answer.
+/// [`Guarded::ask`](super::Guarded::ask) then returns the failure in place of the search's answer.
 #[derive(Default)]
 pub(super) struct GuardState {
     pub guard: Option<Box<dyn Guard>>,

@@ -13,15 +13,16 @@ use super::pattern::Pattern;
 use super::search::{Search, SpineMatches, Trace};
 use crate::stg::{Grammar, Id, Production, SideTable, Stop, Symbol, Term};
 
-/// Something known of the nodes before a context's hole, and of those after it. A term has only the
-/// first; a context's spine is left out, since matches there depend on what the hole holds.
+/// Something that is known of the nodes before a context's hole, and of those after it. A term has
+/// only the first. The nodes of a context's spine are left out, since whether they match depends on
+/// what the hole holds.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Sides<T> {
     pub left: T,
     pub right: T,
 }
 
-/// Whether there is a match. Only a guard that is not yet asked leaves that open.
+/// Whether there is a match. It is `Maybe` only where a guard has not yet been asked.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Presence {
     #[default]
@@ -36,14 +37,17 @@ impl From<bool> for Presence {
     }
 }
 
-/// A match is a position together with a pattern; patterns are numbered as they were given.
+/// Answers all questions about the matches of some patterns. A match is a position together with a
+/// pattern, and patterns are numbered in the order in which they were given.
 pub struct Index {
     pub(super) patterns: Vec<Pattern>,
     pub(super) dag: DagSearch,
-    /// The patterns too deep for `dag`, each with its root symbol and, once needed, its search.
+    /// The patterns that are too deep for `dag`: the number of each, its root symbol, and its
+    /// search once that is needed.
     pub(super) deep: Vec<(usize, Symbol, Option<DeepSearch>)>,
     pub(super) search: Search,
     pub(super) guard_state: GuardState,
+    /// The matches on the spine of each production `A → C A'` that has been searched.
     pub(super) spines: FxHashMap<Term, SpineMatches>,
     pub(super) presence: SideTable<Sides<Presence>>,
     counts: SideTable<Sides<UBig>>,
@@ -185,6 +189,7 @@ impl Index {
         *self.presence.get(root)
     }
 
+    /// What is known of the matches in a production's children.
     pub(super) fn presence_below(&self, grammar: &Grammar, id: Id) -> Sides<Presence> {
         gather(grammar, &self.presence, id, |total, part| *total = (*total).max(*part))
     }
@@ -207,6 +212,7 @@ impl Index {
         self.count_beside(grammar, term.0).left.clone()
     }
 
+    /// The number of matches in a term, or in the side terms of a context.
     pub(super) fn count_beside(&mut self, grammar: &mut Grammar, root: Id) -> &Sides<UBig> {
         for id in grammar.postorder(&[root], |_, id| self.counts.has(id)) {
             grammar.tick();

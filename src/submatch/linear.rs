@@ -16,9 +16,10 @@ use super::starts::Progression;
 use super::table::{Extension, Overlap, few_starts};
 use crate::stg::{Context, Grammar, Marks, Symbol, Term};
 
+/// What is known of one path's starts on one context's spine.
 #[derive(Default)]
 struct PathEntry {
-    /// Matches whatever the hole holds.
+    /// The starts that match whatever the hole holds.
     whole: SpineMatches,
     overlaps: Rc<[Overlap]>,
     pinned: Vec<Pinned>,
@@ -27,7 +28,7 @@ struct PathEntry {
 pub(super) struct LinearSearch {
     template: Template,
     paths: Vec<Path>,
-    /// For each path.
+    /// The prefix table of each path.
     tables: Vec<FxHashMap<Context, PathEntry>>,
     /// The ground side terms, each with the symbols and argument places that it stands under.
     sides: Vec<(Term, Vec<(Symbol, usize)>)>,
@@ -55,8 +56,11 @@ impl LinearSearch {
         Self { template, paths, tables, sides }
     }
 
-    /// Non-compatible overlaps: the spine is cut wherever it may enter a ground side term of the
-    /// pattern. Within a piece, no match leaves the pattern's paths.
+    /// The matches that start on the spine of `context(below)`.
+    ///
+    /// The spine is first cut wherever it may enter a ground side term of the pattern, which the
+    /// paper calls a non-compatible overlap. Within one piece, every match follows a path of the
+    /// pattern.
     pub fn starts(
         &mut self,
         grammar: &mut Grammar,
@@ -83,6 +87,8 @@ impl LinearSearch {
         search.union(found, inside, &top)
     }
 
+    /// The depths at which the subterm is a ground side term of the pattern, under the right
+    /// symbol.
     fn cuts(&self, grammar: &mut Grammar, Target { context, below }: Target) -> BTreeSet<UBig> {
         let cuts = self.sides.iter().filter_map(|(side, places)| {
             grammar.tick();
@@ -99,6 +105,7 @@ impl LinearSearch {
         cuts.collect()
     }
 
+    /// The matches that start on a piece of the spine between two cuts.
     fn in_piece(
         &mut self,
         grammar: &mut Grammar,
@@ -124,7 +131,8 @@ impl LinearSearch {
                     .map(|pinned| &length - &pinned.back),
             );
             for overlap in entry.overlaps.clone().iter() {
-                // A start that has not left the shared letters belongs to an earlier path.
+                // A start that is still within the letters shared with an earlier path is found
+                // through that path.
                 let shared = (&self.paths[path].shared).min(&length);
                 let Some(run) = overlap.run(grammar, &length).split(&(&length - shared)).0 else {
                     continue;
@@ -155,8 +163,9 @@ impl LinearSearch {
         found
     }
 
-    /// Follows an overlap's period into the term below the spine. Gives the starts of `run` at which
-    /// a path occurs whole, with that path, and the only other depths at which a match can start.
+    /// Follows an overlap's period into the term below the spine. Returns the starts of `run` at
+    /// which a path occurs whole, with that path's number. Also returns the only other depths at
+    /// which a match can start, which must be tested.
     fn continue_period(
         &mut self,
         grammar: &mut Grammar,
@@ -187,6 +196,7 @@ impl LinearSearch {
         (whole, starts)
     }
 
+    /// Fills the table of one path for a context and all its parts.
     fn fill_table(
         &mut self,
         grammar: &mut Grammar,
@@ -215,7 +225,8 @@ impl LinearSearch {
             for run in extension.whole {
                 let path = &self.paths[number];
                 if path.repeated {
-                    // Below any other start of the run, the variable's value holds its other occurrence.
+                    // Only the last start of the run can match. At any other, the variable's value
+                    // would hold its own other occurrence.
                     let start = run.last();
                     let size = grammar.size_from(context, &start)
                         - grammar.size_from(context, &(&start + &path.length));
@@ -238,7 +249,8 @@ impl LinearSearch {
         }
     }
 
-    /// Adds a run of whole occurrences of a path. Along it, every other variable has one value.
+    /// Adds a run of whole occurrences of a path. Along the run, each variable but the path's own
+    /// has one value.
     fn admit(
         &self,
         grammar: &mut Grammar,
@@ -258,6 +270,7 @@ impl LinearSearch {
         }
     }
 
+    /// Matches the pattern at one start, and adds that if it succeeds.
     fn test(
         &self,
         grammar: &mut Grammar,
@@ -280,9 +293,9 @@ impl LinearSearch {
     }
 }
 
-/// The one start of `run` from which the period, where it leaves a path at `letter`, can enter a
-/// ground side term: the subterm there must have that term's size. `size` is that of the subterm at
-/// the run's first start.
+/// The period leaves a path at `letter`, after `reach` letters. It may go on into a ground side
+/// term there, but only from the one start of `run` at which the subterm has that term's size. This
+/// is that start. `size` is the size of the subterm at the run's first start.
 fn start_into_side(
     grammar: &mut Grammar,
     unit: Context,
@@ -303,6 +316,7 @@ fn start_into_side(
     (matched <= *size).then(|| &run.first + (size - matched) / unit_size * &run.step)
 }
 
+/// Adds one entry of a table to the figures that `explain` shows.
 fn trace(grammar: &mut Grammar, search: &mut Search, context: Context, overlaps: &[Overlap]) {
     let trace = &mut search.trace;
     trace.entries += 1;

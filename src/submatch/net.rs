@@ -13,7 +13,7 @@ use crate::stg::{Grammar, Symbol, Term};
 
 #[derive(Default)]
 struct NetNode {
-    /// Where `*` leads.
+    /// The node that the edge `*` leads to.
     any: Option<usize>,
     /// The greatest height of a pattern that goes on from here with a symbol.
     height: Option<usize>,
@@ -28,7 +28,7 @@ pub(super) struct Net {
 
 #[derive(Default)]
 pub(super) struct Candidates {
-    /// The patterns whose symbols all fit, in order.
+    /// The numbers of the patterns whose symbols all fit, in order.
     pub patterns: SmallVec<[usize; 4]>,
     /// The greatest height of a pattern that needs a symbol where the term has the gap.
     pub cut_short: Option<usize>,
@@ -67,7 +67,8 @@ impl Net {
 
     pub fn candidates(&self, grammar: &mut Grammar, term: Term) -> Candidates {
         let mut found = Candidates::default();
-        // The subterms still to be read, as linked lists that the branches share.
+        // Each branch has a list of the subterms that it has still to read. The lists are linked,
+        // so that branches share their tails.
         let mut lists: SmallVec<[(Term, Option<usize>); 16]> = smallvec![(term, None)];
         let mut branches: SmallVec<[_; 8]> = smallvec![(0, Some(0))];
         while let Some((at, unread)) = branches.pop() {

@@ -9,7 +9,8 @@ use rustc_hash::FxHashMap;
 use super::root::Template;
 use crate::stg::{Context, Fingerprint, Grammar, Marks, Periods, Symbol, Term, WordPrint};
 
-/// Ground letters from `depth` on, and the fork that ends them unless the path ends first.
+/// The ground letters of a path from `depth` on, and the fork that ends them, unless the path ends
+/// first.
 struct GroundStretch {
     depth: UBig,
     ground: Context,
@@ -19,19 +20,24 @@ struct GroundStretch {
 pub(super) struct Path {
     pub context: Context,
     pub length: UBig,
-    /// The variable at the end, and whether it occurs elsewhere too.
+    /// The number of the variable at the end.
     pub slot: usize,
+    /// Whether that variable occurs elsewhere too.
     pub repeated: bool,
-    /// The letters that this path shares with the one before it in preorder.
+    /// The number of letters that this path shares with the one before it in preorder.
     pub shared: UBig,
     template: Template,
     stretches: Vec<GroundStretch>,
+    /// The answers of `accepts`, by offset and context.
     accepted: FxHashMap<UBig, FxHashMap<Context, bool>>,
+    /// The answers of `fork_accepts`, by fork and letter.
     forks: FxHashMap<(Context, Fingerprint), bool>,
+    /// The answers of `reach`, by unit.
     reaches: FxHashMap<WordPrint, UBig>,
 }
 
-/// How many first halves down [`Path::accepts`] looks for a remembered answer.
+/// An answer for the upper half of a context may settle the whole. [`Path::accepts`] looks at the
+/// context, its upper half, the upper half of that, and so on, this many in all.
 const HALVES_TRIED: usize = 4;
 
 impl Path {
@@ -108,6 +114,8 @@ impl Path {
         accepted
     }
 
+    /// Whether the `count` letters of the path from `offset` on accept the first letters of
+    /// `context`.
     fn compare(
         &mut self,
         grammar: &mut Grammar,

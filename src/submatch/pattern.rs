@@ -6,14 +6,14 @@ use super::program::{Fit, Program};
 use super::root::Template;
 use crate::stg::{Grammar, Marks, Symbol, Term};
 
-/// The first of these that fits a pattern.
+/// Which algorithm searches for a pattern. A pattern has the first class that fits it.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Class {
     Ground,
-    /// Of ordinary depth, linear or not.
+    /// It has an ordinary depth, and may be linear or not.
     Dag,
     Linear,
-    /// No more variable occurrences than productions.
+    /// It has no more occurrences of variables than productions.
     FewVariables,
     General,
 }
@@ -29,7 +29,8 @@ impl Class {
         }
     }
 
-    /// The class of a term whose variables bear `marks`, were it too deep for [`Class::Dag`].
+    /// The class that a term has if it is too deep for [`Class::Dag`]. Its variables are the leaves
+    /// that bear `marks`.
     pub(super) fn of_deep(grammar: &mut Grammar, term: Term, marks: Marks) -> Self {
         let counts = grammar.occurrences(term, marks);
         let total = counts.values().fold(0u64, |total, &count| total.saturating_add(count));
@@ -53,7 +54,8 @@ impl Class {
     }
 }
 
-/// Ordinary depth: up to this for any pattern, and up to [`PLAIN_DEPTH`] for one without contexts.
+/// A pattern has an ordinary depth if that is at most this, or at most [`PLAIN_DEPTH`] and it uses
+/// no context.
 const ORDINARY_DEPTH: u32 = 64;
 const PLAIN_DEPTH: u32 = 1024;
 
@@ -70,7 +72,7 @@ pub struct Pattern {
     pub guarded: Option<Vec<Symbol>>,
     /// The variables that the guard binds. Their values follow those of the pattern's own.
     pub bound: Vec<Symbol>,
-    /// Only a pattern of ordinary depth has a program.
+    /// Its tests. Only a pattern of ordinary depth has them.
     pub program: Option<Program>,
     template: OnceCell<Template>,
 }

@@ -24,9 +24,9 @@ pub struct Test {
 }
 
 pub struct Program {
-    /// In preorder.
+    /// The tests, in preorder.
     pub tests: Vec<Test>,
-    /// The test that binds each variable.
+    /// For each variable, the number of the test that binds it.
     pub binders: Vec<usize>,
     pub height: usize,
 }
@@ -35,13 +35,15 @@ pub struct Program {
 pub(super) enum Fit {
     Match(Vec<Term>),
     Clash,
-    /// It depends on the symbols in the gap.
+    /// Whether it matches depends on what is put for the gap.
     CutShort,
-    /// A repeated variable holds the gap, so the whole term must have this size.
+    /// One occurrence of a repeated variable holds the gap. So the pattern can match only if the
+    /// whole term gets this size.
     Pinned(UBig),
 }
 
-/// Up to this many nodes, a pattern is tested as a tree: symbols are quicker to test than equality.
+/// A pattern of up to this many nodes is tested as a tree. That repeats tests of symbols, but these
+/// are quicker than tests of equality.
 const SMALL_TREE: u32 = 256;
 
 impl Program {

@@ -1,7 +1,8 @@
-//! Matches on a spine that wait for the guard's word, in runs that one question settles.
+//! Matches on a spine about which the guard has not yet been asked, in runs that one question
+//! settles.
 //!
-//! In `f(a, _)^N(c)`, the rule `f(x, y) -> y if x = b` asks the same at all N starts. They share one
-//! leaf here, as they share one letter in the grammar, so one refusal removes them all.
+//! In `f(a, _)^N(c)`, the rule `f(x, y) -> y if x = b` asks the same at all N starts. They share
+//! one leaf here, as they share one letter in the grammar, so one refusal removes them all.
 
 use std::ops::Range;
 
@@ -15,7 +16,7 @@ use crate::stg::{Term, grow_stack};
 pub(super) struct Waiting(Option<u32>);
 
 struct WaitingNode {
-    /// From the first start to just past the last.
+    /// The depths from its first start to just past its last.
     depths: Range<UBig>,
     kind: WaitingKind,
     /// The starts that the guard admits, once all its questions are answered.
@@ -65,6 +66,7 @@ impl Questions {
         self.add(depths, WaitingKind::Union { upper, lower, shift: shift.clone() })
     }
 
+    /// Records that the guard admits none of a set's starts.
     pub fn refuse(&mut self, set: Waiting) {
         set.0
             .into_iter()
@@ -81,7 +83,8 @@ impl Questions {
         self.narrow(set, &UBig::ZERO, &mut depths.clone(), deepest)
     }
 
-    /// Each start that is found cuts `depths` down to those that would be nearer.
+    /// The work of `nearest`, for a set that is moved down by `offset`. Each start that is found
+    /// cuts `depths` down to those that would be nearer.
     fn narrow(
         &mut self,
         set: Waiting,

@@ -9,6 +9,7 @@ use crate::stg::{Grammar, Marks, Symbol, Term};
 #[derive(Clone)]
 pub(super) struct Template {
     pub term: Term,
+    /// The value of each slot that has been filled.
     values: Vec<Option<Term>>,
 }
 
@@ -42,11 +43,13 @@ impl Template {
         self.values[slot.number()]
     }
 
+    /// Puts a value for all occurrences of a slot.
     pub fn fill(&mut self, grammar: &mut Grammar, slot: Symbol, value: Term) {
         self.term = Term(
             grammar.substitute(self.term.0, Marks::SLOT, |leaf| (leaf == slot).then_some(value)),
         );
-        // A slot beyond the variables' is a wildcard.
+        // A slot whose number is beyond those of the variables is a wildcard, and its value is not
+        // kept.
         if let Some(place) = self.values.get_mut(slot.number()) {
             *place = Some(value);
         }

@@ -1,4 +1,5 @@
-//! What the searches of all classes share: the arenas for their results.
+//! What the searches of all classes share: the sets that hold their results, and the figures for
+//! `explain`.
 
 use dashu_int::UBig;
 
@@ -10,10 +11,11 @@ use crate::stg::{Context, Grammar, Marks, Periods, Term};
 /// The matches on one spine.
 #[derive(Clone, Copy, Default)]
 pub(super) struct SpineMatches {
+    /// The matches that need no guard, or that it has admitted.
     pub certain: Starts,
-    /// Matches whose guard is not yet asked.
+    /// The matches about which the guard has not yet been asked.
     pub waiting: Waiting,
-    /// Matches whose guard reads the term below, and so must be asked at each one.
+    /// The matches whose guard reads the term below the spine, and so must be asked about each one.
     pub possible: Starts,
 }
 
@@ -22,7 +24,7 @@ pub(super) struct SpineMatches {
 #[derive(Clone)]
 pub(super) struct Pinned {
     pub pattern: usize,
-    /// Letters from the start to the hole.
+    /// The number of letters from the start to the hole.
     pub back: UBig,
     /// The largest size that the hole's content may have.
     pub room: UBig,
@@ -92,8 +94,8 @@ pub(super) struct Search {
 }
 
 impl Search {
-    /// Adds a run of matches that share these bindings, except for the variable `varying` and any
-    /// that holds the gap.
+    /// Adds a run of matches. They all have these bindings, except for the variable `varying` and
+    /// for any whose value holds the gap.
     pub fn admit(
         &mut self,
         grammar: &mut Grammar,

@@ -12,9 +12,11 @@ use super::search::SpineMatches;
 use super::starts::{Progression, Starts};
 use crate::stg::{Context, Grammar, Term};
 
-/// After this many refusals, the guard is asked about whole stretches, of at least this length.
+/// When the guard has refused this many matches, it is asked about whole stretches of the spine, of
+/// at least this many letters.
 const SURVEY_AFTER: usize = 64;
 
+/// The context and the term of a production `A → C A'`.
 fn parts(grammar: &Grammar, plug: Term) -> (Context, Term) {
     grammar.plugged(plug).expect("only a plugged context has a spine")
 }
@@ -38,6 +40,7 @@ impl Sweep {
 }
 
 impl Index {
+    /// The matches on the spine of `plug`, as far as they are known without asking the guard.
     fn spine(&mut self, grammar: &mut Grammar, plug: Term) -> SpineMatches {
         if let Some(&found) = self.spines.get(&plug) {
             return found;
@@ -62,7 +65,7 @@ impl Index {
         found
     }
 
-    /// The matches on a spine, with none left waiting.
+    /// The same, after the guard has answered all questions that are waiting.
     fn settled_spine(&mut self, grammar: &mut Grammar, plug: Term) -> SpineMatches {
         let mut found = self.spine(grammar, plug);
         if self.search.questions.is_open(found.waiting) {
@@ -141,8 +144,8 @@ impl Index {
         depth.filter(|depth| depths.contains(depth))
     }
 
-    /// Passes over the stretches that the guard finds clear: ever longer ones, and after a failure
-    /// ever shorter ones.
+    /// Passes over the stretches in which the guard finds no match. It tries ever longer ones, and
+    /// after the first failure ever shorter ones.
     fn skip_clear_stretches(&mut self, grammar: &mut Grammar, plug: Term, sweep: &mut Sweep) {
         let Some(guard) = &mut self.guard_state.guard else { return };
         let heights = self.patterns.iter().map(|pattern| grammar.measure(pattern.term).height);

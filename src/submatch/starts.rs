@@ -15,7 +15,7 @@ impl Starts {
     }
 }
 
-/// The depths `first`, `first + step`, …, `count` in all.
+/// A run of `count` evenly spaced depths: `first`, `first + step`, and so on.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Progression {
     pub first: UBig,
@@ -69,6 +69,7 @@ enum SetKind {
     Union { upper: Starts, lower: Starts, shift: UBig },
 }
 
+/// The arena that holds the nodes of all sets.
 #[derive(Default)]
 pub(super) struct Sets(Vec<SetNode>);
 
@@ -121,8 +122,9 @@ impl Sets {
         self.add(node)
     }
 
-    /// Shows `visit` the parts of a set, with their shifts: whole parts that lie to one side of
-    /// `bound`, and the runs that straddle it.
+    /// Shows `visit` the parts of a set, each with how far it is moved down. A part either lies
+    /// wholly on one side of `bound`, or is a progression that crosses it, which `visit` is then
+    /// given too.
     fn around(
         &self,
         set: Starts,
@@ -197,7 +199,8 @@ impl Sets {
         let mut run = Progression { first: first.clone(), step: second - first, count: UBig::ONE };
         let mut regular = rustc_hash::FxHashMap::default();
         loop {
-            // Take the largest part that starts where the run goes on and keeps its step.
+            // The run is extended by the largest part of the set that starts where the run goes on
+            // and has the same step.
             let next = run.last() + &run.step;
             if self.next(set, &(run.last() + 1u8)).as_ref() != Some(&next) {
                 return run;

@@ -18,7 +18,7 @@ use crate::stg::{Context, Grammar, Symbol};
 /// them to the hole, and they are one unit apart.
 #[derive(Clone)]
 pub(super) struct Overlap {
-    /// Letters from the first start to the hole.
+    /// The number of letters from the first start to the hole.
     pub back: UBig,
     pub count: UBig,
     pub unit: Context,
@@ -89,7 +89,8 @@ impl Extension {
                 let end = &seam + search.periods.extent(grammar, lower, unit);
                 let reach = path.reach(grammar, &mut search.periods, overlap.unit);
                 let accepts_all = reach == path.length;
-                // The first start from which the path would be accepted all the way to `end`.
+                // This is the first start from which the path would be accepted all the way to
+                // `end`.
                 let reaching =
                     if end >= reach { &end - &reach + u8::from(accepts_all) } else { UBig::ZERO };
                 let (inside, at_end) = run.split(&reaching);
@@ -103,7 +104,8 @@ impl Extension {
                             unit: overlap.unit,
                         });
                     }
-                    // The letter that breaks the period must meet a fork, or the path's own break.
+                    // The period ends before the context does. The letter that breaks it must lie
+                    // at a fork of the path, or where the path breaks the period too.
                     Some(run) => {
                         let depths = path
                             .fork_depths()
@@ -149,7 +151,7 @@ fn merge(grammar: &mut Grammar, context: Context, overlaps: &[Overlap]) -> Vec<O
         let run = last.run(grammar, &length);
         let gap = &length - &next.back - run.last();
         let next_agrees = if next.count.is_one() {
-            // Two lone starts are not worth the test for a period; three are.
+            // Two single starts are not worth the test for a period, but three are.
             !last.count.is_one()
                 || overlaps.get(index + 1).is_some_and(|third| &next.back - &third.back == gap)
         } else {
