@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::picture::{Link, Look, MARKED, Picture};
+use super::picture::{BoxStyle, Link, MARKED, Picture};
 use crate::session::SessionView;
 use crate::stg::Id;
 use crate::view::{Productions, plural};
@@ -11,9 +11,9 @@ use crate::view::{Productions, plural};
 /// is drawn gets a label, so that a picture's cost does not grow with the rest.
 const LABELLED_WHOLE: usize = 512;
 
-fn look(is_context: bool, is_new: bool) -> Look {
+fn look(is_context: bool, is_new: bool) -> BoxStyle {
     let (outline, width) = if is_new { (MARKED, 2.5) } else { ("#57534e", 1.0) };
-    Look {
+    BoxStyle {
         fill: if is_context { "#dbeafe" } else { "#f5f5f4" },
         outline,
         width,

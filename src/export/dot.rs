@@ -1,7 +1,7 @@
 //! Boxes and arrows for Graphviz.
 
 use super::markup::spelled_out;
-use super::picture::{Link, Look, MARKED, Picture};
+use super::picture::{BoxStyle, Link, MARKED, Picture};
 
 /// The characters of a label's line. Graphviz refuses very long strings and very wide boxes.
 const LINE: usize = 120;
@@ -21,7 +21,7 @@ pub fn dot(picture: &Picture, labels: &[String]) -> String {
         "// {}\ndigraph stgsh {{\n  node [shape=box, fontname=\"monospace\"];\n",
         picture.title
     );
-    for (number, (text_of_box, Look { fill, outline, width, is_rounded })) in
+    for (number, (text_of_box, BoxStyle { fill, outline, width, is_rounded })) in
         picture.boxes.iter().enumerate()
     {
         let (label, style) =

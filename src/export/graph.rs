@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::dot::dot;
-use super::picture::{Link, Look, MARKED, Picture};
+use super::picture::{BoxStyle, Link, MARKED, Picture};
 use crate::session::{Explored, SessionView};
 use crate::view::{Subject, brief, edge_label, plural};
 
@@ -13,12 +13,14 @@ const DRAWN: (usize, usize) = (60, 120);
 const MARKED_STATES: usize = 500;
 const TERM_ROOM: usize = 48;
 
-const TERM: Look = Look { fill: "#f5f5f4", outline: "#57534e", width: 1.0, is_rounded: true };
-const START: Look = Look { width: 2.5, ..TERM };
-const NORMAL: Look = Look { fill: "#dcfce7", outline: "#15803d", width: 2.0, is_rounded: false };
-const CUT_OFF: Look = Look { fill: "#fff", outline: "#d6d3d1", ..TERM };
-const RULE: Look = Look { fill: "#fef9c3", outline: "none", ..TERM };
-const CYCLE: Look = Look { outline: MARKED, ..RULE };
+const TERM: BoxStyle =
+    BoxStyle { fill: "#f5f5f4", outline: "#57534e", width: 1.0, is_rounded: true };
+const START: BoxStyle = BoxStyle { width: 2.5, ..TERM };
+const NORMAL: BoxStyle =
+    BoxStyle { fill: "#dcfce7", outline: "#15803d", width: 2.0, is_rounded: false };
+const CUT_OFF: BoxStyle = BoxStyle { fill: "#fff", outline: "#d6d3d1", ..TERM };
+const RULE: BoxStyle = BoxStyle { fill: "#fef9c3", outline: "none", ..TERM };
+const CYCLE: BoxStyle = BoxStyle { outline: MARKED, ..RULE };
 
 /// The first `count` states, and the edges among them with their labels.
 fn states(

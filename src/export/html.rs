@@ -3,8 +3,8 @@
 use dashu_int::UBig;
 
 use super::diagram::diagram;
-use super::frames::{Frame, frame, rule_lines};
 use super::markup::escape;
+use super::slides::{Slide, rule_lines, slide};
 use crate::session::SessionView;
 use crate::syntax::rough_number;
 use crate::view::{Brief, heights, plural, range};
@@ -24,8 +24,8 @@ fn term(brief: &Brief, class: &str) -> String {
     }
 }
 
-fn section(frame: &Frame) -> String {
-    let Frame { state, action, arrived, leaving, report } = frame;
+fn section(slide: &Slide) -> String {
+    let Slide { state, action, arrived, leaving, report } = slide;
     let next =
         leaving.as_ref().map(|leaving| format!("<dt>next redex<dd>{}", term(leaving, "redex")));
     format!(
@@ -73,8 +73,8 @@ pub fn page(session: &mut SessionView) -> String {
     let boxes = (ALL_BOXES / states.len()).clamp(BOXES.0, BOXES.1);
     let (mut sections, mut pictures) = (String::new(), String::new());
     for (place, &state) in states.iter().enumerate() {
-        let frame = frame(session, &states, place);
-        sections.extend([&section(&frame), "\n"]);
+        let slide = slide(session, &states, place);
+        sections.extend([&section(&slide), "\n"]);
         pictures.extend([
             "<div class=\"picture\">",
             &diagram(session, state, boxes).svg(),

@@ -2,7 +2,7 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::frames::{frame, rule_lines};
+use super::slides::{rule_lines, slide};
 use crate::session::SessionView;
 use crate::syntax::rough_number;
 
@@ -124,19 +124,19 @@ pub fn document(session: &mut SessionView) -> String {
     );
     let states = session.state.history.path();
     for place in 0..states.len() {
-        let frame = frame(session, &states, place);
-        let term = match frame.leaving.map(|term| term.parts().map(escape)) {
+        let slide = slide(session, &states, place);
+        let term = match slide.leaving.map(|term| term.parts().map(escape)) {
             Some([before, redex, after]) => {
                 format!("{before}\\textcolor{{redex}}{{{redex}}}{after}")
             }
-            None => escape(&frame.arrived.text),
+            None => escape(&slide.arrived.text),
         };
-        let nodes = match rough_number(&frame.report.nodes) {
+        let nodes = match rough_number(&slide.report.nodes) {
             nodes if nodes.contains('e') => format!("${}}}$", nodes.replace('e', " \\cdot 10^{")),
             nodes => nodes,
         };
         let (state, action, productions) =
-            (frame.state, escape(&frame.action), frame.report.productions);
+            (slide.state, escape(&slide.action), slide.report.productions);
         lines.push(format!("{state} & {action} & {term} & {nodes} & {productions} \\\\"));
     }
     session.grammar.budget.claim(lines.iter().map(String::len).sum());

@@ -3,13 +3,13 @@
 mod csv;
 mod diagram;
 mod dot;
-mod frames;
 mod graph;
 mod html;
 mod latex;
 mod markup;
 mod picture;
 mod script;
+mod slides;
 
 use anyhow::{Error, Result, bail};
 

@@ -22,7 +22,7 @@ const SHRINK: f64 = 0.55;
 pub const MARKED: &str = "#c2410c";
 
 #[derive(Clone, Copy, PartialEq)]
-pub struct Look {
+pub struct BoxStyle {
     pub fill: &'static str,
     pub outline: &'static str,
     pub width: f64,
@@ -41,10 +41,10 @@ pub struct Link {
 
 pub struct Picture {
     pub title: &'static str,
-    pub boxes: Vec<(String, Look)>,
+    pub boxes: Vec<(String, BoxStyle)>,
     /// Those into a box come before those out of it.
     pub links: Vec<Link>,
-    pub legend: Vec<(&'static str, Look)>,
+    pub legend: Vec<(&'static str, BoxStyle)>,
     pub caption: Option<String>,
 }
 
@@ -105,7 +105,7 @@ fn box_size(label: &str) -> Point {
 fn labelled_box(
     centre: Point,
     label: &str,
-    Look { fill, outline, width, is_rounded }: Look,
+    BoxStyle { fill, outline, width, is_rounded }: BoxStyle,
 ) -> String {
     let size = box_size(label);
     let (corner, radius) = (centre.sub(size.scale(0.5)), if is_rounded { 12 } else { 2 });

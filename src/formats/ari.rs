@@ -3,14 +3,14 @@
 use rustc_hash::FxHashSet;
 
 use super::builder::{
-    Builder, CONTEXT_SENSITIVE, EQUATIONAL, Fault, HIGHER_ORDER, PROBABILISTIC, Result,
+    Builder, CONTEXT_SENSITIVE, EQUATIONAL, FileError, HIGHER_ORDER, PROBABILISTIC, Result,
     condition_type,
 };
 use super::scanner::Scanner;
 use crate::rules::{Condition, Relation, Rule};
 use crate::stg::Term;
 
-struct Reader<'a, 'b, 't> {
+struct AriReader<'a, 'b, 't> {
     builder: &'a mut Builder<'b>,
     scanner: Scanner<'t>,
     /// The sorts, if the file is many-sorted.
@@ -22,7 +22,7 @@ struct Reader<'a, 'b, 't> {
 
 pub(super) fn read(builder: &mut Builder, text: &str) -> Result<()> {
     let scanner = Scanner::new(text, &[';']);
-    Reader {
+    AriReader {
         builder,
         scanner,
         sorts: None,
@@ -32,7 +32,7 @@ pub(super) fn read(builder: &mut Builder, text: &str) -> Result<()> {
     .file()
 }
 
-impl<'t> Reader<'_, '_, 't> {
+impl<'t> AriReader<'_, '_, 't> {
     fn file(&mut self) -> Result<()> {
         let mut has_format = false;
         while !self.scanner.rest().is_empty() || !has_format {
@@ -47,13 +47,15 @@ impl<'t> Reader<'_, '_, 't> {
             match self.name()? {
                 "meta-info" => self.scanner.skip_group(&['"'])?,
                 "format" if has_format => {
-                    return Err(Fault::at(offset, "the format is declared twice"));
+                    return Err(FileError::at(offset, "the format is declared twice"));
                 }
                 "format" => {
                     self.format()?;
                     has_format = true;
                 }
-                _ if !has_format => return Err(Fault::at(offset, "expected `(format TRS)` first")),
+                _ if !has_format => {
+                    return Err(FileError::at(offset, "expected `(format TRS)` first"));
+                }
                 "sort" => {
                     let sort = self.name()?;
                     self.sorts.get_or_insert_default().insert(sort);
@@ -62,12 +64,14 @@ impl<'t> Reader<'_, '_, 't> {
                 }
                 "fun" => self.function()?,
                 "rule" => self.rule()?,
-                "prule" => return Err(Fault::refused(offset, PROBABILISTIC)),
+                "prule" => return Err(FileError::refused(offset, PROBABILISTIC)),
                 "infeasible?" => {
                     self.builder.note("the file's infeasibility query was passed over");
                     self.scanner.skip_group(&['|'])?;
                 }
-                other => return Err(Fault::at(offset, format!("unknown declaration `{other}`"))),
+                other => {
+                    return Err(FileError::at(offset, format!("unknown declaration `{other}`")));
+                }
             }
             self.scanner.require(")")?;
         }
@@ -79,14 +83,14 @@ impl<'t> Reader<'_, '_, 't> {
         let Some(quoted) = scanner.rest().strip_prefix('|') else { return scanner.word(|_| false) };
         let length = quoted
             .find('|')
-            .ok_or_else(|| Fault::at(scanner.offset(), "this `|` is never closed"))?;
+            .ok_or_else(|| FileError::at(scanner.offset(), "this `|` is never closed"))?;
         Ok(&scanner.advance(length + 2)[1..=length])
     }
 
     fn number(&mut self, what: &str) -> Result<usize> {
         let (offset, word) = (self.scanner.offset(), self.name()?);
         word.parse()
-            .map_err(|_| Fault::at(offset, format!("{what} is a number, but this is `{word}`")))
+            .map_err(|_| FileError::at(offset, format!("{what} is a number, but this is `{word}`")))
     }
 
     fn format(&mut self) -> Result<()> {
@@ -98,17 +102,20 @@ impl<'t> Reader<'_, '_, 't> {
                 self.builder.has_sorts();
             }
             "CTRS" => self.relation = condition_type(self.scanner.offset(), self.name()?)?,
-            "ETRS" => return Err(Fault::refused(offset, EQUATIONAL)),
-            "CSTRS" | "CSCTRS" => return Err(Fault::refused(offset, CONTEXT_SENSITIVE)),
+            "ETRS" => return Err(FileError::refused(offset, EQUATIONAL)),
+            "CSTRS" | "CSCTRS" => return Err(FileError::refused(offset, CONTEXT_SENSITIVE)),
             "higher-order" | "HRS" | "STRS" | "STMRS" => {
-                return Err(Fault::refused(offset, HIGHER_ORDER));
+                return Err(FileError::refused(offset, HIGHER_ORDER));
             }
             "LCTRS" | "LCSTRS" => {
-                return Err(Fault::refused(offset, "logically constrained systems"));
+                return Err(FileError::refused(offset, "logically constrained systems"));
             }
-            "PTRS" => return Err(Fault::refused(offset, PROBABILISTIC)),
+            "PTRS" => return Err(FileError::refused(offset, PROBABILISTIC)),
             other => {
-                return Err(Fault::at(offset, format!("the format `{other}` is not supported")));
+                return Err(FileError::at(
+                    offset,
+                    format!("the format `{other}` is not supported"),
+                ));
             }
         }
         self.attributes(&[":problem", ":number"]).map(drop)
@@ -120,11 +127,13 @@ impl<'t> Reader<'_, '_, 't> {
         while self.scanner.at(":") {
             let (offset, key) = (self.scanner.offset(), self.name()?);
             match key {
-                ":theory" => return Err(Fault::refused(offset, EQUATIONAL)),
-                ":replacement-map" => return Err(Fault::refused(offset, CONTEXT_SENSITIVE)),
-                ":guard" => return Err(Fault::refused(offset, "logically constrained systems")),
+                ":theory" => return Err(FileError::refused(offset, EQUATIONAL)),
+                ":replacement-map" => return Err(FileError::refused(offset, CONTEXT_SENSITIVE)),
+                ":guard" => {
+                    return Err(FileError::refused(offset, "logically constrained systems"));
+                }
                 _ if !allowed.contains(&key) => {
-                    return Err(Fault::at(
+                    return Err(FileError::at(
                         offset,
                         format!("the attribute `{key}` is not supported here"),
                     ));
@@ -147,7 +156,7 @@ impl<'t> Reader<'_, '_, 't> {
     fn function(&mut self) -> Result<()> {
         let (offset, symbol) = (self.scanner.offset(), self.name()?);
         if self.variables.contains(symbol) {
-            return Err(Fault::at(
+            return Err(FileError::at(
                 offset,
                 format!("declarations come first: an earlier rule has `{symbol}` as a variable"),
             ));
@@ -160,7 +169,7 @@ impl<'t> Reader<'_, '_, 't> {
             }
             while sorts == 0 || !self.scanner.take(")") {
                 if self.scanner.at("(") {
-                    return Err(Fault::refused(offset, HIGHER_ORDER));
+                    return Err(FileError::refused(offset, HIGHER_ORDER));
                 }
                 self.name()?;
                 sorts += 1;
@@ -186,7 +195,7 @@ impl<'t> Reader<'_, '_, 't> {
         let mut rule = Rule::new(self.term()?, self.term()?);
         while self.scanner.take("(") {
             if self.name()? != "=" {
-                return Err(Fault::at(
+                return Err(FileError::at(
                     self.scanner.offset(),
                     "a rule has two sides, and then conditions `(= A B)`",
                 ));
@@ -219,7 +228,7 @@ impl<'t> Reader<'_, '_, 't> {
             let term = if self.builder.is_declared(symbol) {
                 self.builder.node(offset, symbol, &arguments[first..])?
             } else if first < arguments.len() {
-                return Err(Fault::at(
+                return Err(FileError::at(
                     offset,
                     format!("`{symbol}` has arguments, but no `fun` before it declares it"),
                 ));

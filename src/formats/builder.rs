@@ -22,14 +22,14 @@ pub struct System {
 }
 
 /// What is wrong with a file, and at which byte.
-pub(super) struct Fault {
+pub(super) struct FileError {
     offset: Option<usize>,
     message: String,
 }
 
-pub(super) type Result<T> = std::result::Result<T, Fault>;
+pub(super) type Result<T> = std::result::Result<T, FileError>;
 
-impl Fault {
+impl FileError {
     pub fn at(offset: usize, message: impl Into<String>) -> Self {
         Self { offset: Some(offset), message: message.into() }
     }
@@ -93,12 +93,14 @@ impl<'a> Builder<'a> {
     fn symbol(&mut self, offset: usize, name: &str, arity: usize) -> Result<Symbol> {
         let name = original(&self.originals, name);
         check_name(offset, name)?;
-        self.signature.function(name, arity).map_err(|clash| Fault::at(offset, clash.to_string()))
+        self.signature
+            .function(name, arity)
+            .map_err(|clash| FileError::at(offset, clash.to_string()))
     }
 
     pub fn declare(&mut self, offset: usize, name: &str, arity: usize) -> Result<()> {
         if arity > 1 << 20 {
-            return Err(Fault::at(
+            return Err(FileError::at(
                 offset,
                 format!("the arity of `{name}` is above the limit of 2^20"),
             ));
@@ -127,7 +129,7 @@ impl<'a> Builder<'a> {
         let name = original(&self.originals, name);
         check_name(offset, name)?;
         if !arguments.is_empty() {
-            return Err(Fault::at(
+            return Err(FileError::at(
                 offset,
                 format!(
                     "the variable `{name}` has arguments, and {HIGHER_ORDER} are not supported"
@@ -151,8 +153,8 @@ impl<'a> Builder<'a> {
                     "the file is meant for {name} rewriting, which `strategy {name}` selects"
                 ));
             }
-            "CONTEXTSENSITIVE" => return Err(Fault::refused(offset, CONTEXT_SENSITIVE)),
-            _ => return Err(Fault::at(offset, format!("unknown strategy `{name}`"))),
+            "CONTEXTSENSITIVE" => return Err(FileError::refused(offset, CONTEXT_SENSITIVE)),
+            _ => return Err(FileError::at(offset, format!("unknown strategy `{name}`"))),
         }
         self.system.restrictions.extend(Restriction::of_word(&name.to_lowercase()));
         Ok(())
@@ -205,7 +207,7 @@ pub(super) fn condition_type(offset: usize, word: &str) -> Result<Relation> {
         "join" => Ok(Relation::Equal),
         "oriented" => Ok(Relation::Reaches),
         "semi-equational" | "other" => Ok(Relation::Converts),
-        _ => Err(Fault::at(offset, format!("unknown type of conditions `{word}`"))),
+        _ => Err(FileError::at(offset, format!("unknown type of conditions `{word}`"))),
     }
 }
 
@@ -237,7 +239,7 @@ fn bind_in_order(grammar: &mut Grammar, rule: &mut Rule) {
 
 fn check_name(offset: usize, name: &str) -> Result<()> {
     if name.is_empty() || name.contains(char::is_control) {
-        return Err(Fault::at(
+        return Err(FileError::at(
             offset,
             "a name is empty, or holds a line break or control character",
         ));

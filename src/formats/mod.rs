@@ -15,7 +15,7 @@ mod xtc;
 use std::path::Path;
 
 pub use self::builder::System;
-use self::builder::{Builder, Fault};
+use self::builder::{Builder, FileError};
 pub use self::decode::{Text, decode, pasted, read_from, read_text, read_within, starts_saved};
 pub use self::write::Export;
 use crate::stg::{Grammar, Signature};
@@ -90,7 +90,9 @@ pub fn read(
         Format::Trs => wst::read(&mut builder, &text, false),
         Format::Srs => wst::read(&mut builder, &text, true),
         Format::Xtc => xtc::read(&mut builder, &text),
-        Format::Maude => Err(Fault::refused(0, "Maude modules are only exported; as input they")),
+        Format::Maude => {
+            Err(FileError::refused(0, "Maude modules are only exported; as input they"))
+        }
     };
     result.map(|()| builder.finish()).map_err(|fault| fault.describe(path, &text))
 }

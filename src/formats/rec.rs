@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
-use super::builder::{Builder, Fault, Result};
+use super::builder::{Builder, FileError, Result};
 use super::decode::{plain, read_text};
 use super::scanner::{Scanner, included, starts_with_arrow};
 use super::terms::{Dialect, term};
@@ -16,7 +16,7 @@ const SECTIONS: [&str; 8] = ["SORTS", "CONS", "OPNS", "VARS", "RULES", "EVAL", "
 /// Where an include is looked for, from the folder of the file that names it.
 const FOLDERS: [&str; 5] = ["", "../lib", "../REC-LIB", "lib", "REC-LIB"];
 
-struct Reader<'a, 'b> {
+struct RecReader<'a, 'b> {
     builder: &'a mut Builder<'b>,
     /// The variables of all files so far.
     variables: FxHashSet<String>,
@@ -32,7 +32,7 @@ struct Reader<'a, 'b> {
 pub(super) fn read(builder: &mut Builder, path: &Path, text: &str) -> Result<()> {
     let (variables, included) = Default::default();
     let reading = Vec::from_iter(crate::host::identity(path));
-    Reader { builder, variables, included, reading, section: "", comments: &['#', '%'] }
+    RecReader { builder, variables, included, reading, section: "", comments: &['#', '%'] }
         .file(path, text, true)
 }
 
@@ -61,7 +61,7 @@ fn take_word(scanner: &mut Scanner, keyword: &str) -> bool {
         && scanner.take(keyword)
 }
 
-impl Reader<'_, '_> {
+impl RecReader<'_, '_> {
     /// Reads a spec, or a fragment of one: an included file without a header.
     fn file(&mut self, path: &Path, text: &str, is_main: bool) -> Result<()> {
         if text.lines().any(declares_percent) {
@@ -93,7 +93,7 @@ impl Reader<'_, '_> {
             match (heading, self.section) {
                 (Some("EVAL" | "META"), _) if is_spec && !is_main => return Ok(()),
                 (Some("META"), _) => {
-                    return Err(Fault::refused(
+                    return Err(FileError::refused(
                         offset,
                         "REC's META blocks (AWK programs that write terms)",
                     ));
@@ -139,7 +139,7 @@ impl Reader<'_, '_> {
         let Some((identity, path)) =
             places.find_map(|path| Some((crate::host::identity(&path)?, path)))
         else {
-            return Err(Fault::at(
+            return Err(FileError::at(
                 offset,
                 format!(
                     "the include {lower} is neither beside this file nor in a sibling folder lib or REC-LIB"
@@ -147,7 +147,7 @@ impl Reader<'_, '_> {
             ));
         };
         if self.reading.contains(&identity) {
-            return Err(Fault::at(
+            return Err(FileError::at(
                 offset,
                 format!("the include {} is circular: it is still being read", path.display()),
             ));
@@ -155,12 +155,12 @@ impl Reader<'_, '_> {
             return Ok(());
         }
         let file = read_text(&path, &self.builder.grammar.budget)
-            .map_err(|message| Fault::at(offset, message))?;
+            .map_err(|message| FileError::at(offset, message))?;
         self.builder.system.notes.extend(file.note);
         let (text, section) = (plain(&file.text), self.section);
         self.reading.push(identity);
         grow_stack(|| self.file(&path, &text, false))
-            .map_err(|fault| Fault::placed(fault.describe(&path, &text)))?;
+            .map_err(|fault| FileError::placed(fault.describe(&path, &text)))?;
         self.reading.pop();
         if Scanner::new(&text, self.comments).at("REC-SPEC") {
             self.section = section;
@@ -216,7 +216,7 @@ impl Reader<'_, '_> {
     }
 }
 
-impl<'t> Dialect<'t> for Reader<'_, '_> {
+impl<'t> Dialect<'t> for RecReader<'_, '_> {
     fn name(&self, scanner: &mut Scanner<'t>) -> Result<&'t str> {
         name(scanner)
     }
@@ -227,7 +227,7 @@ impl<'t> Dialect<'t> for Reader<'_, '_> {
         } else if self.variables.contains(name) {
             self.builder.variable(offset, name, arguments)
         } else {
-            Err(Fault::at(offset, format!("`{name}` is not declared in CONS, OPNS or VARS")))
+            Err(FileError::at(offset, format!("`{name}` is not declared in CONS, OPNS or VARS")))
         }
     }
 }

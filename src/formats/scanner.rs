@@ -1,6 +1,6 @@
 //! Reading words, punctuation and nested terms, for the formats that are plain text.
 
-use super::builder::{Fault, Result};
+use super::builder::{FileError, Result};
 use super::decode::ARROWS;
 
 #[derive(Clone)]
@@ -61,7 +61,7 @@ impl<'a> Scanner<'a> {
         ARROWS.iter().any(|arrow| self.take(arrow))
     }
 
-    pub fn expected(&mut self, what: &str) -> Fault {
+    pub fn expected(&mut self, what: &str) -> FileError {
         let found: String = self
             .rest()
             .chars()
@@ -73,7 +73,7 @@ impl<'a> Scanner<'a> {
         } else {
             format!("found `{}`", found.escape_debug())
         };
-        Fault::at(self.offset, format!("expected {what}, but {found}"))
+        FileError::at(self.offset, format!("expected {what}, but {found}"))
     }
 
     pub fn require(&mut self, token: &str) -> Result<()> {
@@ -119,7 +119,7 @@ impl<'a> Scanner<'a> {
                 quote => place += rest[place..].find(char::from(quote)).map_or(0, |end| end + 1),
             }
         }
-        Err(Fault::at(self.offset, "a `(` before this is never closed"))
+        Err(FileError::at(self.offset, "a `(` before this is never closed"))
     }
 }
 

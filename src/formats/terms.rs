@@ -1,6 +1,6 @@
 //! Terms in the notation `f(a, b)`, with infix operators where a format has them.
 
-use super::builder::{Fault, Result};
+use super::builder::{FileError, Result};
 use super::scanner::Scanner;
 use crate::stg::Term;
 use crate::syntax::Fixity;
@@ -55,7 +55,7 @@ pub(super) fn term<'a>(scanner: &mut Scanner<'a>, dialect: &mut impl Dialect<'a>
                 {
                     Some((_, Some(false))) => break,
                     Some((next, None)) => {
-                        return Err(Fault::at(
+                        return Err(FileError::at(
                             offset,
                             format!("`{last}` and `{next}` need parentheses between them"),
                         ));

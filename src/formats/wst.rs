@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::builder::{
-    Builder, EQUATIONAL, Fault, HIGHER_ORDER, PROBABILISTIC, Result, condition_type,
+    Builder, EQUATIONAL, FileError, HIGHER_ORDER, PROBABILISTIC, Result, condition_type,
 };
 use super::decode::ARROWS;
 use super::scanner::{Scanner, starts_with_arrow};
@@ -57,11 +57,9 @@ fn skip_text(scanner: &mut Scanner) -> Result<bool> {
     }
     let rest = scanner.rest();
     let end = rest[..counted + before_section(&rest[counted..])].rfind(')');
-    scanner.advance(
-        end.ok_or_else(|| {
-            Fault::at(scanner.clone().offset(), "a `(` before this is never closed")
-        })?,
-    );
+    scanner.advance(end.ok_or_else(|| {
+        FileError::at(scanner.clone().offset(), "a `(` before this is never closed")
+    })?);
     Ok(true)
 }
 
@@ -100,7 +98,7 @@ pub(super) fn looks_like_strings(text: &str) -> bool {
     })
 }
 
-struct Reader<'a, 'b, 't> {
+struct WstReader<'a, 'b, 't> {
     builder: &'a mut Builder<'b>,
     variables: FxHashSet<&'t str>,
     /// Whether a `SIG` gives sorts. Every other name is then a variable.
@@ -118,10 +116,10 @@ pub(super) fn read(builder: &mut Builder, text: &str, strings: bool) -> Result<(
     // Sections may come in any order.
     sections.sort_by_key(|section| (section.0 != "FUN", section.0 == "RULES"));
     if sections.last().is_none_or(|section| section.0 != "RULES") {
-        return Err(Fault::at(0, "there is no `(RULES …)` section"));
+        return Err(FileError::at(0, "there is no `(RULES …)` section"));
     }
     let (variables, doubted) = Default::default();
-    let mut reader = Reader {
+    let mut reader = WstReader {
         builder,
         variables,
         is_sorted: false,
@@ -160,7 +158,7 @@ fn after_group<'t>(scanner: &Scanner<'t>) -> Option<Scanner<'t>> {
     (ahead.take("(") && ahead.skip_group(&[]).is_ok() && ahead.take(")")).then_some(ahead)
 }
 
-impl<'t> Reader<'_, '_, 't> {
+impl<'t> WstReader<'_, '_, 't> {
     fn section(&mut self, section: &str, scanner: &mut Scanner<'t>, strings: bool) -> Result<()> {
         let offset = scanner.offset();
         match section {
@@ -178,10 +176,10 @@ impl<'t> Reader<'_, '_, 't> {
             }
             "CONDITIONTYPE" => self.relation = condition_type(offset, name(scanner)?)?,
             "THEORY" | "EQUATIONS" if !scanner.at(")") => {
-                return Err(Fault::refused(offset, EQUATIONAL));
+                return Err(FileError::refused(offset, EQUATIONAL));
             }
             "REPLACEMENT-MAP" => self.builder.strategy(offset, "CONTEXTSENSITIVE")?,
-            "FUN" => return Err(Fault::refused(offset, HIGHER_ORDER)),
+            "FUN" => return Err(FileError::refused(offset, HIGHER_ORDER)),
             "RULES" => {
                 while !scanner.take(")") {
                     let rule = if strings {
@@ -220,7 +218,7 @@ impl<'t> Reader<'_, '_, 't> {
                 _ => None,
             };
             let wrong = || {
-                Fault::at(
+                FileError::at(
                     offset,
                     format!("`{symbol}` needs a number as its arity, or sorts as in `A B -> C`"),
                 )
@@ -239,7 +237,7 @@ impl<'t> Reader<'_, '_, 't> {
         let (left, is_relative) = (self.side(scanner, false)?, arrow(scanner)?);
         let mut rule = Rule { is_relative, ..Rule::new(left, self.side(scanner, true)?) };
         if scanner.at("||") && !scanner.at("||(") {
-            return Err(Fault::refused(scanner.offset(), PROBABILISTIC));
+            return Err(FileError::refused(scanner.offset(), PROBABILISTIC));
         }
         let mut more = !scanner.at("|(") && scanner.take("|");
         while more {
@@ -270,7 +268,7 @@ impl<'t> Reader<'_, '_, 't> {
     }
 }
 
-impl<'t> Dialect<'t> for Reader<'_, '_, 't> {
+impl<'t> Dialect<'t> for WstReader<'_, '_, 't> {
     fn name(&self, scanner: &mut Scanner<'t>) -> Result<&'t str> {
         name(scanner)
     }
@@ -278,9 +276,9 @@ impl<'t> Dialect<'t> for Reader<'_, '_, 't> {
     fn build(&mut self, offset: usize, name: &str, arguments: &[Term]) -> Result<Term> {
         match (self.variables.contains(name), self.builder.is_declared(name)) {
             (true, true) => {
-                Err(Fault::at(offset, format!("`{name}` is declared in both VAR and SIG")))
+                Err(FileError::at(offset, format!("`{name}` is declared in both VAR and SIG")))
             }
-            (false, false) if self.is_sorted && !arguments.is_empty() => Err(Fault::at(
+            (false, false) if self.is_sorted && !arguments.is_empty() => Err(FileError::at(
                 offset,
                 format!("`{name}` has arguments, but SIG does not declare it"),
             )),
@@ -356,7 +354,7 @@ fn string_rule(builder: &mut Builder, scanner: &mut Scanner) -> Result<Rule> {
     let (left, is_relative) = (word(builder, scanner)?, arrow(scanner)?);
     let right = word(builder, scanner)?;
     if starts_with_arrow(scanner.rest()) {
-        return Err(Fault::at(
+        return Err(FileError::at(
             scanner.offset(),
             "a rule has two arrows; rules are separated by `,`",
         ));

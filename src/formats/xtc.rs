@@ -5,7 +5,7 @@ use quick_xml::events::Event;
 use unicode_normalization::UnicodeNormalization;
 
 use super::builder::{
-    Builder, CONTEXT_SENSITIVE, EQUATIONAL, Fault, HIGHER_ORDER, Result, condition_type,
+    Builder, CONTEXT_SENSITIVE, EQUATIONAL, FileError, HIGHER_ORDER, Result, condition_type,
 };
 use super::entities::Entities;
 use crate::rules::{Condition, Relation, Rule};
@@ -28,8 +28,8 @@ struct Element {
 /// The elements in which rules and terms stand.
 const HOLDERS: [&str; 6] = ["rules", "relrules", "lhs", "rhs", "arg", "funapp"];
 
-fn other_xml(offset: usize, sign: &str) -> Fault {
-    Fault::at(offset, format!("{sign}; XML other than the XTC format is not supported"))
+fn other_xml(offset: usize, sign: &str) -> FileError {
+    FileError::at(offset, format!("{sign}; XML other than the XTC format is not supported"))
 }
 
 pub(super) fn read(builder: &mut Builder, text: &str) -> Result<()> {
@@ -39,8 +39,9 @@ pub(super) fn read(builder: &mut Builder, text: &str) -> Result<()> {
     let mut entities = Entities::default();
     loop {
         let offset = reader.buffer_position() as usize;
-        let malformed =
-            |error: &dyn std::fmt::Display| Fault::at(offset, format!("malformed XML: {error}"));
+        let malformed = |error: &dyn std::fmt::Display| {
+            FileError::at(offset, format!("malformed XML: {error}"))
+        };
         let event = reader.read_event().map_err(|error| malformed(&error))?;
         let content = text.get(offset..reader.buffer_position() as usize).unwrap_or_default();
         let last = open.len() - 1;
@@ -48,10 +49,10 @@ pub(super) fn read(builder: &mut Builder, text: &str) -> Result<()> {
             Event::Start(start) => {
                 let tag = start.local_name().as_ref().to_owned();
                 match tag.as_str() {
-                    "theory" => return Err(Fault::refused(offset, EQUATIONAL)),
-                    "replacementmap" => return Err(Fault::refused(offset, CONTEXT_SENSITIVE)),
+                    "theory" => return Err(FileError::refused(offset, EQUATIONAL)),
+                    "replacementmap" => return Err(FileError::refused(offset, CONTEXT_SENSITIVE)),
                     "higherOrderSignature" | "lambda" | "application" => {
-                        return Err(Fault::refused(offset, HIGHER_ORDER));
+                        return Err(FileError::refused(offset, HIGHER_ORDER));
                     }
                     "rules" => has_rules = true,
                     "rule" | "var" | "funapp" if !HOLDERS.contains(&&*open[last].tag) => {
@@ -71,13 +72,13 @@ pub(super) fn read(builder: &mut Builder, text: &str) -> Result<()> {
             Event::DocType(_) => entities.declare(content),
             Event::GeneralRef(_) => entities
                 .expand(content, &mut open[last].text)
-                .map_err(|cause| Fault::at(offset, cause))?,
+                .map_err(|cause| FileError::at(offset, cause))?,
             Event::End(_) if last > 0 => {
                 let element = open.remove(last);
                 close(builder, element, &mut open[last - 1])?;
             }
             Event::Eof if last > 0 => {
-                return Err(Fault::at(
+                return Err(FileError::at(
                     open[last].offset,
                     format!("`<{}>` is never closed", open[last].tag),
                 ));
@@ -94,10 +95,10 @@ pub(super) fn read(builder: &mut Builder, text: &str) -> Result<()> {
 fn close(builder: &mut Builder, element: Element, parent: &mut Element) -> Result<()> {
     let Element { tag, offset, text, name, arity, terms, sides, conditions } = element;
     let text: String = text.trim().nfc().collect();
-    let lacks = |what: &str| Fault::at(offset, format!("`<{tag}>` needs {what}"));
+    let lacks = |what: &str| FileError::at(offset, format!("`<{tag}>` needs {what}"));
     match (tag.as_str(), &terms[..]) {
         ("name", _) if parent.name.is_some() => {
-            return Err(Fault::at(offset, "this is a second `<name>`"));
+            return Err(FileError::at(offset, "this is a second `<name>`"));
         }
         ("name", _) => parent.name = Some(text),
         ("arity", _) => parent.arity = Some(text.parse().map_err(|_| lacks("a number"))?),
@@ -110,7 +111,7 @@ fn close(builder: &mut Builder, element: Element, parent: &mut Element) -> Resul
         ("arg", &[term]) => parent.terms.push(term),
         ("lhs" | "rhs", &[term]) => {
             if parent.sides[usize::from(tag == "rhs")].replace(term).is_some() {
-                return Err(Fault::at(offset, format!("this is a second `<{tag}>`")));
+                return Err(FileError::at(offset, format!("this is a second `<{tag}>`")));
             }
         }
         ("arg" | "lhs" | "rhs", _) => return Err(lacks("exactly one term")),

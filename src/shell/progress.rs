@@ -16,14 +16,14 @@ const REFRESH: Duration = Duration::from_millis(100);
 const ERASE: &str = "\r\x1b[K";
 
 #[derive(Default)]
-struct Line {
+struct ProgressLine {
     /// The running command, and when it began.
     running: Option<(String, Instant)>,
     is_drawn: bool,
 }
 
 #[derive(Clone, Default)]
-pub struct Progress(Arc<Mutex<Line>>);
+pub struct Progress(Arc<Mutex<ProgressLine>>);
 
 impl Progress {
     pub fn start(monitor: Arc<Monitor>) -> Self {
@@ -39,7 +39,7 @@ impl Progress {
         progress
     }
 
-    fn line(&self) -> MutexGuard<'_, Line> {
+    fn line(&self) -> MutexGuard<'_, ProgressLine> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 

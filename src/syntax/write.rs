@@ -30,7 +30,7 @@ pub struct Writer {
 }
 
 #[derive(Clone, Copy)]
-enum Task {
+enum Unwritten {
     Term(Term),
     /// A node's arguments from this one on, each after a separator, and its closing parenthesis.
     Rest(Id, u32),
@@ -120,40 +120,44 @@ impl Writer {
             Spelling::Spaced => b", ",
             Spelling::Lisp => b" ",
         };
-        let (mut buffer, mut stack) = (Vec::new(), vec![Task::Term(Term(root))]);
-        while let Some(task) = stack.pop() {
-            match task {
-                Task::Term(term) => self.descend(grammar, term, root, &mut buffer, &mut stack),
-                Task::Rest(id, place) => match grammar.arguments(id).get(place as usize) {
+        let (mut buffer, mut stack) = (Vec::new(), vec![Unwritten::Term(Term(root))]);
+        while let Some(unwritten) = stack.pop() {
+            match unwritten {
+                Unwritten::Term(term) => self.descend(grammar, term, root, &mut buffer, &mut stack),
+                Unwritten::Rest(id, place) => match grammar.arguments(id).get(place as usize) {
                     Some(&argument) => {
                         buffer.extend_from_slice(separator);
-                        stack.extend([Task::Rest(id, place + 1), Task::Term(argument)]);
+                        stack.extend([Unwritten::Rest(id, place + 1), Unwritten::Term(argument)]);
                     }
                     None => buffer.push(b')'),
                 },
-                Task::Left(context) => match grammar.halves(context) {
-                    Some((upper, lower)) => stack.extend([Task::Left(lower), Task::Left(upper)]),
+                Unwritten::Left(context) => match grammar.halves(context) {
+                    Some((upper, lower)) => {
+                        stack.extend([Unwritten::Left(lower), Unwritten::Left(upper)])
+                    }
                     None => {
                         self.open(grammar.head(context), &mut buffer);
-                        stack.push(Task::Before(context, 0));
+                        stack.push(Unwritten::Before(context, 0));
                     }
                 },
-                Task::Before(letter, place) => match grammar.arguments(letter)[place as usize] {
+                Unwritten::Before(letter, place) => match grammar.arguments(letter)[place as usize]
+                {
                     Term::HOLE => {}
                     side => stack.extend([
-                        Task::Before(letter, place + 1),
-                        Task::Separator,
-                        Task::Term(side),
+                        Unwritten::Before(letter, place + 1),
+                        Unwritten::Separator,
+                        Unwritten::Term(side),
                     ]),
                 },
-                Task::Right(context) => match grammar.halves(context) {
-                    Some((upper, lower)) => stack.extend([Task::Right(upper), Task::Right(lower)]),
-                    None => {
-                        stack.push(Task::Rest(context.0, grammar.direction(context) as u32 + 1))
+                Unwritten::Right(context) => match grammar.halves(context) {
+                    Some((upper, lower)) => {
+                        stack.extend([Unwritten::Right(upper), Unwritten::Right(lower)])
                     }
+                    None => stack
+                        .push(Unwritten::Rest(context.0, grammar.direction(context) as u32 + 1)),
                 },
-                Task::Separator => buffer.extend_from_slice(separator),
-                Task::Close(count) => buffer.resize(buffer.len() + count as usize, b')'),
+                Unwritten::Separator => buffer.extend_from_slice(separator),
+                Unwritten::Close(count) => buffer.resize(buffer.len() + count as usize, b')'),
             }
             if buffer.len() >= CHUNK {
                 grammar.budget.poll();
@@ -183,7 +187,7 @@ impl Writer {
         mut term: Term,
         root: Id,
         buffer: &mut Vec<u8>,
-        stack: &mut Vec<Task>,
+        stack: &mut Vec<Unwritten>,
     ) {
         let mut closers = 0;
         loop {
@@ -197,7 +201,7 @@ impl Writer {
                 continue;
             }
             if closers > 0 {
-                stack.push(Task::Close(closers));
+                stack.push(Unwritten::Close(closers));
             }
             let (outer, inner) = match (label(term.0), production) {
                 (Some(label), _) => return buffer.extend_from_slice(label.as_bytes()),
@@ -210,7 +214,8 @@ impl Writer {
                     Production::Node(symbol, arguments) | Production::Letter(symbol, arguments),
                 ) => {
                     self.open(symbol, buffer);
-                    return stack.extend([Task::Rest(term.0, 1), Task::Term(arguments[0])]);
+                    return stack
+                        .extend([Unwritten::Rest(term.0, 1), Unwritten::Term(arguments[0])]);
                 }
                 (_, Production::Plug(outer, inner)) => (outer, inner),
                 (_, Production::Compose(outer, inner)) => (outer, Term(inner.0)),
@@ -218,13 +223,17 @@ impl Writer {
             return match label(outer.0) {
                 Some(label) if grammar.is_context(inner.0) => {
                     buffer.extend_from_slice(format!("{label} . ").as_bytes());
-                    stack.push(Task::Term(inner));
+                    stack.push(Unwritten::Term(inner));
                 }
                 Some(label) => {
                     buffer.extend_from_slice(format!("{label}(").as_bytes());
-                    stack.extend([Task::Close(1), Task::Term(inner)]);
+                    stack.extend([Unwritten::Close(1), Unwritten::Term(inner)]);
                 }
-                None => stack.extend([Task::Right(outer), Task::Term(inner), Task::Left(outer)]),
+                None => stack.extend([
+                    Unwritten::Right(outer),
+                    Unwritten::Term(inner),
+                    Unwritten::Left(outer),
+                ]),
             };
         }
     }

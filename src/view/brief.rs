@@ -39,7 +39,7 @@ pub enum Subject<'a> {
 
 /// The means of shortening, in the order in which they are tried.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Means {
+enum Shortening {
     Powers,
     Names,
     Rounding,
@@ -51,7 +51,7 @@ struct Sketch<'a> {
     /// Nothing for prefix form.
     notation: Option<&'a Notation>,
     subject: Subject<'a>,
-    means: Means,
+    shortening: Shortening,
     room: usize,
     /// The production that is being written. Its own name would say nothing.
     root: Id,
@@ -71,7 +71,7 @@ pub(super) struct Sketcher {
 }
 
 /// The name of a measured production, unless it is so small that its value says more.
-fn telling_name(grammar: &Grammar, state: &State, id: Id) -> Option<Arc<str>> {
+fn useful_name(grammar: &Grammar, state: &State, id: Id) -> Option<Arc<str>> {
     state.names.label(id).filter(|_| grammar.measured(id).size > UBig::from(4u8))
 }
 
@@ -89,7 +89,7 @@ impl Sketcher {
     /// See [`brief`].
     pub fn brief(&mut self, session: &mut SessionView, subject: Subject, room: usize) -> Brief {
         self.exact(session, subject, room, true)
-            .unwrap_or_else(|| self.sketch(session, subject, room, true, Means::Rounding))
+            .unwrap_or_else(|| self.sketch(session, subject, room, true, Shortening::Rounding))
     }
 
     /// See [`brief_prefix`].
@@ -99,7 +99,7 @@ impl Sketcher {
 
     /// A term in prefix form that is known not to fit the room whole.
     pub fn cut_prefix(&mut self, session: &mut SessionView, id: Id, room: usize) -> Brief {
-        self.sketch(session, Subject::Whole(id), room, false, Means::Rounding)
+        self.sketch(session, Subject::Whole(id), room, false, Shortening::Rounding)
     }
 
     /// A term in prefix form with nothing left out, if that fits the room.
@@ -119,10 +119,10 @@ impl Sketcher {
         room: usize,
         has_notation: bool,
     ) -> Option<Brief> {
-        let names = session.state.names.has_labels().then_some(Means::Names);
-        let means = [Means::Powers].into_iter().chain(names);
-        means
-            .map(|means| self.sketch(session, subject, room, has_notation, means))
+        let names = session.state.names.has_labels().then_some(Shortening::Names);
+        let shortening = [Shortening::Powers].into_iter().chain(names);
+        shortening
+            .map(|shortening| self.sketch(session, subject, room, has_notation, shortening))
             .find(|brief| brief.exact)
     }
 
@@ -132,7 +132,7 @@ impl Sketcher {
         subject: Subject,
         room: usize,
         has_notation: bool,
-        means: Means,
+        shortening: Shortening,
     ) -> Brief {
         let (Subject::Whole(root)
         | Subject::Around(Term(root), _)
@@ -142,7 +142,7 @@ impl Sketcher {
             state,
             notation: has_notation.then_some(state.names.notation()),
             subject,
-            means,
+            shortening,
             room,
             root,
             items: Vec::new(),
@@ -252,7 +252,7 @@ impl Sketch<'_> {
                     batch = places.len() / 2;
                     places.iter().rev().for_each(|&place| queue.push_front(place));
                 }
-                None if self.means == Means::Rounding => {}
+                None if self.shortening == Shortening::Rounding => {}
                 None => break,
             }
         }
@@ -309,9 +309,10 @@ impl Sketch<'_> {
     }
 
     fn name(&mut self, id: impl Into<Id>) -> Option<String> {
-        let id = Some(id.into()).filter(|&id| self.means >= Means::Names && id != self.root)?;
+        let id = Some(id.into())
+            .filter(|&id| self.shortening >= Shortening::Names && id != self.root)?;
         self.grammar.measure(id);
-        telling_name(self.grammar, self.state, id).map(|name| quote(&name).into())
+        useful_name(self.grammar, self.state, id).map(|name| quote(&name).into())
     }
 
     fn open(&mut self, place: usize) -> Option<Item> {
@@ -343,11 +344,11 @@ impl Sketch<'_> {
     /// A term's heavy path, down to a constant or to the first part that is written by name.
     fn heavy_path(&mut self, term: Term) -> (Context, Term) {
         let state = self.state;
-        let by_name = self.means >= Means::Names && state.names.has_labels();
+        let by_name = self.shortening >= Shortening::Names && state.names.has_labels();
         *self.paths.entry((term, by_name)).or_insert_with(|| {
             self.grammar.measure(term);
             self.grammar.heavy_path(term, |grammar, term| {
-                let is_named = |id| telling_name(grammar, state, id).is_some();
+                let is_named = |id| useful_name(grammar, state, id).is_some();
                 let context = grammar.plugged(term).map(|plug| plug.0.0);
                 by_name && (is_named(term.0) || context.is_some_and(is_named))
             })
@@ -382,8 +383,11 @@ impl Sketch<'_> {
                 head = format!("|{head}|");
             }
         }
-        let head =
-            if self.means == Means::Rounding { clip(&head, (self.room / 2).max(8)) } else { head };
+        let head = if self.shortening == Shortening::Rounding {
+            clip(&head, (self.room / 2).max(8))
+        } else {
+            head
+        };
         Item::Call { head, symbol: symbol.is_named().then_some(symbol), arguments }
     }
 
@@ -448,8 +452,11 @@ impl Sketch<'_> {
             return named(name, vec![self.letters(lower, below)]);
         }
         if let Some(Power { unit, count, rest }) = power {
-            let room =
-                if self.means == Means::Rounding { (self.room / 3).max(16) } else { usize::MAX };
+            let room = if self.shortening == Shortening::Rounding {
+                (self.room / 3).max(16)
+            } else {
+                usize::MAX
+            };
             let (unit, below) = (self.context(unit), self.letters(rest, below));
             return Item::Power { unit, exponent: exponent(&count, room), below };
         }

@@ -7,7 +7,7 @@ use super::history::action;
 use super::matches::family_text;
 use super::productions::Productions;
 use super::style::{Style, plural};
-use super::text::{FIELD, Page, amount, exactly};
+use super::text::{FIELD, TextWriter, amount, exactly};
 use crate::derive::StepKind;
 use crate::session::{Explanation, Matching, Origin};
 use crate::stg::{Id, Term};
@@ -57,7 +57,7 @@ fn overlaps(trace: &Trace) -> Vec<String> {
     parts.map(|(count, noun, rest)| plural(count, noun) + &rest).collect()
 }
 
-impl Page<'_, '_> {
+impl TextWriter<'_, '_> {
     pub fn explain(&mut self, Explanation { last, matching }: &Explanation) {
         let stage =
             last.state.map(|state| (state, self.session.state.history.states[state].clone()));

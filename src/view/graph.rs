@@ -1,7 +1,7 @@
 //! A reduction graph in the terminal: drawn as a tree with references back, or summed up.
 
 use super::style::{Style, columns, plural};
-use super::text::Page;
+use super::text::TextWriter;
 use crate::session::Explored;
 use crate::syntax::{quote, rough_number};
 
@@ -14,7 +14,7 @@ pub fn edge_label<'a>(rules: impl Iterator<Item = &'a str>) -> String {
     rules.map(quote).collect::<Vec<_>>().join(", ")
 }
 
-impl Page<'_, '_> {
+impl TextWriter<'_, '_> {
     pub fn graph(&mut self, explored: &Explored) {
         let (graph, terms) = (&explored.graph, explored.terms.borrow());
         let [states, edges, normal] = [

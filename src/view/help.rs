@@ -1,10 +1,10 @@
 //! `help`, and the list of demos.
 
 use super::style::{Style, columns, pad, wrap};
-use super::text::Page;
+use super::text::TextWriter;
 use crate::session::{COMMANDS, Entry, TOPICS, entry};
 
-impl Page<'_, '_> {
+impl TextWriter<'_, '_> {
     pub fn help(&mut self, topic: Option<&str>) {
         if let Some(entry) = topic.and_then(entry) {
             return self.command_help(entry);

@@ -4,7 +4,7 @@ use dashu_int::UBig;
 
 use super::chart::{bars, heights, range};
 use super::style::{Style, clip, columns, pad, plural};
-use super::text::{Page, amount};
+use super::text::{TextWriter, amount};
 use crate::derive::StepKind;
 use crate::session::{History, Origin};
 use crate::syntax::{position_text, quote, rough_number};
@@ -62,7 +62,7 @@ fn layout(history: &History) -> Vec<(usize, String)> {
     lines
 }
 
-impl Page<'_, '_> {
+impl TextWriter<'_, '_> {
     pub fn history(&mut self, all: bool) {
         let history = &self.session.state.history;
         let (lines, current, branch) = (layout(history), history.current, history.branch());

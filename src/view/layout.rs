@@ -54,9 +54,9 @@ pub(super) enum Item {
 }
 
 /// A stretch of a word.
-enum Run<'a> {
+enum WordPart<'a> {
     Letters(Vec<&'a str>),
-    Power(Vec<Run<'a>>, &'a str),
+    Power(Vec<WordPart<'a>>, &'a str),
 }
 
 pub(super) struct Layout<'a> {
@@ -220,8 +220,8 @@ impl<'a> Layout<'a> {
     }
 
     /// The word at the top of an item, and the item below it.
-    fn runs(&self, mut place: usize) -> (Vec<Run<'a>>, usize) {
-        let (signature, mut runs) = (&self.state.signature, Vec::new());
+    fn word_parts(&self, mut place: usize) -> (Vec<WordPart<'a>>, usize) {
+        let (signature, mut word_parts) = (&self.state.signature, Vec::new());
         while self.notation.is_some() {
             match &self.items[place] {
                 Item::Call { symbol: Some(symbol), arguments, head }
@@ -233,24 +233,24 @@ impl<'a> Layout<'a> {
                     }) {
                         break;
                     }
-                    match runs.last_mut() {
-                        Some(Run::Letters(letters)) => letters.push(name),
-                        _ => runs.push(Run::Letters(vec![name])),
+                    match word_parts.last_mut() {
+                        Some(WordPart::Letters(letters)) => letters.push(name),
+                        _ => word_parts.push(WordPart::Letters(vec![name])),
                     }
                     place = arguments[0];
                 }
                 Item::Power { unit, exponent, below } => {
-                    let (inside, end) = self.runs(*unit);
+                    let (inside, end) = self.word_parts(*unit);
                     if inside.is_empty() || !self.is_open_end(end) {
                         break;
                     }
-                    runs.push(Run::Power(inside, exponent));
+                    word_parts.push(WordPart::Power(inside, exponent));
                     place = *below;
                 }
                 _ => break,
             }
         }
-        (runs, place)
+        (word_parts, place)
     }
 
     fn is_open_end(&self, place: usize) -> bool {
@@ -259,7 +259,7 @@ impl<'a> Layout<'a> {
 
     /// Writes an item that starts with a word, and says whether it does.
     fn write_word(&mut self, place: usize, is_top: bool) -> bool {
-        let (runs, end) = self.runs(place);
+        let (word_parts, end) = self.word_parts(place);
         let is_bare = match &self.items[end] {
             Item::Hole => is_top,
             Item::Call { symbol: Some(symbol), arguments, .. } => {
@@ -270,20 +270,20 @@ impl<'a> Layout<'a> {
             }
             _ => false,
         };
-        match (&runs[..], &self.items[end]) {
+        match (&word_parts[..], &self.items[end]) {
             ([], _) => return false,
-            ([Run::Letters(one)], _) if one.len() == 1 && !is_bare => return false,
-            ([.., Run::Letters(_)], Item::Letters(_, below))
+            ([WordPart::Letters(one)], _) if one.len() == 1 && !is_bare => return false,
+            ([.., WordPart::Letters(_)], Item::Letters(_, below))
                 if matches!(self.items[*below], Item::Closed(_))
                     || is_top && self.is_open_end(*below) =>
             {
-                self.write_runs(&runs, false);
+                self.write_word_parts(&word_parts, false);
                 self.brief.text.pop();
                 self.push("…");
                 self.push("\"");
             }
             _ => {
-                self.write_runs(&runs, !is_bare);
+                self.write_word_parts(&word_parts, !is_bare);
                 if !is_bare {
                     self.write_arguments(&[end]);
                 }
@@ -292,13 +292,13 @@ impl<'a> Layout<'a> {
         true
     }
 
-    fn write_runs(&mut self, runs: &[Run], is_operand: bool) {
-        let is_grouped = is_operand && runs.len() > 1;
+    fn write_word_parts(&mut self, word_parts: &[WordPart], is_operand: bool) {
+        let is_grouped = is_operand && word_parts.len() > 1;
         self.push(if is_grouped { "(" } else { "" });
-        for (number, run) in runs.iter().enumerate() {
+        for (number, part) in word_parts.iter().enumerate() {
             self.push(if number == 0 { "" } else { " . " });
-            match run {
-                Run::Letters(letters) => {
+            match part {
+                WordPart::Letters(letters) => {
                     let is_spaced = letters.iter().any(|letter| {
                         letter.chars().count() > 1
                             || !letter.starts_with(|first: char| {
@@ -311,10 +311,10 @@ impl<'a> Layout<'a> {
                         letters.join(if is_spaced { " " } else { "" })
                     ));
                 }
-                Run::Power(unit, exponent) => {
-                    let is_power = matches!(unit[..], [Run::Power(..)]);
+                WordPart::Power(unit, exponent) => {
+                    let is_power = matches!(unit[..], [WordPart::Power(..)]);
                     self.push(if is_power { "(" } else { "" });
-                    self.write_runs(unit, true);
+                    self.write_word_parts(unit, true);
                     self.push(if is_power { ")^" } else { "^" });
                     self.push(exponent);
                 }

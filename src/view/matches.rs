@@ -4,7 +4,7 @@ use dashu_int::UBig;
 use textwrap::core::display_width;
 
 use super::style::{Style, columns, pad, plural};
-use super::text::{Page, amount, exactly};
+use super::text::{TextWriter, amount, exactly};
 use crate::session::{Found, SessionView};
 use crate::step::Match;
 use crate::submatch::MatchFamily;
@@ -17,7 +17,7 @@ pub(super) fn position(session: &mut SessionView, found: &Match) -> String {
     position_text(&session.grammar.position_of(found.target, &found.index))
 }
 
-impl Page<'_, '_> {
+impl TextWriter<'_, '_> {
     pub fn position(&mut self, found: &Match) -> String {
         position(self.session, found)
     }

@@ -8,10 +8,10 @@ use crate::stg::{Context, Grammar, Periods};
 /// Units of up to this many letters are all tried.
 const SHORT_UNIT: usize = 16;
 /// Longer ones are looked for among this many productions, and this many are tried.
-const SURVEYED: usize = 1536;
+const SEARCHED_PRODUCTIONS: usize = 1536;
 const LONG_UNITS: usize = 6;
 /// A text gives up on long units after this many looks that found none.
-const FRUITLESS_SURVEYS: usize = 3;
+const FAILED_SEARCHES: usize = 3;
 
 pub struct Power {
     pub unit: Context,
@@ -24,7 +24,7 @@ pub struct Power {
 #[derive(Default)]
 pub struct Powers {
     periods: Periods,
-    fruitless_surveys: usize,
+    failed_searches: usize,
 }
 
 impl Powers {
@@ -33,11 +33,11 @@ impl Powers {
         let balanced = grammar.balance(context);
         let units = short_units(grammar, balanced);
         let mut best = self.widest(grammar, balanced, units);
-        if self.fruitless_surveys < FRUITLESS_SURVEYS
+        if self.failed_searches < FAILED_SEARCHES
             && best.as_ref().is_none_or(|best| &best.0 << 1 <= grammar.length(balanced))
         {
             let units = long_units(grammar, context, balanced);
-            self.fruitless_surveys += usize::from(units.is_empty());
+            self.failed_searches += usize::from(units.is_empty());
             let long = self.widest(grammar, balanced, units);
             best = best
                 .into_iter()
@@ -87,7 +87,7 @@ fn short_units(grammar: &mut Grammar, balanced: Context) -> Vec<Context> {
 /// Fibonacci's have cubes everywhere, which say little.
 fn long_units(grammar: &mut Grammar, context: Context, balanced: Context) -> Vec<Context> {
     let (mut seen, mut stack, mut roots) = (FxHashSet::default(), vec![context], Vec::new());
-    while let Some(production) = stack.pop().filter(|_| seen.len() < SURVEYED) {
+    while let Some(production) = stack.pop().filter(|_| seen.len() < SEARCHED_PRODUCTIONS) {
         let may_hold_one = grammar.short_length(production) > 2 * SHORT_UNIT;
         let halves = grammar.halves(production).filter(|_| may_hold_one && seen.insert(production));
         let Some((upper, lower)) = halves else { continue };

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::brief::symbol_name;
 use super::style::{Style, columns, pad};
-use super::text::Page;
+use super::text::TextWriter;
 use crate::session::SessionView;
 use crate::stg::{Id, Production, Term};
 use crate::syntax::quote;
@@ -17,7 +17,7 @@ pub struct Productions {
 }
 
 /// A part of a right side.
-enum Piece<'a> {
+enum TextPiece<'a> {
     Nonterminal(Id, &'a str),
     Text(String),
 }
@@ -68,11 +68,11 @@ impl Productions {
         Self { labels: labels.collect(), order }
     }
 
-    fn right_side(&self, session: &SessionView, id: Id, has_notation: bool) -> Vec<Piece<'_>> {
-        let text = |text: &str| Piece::Text(text.into());
+    fn right_side(&self, session: &SessionView, id: Id, has_notation: bool) -> Vec<TextPiece<'_>> {
+        let text = |text: &str| TextPiece::Text(text.into());
         let part = |id: Id| match id {
             Id::HOLE => text("[·]"),
-            _ => Piece::Nonterminal(id, &self.labels[&id]),
+            _ => TextPiece::Nonterminal(id, &self.labels[&id]),
         };
         match session.grammar.production(id) {
             Production::Hole => vec![part(Id::HOLE)],
@@ -97,7 +97,7 @@ impl Productions {
                 ]
             }
             Production::Node(symbol, arguments) | Production::Letter(symbol, arguments) => {
-                let mut pieces = vec![Piece::Text(symbol_name(session.state, symbol))];
+                let mut pieces = vec![TextPiece::Text(symbol_name(session.state, symbol))];
                 for (number, argument) in arguments.iter().enumerate() {
                     pieces.extend([text(if number == 0 { "(" } else { ", " }), part(argument.0)]);
                 }
@@ -111,14 +111,14 @@ impl Productions {
     pub fn text(&self, session: &SessionView, id: Id, has_notation: bool) -> String {
         let pieces = self.right_side(session, id, has_notation);
         let right = pieces.iter().map(|piece| match piece {
-            Piece::Nonterminal(_, label) => *label,
-            Piece::Text(text) => text,
+            TextPiece::Nonterminal(_, label) => *label,
+            TextPiece::Text(text) => text,
         });
         format!("{} → {}", self.labels[&id], right.collect::<String>())
     }
 }
 
-impl Page<'_, '_> {
+impl TextWriter<'_, '_> {
     /// Lists productions, with contexts in colour.
     pub fn productions(&mut self, productions: &Productions, listed: &[Id], indent: &str) {
         let widths = listed.iter().map(|id| columns(&productions.labels[id]));
@@ -132,8 +132,8 @@ impl Page<'_, '_> {
             let right =
                 productions.right_side(self.session, id, true).into_iter().map(
                     |piece| match piece {
-                        Piece::Nonterminal(id, label) => paint(id, label),
-                        Piece::Text(text) => text,
+                        TextPiece::Nonterminal(id, label) => paint(id, label),
+                        TextPiece::Text(text) => text,
                     },
                 );
             let left = paint(id, &pad(&productions.labels[&id], widest));

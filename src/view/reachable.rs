@@ -7,7 +7,7 @@ use dashu_int::UBig;
 use super::brief::{brief_rule, symbol_name};
 use super::history::action;
 use super::style::{Style, clip, columns, pad, plural};
-use super::text::{Page, amount, exactly};
+use super::text::{TextWriter, amount, exactly};
 use crate::derive::Searched;
 use crate::rules::Relation;
 use crate::step::{Match, Reason};
@@ -18,7 +18,7 @@ use crate::syntax::{position_text, quote, rough_number};
 const LISTED_STATES: usize = 8;
 const LONGEST_BAR: usize = 30;
 
-impl Page<'_, '_> {
+impl TextWriter<'_, '_> {
     pub fn why(&mut self, rule: usize, place: &Match, reason: Option<&Reason>) {
         let rule = self.session.state.rules.get(rule);
         let (name, here) = (self.look.paint(Style::Rule, quote(&rule.name)), self.position(place));

@@ -2,7 +2,7 @@
 
 use super::brief::symbol_name;
 use super::style::{Style, clip, columns, pad, plural};
-use super::text::{Page, amount, exactly};
+use super::text::{TextWriter, amount, exactly};
 use crate::reason::{
     Completion, Confluence, Counterexample, Criterion, Decrease, Ending, Inference, Kind, Order,
     Separation, Termination,
@@ -53,7 +53,7 @@ pub(super) fn confluence_words(verdict: &Verdict<Confluence>) -> [&'static str; 
     }
 }
 
-impl Page<'_, '_> {
+impl TextWriter<'_, '_> {
     fn verdict(&mut self, [answer, method]: [&str; 2], property: &str) {
         let lead = match answer {
             "yes" => format!("yes, {property}"),
@@ -151,14 +151,14 @@ impl Page<'_, '_> {
     pub fn critical(&mut self, critical: &Critical) {
         let Critical { count, overlaps, pairs } = critical;
         self.line(self.look.paint(Style::Strong, exactly(count, "critical pair")));
-        let place = |page: &mut Self, [outer, inner]: [usize; 2], index| {
-            let left = page.session.state.rules.get(outer).left;
-            let position = position_text(&page.session.grammar.position_of(left, index));
+        let place = |text_writer: &mut Self, [outer, inner]: [usize; 2], index| {
+            let left = text_writer.session.state.rules.get(outer).left;
+            let position = position_text(&text_writer.session.grammar.position_of(left, index));
             format!(
                 "{} at {} of {}",
-                page.rule_name(inner),
+                text_writer.rule_name(inner),
                 clip(&position, 40),
-                page.rule_name(outer)
+                text_writer.rule_name(outer)
             )
         };
         for ((pair, joinable), number) in pairs.iter().zip(1..) {

@@ -5,7 +5,7 @@ use dashu_int::UBig;
 use super::brief::{Subject, brief};
 use super::history::action;
 use super::style::{Style, columns, plural};
-use super::text::{Page, amount, exactly};
+use super::text::{TextWriter, amount, exactly};
 use crate::derive::{StepKind, Taken};
 use crate::session::{Direction, End, RunReport};
 use crate::stg::Marks;
@@ -16,7 +16,7 @@ use crate::syntax::{quote, rough_number};
 const WHOLE_RUN: usize = 6;
 const ENDS: usize = 2;
 
-impl Page<'_, '_> {
+impl TextWriter<'_, '_> {
     pub fn steps(&mut self, steps: &RunReport) {
         let (taken, is_long) = (&steps.taken, steps.taken.len() > WHOLE_RUN);
         if is_long {

@@ -25,7 +25,7 @@ pub const SHOWN: usize = 320;
 pub(super) const LISTED_PRODUCTIONS: usize = 10_000;
 
 /// Text on its way to a display.
-pub(super) struct Page<'a, 'b> {
+pub(super) struct TextWriter<'a, 'b> {
     pub session: &'a mut SessionView<'b>,
     pub look: Look,
     text: String,
@@ -66,10 +66,11 @@ pub fn write_text(
         printer(session, quoted, |name| name.into()).write(session.grammar, id, output)?;
         return output.write_all(b"\n");
     }
-    let mut page = Page { session, look, text: String::new(), sketcher: Sketcher::default() };
-    page.outcome(outcome);
-    page.notes();
-    output.write_all(page.text.as_bytes())
+    let mut text_writer =
+        TextWriter { session, look, text: String::new(), sketcher: Sketcher::default() };
+    text_writer.outcome(outcome);
+    text_writer.notes();
+    output.write_all(text_writer.text.as_bytes())
 }
 
 /// The writer of `print`, whose names pass through `escape`.
@@ -112,7 +113,7 @@ fn change(new: &UBig, old: &UBig) -> String {
     format!(" ({sign}{})", rough_number(&difference))
 }
 
-impl Page<'_, '_> {
+impl TextWriter<'_, '_> {
     pub fn line(&mut self, text: impl AsRef<str>) {
         self.text.extend([text.as_ref().trim_end(), "\n"]);
     }

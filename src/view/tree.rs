@@ -5,48 +5,50 @@ use rustc_hash::FxHashMap;
 use super::brief::{exponent, numeral, symbol_name};
 use super::power::{Power, Powers};
 use super::style::{Style, clip, columns};
-use super::text::Page;
+use super::text::TextWriter;
 use crate::stg::{Context, Id, Symbol, Term};
 
 const LINES: usize = 22;
 /// A repeated subterm of up to this many nodes is drawn again.
 const SMALL: u8 = 3;
 
-struct Node {
+struct DrawnNode {
     term: Term,
-    shape: Shape,
+    drawing: Drawing,
 }
 
-enum Shape {
+enum Drawing {
     /// There were no lines left for it, so it takes one.
     Closed,
     Open(String, Vec<usize>),
     Repeat(usize),
 }
 
-impl Page<'_, '_> {
+impl TextWriter<'_, '_> {
     pub fn tree(&mut self, id: Id) {
         let grammar = &mut *self.session.grammar;
         let gap = grammar.constant(Symbol::GAP);
         let term = if grammar.is_context(id) { grammar.plug(Context(id), gap) } else { Term(id) };
         let (mut nodes, mut seen) =
-            (vec![Node { term, shape: Shape::Closed }], FxHashMap::default());
+            (vec![DrawnNode { term, drawing: Drawing::Closed }], FxHashMap::default());
         let mut place = 0;
-        while let Some(&Node { term, .. }) = nodes.get(place) {
+        while let Some(&DrawnNode { term, .. }) = nodes.get(place) {
             let first = *seen.entry(self.session.grammar.fingerprint(term)).or_insert(place);
             if first != place && self.session.grammar.size(term) > SMALL.into() {
-                nodes[place].shape = Shape::Repeat(first);
+                nodes[place].drawing = Drawing::Repeat(first);
             } else if let (label, children) = self.top(term)
                 && nodes.len() + children.len() <= LINES
             {
                 let places = nodes.len()..nodes.len() + children.len();
-                nodes[place].shape = Shape::Open(label, places.collect());
-                nodes.extend(children.into_iter().map(|term| Node { term, shape: Shape::Closed }));
+                nodes[place].drawing = Drawing::Open(label, places.collect());
+                nodes.extend(
+                    children.into_iter().map(|term| DrawnNode { term, drawing: Drawing::Closed }),
+                );
             }
             place += 1;
         }
-        let repeated = nodes.iter().filter_map(|node| match node.shape {
-            Shape::Repeat(first) => Some(first),
+        let repeated = nodes.iter().filter_map(|node| match node.drawing {
+            Drawing::Repeat(first) => Some(first),
             _ => None,
         });
         let mut repeated: Vec<_> = repeated.collect();
@@ -88,7 +90,7 @@ impl Page<'_, '_> {
 
     fn branch(
         &mut self,
-        nodes: &[Node],
+        nodes: &[DrawnNode],
         repeated: &[usize],
         place: usize,
         lead: &str,
@@ -97,10 +99,10 @@ impl Page<'_, '_> {
         let room = self.look.width.saturating_sub(columns(lead) + 5).max(8);
         let tag =
             |place| repeated.binary_search(&place).ok().map(|number| format!("#{}", number + 1));
-        let (label, children) = match &nodes[place].shape {
-            Shape::Closed => (self.brief(nodes[place].term, room), &[][..]),
-            Shape::Open(label, children) => (clip(label, room), &children[..]),
-            Shape::Repeat(first) => (
+        let (label, children) = match &nodes[place].drawing {
+            Drawing::Closed => (self.brief(nodes[place].term, room), &[][..]),
+            Drawing::Open(label, children) => (clip(label, room), &children[..]),
+            Drawing::Repeat(first) => (
                 self.look.paint(Style::Name, format!("= {}", tag(*first).unwrap_or_default())),
                 &[][..],
             ),

@@ -9,7 +9,7 @@ use crate::view::{Brief, Subject, action, brief, brief_rule};
 const LISTED_RULES: usize = 60;
 const TERM_ROOM: usize = 160;
 
-pub struct Frame {
+pub struct Slide {
     pub state: usize,
     /// How it came from the frame before.
     pub action: String,
@@ -21,7 +21,7 @@ pub struct Frame {
 }
 
 /// The frame of the state at `place` among `states`. Garbage may be collected.
-pub fn frame(session: &mut SessionView, states: &[usize], place: usize) -> Frame {
+pub fn slide(session: &mut SessionView, states: &[usize], place: usize) -> Slide {
     session.tidy();
     let stage = |place: usize| states.get(place).map(|&state| &session.state.history.states[state]);
     let [arrival, departure] = [place, place + 1].map(|place| match &stage(place)?.origin {
@@ -32,7 +32,7 @@ pub fn frame(session: &mut SessionView, states: &[usize], place: usize) -> Frame
     let term = session.state.history.states[state].term();
     let subject =
         single.as_ref().map_or(Subject::Whole(term.0), |step| Subject::Around(term, &step.index));
-    Frame {
+    Slide {
         state,
         action: action(&session.state.history.states[state].origin, TERM_ROOM),
         arrived: brief(session, subject, TERM_ROOM),
