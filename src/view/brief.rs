@@ -1,6 +1,9 @@
-//! Terms in a few characters at any size: with powers, then with names, and last with `…`.
+//! Writing a term of any size in a few characters: with powers, then also with names, and as a last
+//! resort with `…` and rounded exponents.
 //!
-//! A sketch starts as `…` and is opened breadth-first, for as long as it fits its room.
+//! The text is worked out as a *sketch*. That starts as one closed item, `…`, and items are opened
+//! breadth-first for as long as the text fits its room: `…`, then `f(…, …)`, then
+//! `f(a, g^1000(…))`.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -28,8 +31,9 @@ pub enum Subject<'a> {
     Whole(Id),
     /// A term, with the subterm at a preorder number kept in view.
     Around(Term, &'a UBig),
-    /// A side of a rule, with a variable that is written as a hole. If the side is read as a
-    /// pattern, or against one that has a hole, it `is_open`.
+    /// A side of a rule. The variable `hole` is written as a hole. The side `is_open` if it will be
+    /// read as a pattern, or against one that has a hole. The end of a word must then be written
+    /// out.
     Side {
         term: Term,
         hole: Option<Symbol>,
@@ -37,7 +41,7 @@ pub enum Subject<'a> {
     },
 }
 
-/// The means of shortening, in the order in which they are tried.
+/// How far a text may be shortened. Each of these allows the ones before it too.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Shortening {
     Powers,
@@ -48,7 +52,7 @@ enum Shortening {
 struct Sketch<'a> {
     grammar: &'a mut Grammar,
     state: &'a State,
-    /// Nothing for prefix form.
+    /// The notation to use. There is none for prefix form.
     notation: Option<&'a Notation>,
     subject: Subject<'a>,
     shortening: Shortening,
@@ -60,7 +64,8 @@ struct Sketch<'a> {
     paths: &'a mut HeavyPaths,
 }
 
-/// The heavy paths that have been followed: by the term at the top, and by whether names end them.
+/// The heavy paths that have been followed. The key is the term at the top, and whether a path ends
+/// at a subterm that has a name.
 type HeavyPaths = FxHashMap<(Term, bool), (Context, Term)>;
 
 /// Writes the terms of one report. These often share subterms, as the values of a unifier do, and
@@ -70,17 +75,17 @@ pub(super) struct Sketcher {
     paths: HeavyPaths,
 }
 
-/// The name of a measured production, unless it is so small that its value says more.
+/// The name of a measured production, unless that is so small that its value says more.
 fn useful_name(grammar: &Grammar, state: &State, id: Id) -> Option<Arc<str>> {
     state.names.label(id).filter(|_| grammar.measured(id).size > UBig::from(4u8))
 }
 
-/// The subject for people, in at most `room` columns.
+/// The subject as it is written for people, in the session's notation and at most `room` columns.
 pub fn brief(session: &mut SessionView, subject: Subject, room: usize) -> Brief {
     Sketcher::default().brief(session, subject, room)
 }
 
-/// The same for programs, in prefix form.
+/// A term or context as it is written for programs, in prefix form and at most `room` columns.
 pub fn brief_prefix(session: &mut SessionView, id: impl Into<Id>, room: usize) -> Brief {
     Sketcher::default().prefix(session, id.into(), room)
 }
@@ -112,6 +117,7 @@ impl Sketcher {
         self.exact(session, Subject::Whole(id), room, false)
     }
 
+    /// The first text that fits the room with nothing left out, if there is one.
     fn exact(
         &mut self,
         session: &mut SessionView,
@@ -224,6 +230,7 @@ pub(super) fn exponent(count: &UBig, room: usize) -> String {
 }
 
 impl Sketch<'_> {
+    /// Opens as many items as fit, and returns the text.
     fn draw(mut self) -> Brief {
         let mut queue = VecDeque::new();
         let top = match self.subject {
@@ -355,7 +362,8 @@ impl Sketch<'_> {
         })
     }
 
-    /// The power that a context starts with, unless the notation has something plainer.
+    /// The power that a context starts with. A short one is not used where the letters can be
+    /// written as a word or a list.
     fn power(&mut self, context: Context) -> Option<Power> {
         let power = self.powers.leading(self.grammar, context)?;
         let head = self.grammar.head(self.grammar.end_letters(power.unit, 1, false)[0]);
@@ -363,7 +371,8 @@ impl Sketch<'_> {
             self.state.signature.is_letter(head)
                 || notation.lists.is_some_and(|list| list[0] == head)
         });
-        // Words such as Fibonacci's have cubes everywhere.
+        // Three repeats at the start of a longer context say little, since words such as
+        // Fibonacci's have them everywhere.
         let is_plain = power.count > 3u8.into() || power.rest == Context::HOLE;
         (!is_literal
             || is_plain && &power.count * self.grammar.length(power.unit) >= SHORTEST_POWER.into())

@@ -27,7 +27,8 @@ pub fn heights(values: &[UBig]) -> (Vec<f64>, bool) {
     (values.iter().map(height).collect(), is_logarithmic)
 }
 
-/// Bars of `thickness` columns in `rows` lines, top first. The lowest bar is still seen.
+/// The lines of a bar chart, the top one first. Each bar is `thickness` columns wide, and even the
+/// lowest can be seen.
 pub(super) fn bars(heights: &[f64], thickness: usize, rows: usize) -> Vec<String> {
     const BLOCKS: [&str; 9] = [" ", "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
     let eighths = |height: f64| 1 + (height * (8 * rows - 1) as f64).round() as usize;

@@ -21,7 +21,8 @@ pub struct Diagnostic {
 /// The characters that an excerpt keeps on each side.
 const CONTEXT: usize = 200;
 
-/// Control characters could move the cursor or change the terminal's state.
+/// A character as it is safe to show. A control character could move the cursor or change the
+/// terminal's state.
 fn harmless(character: char) -> char {
     match character {
         '\t' => ' ',

@@ -13,7 +13,7 @@ use crate::session::{Explanation, Matching, Origin};
 use crate::stg::{Id, Term};
 use crate::submatch::{Class, Trace};
 
-/// Added or dropped productions that are listed: the lowest few, and the highest.
+/// The number of added or dropped productions that are listed: the lowest few, and the highest.
 const LISTED: usize = 4;
 
 /// Why a class was chosen, and what its algorithm does.

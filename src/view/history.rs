@@ -13,7 +13,8 @@ use crate::syntax::{position_text, quote, rough_number};
 const WINDOW: usize = 11;
 const CHART_ROWS: usize = 4;
 
-/// How a state arose. A position that does not fit `room` is left out, never cut.
+/// How a state has arisen, in words. A position that does not fit `room` is left out, and never
+/// cut.
 pub fn action(origin: &Origin, room: usize) -> String {
     match origin {
         Origin::Start => "start".into(),
@@ -32,8 +33,9 @@ pub fn action(origin: &Origin, room: usize) -> String {
     }
 }
 
-/// The states in the order of their lines, each with the rails before it. A state's largest
-/// subtree goes on in its column and the others fork off, so there are O(log n) columns.
+/// The states in the order of their lines, each with the lines of the tree that are drawn before
+/// it. A state's largest subtree goes on in its column and the others fork off, so there are O(log
+/// n) columns.
 fn layout(history: &History) -> Vec<(usize, String)> {
     let count = history.states.len();
     let (mut children, mut sizes) = (vec![Vec::new(); count], vec![1; count]);

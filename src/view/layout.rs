@@ -30,7 +30,7 @@ impl Brief {
     }
 }
 
-/// A part of a sketch. It refers to others by their places.
+/// A part of a sketch. It refers to other items by their places in the sketch's list.
 pub(super) enum Item {
     /// A term that is not opened.
     Closed(Term),
@@ -42,18 +42,19 @@ pub(super) enum Item {
         symbol: Option<Symbol>,
         arguments: Vec<usize>,
     },
-    /// Elements, and whether they are all.
+    /// The first elements of a list, and whether they are all.
     List(Vec<usize>, bool),
     Power {
         unit: usize,
         exponent: String,
         below: usize,
     },
+    /// The subterm that is kept in view.
     Focus(usize),
     Hole,
 }
 
-/// A stretch of a word.
+/// A part of a word as it is written: some letters, or a power with its exponent.
 enum WordPart<'a> {
     Letters(Vec<&'a str>),
     Power(Vec<WordPart<'a>>, &'a str),
@@ -62,7 +63,7 @@ enum WordPart<'a> {
 pub(super) struct Layout<'a> {
     pub items: &'a [Item],
     pub state: &'a State,
-    /// Nothing for prefix form.
+    /// The notation to use. There is none for prefix form.
     pub notation: Option<&'a Notation>,
     /// Whether a word by itself would be read as a context, so that its end must be written.
     pub shows_end: bool,
@@ -114,7 +115,7 @@ impl<'a> Layout<'a> {
         }
     }
 
-    /// Recurses no deeper than the room is wide.
+    /// Writes an item. The recursion is no deeper than the room is wide.
     fn write(&mut self, place: usize) {
         if let Some((elements, is_whole)) = self.elements(place) {
             return self.write_all(["[", "]"], &elements, is_whole);
@@ -182,7 +183,8 @@ impl<'a> Layout<'a> {
             operands[1],
             right.is_some_and(|right| own.goes_before(right) != Some(false)),
         );
-        // Such as `if` or `=`, which would end the term.
+        // An operator such as `if` or `=` would be read as the end of the term, so it is put
+        // between bars.
         if name.starts_with(['=', '!', '<', '≠', '⇒', 'a', 'b', 'd', 'i', 'l'])
             && ends_term(&self.brief.text[start..])
         {
@@ -198,7 +200,8 @@ impl<'a> Layout<'a> {
         }
     }
 
-    /// Many closed items at the end share one `…`, so that a node of any arity can be opened.
+    /// Writes items between brackets. Many closed items at the end share one `…`, so that a node of
+    /// any arity can be opened.
     fn write_all(&mut self, [open, close]: [&str; 2], places: &[usize], is_whole: bool) {
         let is_closed = |place: &&usize| match self.items[**place] {
             Item::Letters(_, below) => matches!(self.items[below], Item::Closed(_)),

@@ -7,10 +7,10 @@ use crate::stg::{Context, Grammar, Periods};
 
 /// Units of up to this many letters are all tried.
 const SHORT_UNIT: usize = 16;
-/// Longer ones are looked for among this many productions, and this many are tried.
+/// Longer units are looked for among this many productions, and `LONG_UNITS` of them are tried.
 const SEARCHED_PRODUCTIONS: usize = 1536;
 const LONG_UNITS: usize = 6;
-/// A text gives up on long units after this many looks that found none.
+/// One text stops looking for long units after this many searches that have found none.
 const FAILED_SEARCHES: usize = 3;
 
 pub struct Power {
@@ -52,7 +52,8 @@ impl Powers {
         })
     }
 
-    /// The first of the units whose whole repeats cover most letters, with that number.
+    /// The unit whose whole repeats cover the most letters, and the number of those letters. Of
+    /// several, it is the first.
     fn widest(
         &mut self,
         grammar: &mut Grammar,
@@ -67,7 +68,8 @@ impl Powers {
     }
 }
 
-/// The short units that start the context three times; a single letter, four times.
+/// The short units that stand three times at the start of a context. A single letter must stand
+/// four times.
 fn short_units(grammar: &mut Grammar, balanced: Context) -> Vec<Context> {
     let letters = grammar.end_letters(balanced, 3 * SHORT_UNIT, false);
     let words: Vec<_> = letters.iter().map(|&letter| grammar.word(letter)).collect();
@@ -83,8 +85,9 @@ fn short_units(grammar: &mut Grammar, balanced: Context) -> Vec<Context> {
     steps.into_iter().map(|step| grammar.prefix(balanced, &step.into())).collect()
 }
 
-/// The long units that the grammar squares and that start the context four times. Words such as
-/// Fibonacci's have cubes everywhere, which say little.
+/// The long units that stand four times at the start of a context, among those whose squares are
+/// productions of it. Three times would say little, since words such as Fibonacci's have that
+/// everywhere.
 fn long_units(grammar: &mut Grammar, context: Context, balanced: Context) -> Vec<Context> {
     let (mut seen, mut stack, mut roots) = (FxHashSet::default(), vec![context], Vec::new());
     while let Some(production) = stack.pop().filter(|_| seen.len() < SEARCHED_PRODUCTIONS) {

@@ -11,7 +11,7 @@ use crate::syntax::quote;
 
 /// The productions that some roots reach, each with a label.
 pub struct Productions {
-    /// Each after those that it uses.
+    /// The productions, each after those that it uses.
     pub order: Vec<Id>,
     pub labels: FxHashMap<Id, String>,
 }
@@ -23,7 +23,9 @@ enum TextPiece<'a> {
 }
 
 impl Productions {
-    /// Unnamed terms become `A1`, `A2`, … and contexts `C1`, `C2`, …, passing over names in use.
+    /// Labels the productions that some roots reach. Those without a name become `A1`, `A2`, … if
+    /// they are terms and `C1`, `C2`, … if they are contexts. Names that are in use are passed
+    /// over.
     pub fn of(session: &mut SessionView, roots: &[Id]) -> Self {
         Self::labelled(session, roots, |_| true)
     }

@@ -17,14 +17,14 @@ use crate::syntax::{
     Cause, Error, Spelling, Writer, quote, rough_number, rule_label, rule_list, short_number,
 };
 
-/// The columns before a field's value.
+/// The number of columns before a field's value.
 pub(super) const FIELD: usize = 12;
 /// The columns that `show` may take.
 pub const SHOWN: usize = 320;
 /// `grammar` lists no more productions than this.
 pub(super) const LISTED_PRODUCTIONS: usize = 10_000;
 
-/// Text on its way to a display.
+/// Collects the text of one outcome. Each kind of outcome adds its methods in a file of its own.
 pub(super) struct TextWriter<'a, 'b> {
     pub session: &'a mut SessionView<'b>,
     pub look: Look,
@@ -142,7 +142,7 @@ impl TextWriter<'_, '_> {
         self.sketcher.brief(self.session, Subject::Whole(id.into()), room).text
     }
 
-    /// The size report of `id`, with its change from `before`.
+    /// Writes the sizes of a term and of its grammar, with the change from `before`.
     pub fn sizes(&mut self, id: impl Into<Id>, before: Option<Id>) {
         let old = before.map(|before| self.session.report(before));
         let Report { nodes, productions, depth } = self.session.report(id);

@@ -8,6 +8,7 @@ use super::style::{Style, clip, columns};
 use super::text::TextWriter;
 use crate::stg::{Context, Id, Symbol, Term};
 
+/// The most lines that a tree takes.
 const LINES: usize = 22;
 /// A repeated subterm of up to this many nodes is drawn again.
 const SMALL: u8 = 3;
@@ -18,9 +19,11 @@ struct DrawnNode {
 }
 
 enum Drawing {
-    /// There were no lines left for it, so it takes one.
+    /// There are no lines left for its parts, so it is written on one.
     Closed,
+    /// It has this label, and the nodes at these places below it.
     Open(String, Vec<usize>),
+    /// It is equal to the node at this place, and refers to that.
     Repeat(usize),
 }
 
