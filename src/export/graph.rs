@@ -8,7 +8,8 @@ use crate::session::{Explored, SessionView};
 use crate::view::{Subject, brief, edge_label, plural};
 
 /// A picture has the states nearest to the start, up to so many of them and of their edges.
-const DRAWN: (usize, usize) = (60, 120);
+const DRAWN_STATES: usize = 60;
+const DRAWN_EDGES: usize = 120;
 /// Cycles are marked among so many states.
 const MARKED_STATES: usize = 500;
 const TERM_ROOM: usize = 48;
@@ -88,8 +89,8 @@ pub fn graph_svg(session: &mut SessionView, explored: &Explored) -> String {
             .filter(|edge| edge.0 < count)
             .count()
     };
-    let count = (1..=explored.terms.borrow().len().min(DRAWN.0))
-        .take_while(|&count| edges(count) <= DRAWN.1)
+    let count = (1..=explored.terms.borrow().len().min(DRAWN_STATES))
+        .take_while(|&count| edges(count) <= DRAWN_EDGES)
         .count();
     let (mut picture, labels) = states(session, explored, count);
     let (ranks, mut arrows) = (ranks(&picture.links, count), BTreeMap::new());

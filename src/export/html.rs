@@ -11,9 +11,11 @@ use crate::view::{Brief, heights, plural, range};
 
 /// The boxes of all pictures together, and the bounds for each.
 const ALL_BOXES: usize = 4000;
-const BOXES: (usize, usize) = (6, 48);
+const FEWEST_BOXES: usize = 6;
+const MOST_BOXES: usize = 48;
 /// The area of a plot, in its own units.
-const PLOT: (f64, f64) = (480.0, 70.0);
+const PLOT_WIDTH: f64 = 480.0;
+const PLOT_HEIGHT: f64 = 70.0;
 
 fn term(brief: &Brief, class: &str) -> String {
     match brief.parts().map(escape) {
@@ -43,7 +45,7 @@ fn section(slide: &Slide) -> String {
 fn plot(name: &str, values: &[UBig]) -> String {
     let (heights, is_logarithmic) = heights(values);
     let points = heights.iter().enumerate().map(|(place, height)| {
-        (place as f64 * PLOT.0 / (values.len() - 1).max(1) as f64, (1.0 - height) * PLOT.1)
+        (place as f64 * PLOT_WIDTH / (values.len() - 1).max(1) as f64, (1.0 - height) * PLOT_HEIGHT)
     });
     let line: Vec<_> = points.clone().map(|(x, y)| format!("{x:.1},{y:.1}")).collect();
     let dots: String =
@@ -53,8 +55,8 @@ fn plot(name: &str, values: &[UBig]) -> String {
          <polyline points=\"{}\"/>{dots}</svg></figure>",
         if is_logarithmic { " (logarithmic)" } else { "" },
         range(values),
-        PLOT.0 + 16.0,
-        PLOT.1 + 16.0,
+        PLOT_WIDTH + 16.0,
+        PLOT_HEIGHT + 16.0,
         line.join(" ")
     )
 }
@@ -70,7 +72,7 @@ pub fn plots(session: &mut SessionView, states: &[usize]) -> String {
 
 pub fn page(session: &mut SessionView) -> String {
     let states = session.state.history.branch();
-    let boxes = (ALL_BOXES / states.len()).clamp(BOXES.0, BOXES.1);
+    let boxes = (ALL_BOXES / states.len()).clamp(FEWEST_BOXES, MOST_BOXES);
     let (mut sections, mut pictures) = (String::new(), String::new());
     for (place, &state) in states.iter().enumerate() {
         let slide = slide(session, &states, place);

@@ -10,7 +10,7 @@ use crate::stg::{Grammar, Marks, Signature, Symbol, Term};
 
 /// A file's content. Its rules have no names yet.
 #[derive(Default)]
-pub struct System {
+pub struct ImportedSystem {
     pub rules: Vec<Rule>,
     /// The terms to evaluate.
     pub terms: Vec<Term>,
@@ -65,7 +65,7 @@ pub(super) const HIGHER_ORDER: &str = "higher-order systems";
 pub(super) struct Builder<'a> {
     pub grammar: &'a mut Grammar,
     signature: &'a mut Signature,
-    pub system: System,
+    pub system: ImportedSystem,
     /// The function symbols that the file has declared.
     declared: FxHashSet<Symbol>,
     /// The rules as the file has them.
@@ -83,7 +83,7 @@ impl<'a> Builder<'a> {
         Self {
             grammar,
             signature,
-            system: System::default(),
+            system: ImportedSystem::default(),
             declared: FxHashSet::default(),
             rules: Vec::new(),
             originals,
@@ -172,7 +172,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    pub fn finish(mut self) -> System {
+    pub fn finish(mut self) -> ImportedSystem {
         for (number, mut rule) in (1..).zip(std::mem::take(&mut self.rules)) {
             bind_in_order(self.grammar, &mut rule);
             match rule.flaw(self.grammar) {

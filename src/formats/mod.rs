@@ -14,7 +14,7 @@ mod xtc;
 
 use std::path::Path;
 
-pub use self::builder::System;
+pub use self::builder::ImportedSystem;
 use self::builder::{Builder, FileError};
 pub use self::decode::{Text, decode, pasted, read_from, read_text, read_within, starts_saved};
 pub use self::write::Export;
@@ -81,7 +81,7 @@ pub fn read(
     path: &Path,
     text: &str,
     format: Format,
-) -> Result<System, String> {
+) -> Result<ImportedSystem, String> {
     let text = decode::plain(text);
     let mut builder = Builder::new(grammar, signature, respell::originals(&text));
     let result = match format {

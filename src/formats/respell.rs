@@ -7,22 +7,22 @@ use crate::stg::{Signature, Symbol};
 
 const COMMENT: [&str; 2] = ["respelled: ", " stands for "];
 
-/// A name for each symbol, with a comment line for each that is respelled. `fit` gives the nearest
+/// A name for each symbol, with a comment line for each that is respelled. `allowed_name` gives the nearest
 /// name that the format allows.
 pub(super) fn spellings(
     signature: &Signature,
     symbols: &[Symbol],
-    fit: fn(&str) -> String,
+    allowed_name: fn(&str) -> String,
 ) -> (FxHashMap<Symbol, String>, Vec<String>) {
     let (mut taken, mut names, mut comments) =
         (FxHashSet::default(), FxHashMap::default(), Vec::new());
     let (own, others): (Vec<Symbol>, _) = symbols.iter().partition(|&&symbol| {
         let name = signature.name(symbol);
-        fit(name) == name && taken.insert(name.to_owned())
+        allowed_name(name) == name && taken.insert(name.to_owned())
     });
     names.extend(own.into_iter().map(|symbol| (symbol, signature.name(symbol).to_owned())));
     for symbol in others {
-        let (original, stem) = (signature.name(symbol), fit(signature.name(symbol)));
+        let (original, stem) = (signature.name(symbol), allowed_name(signature.name(symbol)));
         let numbered = std::iter::repeat_with(|| format!("{stem}_{}", symbol.number()))
             .zip(0..)
             .map(|(name, primes)| name + &"'".repeat(primes));
@@ -57,7 +57,7 @@ pub(super) fn originals(text: &str) -> FxHashMap<String, String> {
 }
 
 /// A name with `_` for each character that is `barred`, or that reading would change.
-pub(super) fn without(name: &str, barred: &str) -> String {
+pub(super) fn with_underscores(name: &str, barred: &str) -> String {
     let is_typeset =
         |next: char| matches!(next, 'ﬀ'..='ﬄ' | '\u{AD}' | '\u{200B}' | '\u{FEFF}' | '\u{2060}');
     name.replace(

@@ -36,7 +36,7 @@ fn before_section(text: &str) -> usize {
 
 /// Passes free text, up to its closing parenthesis. If that cannot be found by counting, it is the
 /// last one before the next section; the result then says so.
-fn skip_text(scanner: &mut Scanner) -> Result<bool> {
+fn skip_free_text(scanner: &mut Scanner) -> Result<bool> {
     let mut counted = 0;
     for quotes in [&['"'][..], &[]] {
         let mut ahead = scanner.clone();
@@ -76,7 +76,7 @@ fn sections<'a>(text: &'a str, notes: &mut Vec<String>) -> Result<Vec<(&'a str, 
                 Err(_) if name == "RULES" => return Ok(sections),
                 skipped => skipped?,
             }
-        } else if skip_text(&mut scanner)? {
+        } else if skip_free_text(&mut scanner)? {
             let line = text[..scanner.offset()].matches('\n').count() + 1;
             notes.push(format!(
                 "the parentheses in `{name}` do not pair; it was taken to end on line {line}"
@@ -108,7 +108,7 @@ struct WstReader<'a, 'b, 't> {
     /// Whether the next rule may start right after the term that is being read.
     may_end_rule: bool,
     /// The names with operators in them that have been warned of.
-    doubted: FxHashSet<String>,
+    warned_names: FxHashSet<String>,
 }
 
 pub(super) fn read(builder: &mut Builder, text: &str, strings: bool) -> Result<()> {
@@ -118,14 +118,14 @@ pub(super) fn read(builder: &mut Builder, text: &str, strings: bool) -> Result<(
     if sections.last().is_none_or(|section| section.0 != "RULES") {
         return Err(FileError::at(0, "there is no `(RULES …)` section"));
     }
-    let (variables, doubted) = Default::default();
+    let (variables, warned_names) = Default::default();
     let mut reader = WstReader {
         builder,
         variables,
         is_sorted: false,
         relation: Relation::Reaches,
         may_end_rule: false,
-        doubted,
+        warned_names,
     };
     sections
         .into_iter()
@@ -255,10 +255,10 @@ impl<'t> WstReader<'_, '_, 't> {
     }
 
     /// Warns of a name such as `x+x`, in which an operator touches a variable.
-    fn doubt(&mut self, name: &str) {
+    fn warn_if_operator_inside(&mut self, name: &str) {
         let mut words = name.split(|next| !is_word_character(next));
         if let Some(variable) = words.find(|word| self.variables.contains(word))
-            && self.doubted.insert(name.into())
+            && self.warned_names.insert(name.into())
         {
             let text = format!(
                 "`{name}` is read as one symbol, though it holds the variable `{variable}`; an infix operator needs spaces around it"
@@ -287,7 +287,7 @@ impl<'t> Dialect<'t> for WstReader<'_, '_, 't> {
             }
             (_, is_declared) => {
                 if !is_declared {
-                    self.doubt(name);
+                    self.warn_if_operator_inside(name);
                 }
                 self.builder.node(offset, name, arguments)
             }

@@ -7,7 +7,7 @@ use super::*;
 use crate::rules::unify::{apply, unify};
 use crate::rules::{RenamedApart, Rule, RuleSet};
 use crate::stg::{Context, Grammar, Symbol, Term};
-use crate::testing::{A, B, F, G, H, K, Random, System, Tree, for_seeds};
+use crate::testing::{A, B, F, G, H, K, PlainSystem, Random, Tree, for_seeds};
 
 const SYMBOLS: [(Symbol, usize); 3] = [(G, 1), (H, 1), (F, 2)];
 
@@ -191,8 +191,11 @@ fn small_system(random: &mut Random) -> Rc<RuleSet> {
 
 /// Some hundred reducts, breadth-first, and the normal ones among them.
 fn plain_reducts(grammar: &Grammar, rules: &[Rule], term: Term) -> [HashSet<Tree>; 2] {
-    let (mut system, mut queue, mut normal) =
-        (System::new(grammar, rules, usize::MAX), vec![Tree::of(grammar, term)], HashSet::new());
+    let (mut system, mut queue, mut normal) = (
+        PlainSystem::new(grammar, rules, usize::MAX),
+        vec![Tree::of(grammar, term)],
+        HashSet::new(),
+    );
     let mut seen = HashSet::from([queue[0].clone()]);
     for next in 0..150 {
         let Some(tree) = queue.get(next).cloned().filter(|tree| tree.size < 60) else { continue };
@@ -268,7 +271,8 @@ fn in_a_uniform_system_outermost_steps_are_as_many_as_innermost_ones() {
         let leaves = [A, B].map(|symbol| random.grammar.constant(symbol));
         let (term, grammar) = (random.plain(4, &SYMBOLS, &leaves), &mut random.grammar);
         if rules.is_uniform_for(grammar, term) {
-            let (tree, system) = (Tree::of(grammar, term), || System::new(grammar, &rules, 100));
+            let (tree, system) =
+                (Tree::of(grammar, term), || PlainSystem::new(grammar, &rules, 100));
             if let Some(outermost) = system().outermost(&tree) {
                 long += usize::from(outermost.1 > 1);
                 assert_eq!(system().innermost(&tree), Some(outermost));

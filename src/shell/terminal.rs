@@ -19,26 +19,26 @@ pub enum Mode {
 
 pub struct Terminal {
     mode: Mode,
-    output: BufWriter<Output>,
+    output: BufWriter<StandardOutput>,
     /// Whether standard output, and standard error, are terminals.
     is_terminal: [bool; 2],
     colour: bool,
 }
 
 /// Standard output, from which the progress line keeps clear.
-struct Output {
+struct StandardOutput {
     progress: Option<Progress>,
     /// Whether a line has been begun and not ended.
     mid_line: bool,
 }
 
-impl Output {
+impl StandardOutput {
     fn end_progress(&self) {
         self.progress.iter().for_each(Progress::end);
     }
 }
 
-impl Write for Output {
+impl Write for StandardOutput {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.end_progress();
         self.mid_line = bytes.last().map_or(self.mid_line, |&last| last != b'\n');
@@ -60,7 +60,7 @@ impl Terminal {
             (is_terminal[1] && !is_dumb && mode != Mode::Quiet).then(|| Progress::start(monitor));
         Self {
             mode,
-            output: BufWriter::new(Output { progress, mid_line: false }),
+            output: BufWriter::new(StandardOutput { progress, mid_line: false }),
             is_terminal,
             colour,
         }

@@ -4,4 +4,4 @@ mod random;
 mod tree;
 
 pub use random::{A, B, F, G, H, K, Random, for_seeds};
-pub use tree::{System, Tree};
+pub use tree::{PlainSystem, Tree};

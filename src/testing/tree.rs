@@ -14,7 +14,7 @@ pub struct Tree {
     pub arguments: Rc<[Tree]>,
 }
 
-pub type Substitution = BTreeMap<Symbol, Tree>;
+pub type PlainSubstitution = BTreeMap<Symbol, Tree>;
 
 impl Tree {
     pub fn new(symbol: Symbol, arguments: Vec<Self>) -> Self {
@@ -80,12 +80,12 @@ impl Tree {
         Self::new(self.symbol, arguments)
     }
 
-    pub fn matches(&self, target: &Self) -> Option<Substitution> {
-        let mut substitution = Substitution::new();
+    pub fn matches(&self, target: &Self) -> Option<PlainSubstitution> {
+        let mut substitution = PlainSubstitution::new();
         self.bind(target, &mut substitution).then_some(substitution)
     }
 
-    fn bind(&self, target: &Self, substitution: &mut Substitution) -> bool {
+    fn bind(&self, target: &Self, substitution: &mut PlainSubstitution) -> bool {
         if self.symbol.is_variable() {
             return substitution.entry(self.symbol).or_insert_with(|| target.clone()) == target;
         }
@@ -97,7 +97,7 @@ impl Tree {
                 .all(|(a, b)| a.bind(b, substitution))
     }
 
-    pub fn substitute(&self, substitution: &Substitution) -> Self {
+    pub fn substitute(&self, substitution: &PlainSubstitution) -> Self {
         let rebuilt = || {
             Self::new(
                 self.symbol,
@@ -124,7 +124,7 @@ struct PlainRule {
 }
 
 /// Rules over plain trees. Every method gives `None` once the fuel is spent or a term is too large.
-pub struct System {
+pub struct PlainSystem {
     rules: Vec<PlainRule>,
     pub fuel: usize,
     nesting: usize,
@@ -132,7 +132,7 @@ pub struct System {
 
 const LARGEST: usize = 3000;
 
-impl System {
+impl PlainSystem {
     pub fn new(grammar: &Grammar, rules: &[Rule], fuel: usize) -> Self {
         let tree = |term: Term| Tree::of(grammar, term);
         let rules = rules.iter().map(|rule| PlainRule {

@@ -62,7 +62,7 @@ fn leaps_stop_where_single_steps_do() {
         };
         let (rules, grammar) = (set(&random.grammar, &rules), &mut random.grammar);
         let (mut trees, mut system) =
-            (vec![Tree::of(grammar, term)], System::new(grammar, &rules, 3000));
+            (vec![Tree::of(grammar, term)], PlainSystem::new(grammar, &rules, 3000));
         while trees.len() < 300
             && trees[trees.len() - 1].size < 300
             && let Some(Some(next)) = system.step(&trees[trees.len() - 1], Strategy::INNERMOST)
@@ -92,7 +92,8 @@ fn leaps_stop_where_single_steps_do() {
                 leaps += usize::from(!result.leapt.is_zero());
             }
         }
-        if let Some((normal, steps)) = System::new(grammar, &rules, 20_000).innermost(&trees[0])
+        if let Some((normal, steps)) =
+            PlainSystem::new(grammar, &rules, 20_000).innermost(&trees[0])
             && let Ok(result) = advance(grammar, &rules, Leaping::Eager, term, None, 320_000)
         {
             assert_eq!((Tree::of(grammar, result.term), result.steps), (normal, steps.into()));
@@ -192,7 +193,7 @@ fn exact_equality_survives_fingerprints_that_collide() {
         let difference =
             one.subterms().iter().zip(other.subterms()).position(|(a, b)| a.symbol != b.symbol);
         assert_eq!(grammar.first_difference(a, b, Marks::NONE), difference.map(UBig::from));
-        if let Some(redexes) = System::new(grammar, &rules, 5000).redexes(&one) {
+        if let Some(redexes) = PlainSystem::new(grammar, &rules, 5000).redexes(&one) {
             assert_eq!(
                 rewriter_for(grammar, &rules, Leaping::On).count(grammar, a).unwrap(),
                 redexes.len().into()

@@ -11,7 +11,7 @@ use crate::rules::*;
 use crate::step::*;
 use crate::stg::{Context, Grammar, Stop, Symbol, Term};
 use crate::submatch::{Pattern, Strategy};
-use crate::testing::{A, B, F, G, H, K, Random, System, Tree, for_seeds};
+use crate::testing::{A, B, F, G, H, K, PlainSystem, Random, Tree, for_seeds};
 
 const CONSTRUCTORS: [(Symbol, usize); 4] = [(G, 1), (H, 1), (F, 2), (K, 3)];
 const DEFINED: [(Symbol, usize); 3] =
@@ -171,7 +171,7 @@ fn single_steps_and_the_list_of_redexes() {
     for_seeds(1200, |random| {
         let mut term = random.term();
         let rules = any_system(random, term);
-        let mut system = System::new(&random.grammar, &rules, 20_000);
+        let mut system = PlainSystem::new(&random.grammar, &rules, 20_000);
         let mut rewriter = rewriter_for(&mut random.grammar, &rules, Leaping::Eager);
         for _ in 0..5 {
             let (tree, grammar) = (Tree::of(&random.grammar, term), &mut random.grammar);
@@ -229,7 +229,7 @@ fn steps_nearby_are_the_single_steps_of_the_strategy() {
         let (strategy, most, grammar) =
             (random.pick(&STRATEGIES), random.rng.usize(1..30), &mut random.grammar);
         let (mut trees, mut system) =
-            (vec![Tree::of(grammar, term)], System::new(grammar, &rules, 20_000));
+            (vec![Tree::of(grammar, term)], PlainSystem::new(grammar, &rules, 20_000));
         for _ in 0..=most {
             let Some(step) = system.step(&trees[trees.len() - 1], strategy) else { return };
             trees.extend(step);
@@ -260,7 +260,8 @@ fn deep_conditional_rules_find_the_same_redexes() {
             relation: random.pick(&[Relation::Equal, Relation::Different, Relation::Matches]),
         }];
         let (rules, grammar) = (vec![rule], &mut random.grammar);
-        let Some(redexes) = System::new(grammar, &rules, 5000).redexes(&Tree::of(grammar, term))
+        let Some(redexes) =
+            PlainSystem::new(grammar, &rules, 5000).redexes(&Tree::of(grammar, term))
         else {
             return;
         };
@@ -324,7 +325,8 @@ fn a_parallel_step_is_its_reported_number_of_contractions() {
         let rules = any_system(random, term);
         let (strategy, grammar) = (random.pick(&STRATEGIES), &mut random.grammar);
         let before = Tree::of(grammar, term);
-        if before.size > 300 || System::new(grammar, &rules, 20_000).redexes(&before).is_none() {
+        if before.size > 300 || PlainSystem::new(grammar, &rules, 20_000).redexes(&before).is_none()
+        {
             return;
         }
         let mut rewriter = rewriter_for(grammar, &rules, Leaping::On);
@@ -353,7 +355,8 @@ fn steps_on_all_innermost_or_outermost_redexes() {
         let term = random.term();
         let rules = any_system(random, term);
         let (strategy, grammar) = (random.pick(&STRATEGIES), &mut random.grammar);
-        let (tree, mut system) = (Tree::of(grammar, term), System::new(grammar, &rules, 20_000));
+        let (tree, mut system) =
+            (Tree::of(grammar, term), PlainSystem::new(grammar, &rules, 20_000));
         let Some((expected, count)) =
             system.redexes(&tree).and_then(|_| system.step_all(&tree, strategy))
         else {
@@ -371,7 +374,7 @@ fn steps_on_all_innermost_or_outermost_redexes() {
 fn check_innermost(random: &mut Random, rules: &[Rule], term: Term) -> bool {
     let grammar = &mut random.grammar;
     let Some((normal, steps)) =
-        System::new(grammar, rules, 4000).innermost(&Tree::of(grammar, term))
+        PlainSystem::new(grammar, rules, 4000).innermost(&Tree::of(grammar, term))
     else {
         return false;
     };
@@ -419,7 +422,7 @@ fn outermost_normal_forms() {
         let term = random.term();
         let (rules, grammar) = (any_system(random, term), &mut random.grammar);
         let Some((normal, steps)) =
-            System::new(grammar, &rules, 3000).outermost(&Tree::of(grammar, term))
+            PlainSystem::new(grammar, &rules, 3000).outermost(&Tree::of(grammar, term))
         else {
             return;
         };

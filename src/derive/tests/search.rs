@@ -52,7 +52,7 @@ fn why_gives_the_first_reason_in_preorder() {
         let grammar = &mut random.grammar;
         let term = grammar.subterm(term, &index);
         let tree = Tree::of(grammar, term);
-        let Some(redexes) = System::new(grammar, &rules, 5000).redexes(&tree) else { return };
+        let Some(redexes) = PlainSystem::new(grammar, &rules, 5000).redexes(&tree) else { return };
         let expected =
             plain_reason(&Tree::of(grammar, rules[0].left), &tree, 0, &mut BTreeMap::new());
         let expected = expected.map_err(|(is_variable, index)| (is_variable, UBig::from(index)));
@@ -109,7 +109,7 @@ fn each_strategy_and_its_profile_with_some_of_the_rules() {
         let grammar = &mut random.grammar;
         let chosen = set(grammar, &rules).select(grammar, &Selection(Some(numbers.clone().into())));
         let (mut tree, mut system, mut counts) =
-            (Tree::of(grammar, term), System::new(grammar, &rules, 2000), BTreeMap::new());
+            (Tree::of(grammar, term), PlainSystem::new(grammar, &rules, 2000), BTreeMap::new());
         loop {
             let Some(mut redexes) = system.redexes(&tree) else { return };
             redexes.retain(|redex| numbers.contains(&redex.1));
@@ -153,7 +153,7 @@ fn each_redex_is_drawn_equally_often() {
 
 /// Each tree within `depth` steps, with its distance and its reducts.
 fn plain_graph(
-    system: &mut System,
+    system: &mut PlainSystem,
     start: Tree,
     depth: u64,
 ) -> Option<HashMap<Tree, (u64, HashSet<Tree>)>> {
@@ -186,7 +186,7 @@ fn graphs_and_joins_are_those_of_plain_trees() {
         });
         let (rules, depth, grammar) =
             (any_system(random, terms[0]), random.rng.u64(..5), &mut random.grammar);
-        let mut system = System::new(grammar, &rules, 600);
+        let mut system = PlainSystem::new(grammar, &rules, 600);
         let [Some(plain), Some(other)] =
             terms.map(|term| plain_graph(&mut system, Tree::of(grammar, term), depth))
         else {

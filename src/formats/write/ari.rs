@@ -1,7 +1,7 @@
 //! Rules as an ARI file.
 
 use super::Export;
-use crate::formats::respell::without;
+use crate::formats::respell::with_underscores;
 use crate::stg::Term;
 use crate::syntax::Spelling;
 
@@ -17,10 +17,10 @@ fn quote(name: &str) -> String {
 impl Export<'_> {
     pub fn ari(&mut self) -> Result<String, String> {
         let types = self.condition_types("ARI")?;
-        types.iter().skip(1).for_each(|other| self.lose_type(other, types[0]));
+        types.iter().skip(1).for_each(|other| self.warn_of_changed_condition_type(other, types[0]));
         let symbols: Vec<_> = self.signature.functions().chain(self.used_symbols().1).collect();
         let (writer, comments) =
-            self.writer(&symbols, Spelling::Lisp, |name| without(name, "|;()"), quote);
+            self.writer(&symbols, Spelling::Lisp, |name| with_underscores(name, "|;()"), quote);
         let mut text: String = comments.iter().flat_map(|line| ["; ", line, "\n"]).collect();
         text += &types
             .first()

@@ -53,16 +53,16 @@ impl<'a> Export<'a> {
             .partition(|symbol| !symbol.is_variable())
     }
 
-    /// A writer for these symbols, whose names pass through `fit` and then `quote`; and the comment
+    /// A writer for these symbols, whose names pass through `allowed_name` and then `quote`; and the comment
     /// lines on those that are respelled.
     fn writer(
         &mut self,
         symbols: &[Symbol],
         spelling: Spelling,
-        fit: fn(&str) -> String,
+        allowed_name: fn(&str) -> String,
         quote: fn(&str) -> String,
     ) -> (Writer, Vec<String>) {
-        let (names, comments) = spellings(self.signature, symbols, fit);
+        let (names, comments) = spellings(self.signature, symbols, allowed_name);
         if !comments.is_empty() {
             self.warnings.push(format!("names that this format cannot spell were respelled, as a comment in the file says: {} of them", comments.len()));
         }
@@ -93,7 +93,7 @@ impl<'a> Export<'a> {
         Ok(types)
     }
 
-    fn lose_type(&mut self, own: &str, written: &str) {
+    fn warn_of_changed_condition_type(&mut self, own: &str, written: &str) {
         self.warnings.push(format!("this format cannot mix these kinds of conditions, so the {own} ones are written as {written} ones"));
     }
 }

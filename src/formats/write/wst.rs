@@ -2,7 +2,7 @@
 
 use super::Export;
 use crate::formats::decode::ARROWS;
-use crate::formats::respell::without;
+use crate::formats::respell::with_underscores;
 use crate::formats::wst::SECTIONS;
 use crate::rules::Relation;
 use crate::stg::Term;
@@ -12,27 +12,27 @@ use crate::syntax::Spelling;
 const RESERVED: [&str; 4] = ["==", "VAR", "RULES", "COMMENT"];
 const KEYWORDS: [&str; 3] = ["INNERMOST", "OUTERMOST", "CONTEXTSENSITIVE"];
 
-fn fit(name: &str) -> String {
+fn allowed_name(name: &str) -> String {
     if SECTIONS.contains(&name) || KEYWORDS.contains(&name) {
         return name.to_lowercase();
     }
     let apart = |name: String, word: &&str| {
         name.replace(word, &word.to_lowercase().replace(|next: char| !next.is_alphabetic(), "_"))
     };
-    RESERVED.iter().chain(&ARROWS).fold(without(name, "()\",|\\;"), apart)
+    RESERVED.iter().chain(&ARROWS).fold(with_underscores(name, "()\",|\\;"), apart)
 }
 
 impl Export<'_> {
     pub fn trs(&mut self) -> Result<String, String> {
         let types = self.condition_types("the WST format")?;
         if types.len() > 1 && types.contains(&"semi-equational") {
-            self.lose_type("semi-equational", "join");
+            self.warn_of_changed_condition_type("semi-equational", "join");
         }
         let (functions, variables) = self.used_symbols();
         let (writer, comments) = self.writer(
             &[&functions[..], &variables].concat(),
             Spelling::Tight,
-            fit,
+            allowed_name,
             str::to_owned,
         );
         let mut text = match types[..] {
