@@ -21,9 +21,11 @@ use crate::stg::Stop;
 use crate::syntax::{END_MARK, opening, quote};
 use crate::view::{Diagnostic, Look, Style, action, failure_object, write_json, write_text};
 
-/// The boxes of the grammar's picture, the states that are listed, and those that are plotted.
+/// The picture of the grammar has at most this many boxes.
 const BOXES: usize = 40;
+/// The panel lists at most this many states.
 const LISTED_STATES: usize = 40;
+/// The plots show at most this many states.
 const PLOTTED_STATES: usize = 200;
 /// A `print` of more nodes is more than a page can hold.
 const PRINTED_NODES: u32 = 1 << 20;
@@ -33,13 +35,13 @@ const PRINTED_NODES: u32 = 1 << 20;
 enum PageRequest {
     /// Replays saved work, and sets the limits.
     Restore { script: String, limits: String },
-    /// What was typed; or, if it is not `typed`, a script.
+    /// Runs some text. It was `typed` at the prompt, or else it is a script.
     Run { text: String, width: usize, typed: bool },
-    /// A file, with a character for each byte.
+    /// Adds a file. Each character of `bytes` stands for one byte.
     File { name: String, bytes: String },
-    /// The command that opens a file is asked for.
+    /// Asks for the command that would open a file.
     Open { name: String },
-    /// A line is being typed, and `before` precedes the cursor.
+    /// Asks for colours and completions. `before` is the part of the line before the cursor.
     Assist { line: String, before: String },
 }
 
@@ -51,7 +53,7 @@ struct Events {
 /// A session in a worker.
 pub struct Page {
     runner: Runner<Events>,
-    /// The entries of the journal that the page has.
+    /// The entries of the journal that the page has been sent and keeps.
     kept: Vec<Arc<str>>,
 }
 
@@ -156,7 +158,7 @@ impl Console for Events {
 }
 
 impl Page {
-    /// An empty session, which tells the page the demos.
+    /// Starts an empty session, and sends the page the list of demos.
     pub fn new(browser: Browser) -> Self {
         _ = BROWSER.set(browser);
         emit(&json!({"kind": "start", "demos": titles(), "version": env!("CARGO_PKG_VERSION")}));
@@ -229,7 +231,8 @@ impl Page {
     }
 }
 
-/// Sends the entries of the journal that the page has not `kept`, so that ending the worker loses nothing.
+/// Sends the page the entries of the journal that it does not have yet, so that nothing is lost if
+/// the worker is ended.
 fn send_journal(session: &mut Session, kept: &mut Vec<Arc<str>>) {
     let (limits, entries) = (session.limits, session.journal_entries());
     let shared = (1..=kept.len().min(entries.len()))

@@ -1,4 +1,4 @@
-//! The words that can finish a line, and whether it needs another.
+//! Finds the words that can complete a line, and says whether the command needs another line.
 
 use crate::runner::{DEMOS, Splitter};
 use crate::session::{COMMANDS, Entry, State, TOPICS, entry};
@@ -9,7 +9,8 @@ pub fn last_command(before: &str) -> &str {
     before.rsplit(';').next().unwrap_or_default().trim_start()
 }
 
-/// What can follow `earlier`, the complete words of a command.
+/// The words that can come next in a command. `earlier` is the part of it before the word that is
+/// being typed.
 fn vocabulary(state: &State, entry: &Entry, earlier: &str) -> Vec<String> {
     let owned = |words: &mut dyn Iterator<Item = &str>| words.map(String::from).collect::<Vec<_>>();
     let rules = || state.rules.names().map(|name| quote(&name).into_owned());
@@ -72,7 +73,8 @@ pub fn candidates(state: &State, before: &str) -> (usize, Vec<String>) {
     (before.len() - word.len(), words)
 }
 
-/// An open parenthesis asks for another line. An empty line gives up, and gets the error.
+/// Whether the command continues on another line, which it does while a parenthesis is open. An
+/// empty line ends the command anyway, so that the user sees the error.
 pub fn goes_on(text: &str) -> bool {
     let mut splitter = Splitter::default();
     text.lines().for_each(|line| drop(splitter.feed(line)));

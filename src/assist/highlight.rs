@@ -22,7 +22,7 @@ pub fn style_of(state: &State, name: &str) -> Option<Style> {
     }
 }
 
-/// Names, quoted names and words, comments, and single other characters.
+/// Splits a line into names, quoted names and words, comments, and single other characters.
 fn tokens(line: &str) -> Vec<Range<usize>> {
     let (mut tokens, mut start) = (Vec::new(), 0);
     while let Some(first) = line[start..].chars().next() {
@@ -39,7 +39,8 @@ fn tokens(line: &str) -> Vec<Range<usize>> {
     tokens
 }
 
-/// The parenthesis at or before the cursor with its partner, and the closing ones that have none.
+/// Returns two lists of places: those of the bracket at or before the cursor and of its partner,
+/// and those of the closing brackets that have no partner.
 fn brackets(
     line: &str,
     tokens: &[Range<usize>],

@@ -22,7 +22,8 @@ const COLUMNS: [&str; 12] = [
 ];
 const TERM_ROOM: usize = 200;
 
-/// A spreadsheet would take some terms for formulas. In parentheses they are text, and the same terms.
+/// A spreadsheet would run a cell such as `-(a, b)` as a formula. Such a term is put in
+/// parentheses, which makes it text and leaves it the same term.
 fn as_text(text: &str) -> String {
     if text.starts_with(['=', '+', '-', '@', '|', '%']) { format!("({text})") } else { text.into() }
 }

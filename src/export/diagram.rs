@@ -7,8 +7,9 @@ use crate::session::SessionView;
 use crate::stg::Id;
 use crate::view::{Productions, plural};
 
-/// A grammar of up to this size has the labels that `grammar` gives it. In a larger one only what
-/// is drawn gets a label, so that a picture's cost does not grow with the rest.
+/// In a grammar of up to this size, the picture uses the same labels as the `grammar` command. In a
+/// larger one only the productions that are drawn get labels, so that the cost of a picture does
+/// not grow with the rest.
 const LABELLED_WHOLE: usize = 512;
 
 fn look(is_context: bool, is_new: bool) -> BoxStyle {
@@ -21,7 +22,7 @@ fn look(is_context: bool, is_new: bool) -> BoxStyle {
     }
 }
 
-/// The `limit` productions that are nearest to the root.
+/// Draws the `limit` productions that are nearest to the root.
 pub fn diagram(session: &mut SessionView, state: usize, limit: usize) -> Picture {
     let stage = &session.state.history.states[state];
     let (root, parent) =

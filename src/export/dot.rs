@@ -3,10 +3,12 @@
 use super::markup::spelled_out;
 use super::picture::{BoxStyle, Link, MARKED, Picture};
 
-/// The characters of a label's line. Graphviz refuses very long strings and very wide boxes.
+/// A label is broken into lines of this many characters, because Graphviz refuses very long strings
+/// and very wide boxes.
 const LINE: usize = 120;
 
-/// A label in quotes. Graphviz reads entities and backslashes even there.
+/// A label in quotes. It needs escapes, because Graphviz interprets entities and backslashes even
+/// inside quotes.
 fn label(text: &str) -> String {
     let characters: Vec<_> = spelled_out(text).chars().collect();
     let lines = characters.chunks(LINE).map(|line| {
@@ -15,7 +17,8 @@ fn label(text: &str) -> String {
     format!("\"{}\"", lines.collect::<Vec<_>>().join("\\n\"\n    + \""))
 }
 
-/// A graph whose arrows have these `labels`, as far as they go.
+/// Writes a picture in the DOT language. The first arrows get the given `labels`, and any others
+/// get none.
 pub fn dot(picture: &Picture, labels: &[String]) -> String {
     let mut text = format!(
         "// {}\ndigraph stgsh {{\n  node [shape=box, fontname=\"monospace\"];\n",

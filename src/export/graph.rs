@@ -7,10 +7,11 @@ use super::picture::{BoxStyle, Link, MARKED, Picture};
 use crate::session::{Explored, SessionView};
 use crate::view::{Subject, brief, edge_label, plural};
 
-/// A picture has the states nearest to the start, up to so many of them and of their edges.
+/// A picture shows the states that are nearest to the start, up to this many.
 const DRAWN_STATES: usize = 60;
+/// It shows fewer states if they have more than this many edges between them.
 const DRAWN_EDGES: usize = 120;
-/// Cycles are marked among so many states.
+/// Cycles are marked only in a graph of up to this many states.
 const MARKED_STATES: usize = 500;
 const TERM_ROOM: usize = 48;
 
@@ -58,7 +59,7 @@ pub fn graph_dot(session: &mut SessionView, explored: &Explored) -> String {
     dot(&picture, &labels)
 }
 
-/// An order of the states in which only edges on cycles lead back.
+/// Orders the states so that an edge leads to an earlier state only if it lies on a cycle.
 fn ranks(links: &[Link], count: usize) -> Vec<usize> {
     let mut ranks = vec![usize::MAX; count];
     for rank in 0..count {
@@ -81,7 +82,8 @@ fn ranks(links: &[Link], count: usize) -> Vec<usize> {
     ranks
 }
 
-/// Each label is a small box on its arrow. Two edges back and forth share one.
+/// Draws a reduction graph. The label of an edge is a small box on its arrow. Two edges in opposite
+/// directions between the same states share one arrow.
 pub fn graph_svg(session: &mut SessionView, explored: &Explored) -> String {
     let edges = |count: usize| {
         (0..count)

@@ -9,11 +9,12 @@ use crate::session::SessionView;
 use crate::syntax::rough_number;
 use crate::view::{Brief, heights, plural, range};
 
-/// The boxes of all pictures together, and the bounds for each.
+/// All the pictures on a page have about this many boxes together. Each picture gets its share,
+/// within the two bounds below.
 const ALL_BOXES: usize = 4000;
 const FEWEST_BOXES: usize = 6;
 const MOST_BOXES: usize = 48;
-/// The area of a plot, in its own units.
+/// The size of a plot, in SVG units.
 const PLOT_WIDTH: f64 = 480.0;
 const PLOT_HEIGHT: f64 = 70.0;
 
@@ -61,7 +62,7 @@ fn plot(name: &str, values: &[UBig]) -> String {
     )
 }
 
-/// The sizes of the grammar and of the term along some states.
+/// Plots how the sizes of the grammar and of the term change along some states.
 pub fn plots(session: &mut SessionView, states: &[usize]) -> String {
     let reports =
         states.iter().map(|&state| session.report(session.state.history.states[state].term()));

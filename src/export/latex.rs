@@ -79,8 +79,8 @@ fn accented(character: char) -> Option<String> {
     Some(format!("\\{accent}{{{letter}}}"))
 }
 
-/// Text for a typewriter font, which has each ASCII character at its own code. A character that
-/// the standard fonts lack is written as its code point.
+/// Escapes text for a typewriter font, in which each ASCII character can be asked for by its code.
+/// A character that the standard fonts lack is written as its code point.
 fn escape(text: &str) -> String {
     let (mut escaped, mut unbroken) = (String::new(), 0);
     for character in text.chars() {

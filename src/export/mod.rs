@@ -22,7 +22,7 @@ use crate::session::{Note, SessionView, incomplete_export};
 
 const EXTENSIONS: [&str; 9] = ["stg", "ari", "trs", "maude", "dot", "svg", "html", "tex", "csv"];
 
-/// Boxes in a picture of a grammar. More cannot be read.
+/// A picture of a grammar has at most this many boxes, as a larger one could not be read.
 const DRAWN_PRODUCTIONS: usize = 120;
 
 /// The text of an exported file.
@@ -34,7 +34,7 @@ pub struct Exported {
     pub notes: Vec<Note>,
 }
 
-/// Writes the file that has an extension.
+/// A function that makes the text of an exported file. It is given the file's extension.
 pub type Exporter = fn(&mut SessionView, &str) -> Result<Exported>;
 
 pub fn export_graph(session: &mut SessionView, extension: &str) -> Result<Exported> {

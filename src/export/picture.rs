@@ -42,7 +42,7 @@ pub struct Link {
 pub struct Picture {
     pub title: &'static str,
     pub boxes: Vec<(String, BoxStyle)>,
-    /// Those into a box come before those out of it.
+    /// The arrows. Those that end in a box come before those that start from it.
     pub links: Vec<Link>,
     pub legend: Vec<(&'static str, BoxStyle)>,
     pub caption: Option<String>,
@@ -122,7 +122,8 @@ fn labelled_box(
     )
 }
 
-/// A spline with its heads. A marker would need an id, and a page holds many of these pictures.
+/// Draws a spline with its arrowheads. The heads are drawn as shapes, because an SVG marker needs
+/// an id, and the ids of several pictures in one page would clash.
 fn arrow(points: &[Point], heads: [bool; 2], is_marked: bool) -> String {
     let ([start, first, ..], [.., last, end]) = (points, points) else { return String::new() };
     let text = |point: &Point| format!("{:.0},{:.0}", point.x, point.y);
@@ -159,7 +160,8 @@ impl Picture {
             graph.add_node(Element::create(shape, StyleAttr::simple(), TopToBottom, size))
         });
         let (nodes, mut rows): (Vec<_>, _) = (nodes.collect(), vec![0; labels.len()]);
-        // The crate's tests for cycles walk every path. With parents first, there is none to walk.
+        // The crate checks for a cycle after each new edge by walking every path, which can take
+        // exponential time. The edges are added from the top down, so there is no path to walk yet.
         graph.dag.set_validate(false);
         for link in &self.links {
             let [start, end] =
@@ -173,7 +175,8 @@ impl Picture {
             );
             rows[link.lower] = rows[link.lower].max(rows[link.upper] + 1);
         }
-        // Untangling takes time cubic in the arrows, counted once for each row that they cross.
+        // Reducing the crossings takes time that is cubic in the number of arrows, where an arrow
+        // counts once for each row that it spans. It is left out if there are too many.
         let crossed: usize =
             self.links.iter().map(|link| rows[link.lower] - rows[link.upper]).sum();
         let mut placement = Placement::default();

@@ -1,4 +1,5 @@
-//! The present state as a script: each shared production as a `let`, then the rules and the term.
+//! Exports the present state as a script. Each shared production becomes a `let`, and the rules and
+//! the term follow, written with those names.
 
 use std::collections::BTreeMap;
 
@@ -14,12 +15,14 @@ use crate::syntax::{
 };
 use crate::view::Productions;
 
-/// A term production is written inside its users while that takes no more symbols than this; or,
-/// if it has only one user, than `LONG_TEXT`.
+/// A term production is written out inside the productions that use it, as long as that takes at
+/// most this many symbols.
 const SHORT_TEXT: usize = 6;
+/// The same limit for a production that is used only once.
 const LONG_TEXT: usize = 60;
 
-/// The productions that get a line of their own, besides the named ones.
+/// The productions that get a `let` of their own: those with a name, all contexts, and the terms
+/// that are too long to be written out where they are used.
 fn separate(grammar: &Grammar, order: &[Id], named: &FxHashSet<Id>) -> FxHashSet<Id> {
     let mut uses = FxHashMap::<Id, usize>::default();
     order
@@ -66,7 +69,7 @@ fn names_in_use(state: &State) -> FxHashSet<String> {
     symbols.chain(mentioned).chain(numbers).map(|name| quote(name).into()).collect()
 }
 
-/// A name with as many primes as make it new. It is `taken` from then on.
+/// Adds primes to a name until it is new, and adds the result to the names that are `taken`.
 fn primed(name: &str, taken: &mut FxHashSet<String>) -> String {
     let mut name = name.to_owned();
     while is_decimal(&name) || !taken.insert(quote(&name).into()) {
@@ -75,8 +78,9 @@ fn primed(name: &str, taken: &mut FxHashSet<String>) -> String {
     quote(&name).into()
 }
 
-/// The names of the declared variables and of those that the productions `hold`. A declared variable
-/// keeps its name. Any other, such as that of an imported rule, is primed if its name is `taken`.
+/// Names the declared variables, and those that are `held` by the exported productions. A declared
+/// variable keeps its name. Any other, such as that of an imported rule, is primed if its name is
+/// `taken`.
 fn name_variables(
     state: &State,
     held: impl Iterator<Item = Symbol>,
@@ -158,7 +162,8 @@ pub fn script(session: &mut SessionView) -> String {
     let parts = symbol_parts(&session.state.signature, Extent::default());
     let mut lines: Vec<_> = parts.iter().map(|part| format!("system ({part})")).collect();
     let SessionView { grammar, state, .. } = session;
-    // A constant that a variable hides gets its label while its own name still means it.
+    // If a variable has the name of a constant, the constant gets its label before the `vars` line,
+    // while the name still means the constant.
     let (hidden, others): (Vec<_>, Vec<_>) = order.iter().copied().partition(|&id| {
         let is_constant = grammar.head(id).is_function() && grammar.arguments(id).is_empty();
         is_constant && variable_names.contains(&writer.name(grammar.head(id)).to_owned())
@@ -176,15 +181,16 @@ pub fn script(session: &mut SessionView) -> String {
 
     let rules = &state.rules;
     lines.extend(rules.all().iter().map(|rule| format!("rule {}", writer.rule(grammar, rule))));
-    // A rule hides a group of its name.
+    // A group cannot be named if a rule has the same name, so such a group is left out.
     let groups = rules.groups.keys().filter(|name| rules.number(name).is_none());
     lines.extend(groups.map(|name| rules.group_command(name)));
     let mut mention =
         |id: Id| writer.labels.get(&id).cloned().unwrap_or_else(|| writer.text(grammar, id));
     lines.extend(state.history.term().map(|term| format!("term {}", mention(term.0))));
 
-    // A context such as `(a . b)^2` may stand for a word, and one such as `a(b(_))` may not. Composing
-    // with no copy of a bare symbol, or with no letter, makes a context the one kind or the other.
+    // A context that was typed as `(a . b)^2` may be used as a word, and one that was typed as
+    // `a(b(_))` may not. To keep that difference, the first kind is composed with an empty context
+    // of its own kind: the zeroth power of a symbol, or the empty word.
     let no_symbols = primed("Word", &mut taken);
     if values.iter().any(|value| value.1.openness == Openness::Symbols) {
         let signature = &state.signature;

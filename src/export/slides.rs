@@ -1,4 +1,5 @@
-//! A derivation as the pages show it: each term with the redex that the next step takes.
+//! Prepares a derivation for the HTML and LaTeX exports. Each state becomes a slide, which shows
+//! its term with the redex that the next step rewrites.
 
 use crate::session::{Origin, SessionView};
 use crate::stg::Report;
@@ -11,7 +12,7 @@ const TERM_ROOM: usize = 160;
 
 pub struct Slide {
     pub state: usize,
-    /// How it came from the frame before.
+    /// What was done to the term of the slide before.
     pub action: String,
     /// The term, with the contractum of that step as its focus if there is just one.
     pub arrived: Brief,
@@ -20,7 +21,7 @@ pub struct Slide {
     pub report: Report,
 }
 
-/// The frame of the state at `place` among `states`. Garbage may be collected.
+/// The slide of the state at `place` among `states`. It may collect the grammar's garbage first.
 pub fn slide(session: &mut SessionView, states: &[usize], place: usize) -> Slide {
     session.tidy();
     let stage = |place: usize| states.get(place).map(|&state| &session.state.history.states[state]);

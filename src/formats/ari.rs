@@ -121,7 +121,8 @@ impl<'t> AriReader<'_, '_, 't> {
         self.attributes(&[":problem", ":number"]).map(drop)
     }
 
-    /// Reads attributes, and says whether they make a rule relative.
+    /// Reads the attributes of a rule or a declaration, such as `:cost 0`, and says whether they
+    /// make the rule a relative one.
     fn attributes(&mut self, allowed: &[&str]) -> Result<bool> {
         let mut is_relative = false;
         while self.scanner.at(":") {
@@ -212,7 +213,7 @@ impl<'t> AriReader<'_, '_, 't> {
         Ok(())
     }
 
-    /// A name that no `fun` has declared is a variable.
+    /// Reads a term. A name that no `fun` has declared is a variable.
     fn term(&mut self) -> Result<Term> {
         let (mut open, mut arguments) = (Vec::new(), Vec::new());
         loop {

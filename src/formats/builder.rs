@@ -1,4 +1,5 @@
-//! What all readers build: a rewrite system, with an account of what could not be kept.
+//! Collects what a reader finds in a file. The result is a rewrite system, together with notes on
+//! whatever in the file could not be kept.
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -8,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::rules::{Condition, Flaw, Relation, Restriction, Rule};
 use crate::stg::{Grammar, Marks, Signature, Symbol, Term};
 
-/// A file's content. Its rules have no names yet.
+/// The content of an imported file. Its rules have no names yet.
 #[derive(Default)]
 pub struct ImportedSystem {
     pub rules: Vec<Rule>,
@@ -34,12 +35,12 @@ impl FileError {
         Self { offset: Some(offset), message: message.into() }
     }
 
-    /// A kind of system that stgsh would misread.
+    /// The error for a kind of system that stgsh does not support, and would misread if it went on.
     pub fn refused(offset: usize, what: &str) -> Self {
         Self::at(offset, format!("{what} are not supported"))
     }
 
-    /// A fault of an included file, whose message has its place already.
+    /// An error in an included file. Its message already names that file and the place in it.
     pub fn placed(message: String) -> Self {
         Self { offset: None, message }
     }
@@ -70,7 +71,8 @@ pub(super) struct Builder<'a> {
     declared: FxHashSet<Symbol>,
     /// The rules as the file has them.
     pub rules: Vec<Rule>,
-    /// The names that an export has respelled, by their new spellings.
+    /// If the file was exported by stgsh, the names that had to be respelled, by their new
+    /// spellings.
     originals: FxHashMap<String, String>,
 }
 
@@ -201,7 +203,8 @@ fn original<'a>(originals: &'a FxHashMap<String, String>, name: &'a str) -> &'a 
     originals.get(name).map_or(name, String::as_str)
 }
 
-/// What a file's word for its kind of conditions means.
+/// The relation that a file's word for its kind of conditions, such as `join` or `oriented`, stands
+/// for.
 pub(super) fn condition_type(offset: usize, word: &str) -> Result<Relation> {
     match word.to_lowercase().as_str() {
         "join" => Ok(Relation::Equal),
@@ -211,8 +214,8 @@ pub(super) fn condition_type(offset: usize, word: &str) -> Result<Relation> {
     }
 }
 
-/// Lets oriented conditions bind their new variables. They keep their order, except that each
-/// waits until those that it reads are bound.
+/// Lets oriented conditions bind their new variables. The conditions keep their order, except that
+/// one is put off until earlier ones have bound all the variables of its left side.
 fn bind_in_order(grammar: &mut Grammar, rule: &mut Rule) {
     let mut bound = FxHashSet::from_iter(grammar.leaves(rule.left, Marks::VARIABLE));
     for place in 0..rule.conditions.len() {

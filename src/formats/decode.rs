@@ -1,4 +1,5 @@
-//! From bytes to text, as editors save it and as it is pasted from slides. All input comes this way.
+//! Turns bytes into text. It copes with the encodings that editors use, and with the characters
+//! that come from pasting out of slides. All input passes through here.
 
 use std::borrow::Cow;
 use std::io::{self, BufRead, Read};
@@ -25,7 +26,8 @@ pub struct Text {
 /// Reading a text and decoding it takes up to this many times its length.
 const DECODING_COST: usize = 3;
 
-/// Reads on to the end, or through the byte `until`, as far as the limit and the budget allow.
+/// Reads to the end of the input, or up to and including the byte `until`. It fails if the input
+/// exceeds the limit on files or the budget.
 pub fn read_within(
     input: &mut impl BufRead,
     until: Option<u8>,
@@ -77,7 +79,8 @@ pub fn decode(bytes: &[u8], is_saved: bool) -> Result<Text, String> {
     let (bytes, mut note) = (&bytes[start..], None);
     let text = match encoding.decode_without_bom_handling_and_without_replacement(bytes) {
         Some(text) => text,
-        // The names before a cut must not be misread because the cut has split a character.
+        // A saved session may have been cut off in the middle of a character. It is still UTF-8,
+        // and reading it as Windows-1252 would spoil the names before the cut.
         None if encoding == UTF_8 && ends_inside_character(bytes, is_saved) => {
             String::from_utf8_lossy(bytes)
         }
@@ -122,6 +125,8 @@ fn ends_inside_character(bytes: &[u8], is_saved: bool) -> bool {
     is_cut && (is_saved || first_line.and_then(format_of).is_some())
 }
 
+/// Whether a text is a saved session whose names must be read exactly as they are. Format 1 does
+/// not count, because the release that wrote it replaced ligatures when it read the file back.
 pub fn starts_saved(text: &str) -> bool {
     text.lines().next().and_then(format_of).is_some_and(|format| format > 1)
 }
@@ -132,7 +137,8 @@ fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     Encoding::for_label(rest.split(['"', '\'']).nth(1)?.as_bytes())
 }
 
-/// A system's text without what typesetting does to it.
+/// Undoes what typesetting does to the text of a system: accents are composed, invisible characters
+/// are dropped, and unusual spaces become plain ones.
 pub(super) fn plain(text: &str) -> Cow<'_, str> {
     if text.is_ascii() {
         return text.into();

@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
-/// The bytes, and the references, that all of a file's own entities may expand to.
+/// The limit on what all of a file's own entities may expand to, counted in bytes and references.
 const EXPANSION: usize = 1 << 22;
 
 #[derive(Default)]
 pub(super) struct Entities<'a> {
-    /// An external entity has no text.
+    /// The text of each entity, or `None` for an external one.
     texts: FxHashMap<&'a str, Option<&'a str>>,
     expanded: usize,
 }

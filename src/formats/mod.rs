@@ -27,12 +27,12 @@ pub enum Format {
     Trs,
     Srs,
     Xtc,
-    /// It is only written.
+    /// Maude's format is exported, but not imported.
     Maude,
 }
 
 impl Format {
-    /// The format that a file's content shows, or else its extension.
+    /// Recognises the format by the file's content, or failing that by its extension.
     pub fn of(path: &Path, text: &str) -> Option<Self> {
         let named = match extension(path).as_str() {
             "ari" => Some(Self::Ari),

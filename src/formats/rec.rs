@@ -23,9 +23,10 @@ struct RecReader<'a, 'b> {
     included: FxHashSet<PathBuf>,
     /// The files that are being read, outermost first.
     reading: Vec<PathBuf>,
-    /// The section that is being read. It goes on through an `#include`.
+    /// The section that is being read. An included file continues it.
     section: &'static str,
-    /// `%` starts a comment too, as in the 2017 dialect, unless an operator's name holds it.
+    /// The characters that start a comment. `%` is one, as in the 2017 dialect, unless the name of
+    /// an operator contains it.
     comments: &'static [char],
 }
 
@@ -86,7 +87,8 @@ impl RecReader<'_, '_> {
                 self.include(path, name, offset)?;
                 continue;
             }
-            // A section's word stands alone on its line; elsewhere it may be a symbol.
+            // The word of a section, such as `RULES`, is a heading only if it stands alone on its
+            // line. Elsewhere it may be a symbol.
             let heading = SECTIONS.into_iter().find(|&heading| {
                 scanner.at(heading) && scanner.clone().line().trim_end() == heading
             });

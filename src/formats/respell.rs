@@ -1,5 +1,5 @@
-//! Names that a format cannot spell. An export gives each another and says so in a comment, from
-//! which an import takes the original back.
+//! Handles the names that a format cannot spell. An export gives each of them another name and
+//! records the change in a comment. An import reads those comments and restores the original names.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -7,8 +7,8 @@ use crate::stg::{Signature, Symbol};
 
 const COMMENT: [&str; 2] = ["respelled: ", " stands for "];
 
-/// A name for each symbol, with a comment line for each that is respelled. `allowed_name` gives the nearest
-/// name that the format allows.
+/// Chooses a name for each symbol, and makes a comment line for each that is respelled.
+/// `allowed_name` gives the nearest name that the format allows.
 pub(super) fn spellings(
     signature: &Signature,
     symbols: &[Symbol],
@@ -37,7 +37,8 @@ pub(super) fn spellings(
     (names, comments)
 }
 
-/// The inside of a JSON string that no comment can be ended or changed by.
+/// Escapes a name as in a JSON string, so that it cannot end or disturb the comment in which it
+/// stands.
 fn escape(name: &str) -> String {
     let units = name.encode_utf16().map(|unit| match u8::try_from(unit) {
         Ok(byte @ b' '..=b'~') if !b"\"\\()".contains(&byte) => char::from(byte).into(),
@@ -56,7 +57,8 @@ pub(super) fn originals(text: &str) -> FxHashMap<String, String> {
     comments.collect()
 }
 
-/// A name with `_` for each character that is `barred`, or that reading would change.
+/// Puts `_` in place of each character of a name that is `barred`, or that would be changed when
+/// the file is read.
 pub(super) fn with_underscores(name: &str, barred: &str) -> String {
     let is_typeset =
         |next: char| matches!(next, 'ﬀ'..='ﬄ' | '\u{AD}' | '\u{200B}' | '\u{FEFF}' | '\u{2060}');

@@ -80,7 +80,8 @@ impl<'a> Scanner<'a> {
         if self.take(token) { Ok(()) } else { Err(self.expected(&format!("`{token}`"))) }
     }
 
-    /// A word: all up to a blank, a parenthesis, a comment, or the start of text that `ends` it.
+    /// Reads a word. It goes up to a blank, a parenthesis, a comment, or a place at which `ends`
+    /// says that it is over.
     pub fn word(&mut self, ends: impl Fn(&str) -> bool) -> Result<&'a str> {
         let rest = self.rest();
         let end = rest.char_indices().find(|&(place, character)| {
@@ -102,7 +103,8 @@ impl<'a> Scanner<'a> {
         &before[before.trim_end().len()..]
     }
 
-    /// Passes all up to the parenthesis that closes the present one. Others may hide between `quotes`.
+    /// Skips to the parenthesis that closes the one that is open. Parentheses between `quotes` do
+    /// not count.
     pub fn skip_group(&mut self, quotes: &[char]) -> Result<()> {
         let (rest, mut open, mut place) = (self.rest(), 0usize, 0);
         while let Some(found) =

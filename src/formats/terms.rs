@@ -5,7 +5,7 @@ use super::scanner::Scanner;
 use crate::stg::Term;
 use crate::syntax::Fixity;
 
-/// What a format decides about its terms.
+/// The points on which the formats differ in how they write terms.
 pub(super) trait Dialect<'a> {
     fn name(&self, scanner: &mut Scanner<'a>) -> Result<&'a str>;
 
@@ -22,7 +22,8 @@ pub(super) trait Dialect<'a> {
     }
 }
 
-/// An open parenthesis, with the name before it, and where its parts start on their stacks.
+/// An open parenthesis. It records the name before it, and how high the stacks of operands and
+/// operators were when it was opened.
 struct Open<'a> {
     offset: usize,
     name: Option<&'a str>,

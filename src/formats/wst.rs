@@ -12,7 +12,7 @@ use crate::rules::{Condition, Relation, Rule};
 use crate::stg::Term;
 use crate::syntax::is_word_character;
 
-/// The sections that mean something. Any other holds free text.
+/// The sections that stgsh reads. Any other section holds free text, such as a comment.
 pub(super) const SECTIONS: [&str; 10] = [
     "VAR",
     "RULES",
@@ -26,7 +26,7 @@ pub(super) const SECTIONS: [&str; 10] = [
     "FUN",
 ];
 
-/// The length of the text before the next section that means something.
+/// The length of the text before the next of the [`SECTIONS`].
 fn before_section(text: &str) -> usize {
     let mut openings = text.match_indices('(').map(|found| found.0);
     let word =
@@ -34,8 +34,8 @@ fn before_section(text: &str) -> usize {
     openings.find(|&place| SECTIONS.contains(&word(place))).unwrap_or(text.len())
 }
 
-/// Passes free text, up to its closing parenthesis. If that cannot be found by counting, it is the
-/// last one before the next section; the result then says so.
+/// Skips free text up to its closing parenthesis. Such text may have unbalanced parentheses. In
+/// that case the last `)` before the next section is taken to close it, and the result is `true`.
 fn skip_free_text(scanner: &mut Scanner) -> Result<bool> {
     let mut counted = 0;
     for quotes in [&['"'][..], &[]] {
@@ -72,7 +72,8 @@ fn sections<'a>(text: &'a str, notes: &mut Vec<String>) -> Result<Vec<(&'a str, 
         sections.push((name, scanner.clone()));
         if SECTIONS.contains(&name) {
             match scanner.skip_group(&[]) {
-                // The content tells better than the count where a parenthesis is missing.
+                // A parenthesis is missing. Reading the rules will show where, which counting
+                // cannot.
                 Err(_) if name == "RULES" => return Ok(sections),
                 skipped => skipped?,
             }
@@ -107,7 +108,7 @@ struct WstReader<'a, 'b, 't> {
     relation: Relation,
     /// Whether the next rule may start right after the term that is being read.
     may_end_rule: bool,
-    /// The names with operators in them that have been warned of.
+    /// The names with an operator inside them that have had a warning already.
     warned_names: FxHashSet<String>,
 }
 
@@ -136,7 +137,8 @@ fn ends_name(text: &str) -> bool {
     text.starts_with([',', '|']) || text.starts_with("==") || starts_with_arrow(text)
 }
 
-/// Where a name must start, the format's own signs are names too.
+/// Reads a name. At a place where a name must start, even one of the format's own signs is read as
+/// a name.
 fn name<'a>(scanner: &mut Scanner<'a>) -> Result<&'a str> {
     let length = scanner.rest().len();
     scanner.word(|rest| ends_name(rest) && (rest.len() < length || rest.starts_with(',')))
@@ -294,7 +296,8 @@ impl<'t> Dialect<'t> for WstReader<'_, '_, 't> {
         }
     }
 
-    /// A line that starts with `(a + b) + c ->` starts a rule.
+    /// A parenthesis after a name usually holds its arguments. It does not if it begins the next
+    /// rule, as on a line that starts with `(a + b) + c ->`.
     fn applies(&self, scanner: &mut Scanner<'t>, is_nested: bool) -> bool {
         is_nested
             || !self.may_end_rule
@@ -304,8 +307,8 @@ impl<'t> Dialect<'t> for WstReader<'_, '_, 't> {
             })
     }
 
-    /// An operator stands between blanks. Nothing separates rules, so where one may end, the name
-    /// must not be the start of a left side.
+    /// An infix operator is a name between blanks. Nothing separates one rule from the next, so at
+    /// a place where a rule may end, a name that starts a left side is not an operator.
     fn operator(&self, scanner: &mut Scanner<'t>, is_nested: bool) -> Option<&'t str> {
         let (gap, mut ahead) = (scanner.gap(), scanner.clone());
         if gap.is_empty() || ends_name(ahead.rest()) {
@@ -336,7 +339,8 @@ impl<'t> Dialect<'t> for WstReader<'_, '_, 't> {
     }
 }
 
-/// Each letter is a unary symbol, and both sides end in the same variable.
+/// Reads a rule on words as a rule on terms: each letter is a unary symbol, and both sides end in
+/// the same variable.
 fn string_rule(builder: &mut Builder, scanner: &mut Scanner) -> Result<Rule> {
     let word = |builder: &mut Builder, scanner: &mut Scanner| {
         let mut letters = Vec::new();

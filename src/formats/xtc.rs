@@ -11,7 +11,7 @@ use super::entities::Entities;
 use crate::rules::{Condition, Relation, Rule};
 use crate::stg::Term;
 
-/// An open element, with what its children have given.
+/// An element that has not been closed yet, with what has been read from its children so far.
 #[derive(Default)]
 struct Element {
     tag: String,
@@ -136,7 +136,8 @@ fn close(builder: &mut Builder, element: Element, parent: &mut Element) -> Resul
             builder.declare(offset, &name, arity)?;
         }
         ("strategy", _) => builder.strategy(offset, &text)?,
-        // It follows the rules, whose conditions count as oriented until then.
+        // This element comes after the rules. Their conditions were read as oriented ones, and are
+        // changed here.
         ("conditiontype", _) => {
             let relation = condition_type(offset, &text)?;
             builder

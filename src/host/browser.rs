@@ -1,4 +1,5 @@
-//! A worker of a web page. Its files are those that the page has been given, in one folder.
+//! The host when stgsh runs in the worker of a web page. The only files are those that the page has
+//! been given, and they are all in one folder.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -13,11 +14,11 @@ use super::Memory;
 
 /// What the page's script and the module's allocator provide.
 pub struct Browser {
-    /// Milliseconds.
+    /// The time, in milliseconds.
     pub now: fn() -> f64,
-    /// Unforeseeable bits.
+    /// Returns random bits.
     pub random: fn() -> u32,
-    /// The bytes that are allocated.
+    /// The number of bytes that the module has allocated.
     pub allocated: fn() -> usize,
     /// Sends the page an event, as JSON.
     pub emit: fn(&str),
@@ -29,7 +30,8 @@ thread_local! {
     static FILES: RefCell<BTreeMap<OsString, Rc<[u8]>>> = RefCell::default();
 }
 
-/// A module can address 4 GiB, and its allocator needs room to move a table.
+/// The largest memory limit that is allowed. A module can address only 4 GiB, and a growing table
+/// needs its old and its new space at once.
 pub fn most_memory() -> u64 {
     1 << 30
 }
@@ -84,7 +86,7 @@ pub fn home() -> Option<PathBuf> {
     None
 }
 
-/// The file is downloaded, and can be read again.
+/// Makes the page download the file, and keeps a copy that can be read again.
 pub fn write_file<'a>(path: &Path, parts: impl Iterator<Item = &'a str>) -> io::Result<()> {
     let text: String = parts.collect();
     add_file(path, text.as_bytes());

@@ -1,4 +1,4 @@
-//! Writing a file so that nothing is lost.
+//! Writes a file in such a way that a failure leaves the old file as it was.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 const MOST_LINKS: usize = 64;
 
-/// Standard output or standard error, if that is the file described.
+/// Returns standard output or standard error, if the metadata describes one of them.
 #[cfg(unix)]
 fn standard_stream(about: &fs::Metadata) -> Option<File> {
     use std::os::fd::AsFd;
@@ -26,8 +26,8 @@ fn standard_stream(_: &fs::Metadata) -> Option<File> {
     None
 }
 
-/// Where a path's links lead, even if no file is there yet; or nothing if it names a descriptor
-/// that the process has open.
+/// Follows symbolic links to the path that is to be written, even if no file is there yet. Returns
+/// `None` for a path such as `/dev/fd/3`, which names a descriptor that the process has open.
 fn destination(path: &Path) -> io::Result<Option<PathBuf>> {
     let mut path = std::path::absolute(path)?;
     for _ in 0..MOST_LINKS {
@@ -49,7 +49,9 @@ fn write_parts<'a>(file: &File, mut parts: impl Iterator<Item = &'a str>) -> io:
     output.flush()
 }
 
-/// Replaces a file whole, or leaves it whole. A link is followed, and a stream or device added to.
+/// Writes a new file beside the old one and then renames it, so that the file is either replaced
+/// completely or not changed. A symbolic link is followed. The text is appended if the path names a
+/// stream or a device.
 pub fn write_file<'a>(path: &Path, parts: impl Iterator<Item = &'a str>) -> io::Result<()> {
     let old = fs::metadata(path).ok();
     if let Some(stream) = old.as_ref().and_then(standard_stream) {
@@ -63,10 +65,12 @@ pub fn write_file<'a>(path: &Path, parts: impl Iterator<Item = &'a str>) -> io::
         if old.permissions().readonly() {
             return Err(io::Error::other("it is read-only"));
         }
-        // A rename would ask only for the right to the folder.
+        // Check the permission to write the file itself. The rename needs only the permission to
+        // write its folder.
         File::options().write(true).open(&path)?;
     }
-    // Created as any new file is, and not for its owner alone.
+    // Give the file the usual permissions of a new file. A temporary file would be readable by its
+    // owner alone.
     let new = tempfile::Builder::new()
         .make_in(path.parent().unwrap_or(&path), |path| File::create_new(path))?;
     if let Some(old) = old {

@@ -1,5 +1,5 @@
-//! What the line editor asks of the language: completions, hints, colours, and whether a command
-//! goes on in another line.
+//! Answers the line editor's questions about the language: how a word can be completed, which hint
+//! and colours to show, and whether a command continues on another line.
 
 use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
@@ -21,11 +21,13 @@ use crate::view::{Look, Style, clip, columns};
 
 pub struct Assistant<'a> {
     pub runner: Rc<RefCell<&'a mut Runner<Terminal>>>,
-    /// Set for the last painting of a line, which leaves no bracket marked.
+    /// Set when the line is painted for the last time, after Enter. Then no pair of brackets is
+    /// marked.
     pub is_final: Cell<bool>,
 }
 
-/// Faint text after the cursor. The right arrow takes it, unless it only shows a command's form.
+/// Faint text after the cursor. The right arrow key accepts it, unless it only shows how a command
+/// is used.
 pub struct Suggestion {
     text: String,
     is_usage: bool,

@@ -1,5 +1,5 @@
-//! The script on standard input. Each command runs as soon as its line is there, so that another
-//! program can hold a conversation with stgsh.
+//! Runs the script on standard input. Each command runs as soon as its line has arrived, so that
+//! another program can send a command, read the answer, and send the next.
 
 use std::io::{self, BufRead};
 use std::path::Path;
@@ -13,7 +13,8 @@ use crate::stg::Budget;
 
 const SOURCE: Source = Source { name: Some("<stdin>"), folder: None, is_prompt: false };
 
-/// The next line; or all the rest if it is UTF-16, whose lines do not end at a byte.
+/// Reads the next line. If the input is UTF-16, it reads all the rest, because a line feed byte
+/// need not end a line there.
 fn read(input: &mut impl BufRead, budget: &Budget, is_saved: bool) -> io::Result<Option<String>> {
     let mut bytes = Vec::new();
     read_within(input, Some(b'\n'), &mut bytes, budget)?;

@@ -19,7 +19,8 @@ use crate::runner::{Flow, Runner, ScriptEnd, Source};
 use crate::session::Session;
 use crate::stg::Monitor;
 
-/// Set while a script is awaited on standard input, when Ctrl-C has no command to stop.
+/// Set while the program waits for standard input. Ctrl-C has no command to stop then, so it ends
+/// the program.
 static WAITING: AtomicBool = AtomicBool::new(false);
 /// The exit code of a program that SIGINT ends.
 const INTERRUPTED: i32 = 130;

@@ -1,4 +1,4 @@
-//! The line on standard error that shows a long command to be alive.
+//! The line on standard error that shows that a long command is still working.
 
 use std::io::{self, Write};
 use std::sync::atomic::Ordering::Relaxed;
@@ -11,6 +11,7 @@ use crate::stg::Monitor;
 use crate::syntax::rough_number;
 use crate::view::{clip, plural};
 
+/// The line appears only once a command has run for this long.
 const PATIENCE: Duration = Duration::from_millis(500);
 const REFRESH: Duration = Duration::from_millis(100);
 const ERASE: &str = "\r\x1b[K";
@@ -29,7 +30,7 @@ impl Progress {
     pub fn start(monitor: Arc<Monitor>) -> Self {
         let progress = Self::default();
         let shared = progress.clone();
-        // If no thread can be had, there is no progress line.
+        // If the system refuses a thread, the program runs without a progress line.
         _ = std::thread::Builder::new().spawn(move || {
             loop {
                 std::thread::sleep(REFRESH);

@@ -28,7 +28,8 @@ fn broken(error: ReadlineError) -> ScriptEnd {
     ScriptEnd::Output(io::Error::other(error))
 }
 
-/// Runs the prompt until the user leaves. What fails at it does not count for the exit code.
+/// Runs the prompt until the user leaves. A command that fails at the prompt does not change the
+/// program's exit code.
 pub fn run(runner: &mut Runner<Terminal>) -> Flow {
     let failed = runner.failed;
     runner.keep_going = false;
@@ -36,7 +37,8 @@ pub fn run(runner: &mut Runner<Terminal>) -> Flow {
     let mut recovery = runner.recovery_folder.clone().map(Recovery::new);
     let flow = converse(runner, &mut recovery);
     runner.failed = failed;
-    // A terminal that has gone away is a crash, as far as the work goes.
+    // The recovery file is removed only if the user chose to leave. If the terminal has gone away,
+    // the file stays, as it does after a crash.
     if let (Ok(()) | Err(ScriptEnd::Quit), Some(mut recovery)) = (&flow, recovery) {
         recovery.discard().ok();
     }

@@ -1,4 +1,4 @@
-//! Standard output and standard error as a console.
+//! Shows what commands report on standard output, and their errors on standard error.
 
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::sync::Arc;
@@ -25,7 +25,7 @@ pub struct Terminal {
     colour: bool,
 }
 
-/// Standard output, from which the progress line keeps clear.
+/// Standard output. It erases the progress line before anything is written.
 struct StandardOutput {
     progress: Option<Progress>,
     /// Whether a line has been begun and not ended.
@@ -66,7 +66,8 @@ impl Terminal {
         }
     }
 
-    /// The width is read for each command, as windows are resized. A pipe always gets the same text.
+    /// The width and colours to use. The width is read again for each command, because the window
+    /// may have been resized. Output to a pipe has a fixed width and no colours.
     fn look_of(&self, is_terminal: bool) -> Look {
         let size = is_terminal.then(terminal_size::terminal_size).flatten();
         let width =
@@ -155,7 +156,8 @@ impl Console for Terminal {
     }
 }
 
-/// Says whether the user wants to go on. On a terminal that allows it, the question leaves no trace.
+/// Asks whether a demo should go on. On a terminal that allows it, the question is erased
+/// afterwards.
 fn wait_for_enter(look: Look) -> bool {
     let question = look.paint(Style::Faint, "[Enter: go on, q: stop] ");
     let answer = rustyline::DefaultEditor::new().and_then(|mut editor| editor.readline(&question));

@@ -9,7 +9,7 @@ pub enum Associativity {
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Fixity {
-    /// From 1 to 9, the tightest.
+    /// How tightly the operator binds, from 1 (loosest) to 9 (tightest).
     pub level: u8,
     pub associativity: Associativity,
 }
@@ -22,7 +22,7 @@ impl std::fmt::Display for Fixity {
 }
 
 impl Fixity {
-    /// What an operator has unless it is declared otherwise.
+    /// The fixity that an operator has unless it is declared otherwise.
     pub fn usual(operator: &str) -> Self {
         let (level, associativity) = match operator {
             "*" | "/" | "%" | "·" => (7, Associativity::Left),
@@ -36,7 +36,8 @@ impl Fixity {
         Self { level, associativity }
     }
 
-    /// Whether `a self b next c` is `(a self b) next c`; or nothing if it needs parentheses.
+    /// Whether `a self b next c` means `(a self b) next c`. Returns `None` if it is ambiguous and
+    /// needs parentheses.
     pub fn goes_before(self, next: Self) -> Option<bool> {
         match self.associativity {
             _ if self.level != next.level => Some(self.level > next.level),

@@ -9,7 +9,8 @@ pub fn is_word_character(character: char) -> bool {
     character.is_alphanumeric() || matches!(character, '_' | '\'')
 }
 
-/// The word that a command starts with; or, if it starts with none, all before the first blank.
+/// The word that a command starts with. If it does not start with a word, this is the text before
+/// the first blank.
 pub fn command_word(text: &str) -> &str {
     let word = text.split(|character| !is_word_character(character)).next();
     word.filter(|word| !word.is_empty())
@@ -29,7 +30,8 @@ pub fn quote(name: &str) -> Cow<'_, str> {
     if word || operator { name.into() } else { format!("|{}|", name.replace('|', "||")).into() }
 }
 
-/// A rule's name with its colon, as it must be typed. An operator would run into the colon.
+/// A rule's name with its colon, as it must be typed. A name that is an operator gets a space
+/// before the colon, which would otherwise be read as part of it.
 pub fn rule_label(name: &str) -> String {
     match quote(name) {
         name if name.ends_with(|last| is_word_character(last) || last == '|') => format!("{name}:"),
@@ -37,7 +39,8 @@ pub fn rule_label(name: &str) -> String {
     }
 }
 
-/// The name that this text spells. Composed and decomposed accents spell the same.
+/// The name that this text spells. An accented letter gives the same name whether it is typed as
+/// one character or as a letter and a combining accent.
 pub fn unquote(text: &str) -> Cow<'_, str> {
     let name = match text.strip_prefix('|').and_then(|text| text.strip_suffix('|')) {
         Some(quoted) => quoted.replace("||", "|"),
@@ -47,7 +50,7 @@ pub fn unquote(text: &str) -> Cow<'_, str> {
     name.nfc().collect::<String>().into()
 }
 
-/// The first few of some rules' names.
+/// Lists the first few names of some rules, and says how many more there are.
 pub fn rule_list(names: &[Arc<str>]) -> String {
     const LISTED: usize = 8;
     let more = (names.len() > LISTED).then(|| format!("and {} more", names.len() - LISTED).into());

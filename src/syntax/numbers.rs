@@ -1,13 +1,14 @@
-//! Integers of any size: the arithmetic that spells them, in both directions.
+//! Reads and writes integers of any size as arithmetic, such as `2^100 - 1`.
 
 use dashu_int::ops::{BitTest, DivEuclid, RemEuclid, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
 use super::error::Cause;
 
-/// No number, and no part of a sum, may have more bits than this.
+/// No number may have more bits than this, nor may any intermediate result.
 const NUMBER_BITS: usize = 1 << 20;
-/// An iteration count may have this many bits. Its measures take memory quadratic in that.
+/// The exponent of a context may have this many bits. The power has one production for each bit and
+/// each production stores its size, so the memory is quadratic in the bits.
 pub const ITERATION_BITS: usize = 1 << 16;
 
 /// Evaluates arithmetic that is fed to it token by token.
@@ -88,7 +89,8 @@ impl Calculator {
     }
 }
 
-/// The shortest exact spelling that is found: decimal, or a few powers such as `2^100 - 1`.
+/// Spells a number exactly, in the shortest way that is found: in decimal, or as a few powers such
+/// as `2^100 - 1`.
 pub fn short_number(number: &UBig) -> String {
     if number.bit_len() <= 24 {
         return number.to_string();
@@ -100,7 +102,8 @@ pub fn short_number(number: &UBig) -> String {
         .unwrap_or_else(|| number.to_string())
 }
 
-/// A number in a few characters: in full with its thousands marked, or to three digits.
+/// Spells a number in a few characters: in full with commas if it is small, as in `1,048,576`, and
+/// otherwise rounded to three digits, as in `1.27e30`.
 pub fn rough_number(number: &UBig) -> String {
     if let Ok(small @ ..1_000_000_000_000) = u64::try_from(number) {
         let digits = small.to_string();
@@ -114,7 +117,8 @@ pub fn rough_number(number: &UBig) -> String {
     format!("{mantissa}e{}", exponent + shift.parse::<usize>().unwrap_or_default())
 }
 
-/// A sum of up to three powers of `base`, the first with a small factor, and a small rest.
+/// Tries to spell a number as a sum of up to three powers of `base` and a small remainder. The
+/// first power may have a small factor, as in `3 * 2^100 - 2^50 + 7`.
 fn powers(number: &UBig, base: u8) -> Option<String> {
     let (mut rest, mut text) = (IBig::from(number.clone()), String::new());
     for term in 0..=3 {

@@ -20,27 +20,31 @@ pub enum Spelling {
     Lisp,
 }
 
-/// Streams terms. It unfolds them, except for the productions that have labels.
+/// Writes terms to a stream. It unfolds them as it goes, except for the productions that have
+/// labels.
 pub struct Writer {
     spelling: Spelling,
     functions: Vec<String>,
     variables: Vec<String>,
-    /// Productions that are written by name. All contexts have one, or none.
+    /// The productions that are written by name. Either every context has a label, or none has.
     pub labels: FxHashMap<Id, String>,
 }
 
+/// A part of a term that is still to be written. These are kept on a stack, as a term may be too
+/// deep for recursion.
 #[derive(Clone, Copy)]
 enum Unwritten {
     Term(Term),
     /// A node's arguments from this one on, each after a separator, and its closing parenthesis.
     Rest(Id, u32),
-    /// A context down to its hole.
+    /// The text of a context before its hole.
     Left(Context),
-    /// A context from its hole up.
+    /// The text of a context after its hole.
     Right(Context),
     /// A letter's arguments from this one to its hole, each before a separator.
     Before(Context, u32),
     Separator,
+    /// This many closing parentheses.
     Close(u32),
 }
 
@@ -91,7 +95,7 @@ impl Writer {
     pub fn text(&self, grammar: &mut Grammar, id: impl Into<Id>) -> String {
         let mut bytes = Vec::new();
         self.write(grammar, id.into(), &mut bytes).expect("a vector takes any bytes");
-        // The text is on its way into a longer one.
+        // Claim twice the length, because the caller will copy the text into a longer one.
         grammar.budget.claim(2 * bytes.len());
         String::from_utf8(bytes).expect("names are text")
     }

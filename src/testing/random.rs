@@ -1,5 +1,6 @@
-//! Seeded random grammars over few symbols, rich in periods and their defects, with spines that run
-//! in different directions.
+//! Seeded random grammars over a few symbols. They are rich in what is hard for the algorithms:
+//! powers, powers with one wrong letter, and equal terms that are cut into contexts in different
+//! ways.
 
 use dashu_int::UBig;
 use fastrand::Rng;
@@ -102,7 +103,8 @@ impl Random {
         }
     }
 
-    /// A power of `unit`, sometimes in another shape than the binary one.
+    /// A power of `unit`. It is sometimes made of two smaller powers, so that equal powers have
+    /// different productions.
     pub fn repeat(&mut self, unit: Context, most: usize) -> Context {
         let most = most.min(2 * LARGEST_CONTEXT / self.small_size(unit).max(1)).max(1);
         let count = self.rng.usize(1..=most);
@@ -130,7 +132,8 @@ impl Random {
         context
     }
 
-    /// A letter that breaks a period. Its side term may carry the period on.
+    /// A letter that interrupts a run of `unit`. The term beside its hole may itself be a power of
+    /// `unit`.
     fn defect(&mut self, unit: Context) -> Context {
         let mut side = self.side();
         if self.rng.bool() {

@@ -1,4 +1,5 @@
-//! A reduction graph in the terminal: drawn as a tree with references back, or summed up.
+//! Shows a reduction graph in the terminal. A small one is drawn as a tree, in which an edge to a
+//! state that has been drawn already is a reference. A large one is summarised.
 
 use super::style::{Style, columns, plural};
 use super::text::TextWriter;

@@ -10,7 +10,7 @@ use crate::step::Match;
 use crate::submatch::MatchFamily;
 use crate::syntax::{position_text, quote, short_number};
 
-/// Bindings that share a line.
+/// At most this many bindings are shown on one line.
 const SHOWN_BINDINGS: usize = 6;
 
 pub(super) fn position(session: &mut SessionView, found: &Match) -> String {
@@ -73,7 +73,8 @@ impl TextWriter<'_, '_> {
         self.more(found, &listed);
     }
 
-    /// Lists matches, and gives the number of those that the lines stand for.
+    /// Lists matches, with one line for each family of evenly spaced ones. Returns how many matches
+    /// the lines stand for.
     fn families(&mut self, families: &[(Match, Option<MatchFamily>)]) -> UBig {
         let positions: Vec<_> = families.iter().map(|(found, _)| self.position(found)).collect();
         let widths = positions.iter().map(|position| columns(position));

@@ -12,7 +12,8 @@ use crate::session::{Critical, Verdict, order_text};
 use crate::stg::{Symbol, Term};
 use crate::syntax::{position_text, quote, rule_label};
 
-/// The families of overlaps, and the events of an automatic completion, that are listed.
+/// At most this many families of overlaps are listed, and at most this many events of an automatic
+/// completion.
 const LISTED: usize = 12;
 
 /// The answer and the name of its method.
@@ -151,14 +152,14 @@ impl TextWriter<'_, '_> {
     pub fn critical(&mut self, critical: &Critical) {
         let Critical { count, overlaps, pairs } = critical;
         self.line(self.look.paint(Style::Strong, exactly(count, "critical pair")));
-        let place = |text_writer: &mut Self, [outer, inner]: [usize; 2], index| {
-            let left = text_writer.session.state.rules.get(outer).left;
-            let position = position_text(&text_writer.session.grammar.position_of(left, index));
+        let place = |writer: &mut Self, [outer, inner]: [usize; 2], index| {
+            let left = writer.session.state.rules.get(outer).left;
+            let position = position_text(&writer.session.grammar.position_of(left, index));
             format!(
                 "{} at {} of {}",
-                text_writer.rule_name(inner),
+                writer.rule_name(inner),
                 clip(&position, 40),
-                text_writer.rule_name(outer)
+                writer.rule_name(outer)
             )
         };
         for ((pair, joinable), number) in pairs.iter().zip(1..) {

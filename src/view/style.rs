@@ -3,7 +3,8 @@
 use owo_colors::{OwoColorize, Style as Ansi};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-/// What a piece of text is. Only the sixteen theme colours are used, so any background will do.
+/// The role of a piece of text, which decides its colour. Only the sixteen colours of the
+/// terminal's theme are used, so the text can be read on any background.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Style {
     Strong,

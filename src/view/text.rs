@@ -66,11 +66,11 @@ pub fn write_text(
         printer(session, quoted, |name| name.into()).write(session.grammar, id, output)?;
         return output.write_all(b"\n");
     }
-    let mut text_writer =
+    let mut writer =
         TextWriter { session, look, text: String::new(), sketcher: Sketcher::default() };
-    text_writer.outcome(outcome);
-    text_writer.notes();
-    output.write_all(text_writer.text.as_bytes())
+    writer.outcome(outcome);
+    writer.notes();
+    output.write_all(writer.text.as_bytes())
 }
 
 /// The writer of `print`, whose names pass through `escape`.

@@ -53,8 +53,8 @@ impl<'a> Export<'a> {
             .partition(|symbol| !symbol.is_variable())
     }
 
-    /// A writer for these symbols, whose names pass through `allowed_name` and then `quote`; and the comment
-    /// lines on those that are respelled.
+    /// Returns a writer for these symbols, and the comment lines that record which of them are
+    /// respelled. Each name is passed through `allowed_name` and then through `quote`.
     fn writer(
         &mut self,
         symbols: &[Symbol],
@@ -70,7 +70,8 @@ impl<'a> Export<'a> {
         (Writer::with_names(self.signature, spelling, name), comments)
     }
 
-    /// The field's words for the kinds of the conditions. No format has one for `!=`.
+    /// The usual name of each condition's kind, such as `join` or `oriented`. A condition with `!=`
+    /// is an error, because no format can express it.
     fn condition_types(&self, format: &str) -> Result<Vec<&'static str>, String> {
         let mut types = Vec::new();
         for rule in self.rules {

@@ -8,10 +8,11 @@ use crate::rules::Relation;
 use crate::stg::Term;
 use crate::syntax::Spelling;
 
-/// No name may hold these, nor an arrow.
+/// No name may contain one of these, or an arrow.
 const RESERVED: [&str; 4] = ["==", "VAR", "RULES", "COMMENT"];
 const KEYWORDS: [&str; 3] = ["INNERMOST", "OUTERMOST", "CONTEXTSENSITIVE"];
 
+/// The nearest name that the format allows.
 fn allowed_name(name: &str) -> String {
     if SECTIONS.contains(&name) || KEYWORDS.contains(&name) {
         return name.to_lowercase();

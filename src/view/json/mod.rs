@@ -25,7 +25,7 @@ pub type Object = Map<String, Value>;
 
 /// A binding of up to this many nodes is written out as `print` would.
 const PLAIN_NODES: u8 = 200;
-/// The columns that a larger one may take with powers and names.
+/// A larger binding is written with powers and names, in at most this many columns.
 const BINDING_ROOM: usize = 400;
 
 fn merge(object: &mut Object, more: Value) {
@@ -34,7 +34,7 @@ fn merge(object: &mut Object, more: Value) {
     }
 }
 
-/// Completes the keys that every command has, for one that failed.
+/// The JSON object of a failed command. `object` holds the keys that every command has.
 pub fn failure_object(mut object: Object, failure: &Diagnostic) -> Object {
     let mut error =
         json!({"message": failure.message, "line": failure.line, "column": failure.column});
@@ -65,7 +65,8 @@ pub fn write_json(
     }
     let line = Value::Object(object).to_string();
     let Outcome::Print { id, quoted } = outcome else { return writeln!(output, "{line}") };
-    // The term is streamed, and a line once begun is finished.
+    // The term is written as a stream. Once its line has begun it is always finished, so that the
+    // output stays valid JSON.
     let writer = printer(session, *quoted, |name| {
         let string = Value::from(name).to_string();
         string[1..string.len() - 1].into()
@@ -249,7 +250,7 @@ impl Fields<'_, '_> {
         object
     }
 
-    /// A match in the term that `whole` spells.
+    /// Describes a match. `whole` is an expression for the term in which it was found.
     fn occurrence(&mut self, found: &Match, whole: &str) -> Value {
         let mut object = json!({
             "index": found.index.to_string(),
@@ -296,12 +297,13 @@ impl Fields<'_, '_> {
         self.sketcher.cut_prefix(self.session, term.0, SHOWN).text
     }
 
-    /// Where the target has the first occurrence of a variable's value, unless a condition
-    /// has bound it.
+    /// The position in the target at which a variable's value first occurs. Returns `None` for a
+    /// variable that a condition has bound.
     fn binding_position(&mut self, found: &Match, variable: Symbol) -> Option<Position> {
         let grammar = &mut *self.session.grammar;
         let gap = grammar.constant(Symbol::GAP);
-        // The gap stands for the variable; all before its first occurrence is as in the target.
+        // Put a gap in place of the variable. Everything before its first occurrence is then the
+        // same as in the target, so the first gap is at the position that is wanted.
         let marked = grammar.substitute(found.pattern.0, Marks::VARIABLE, |leaf| {
             if leaf == variable { Some(gap) } else { found.value(leaf) }
         });
