@@ -78,12 +78,12 @@ impl Reducts {
         Ok(self.steps(grammar, term)?.iter().map(|&(_, reduct)| reduct).chain([term]).collect())
     }
 
-    /// About `most` reducts in any number of steps, the nearest first.
+    /// About `most` reducts in any number of steps, the nearest first. If the allowance runs out,
+    /// it returns those that it has found, as they may already be enough to join two terms.
     pub fn far(&mut self, grammar: &mut Grammar, term: Term, most: usize) -> Result<Terms, Stop> {
         let (mut terms, mut expanded, mut has_all_steps) = (Terms::default(), 0, true);
         terms.add(grammar, term);
-        while expanded < terms.list.len() && terms.list.len() < most {
-            grammar.spend(4)?;
+        while expanded < terms.list.len() && terms.list.len() < most && grammar.spend(4).is_ok() {
             let steps = self.steps(grammar, terms.list[expanded])?;
             steps.iter().for_each(|&(_, reduct)| terms.add(grammar, reduct));
             has_all_steps &= steps.len() < MOST_STEPS;

@@ -173,3 +173,26 @@ pub fn refute(
     }
     Ok(None)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rules::Rule;
+    use crate::stg::Symbol;
+    use crate::testing::{A, G, H};
+
+    #[test]
+    fn reducts_that_were_found_before_the_work_ran_out_still_join() {
+        // With g(x) -> g(g(x)) and g(x) -> h(x), the reducts of g(a) never end.
+        let grammar = &mut Grammar::default();
+        let [a, x] = [A, Symbol::variable(0)].map(|symbol| grammar.constant(symbol));
+        let [ga, ha, gx, hx] =
+            [(G, a), (H, a), (G, x), (H, x)].map(|(symbol, below)| grammar.node(symbol, &[below]));
+        let ggx = grammar.node(G, &[gx]);
+        let rules = RuleSet::new(grammar, [Rule::new(gx, ggx), Rule::new(gx, hx)]);
+        let mut separator = Separator::new(grammar, &rules);
+        let answer =
+            grammar.within(2000, |grammar| separator.joinability(grammar, [ga, ha], usize::MAX));
+        assert!(matches!(answer, Ok(Joinability::Joinable)));
+    }
+}
