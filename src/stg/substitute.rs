@@ -24,7 +24,9 @@ impl Images {
     }
 
     fn of_children(&self, grammar: &Grammar, id: Id) -> ArgumentList {
-        grammar.children(id).map(|child| Term(self.of(child))).collect()
+        let mut children = ArgumentList::from_slice(grammar.arguments(id));
+        children.iter_mut().for_each(|child| child.0 = self.of(child.0));
+        children
     }
 }
 
