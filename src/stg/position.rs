@@ -113,5 +113,8 @@ fn extend(path: &mut Vec<(usize, UBig)>, direction: usize, count: &UBig) -> Opti
         Some((number, repeats)) if *number == direction + 1 => *repeats += count,
         _ => path.push((direction + 1, count.clone())),
     }
-    (path.len() <= MOST_TURNS).then_some(())
+    if path.len() > MOST_TURNS {
+        return None;
+    }
+    Some(())
 }

@@ -2,8 +2,9 @@
 //!
 //! A computation that notices by itself that it cannot go on returns `Err(Stop)`. The limits on a
 //! command's time and memory can strike in any loop, so they unwind the stack with the same value,
-//! and [`Stop::catch`] turns that into the same `Err`. Nothing else unwinds, which keeps the
-//! program usable where unwinding is not available, as in a browser.
+//! and [`Stop::catch`] turns that into the same `Err`. Work that has far overrun its allowance is
+//! stopped in that way too. Nothing else unwinds, so a program that is built with `panic = "abort"`
+//! still gets all other failures as errors.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::time::Duration;

@@ -1,4 +1,6 @@
-//! What it takes to open sessions that were saved in older formats. No other file knows of them.
+//! What it takes to open sessions that were saved in older formats. Other files ask the questions
+//! below, and do not know the formats. The one exception is `formats::starts_saved`, which decides
+//! how a file's bytes are decoded before there is a session.
 //!
 //! Format 1 holds no results, so its commands are computed again. Every term gets the value that it
 //! had. But `step parallel` and `compress` also depend on the shape of a term's grammar. So while
