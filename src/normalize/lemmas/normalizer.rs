@@ -56,7 +56,7 @@ pub(super) enum Continuation {
 /// collect the garbage.
 const ROUND: Ticks = 1 << 13;
 /// The work of setting up a machine, which builds no productions.
-const SETUP: Ticks = 1 << 9;
+const SETUP: Ticks = 640;
 /// The grammar is not collected before it has this many productions to spare.
 const LEAST_GARBAGE: usize = 1 << 18;
 
