@@ -11,6 +11,7 @@ use super::symbol::{Marks, Symbol};
 pub struct Images(FxHashMap<Id, Id>);
 
 impl Images {
+    #[inline]
     pub fn insert(&mut self, id: Id, image: Id) {
         self.0.insert(id, image);
     }

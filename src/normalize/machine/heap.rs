@@ -102,6 +102,7 @@ impl Heap {
     }
 
     /// The value of a part of a rule that is a normal form.
+    #[inline]
     pub fn constant(&self, term: Term) -> Value {
         self.constants.get(&term).copied().unwrap_or_else(|| Value::of(term))
     }

@@ -186,6 +186,7 @@ impl Credit {
         self.points == 0 || self.streak >= LONG_STREAK
     }
 
+    #[inline]
     pub fn hit(&mut self, saved: u64, now: u64) {
         self.streak = 0;
         if saved < HIT_COST {

@@ -147,7 +147,9 @@ impl Machine {
     /// hashed.
     pub fn arguments(&mut self, grammar: &mut Grammar, function: Symbol) -> SmallVec<[Term; 4]> {
         let arguments = &self.stack[self.base + ARGUMENT..][..self.code.function(function).arity];
-        arguments.iter().map(|&value| self.heap.intern(grammar, value)).collect()
+        let mut terms = SmallVec::new();
+        arguments.iter().for_each(|&value| terms.push(self.heap.intern(grammar, value)));
+        terms
     }
 
     /// Whether an argument of the call on offer may have a context within `depth` of its root.
