@@ -1,4 +1,7 @@
-//! Copying collection of the heap, in two generations (Cheney's scan).
+//! Copying collection of the heap, in two generations.
+//!
+//! Nodes are copied depth first. So the cells of a list or a numeral come to lie one after the other,
+//! and reading them misses the processor's cache about once. Breadth first, each cell would be a miss.
 
 use rustc_hash::FxHashMap;
 
@@ -14,24 +17,33 @@ impl Heap {
         self.cells.len() - self.nursery.end as usize
     }
 
-    /// Moves the roots with `evacuate`, and then the arguments of every node from `index` on. That
-    /// includes the nodes that are added meanwhile.
-    fn scan(
+    /// Moves with `evacuate` all that the roots reach, and all that the `words` of old nodes do.
+    fn trace(
         &mut self,
-        mut index: usize,
         roots: &mut [Value],
+        mut words: Vec<usize>,
         mut evacuate: impl FnMut(&mut Self, Value) -> Value,
     ) {
-        roots.iter_mut().for_each(|root| *root = evacuate(self, *root));
-        while index < self.cells.len() {
-            let arity = self.arities[self.cells[index][0] as usize] as usize;
-            for word in (4 * index + ARGUMENTS..).take(arity) {
-                let argument = evacuate(self, Value(self.cells[word / 4][word % 4]));
+        // Moves a value. If that adds a node, its arguments are next.
+        let mut follow = |heap: &mut Self, value, words: &mut Vec<usize>| {
+            let index = heap.cells.len();
+            let moved = evacuate(heap, value);
+            if let Some(cell) = heap.cells.get(index) {
+                let first = 4 * index + ARGUMENTS;
+                words.extend((first..first + heap.arities[cell[0] as usize] as usize).rev());
+            }
+            moved
+        };
+        let mut roots = roots.iter_mut();
+        loop {
+            while let Some(word) = words.pop() {
+                let argument = follow(self, Value(self.cells[word / 4][word % 4]), &mut words);
                 self.cells[word / 4][word % 4] = argument.0;
             }
-            index += cells_for(arity);
+            let Some(root) = roots.next() else { break };
+            *root = follow(self, *root, &mut words);
         }
-        if index > MOST_CELLS {
+        if self.cells.len() > MOST_CELLS {
             Stop::Full.raise();
         }
         self.cells.push([0; 4]);
@@ -60,11 +72,8 @@ impl Heap {
     /// Empties the nursery. `roots` are all the values that may lie in it.
     pub fn collect_young(&mut self, roots: &mut [Value]) {
         self.cells.pop();
-        let start = self.cells.len();
-        while let Some(word) = self.filled.pop() {
-            self.cells[word / 4][word % 4] = self.promote(Value(self.cells[word / 4][word % 4])).0;
-        }
-        self.scan(start, roots, Self::promote);
+        let filled = std::mem::take(&mut self.filled);
+        self.trace(roots, filled, Self::promote);
     }
 
     /// Frees all that `roots` do not reach, and gives the nursery a new size. With a `grammar`, its
@@ -76,7 +85,7 @@ impl Heap {
         self.cells.resize(self.nursery.end as usize, [0; 4]);
         self.filled.clear();
         let mut copies = FxHashMap::default();
-        self.scan(self.cells.len(), roots, |heap, value| {
+        self.trace(roots, Vec::new(), |heap, value| {
             let (index, new) = (value.0 as usize, heap.cells.len() as u32);
             match (from.get(index), value.as_term().zip(grammar)) {
                 (Some(_), _) if value.0 < heap.nursery.start => value,
