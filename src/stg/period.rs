@@ -145,7 +145,7 @@ impl Periods {
                 let extent = self.extent(grammar, context, unit);
                 unit = grammar.rotate_unit(unit, &extent);
                 depth += &extent;
-                if extent == grammar.measured(context).length {
+                if extent == grammar.measure(context).length {
                     term = below;
                     continue;
                 }
