@@ -1,6 +1,9 @@
 //! Tests over public rewrite systems, in the folder that `STGSH_CORPUS` names. It holds `rec/`,
 //! `rec.tsv` with the SHA-256 of each spec's output, `rec-2017/`, `conditional/`, `tpdb/`,
-//! `completion/`, and `confluence/` with its answers in `confluence.tsv`.
+//! `completion/`, `confluence/` with its answers in `confluence.tsv`, and `beavers.tsv`.
+
+#[path = "../benches/support/turing.rs"]
+mod turing;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -207,6 +210,18 @@ fn specs_of_2017(corpus: &Path) -> Result<()> {
     Ok(())
 }
 
+/// The machines of fewer than 10^1000 steps. The others take too long without optimization.
+fn busy_beavers(corpus: &Path) -> Result<()> {
+    let mut beavers = turing::beavers(&fs::read_to_string(corpus.join("beavers.tsv"))?);
+    beavers.retain(|beaver| beaver.steps.len() <= 1000);
+    ensure!(!beavers.is_empty(), "beavers.tsv lists no machine");
+    for beaver in beavers {
+        let script = format!("set timeout 120\n{}", beaver.checked_script());
+        Session::new().run(&script).with_context(|| beaver.table.clone())?;
+    }
+    Ok(())
+}
+
 type Test = fn(&Path) -> Result<()>;
 
 fn main() {
@@ -221,6 +236,7 @@ fn main() {
         ("a_huge_sum_is_differentiated_and_replayed", differentiation),
         ("the_factorial_of_100_is_leapt_to", factorial),
         ("normal_forms_compress", compression),
+        ("busy_beavers_halt_as_listed", busy_beavers),
     ];
     let corpus = env::var_os("STGSH_CORPUS").filter(|folder| !folder.is_empty()).map(PathBuf::from);
     let trials = tests.iter().map(|&(name, test)| {

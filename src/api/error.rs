@@ -41,8 +41,8 @@ pub enum TermError {
     /// A node's number is not less than the size of the term.
     #[error("the term has no node of this number")]
     NoSuchNode,
-    /// A power would be deeper than the limit, which the message gives.
-    #[error("this power is too deep: the limit is 2^{} levels", crate::syntax::ITERATION_BITS)]
+    /// A power, or a term of a derivation, would be deeper than the limit, which the message gives.
+    #[error("this term is too deep: the limit is 2^{} levels", crate::stg::DEPTH_BITS)]
     TooDeep,
     /// A text is not a decimal number.
     #[error("this is not a decimal number")]

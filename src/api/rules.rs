@@ -337,7 +337,8 @@ impl RuleSet {
     ) -> Result<Derived, TermError> {
         self.work_on(term, limits, |grammar, system| {
             let (start, strategy) = (term.handle.get(), strategy.of_engine());
-            let normal = system.normalize(grammar, &Selection::ALL, start, strategy, false)?;
+            let normal =
+                system.normalize(grammar, &Selection::ALL, start, strategy, Default::default())?;
             Ok(Derived {
                 term: self.store.hold(grammar, normal.term),
                 steps: Natural(normal.steps),

@@ -170,12 +170,13 @@ impl Store {
         session.limits = limits;
         let result = session.transact(|transaction| work(transaction).map_err(Error::from));
         result.map_err(|error| match &error.cause {
-            Cause::Stopped(StopReport { stop: Stop::Loop(found), rules }) => TermError::Loop {
+            Cause::Stopped(StopReport { stop: Stop::Loop(found), rules, .. }) => TermError::Loop {
                 // A rule set names its rules by their numbers.
                 rules: rules.iter().filter_map(|name| name.parse().ok()).collect(),
                 term: brief(&mut session.view(&[]), Subject::Whole(found.term.0), SHOWN).text,
             },
             Cause::Stopped(StopReport { stop: Stop::Timeout(_), .. }) => TermError::Timeout,
+            Cause::Stopped(StopReport { stop: Stop::TooDeep, .. }) => TermError::TooDeep,
             _ => TermError::OutOfMemory,
         })
     }

@@ -8,8 +8,7 @@ use dashu_int::ops::BitTest;
 use super::error::TermError;
 use super::natural::Natural;
 use super::store::Store;
-use crate::stg::{self, Handle, Id};
-use crate::syntax::ITERATION_BITS;
+use crate::stg::{self, DEPTH_BITS, Handle, Id};
 use crate::view::{SHOWN, Subject, brief};
 
 /// A term of any size. It is a handle into a [`Store`]: cheap to clone, and valid for as long as it lives.
@@ -205,7 +204,7 @@ impl Context {
     /// [`TermError::TooDeep`].
     pub fn power(&self, count: impl Into<Natural>) -> Result<Self, TermError> {
         let count = count.into();
-        if (self.depth() * &count).0.bit_len() > ITERATION_BITS + 1 {
+        if (self.depth() * &count).0.bit_len() > DEPTH_BITS + 1 {
             return Err(TermError::TooDeep);
         }
         Ok(self.store.context_of(|grammar| grammar.power(self.handle.get(), &count.0)))

@@ -7,17 +7,16 @@
 //! |---|---|
 //! | whole rounds of a loop, by arithmetic | steps that are neither random nor parallel |
 //! | neighbouring steps, on a zipper | single steps by a strategy that the zipper serves |
-//! | a leap, by [`seek`] | single leftmost innermost steps, and leaping on |
+//! | a leap, by [`Leaper`] | single leftmost innermost steps, and leaping on |
 
 use dashu_int::UBig;
 
 use super::loops::{COMPARED, LoopWatch};
 use super::plan::{Draws, Plan, StepKind};
 use super::record::{Derivation, ENDS, Recorder};
-use super::seek::seek;
+use super::seek::Leaper;
 use super::system::{RewriteSystem, StopReport};
 use crate::normalize::Leaping;
-use crate::rules::Selection;
 use crate::step::{Redex, Rewriter, Step, StepSummary};
 use crate::stg::{Grammar, Handle, HasIds, Stop, Term, Visit};
 use crate::submatch::Strategy;
@@ -45,7 +44,9 @@ pub fn run(
     wanted: &UBig,
     shortcuts: Shortcuts,
 ) -> Result<Derivation, StopReport> {
-    let mut take = |wanted| Run::new(start.get(), plan, wanted).take(grammar, system, shortcuts);
+    let mut leaper = Leaper::new(system.leaping);
+    let mut take =
+        |wanted| Run::new(start.get(), plan, wanted).take(grammar, system, &mut leaper, shortcuts);
     let mut run = take(wanted.clone())?;
     // Steps are skipped only up to `ENDS` before the number wanted, but a normal form can come
     // sooner. Its distance is known now, so a second run records the steps before it.
@@ -94,6 +95,7 @@ impl<'a> Run<'a> {
         mut self,
         grammar: &mut Grammar,
         system: &mut RewriteSystem,
+        leaper: &mut Leaper,
         shortcuts: Shortcuts,
     ) -> Result<Self, StopReport> {
         let Plan { kind, strategy, random, at, only } = self.plan;
@@ -107,7 +109,7 @@ impl<'a> Run<'a> {
         let may_skip_rounds = *kind != StepKind::Parallel;
         while self.recorder.count < self.wanted {
             if may_leap {
-                self.leap(grammar, system, only);
+                self.leap(grammar, system, leaper);
             }
             grammar.tidy(&mut self);
             let step =
@@ -215,7 +217,7 @@ impl<'a> Run<'a> {
     }
 
     /// Tries to leap to the last steps, if they are billions away, and else to the next sample.
-    fn leap(&mut self, grammar: &mut Grammar, system: &mut RewriteSystem, only: &Selection) {
+    fn leap(&mut self, grammar: &mut Grammar, system: &mut RewriteSystem, leaper: &mut Leaper) {
         let (count, far) = (&self.recorder.count, self.steps_before_end());
         let near = UBig::from(self.recorder.steps_before_sample()).min(far.clone());
         let is_far = far > FAR.into() && *count >= self.far_leap_from;
@@ -224,8 +226,8 @@ impl<'a> Run<'a> {
             return;
         }
         let wanted = if is_far { FAR.into()..=far } else { &near >> 1..=near };
-        let rules = system.rules(grammar, only);
-        match seek(grammar, &rules, system.leaping, self.recorder.term, &wanted, ENDS) {
+        let rules = system.rules(grammar, &self.plan.only);
+        match leaper.seek(grammar, &rules, self.recorder.term, &wanted, ENDS) {
             Some((term, steps)) => {
                 let spaced = if is_far { 0 } else { usize::try_from(&steps).unwrap_or(0) };
                 self.recorder.skip_to(term, &steps, spaced);

@@ -14,11 +14,11 @@ use std::rc::Rc;
 use dashu_int::UBig;
 use rustc_hash::FxHashSet;
 
-use crate::normalize::counting::{USUAL_WORK, advance};
+use crate::normalize::counting::{Counter, Progress, Request, Start};
 use crate::normalize::{Leaping, Normalizer, rewriter};
 use crate::rules::{CallsIn, RuleSet};
 use crate::step::Redex;
-use crate::stg::{Grammar, Symbol, Term, Ticks};
+use crate::stg::{Allowance, Grammar, Stop, Symbol, Term, Ticks};
 use crate::submatch::Strategy;
 
 /// The work that lemmas get for one question, and for all of them together. They never get more in
@@ -28,36 +28,83 @@ const QUESTIONS: Ticks = 1 << 25;
 /// Fewer steps than this are taken one by one sooner than they are bisected.
 const WORTH_BISECTING: u64 = 1 << 18;
 
-/// A later term of the derivation, and the number of steps to it. That number is among those
-/// `wanted`, and as large as can be found. At least `spared` steps are left before the normal form.
-pub fn seek(
-    grammar: &mut Grammar,
-    rules: &Rc<RuleSet>,
+/// The work that counting gets before its leaps have earned it more. It doubles whenever that is not
+/// enough, up to the second.
+const COUNTING: Ticks = 1 << 18;
+const MOST_COUNTING: Ticks = 1 << 24;
+/// An attempt counts as long after this many times that work.
+const LONG_FACTOR: Ticks = 16;
+
+/// Leaps along one derivation. It keeps the loops that it has proved from one leap to the next.
+pub struct Leaper {
     leaping: Leaping,
-    term: Term,
-    wanted: &RangeInclusive<UBig>,
-    spared: usize,
-) -> Option<(Term, UBig)> {
-    let single_steps = u64::try_from(wanted.end()).unwrap_or(u64::MAX);
-    // No way to leap may cost much more than the single steps that it spares.
-    let work = USUAL_WORK.min(single_steps.saturating_mul(2));
-    let mut count = |most: &UBig| advance(grammar, rules, leaping, term, Some(most), work).ok();
-    let counted = match count(wanted.end()) {
-        // The normal form comes first, so counting is asked again for a term shortly before it.
-        Some(normal) if normal.steps < *wanted.end() => {
-            if normal.steps <= wanted.start() + spared {
+    counter: Counter,
+    /// The work that counting gets next.
+    counting: Ticks,
+}
+
+impl Leaper {
+    pub fn new(leaping: Leaping) -> Self {
+        Self { leaping, counter: Counter::new(leaping.into()), counting: COUNTING }
+    }
+
+    /// A later term of the derivation, and the number of steps to it. That number is among those
+    /// `wanted`, and as large as can be found. At least `spared` steps are left before the normal
+    /// form. The rules must be the same each time.
+    pub fn seek(
+        &mut self,
+        grammar: &mut Grammar,
+        rules: &Rc<RuleSet>,
+        term: Term,
+        wanted: &RangeInclusive<UBig>,
+        spared: usize,
+    ) -> Option<(Term, UBig)> {
+        let single_steps = u64::try_from(wanted.end()).unwrap_or(u64::MAX);
+        // No way to leap may cost much more than the single steps that it spares.
+        let work = self.counting.min(single_steps);
+        let mut counted = self.count(grammar, rules, term, wanted.end(), work);
+        // If the normal form comes first, counting is asked again for a term shortly before it.
+        if let Some(normal) = counted.as_ref().filter(|counted| counted.is_normal) {
+            if normal.reached.steps <= wanted.start() + spared {
                 return None;
             }
-            count(&(normal.steps - spared))
+            counted = self.count(grammar, rules, term, &(&normal.reached.steps - spared), work);
+            return counted
+                .map(|own| (own.reached.term, own.reached.steps))
+                .filter(|own| wanted.contains(&own.1));
         }
-        counted => counted,
-    };
-    let (term, steps) = match counted {
-        Some(reached) => (reached.term, reached.steps),
-        None if single_steps < WORTH_BISECTING => return None,
-        None => bisect(grammar, rules, leaping, term, wanted, spared, QUESTIONS.min(single_steps))?,
-    };
-    wanted.contains(&steps).then_some((term, steps))
+        let (mut term, mut steps) =
+            counted.map_or((term, UBig::ZERO), |own| (own.reached.term, own.reached.steps));
+        let left = wanted.end() - &steps;
+        if left >= WORTH_BISECTING.into() {
+            self.counting = MOST_COUNTING.min(2 * self.counting);
+            let more = (wanted.start().max(&steps) - &steps)..=left;
+            let work = QUESTIONS.min(single_steps);
+            if let Some(reached) = bisect(grammar, rules, self.leaping, term, &more, spared, work) {
+                (term, steps) = (reached.0, steps + reached.1);
+            }
+        }
+        wanted.contains(&steps).then_some((term, steps))
+    }
+
+    fn count(
+        &mut self,
+        grammar: &mut Grammar,
+        rules: &Rc<RuleSet>,
+        term: Term,
+        steps: &UBig,
+        work: Ticks,
+    ) -> Option<Progress> {
+        if !Counter::serves(rules) {
+            return None;
+        }
+        let (most_steps, most_work) = (Some(steps.clone()), LONG_FACTOR * self.counting);
+        let request = Request { most_steps, work, most_work, deadline: Allowance::UNLIMITED };
+        match self.counter.advance(grammar, rules, Start::Term(term), &request) {
+            Err(limit @ Stop::TooDeep) => limit.raise(),
+            turn => turn.ok()?.progress,
+        }
+    }
 }
 
 /// What `attempt` gives for the greatest number up to `most` for which it gives anything.

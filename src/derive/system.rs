@@ -6,17 +6,28 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::loops::rules_on_cycle;
-use crate::normalize::{Leaping, Normalized, Options, normalize, rewriter};
+use crate::normalize::{Leaping, Normalized, Options, Stopped, Unfinished, normalize, rewriter};
 use crate::rules::{Rule, RuleSet, Selection};
 use crate::step::Rewriter;
 use crate::stg::{Grammar, Handle, Stop, Term};
 use crate::submatch::Strategy;
 
-/// A stop. If it is a loop, this also has the names of the rules on it.
+/// A stop, and what is known of the derivation that it has ended.
 #[derive(Clone, Debug)]
 pub struct StopReport {
     pub stop: Stop,
+    /// If it is a loop, the names of the rules on it.
     pub rules: Vec<Arc<str>>,
+    /// If it is a limit that has cut a normalization short, how far that had come.
+    pub unfinished: Option<Unfinished>,
+    /// Whether leaping was turned off.
+    pub is_leaping_off: bool,
+}
+
+impl From<Stop> for StopReport {
+    fn from(stop: Stop) -> Self {
+        Self { stop, rules: Vec::new(), unfinished: None, is_leaping_off: false }
+    }
 }
 
 /// A system of rules that outlives collections.
@@ -70,24 +81,22 @@ impl RewriteSystem {
         Ok(result)
     }
 
-    /// See [`normalize`].
+    /// See [`normalize`]. The leaping of the `options` is replaced by this system's.
     pub fn normalize(
         &mut self,
         grammar: &mut Grammar,
         only: &Selection,
         term: Term,
         strategy: Strategy,
-        counts_by_rule: bool,
+        options: Options,
     ) -> Result<Normalized, StopReport> {
-        let rules = self.rules(grammar, only);
-        normalize(
-            grammar,
-            &rules,
-            term,
-            strategy,
-            Options { leaping: self.leaping, counts_by_rule },
-        )
-        .map_err(|stop| self.report(grammar, stop, only, strategy))
+        let (rules, leaping) = (self.rules(grammar, only), self.leaping);
+        let result = normalize(grammar, &rules, term, strategy, Options { leaping, ..options });
+        result.map_err(|Stopped { stop, unfinished }| StopReport {
+            unfinished,
+            is_leaping_off: leaping == Leaping::Off,
+            ..self.report(grammar, stop, only, strategy)
+        })
     }
 
     /// Finds the rules on the loop that has stopped a derivation by some rules and a strategy.
@@ -98,13 +107,16 @@ impl RewriteSystem {
         only: &Selection,
         strategy: Strategy,
     ) -> StopReport {
-        let Stop::Loop(found) = stop else { return StopReport { stop, rules: Vec::new() } };
+        let Stop::Loop(found) = stop else { return stop.into() };
         let (only, strategy) = match found.in_condition {
             true => (&Selection::ALL, Strategy::INNERMOST),
             false => (only, strategy),
         };
         let rules = self.rules(grammar, only);
         let mut fresh = rewriter(grammar, &rules, self.leaping);
-        StopReport { stop, rules: rules_on_cycle(grammar, &mut fresh, found.term, strategy) }
+        StopReport {
+            rules: rules_on_cycle(grammar, &mut fresh, found.term, strategy),
+            ..stop.into()
+        }
     }
 }

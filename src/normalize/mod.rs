@@ -3,9 +3,10 @@
 //! [`normalize`] chooses among the methods:
 //!
 //! - `machine` compiles the rules, and takes single innermost steps at a high rate.
-//! - `lemmas` drives the machine, and leaps over all the steps that one context causes.
-//! - `counting` leaps over loops on terms that consist of a few periodic runs.
-//! - `outermost` takes single outermost steps.
+//! - `counting` finds the loops of a derivation, and leaps over all their iterations.
+//! - `lemmas` drives the machine, leaps over all the steps that one context causes, and gives
+//!   counting its turns.
+//! - `outermost` takes single outermost steps, on the machine.
 
 mod choice;
 mod conditions;
@@ -18,4 +19,4 @@ mod outermost;
 pub use self::choice::normalize;
 pub use self::conditions::{normal_forms, rewriter};
 pub use self::lemmas::Normalizer;
-pub use self::options::{Leaping, Method, Normalized, Options};
+pub use self::options::{Leaping, Method, Normalized, Options, Stopped, Unfinished};

@@ -1,10 +1,11 @@
 //! What every method of normalizing is given, and what it returns.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use dashu_int::UBig;
 
-use crate::stg::{Term, Ticks};
+use crate::stg::{Stop, Term, Ticks};
 
 /// Whether many steps may be taken at once. The results and their counts are the same either way.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
@@ -28,11 +29,13 @@ pub struct Options {
     pub leaping: Leaping,
     /// Whether the steps are also counted for each rule, as `profile` reports them.
     pub counts_by_rule: bool,
+    /// Whether long runs of plain nodes in the result are left as they are, and not made powers.
+    pub keeps_runs_plain: bool,
 }
 
 impl From<Leaping> for Options {
     fn from(leaping: Leaping) -> Self {
-        Self { leaping, counts_by_rule: false }
+        Self { leaping, ..Self::default() }
     }
 }
 
@@ -49,6 +52,24 @@ pub struct Normalized {
     pub method: Method,
 }
 
+/// Why no normal form was found.
+#[derive(Clone, Debug)]
+pub struct Stopped {
+    pub stop: Stop,
+    /// How far the derivation had come, unless it is a loop.
+    pub unfinished: Option<Unfinished>,
+}
+
+/// A derivation that a limit has cut short.
+#[derive(Clone, Debug)]
+pub struct Unfinished {
+    pub steps: UBig,
+    /// A rule that can drop an argument in which the derivation was at work.
+    pub dropping_rule: Option<Arc<str>>,
+    /// Whether it is known never to end.
+    pub is_endless: bool,
+}
+
 /// How a normal form was found. Its value never depends on this, but its grammar does.
 #[derive(Clone, Copy, Default)]
 pub enum Method {
@@ -57,7 +78,8 @@ pub enum Method {
     /// By the machine and lemmas, with this much work.
     Lemmas {
         work: Ticks,
-        /// Whether a leap over a call was tried, or any attempt at a leap has failed.
+        /// Whether a leap over a call was tried, any attempt at a leap has failed, or counting has
+        /// taken steps.
         has_weighed_leaps: bool,
     },
     Counting,

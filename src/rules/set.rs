@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::rule::Rule;
 use super::unify::is_linear;
-use crate::stg::{Grammar, Id, Images, Symbol};
+use crate::stg::{Grammar, Id, Images, Marks, Symbol};
 
 /// Some rules of a set by their numbers in rising order, or else all of them.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -45,7 +45,9 @@ pub struct RuleSet {
     selected_from: Option<(Rc<Self>, Selection)>,
     call_graph: RefCell<FxHashMap<(Symbol, CallsIn), Callees>>,
     match_depths: OnceCell<Vec<Option<u32>>>,
-    is_constructor_system: OnceCell<bool>,
+    /// The symbols below the roots of the left sides.
+    inner_symbols: OnceCell<FxHashSet<Symbol>>,
+    has_unbounded_depth: OnceCell<bool>,
 }
 
 impl Deref for RuleSet {
@@ -74,7 +76,8 @@ impl RuleSet {
             selected_from: None,
             call_graph: RefCell::default(),
             match_depths: OnceCell::new(),
-            is_constructor_system: OnceCell::new(),
+            inner_symbols: OnceCell::new(),
+            has_unbounded_depth: OnceCell::new(),
         }
     }
 
@@ -163,6 +166,27 @@ impl RuleSet {
         self.called_by(grammar, &[symbol], CallsIn::RightSidesAndConditions).contains(&symbol)
     }
 
+    /// The first rule of a symbol that can drop its argument at this place, or a part of it, without
+    /// having looked at that.
+    pub fn rule_that_drops(
+        &self,
+        grammar: &mut Grammar,
+        symbol: Symbol,
+        place: usize,
+    ) -> Option<usize> {
+        self.rules_of(symbol).iter().copied().find(|&number| {
+            let (rule, left) = (&self[number], grammar.expose(self[number].left));
+            let Some(&argument) = grammar.arguments(left).get(place) else { return false };
+            let uses = grammar.occurrences(rule.left, Marks::VARIABLE);
+            let mut unused = grammar.leaves(argument, Marks::VARIABLE);
+            for side in rule.terms().skip(1) {
+                let used = grammar.leaves(side, Marks::VARIABLE);
+                unused.retain(|variable| uses[variable] == 1 && !used.contains(variable));
+            }
+            !unused.is_empty()
+        })
+    }
+
     pub fn is_conditional(&self) -> bool {
         self.iter().any(Rule::is_conditional)
     }
@@ -182,13 +206,23 @@ impl RuleSet {
         self.iter().all(|rule| is_linear(grammar, rule.right))
     }
 
-    /// Whether no left side has a defined symbol below its root.
-    pub fn is_constructor_system(&self, grammar: &mut Grammar) -> bool {
-        *self.is_constructor_system.get_or_init(|| {
+    fn inner_symbols(&self, grammar: &mut Grammar) -> &FxHashSet<Symbol> {
+        self.inner_symbols.get_or_init(|| {
             let roots: Vec<_> = self.iter().map(|rule| grammar.expose(rule.left).0).collect();
             let below: Vec<_> = roots.into_iter().flat_map(|root| grammar.children(root)).collect();
-            self.defined_symbols_in(grammar, &below).is_empty()
+            grammar.reachable(&below).into_iter().map(|id| grammar.head(id)).collect()
         })
+    }
+
+    /// Whether no left side has a defined symbol below its root.
+    pub fn is_constructor_system(&self, grammar: &mut Grammar) -> bool {
+        !self.inner_symbols(grammar).iter().any(|&symbol| self.is_defined(symbol))
+    }
+
+    /// Whether a step that puts this symbol at some position can make a redex above that position.
+    pub fn may_be_watched(&self, grammar: &mut Grammar, symbol: Symbol) -> bool {
+        *self.has_unbounded_depth.get_or_init(|| self.match_depths(grammar).contains(&None))
+            || self.inner_symbols(grammar).contains(&symbol)
     }
 
     /// For each rule, how far below a position a change can decide whether the rule applies there.

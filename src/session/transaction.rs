@@ -106,7 +106,7 @@ impl Session {
         let Transaction { answer, has_committed, .. } = transaction;
         let firing = self.monitor.take_firing();
         let result = result.unwrap_or_else(|stop| Err(stop.into()));
-        let result = result.map_err(|error| error.with_firing(&firing));
+        let result = result.map_err(|error| error.with_progress(&firing));
         self.unchecked_time += budget.unchecked_time();
         self.grammar.budget = Budget::default();
         if let Some(answer) = answer.filter(|_| result.is_ok()) {

@@ -5,6 +5,10 @@ use dashu_int::UBig;
 use super::grammar::{Context, Grammar, Id, Production, Term};
 use super::side_table::SideTable;
 
+/// A power may give a term up to 2 to the power of this many levels. Its measures take memory
+/// quadratic in this number.
+pub const DEPTH_BITS: usize = 1 << 16;
+
 /// What is known of a production's value without unfolding it.
 #[derive(Clone, Default)]
 pub struct Measure {

@@ -12,6 +12,7 @@ use std::time::Duration;
 use bytesize::ByteSize;
 
 use super::grammar::Term;
+use super::measure::DEPTH_BITS;
 
 /// Why a computation has ended without a result.
 #[derive(Clone, Copy, Debug, thiserror::Error)]
@@ -25,6 +26,9 @@ pub enum Stop {
     Memory(u64),
     #[error("the grammar has reached its limit of 2^32 productions")]
     Full,
+    /// A derivation has gone on with terms of more than 2^[`DEPTH_BITS`] levels.
+    #[error("the term has grown too deep: the limit is 2^{DEPTH_BITS} levels")]
+    TooDeep,
     /// The [`Allowance`](super::Allowance) of work is used up. Another method may still succeed.
     #[error("the allotted work is done")]
     Spent,

@@ -31,12 +31,15 @@ pub struct Allowance {
 
 impl Allowance {
     pub const UNLIMITED: Self = Self { end: Ticks::MAX };
-    /// An allowance that is used up from the start.
-    pub const NONE: Self = Self { end: 0 };
 
     /// The reading of the clock at which it is used up.
     pub fn end(self) -> Ticks {
         self.end
+    }
+
+    /// The same, with so much more work.
+    pub fn plus(self, ticks: Ticks) -> Self {
+        Self { end: self.end.saturating_add(ticks) }
     }
 
     /// Fails if it is used up.
@@ -109,7 +112,7 @@ impl Grammar {
         self.clock.allowance = outer;
         match result {
             Ok(result) => result,
-            Err(Stop::Spent) => Err(Stop::Spent),
+            Err(Stop::Spent | Stop::TooDeep) => Err(Stop::Spent),
             Err(limit) => limit.raise(),
         }
     }

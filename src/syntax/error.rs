@@ -5,8 +5,10 @@ use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
 use super::names::rule_list;
+use super::numbers::rough_number;
 use super::write::position_text;
 use crate::derive::StopReport;
+use crate::normalize::Unfinished;
 use crate::stg::{ArityClash, Id, Position, Stop};
 
 /// Bytes of a command's text.
@@ -96,11 +98,18 @@ impl Error {
         }
     }
 
-    /// Adds the rules that were being applied, if a limit has cut the command short.
-    pub fn with_firing(mut self, rules: &[Arc<str>]) -> Self {
-        if self.limit().is_some() && !rules.is_empty() {
-            self.details.push(format!("firing most: {}", rule_list(rules)));
-        }
+    /// If a limit has cut the command short, this adds how far it had come, which rules were being
+    /// applied, and what might help.
+    pub fn with_progress(mut self, firing: &[Arc<str>]) -> Self {
+        let (Some(_), Cause::Stopped(report)) = (self.limit(), &self.cause) else { return self };
+        let steps = report.unfinished.as_ref().map(|Unfinished { steps, is_endless, .. }| {
+            let noun = if steps.is_one() { "step" } else { "steps" };
+            let outlook = if *is_endless { ", and would never end" } else { "" };
+            format!("it had taken {} {noun}{outlook}", rough_number(steps))
+        });
+        let firing = (!firing.is_empty()).then(|| format!("firing most: {}", rule_list(firing)));
+        let lines = [steps, firing, what_might_help(report)];
+        self.details.extend(lines.into_iter().flatten());
         self
     }
 
@@ -160,14 +169,33 @@ impl From<StopReport> for Error {
 
 impl From<Stop> for Error {
     fn from(stop: Stop) -> Self {
-        StopReport { stop, rules: Vec::new() }.into()
+        StopReport::from(stop).into()
     }
 }
 
-fn stop_text(StopReport { stop, rules }: &StopReport) -> String {
+fn stop_text(StopReport { stop, rules, .. }: &StopReport) -> String {
     let Stop::Loop(found) = stop else { return stop.to_string() };
     let place = if found.in_condition { " of a condition" } else { "" };
     format!("the derivation{place} is a loop, by {}", rule_list(rules))
+}
+
+/// What to try after a limit has stopped a normalization.
+fn what_might_help(report: &StopReport) -> Option<String> {
+    let Unfinished { dropping_rule, is_endless, .. } = report.unfinished.as_ref()?;
+    if let Some(rule) = dropping_rule {
+        let rule = rule_list(std::slice::from_ref(rule));
+        return Some(format!(
+            "it was inside an argument that {rule} can drop, so `strategy outermost` may help"
+        ));
+    }
+    let remedy = match report.stop {
+        _ if *is_endless => return Some("`step N` shows how the term grows".into()),
+        _ if report.is_leaping_off => "`set leap on` may help",
+        Stop::Timeout(_) => "`set timeout` allows more time",
+        Stop::Memory(_) => "`set memory` allows more memory",
+        _ => "`step N` shows where it is going",
+    };
+    Some(format!("{remedy}, and `terminating` may tell whether it ends"))
 }
 
 /// The candidate that the fewest typing mistakes lead to from `typed`, if these are few.

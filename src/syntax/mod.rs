@@ -19,7 +19,7 @@ pub use fixity::Fixity;
 pub use names::{
     command_word, is_decimal, is_word_character, quote, rule_label, rule_list, unquote,
 };
-pub use numbers::{ITERATION_BITS, rough_number, short_number};
+pub use numbers::{rough_number, short_number};
 pub use reader::{Numbers, Rule as Syntax};
 pub use saved::{END_MARK, FORMAT, closed_lines, format_of, is_cut_header, is_end_mark, opening};
 pub use statement::{STORED, Statement};

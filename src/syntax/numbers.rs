@@ -7,9 +7,6 @@ use super::error::Cause;
 
 /// No number may have more bits than this, nor may any intermediate result.
 const NUMBER_BITS: usize = 1 << 20;
-/// The exponent of a context may have this many bits. The power has one production for each bit and
-/// each production stores its size, so the memory is quadratic in the bits.
-pub const ITERATION_BITS: usize = 1 << 16;
 
 /// Evaluates arithmetic that is fed to it token by token.
 #[derive(Default)]
@@ -109,6 +106,10 @@ pub fn rough_number(number: &UBig) -> String {
         let digits = small.to_string();
         let groups = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy);
         return groups.collect::<Vec<_>>().join(",");
+    }
+    if number.bit_len() > 4 * NUMBER_BITS {
+        // Finding the decimal digits of such a number would take seconds.
+        return format!("over 2^{}", number.bit_len() - 1);
     }
     let exponent = number.ilog(&10u8.into()) - 5;
     let leading = u32::try_from(number / UBig::from(10u8).pow(exponent)).unwrap_or(u32::MAX);

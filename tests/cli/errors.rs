@@ -94,7 +94,9 @@ fn a_budget_stops_a_command_and_changes_nothing() {
             );
         }
     }
-    let ran = Folder::new()
-        .run(&["--json", "-k", "--timeout", "0.2"], format!("{endless}step (10^30); history"));
+    let ran = Folder::new().run(
+        &["--json", "-k", "--timeout", "0.2"],
+        format!("{endless}step (10^30) outermost; history"),
+    );
     assert_eq!(ran.objects().pop().unwrap()["history"].as_array().unwrap().len(), 1);
 }

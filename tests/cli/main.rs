@@ -11,6 +11,7 @@ mod exports;
 mod files;
 mod fuzz;
 mod imports;
+mod leaps;
 mod limits;
 mod notation;
 #[cfg(unix)]
@@ -21,4 +22,6 @@ mod replay;
 mod runs;
 mod scripts;
 mod support;
+#[path = "../../benches/support/turing.rs"]
+mod turing;
 mod verdicts;

@@ -51,7 +51,7 @@ fn completion_continuation_errors_interruption_and_leaving() {
     prompt.enter("step by en\t\r").see("g(f(s(a)), b)");
     let before = prompt.enter("term f(a, b)\r").see("error: `f` takes 1 argument");
     assert!(!before.contains("\x1b[3"), "colour in {before:?}");
-    prompt.enter("step (10^30)\r").see("Ctrl-C stops it");
+    prompt.enter("step (10^30) outermost\r").see("Ctrl-C stops it");
     prompt.press("\x03").see("interrupted; nothing has changed");
     prompt.enter("half a line\x03");
     prompt.enter("print\r").see("g(f(s(a)),b)");
@@ -99,7 +99,7 @@ fn lines_that_are_typed_ahead_or_pasted_all_run() {
     folder.write("part.stg", "term a; quit");
     let mut prompt = Prompt::open(&folder, false);
     prompt.enter("load part.stg\rterm f($)\rterm g($)\rprint\r").see("\ng(f(a))");
-    prompt.enter("vars x; rule f(x) -> f(s(x)); set timeout 1; step (10^30)\r").see("timeout  1 s");
+    prompt.enter("vars x; rule f(x) -> f(s(x)); set timeout 1; normalize\r").see("timeout  1 s");
     prompt.press("term h($)\rterm k($)\rprint\r").see("\nk(h(g(f(a))))");
     prompt.leave();
 }

@@ -145,7 +145,7 @@ fn rounds_of_a_loop_are_passed_over_exactly() {
     }
 }
 
-/// `normalize` changes its way on terms that are 1,000 levels deep, and its counts at 2^62.
+/// `normalize` changes its way with the length of a context, and its counts at 2^62.
 #[test]
 fn normal_forms_and_profiles_on_both_sides_of_each_threshold() {
     for family in [COUNTDOWN, ADDITION, RENAMING, TWO_PLACES, GUARDED] {

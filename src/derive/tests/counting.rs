@@ -1,12 +1,23 @@
-use std::time::Duration;
-
 use super::*;
 use crate::derive::seek::bisect;
-use crate::normalize::counting::{USUAL_WORK, advance};
-use crate::stg::{Budget, IS_WEAK, Marks};
+use crate::normalize::counting::{Counter, Progress, Request, Start};
+use crate::stg::{Allowance, IS_WEAK, Marks, Ticks};
+
+/// What counting reaches with this much work, in at most so many steps.
+pub(super) fn count(
+    counter: &mut Counter,
+    grammar: &mut Grammar,
+    (rules, term): (&RuleSet, Term),
+    most_steps: Option<UBig>,
+    work: Ticks,
+) -> Option<Progress> {
+    let deadline = grammar.allow(4 * work);
+    let request = Request { most_steps, work, most_work: Ticks::MAX, deadline };
+    counter.advance(grammar, rules, Start::Term(term), &request).ok()?.progress
+}
 
 /// Functions on numbers that call each other, and themselves on what they have taken apart.
-fn arithmetic(random: &mut Random) -> (Vec<Rule>, Term) {
+pub(super) fn arithmetic(random: &mut Random) -> (Vec<Rule>, Term) {
     let (variables, zero, mut rules) = (variables(random), random.grammar.constant(A), Vec::new());
     for (rank, &(symbol, arity)) in DEFINED.iter().enumerate() {
         let known = [&[(G, 1), (G, 1), (H, 1)], &DEFINED[..rank], &DEFINED[..rank]].concat();
@@ -69,6 +80,7 @@ fn leaps_stop_where_single_steps_do() {
         {
             trees.push(next);
         }
+        let mut counter = Counter::new(Leaping::Eager.into());
         for most in [random.rng.usize(..trees.len()), trees.len() - 1] {
             if let Some((term, steps)) = bisect(
                 grammar,
@@ -82,21 +94,21 @@ fn leaps_stop_where_single_steps_do() {
                 assert_eq!(Tree::of(grammar, term), trees[usize::try_from(&steps).unwrap()]);
                 bisected += usize::from(most > 10 && steps == most.into());
             }
-            if let Ok(result) =
-                advance(grammar, &rules, Leaping::Eager, term, Some(&most.into()), 80_000)
+            let most_steps = Some(most.into());
+            if let Some(Progress { reached, .. }) =
+                count(&mut counter, grammar, (&rules, term), most_steps, 80_000)
             {
-                assert_eq!(
-                    (&Tree::of(grammar, result.term), result.steps),
-                    (&trees[most], most.into())
-                );
-                leaps += usize::from(!result.leapt.is_zero());
+                let steps = usize::try_from(reached.steps).unwrap();
+                assert_eq!(Tree::of(grammar, reached.term), trees[steps]);
+                leaps += usize::from(steps == most && !reached.leapt.is_zero());
             }
         }
         if let Some((normal, steps)) =
             PlainSystem::new(grammar, &rules, 20_000).innermost(&trees[0])
-            && let Ok(result) = advance(grammar, &rules, Leaping::Eager, term, None, 320_000)
+            && let Some(Progress { reached, is_normal: true }) =
+                count(&mut counter, grammar, (&rules, term), None, 320_000)
         {
-            assert_eq!((Tree::of(grammar, result.term), result.steps), (normal, steps.into()));
+            assert_eq!((Tree::of(grammar, reached.term), reached.steps), (normal, steps.into()));
         }
     });
     assert!(leaps > 300 && bisected > 100, "{leaps} {bisected}");
@@ -104,7 +116,7 @@ fn leaps_stop_where_single_steps_do() {
 
 /// Each `sum` squares its argument, so nineteen give a number of five million bits.
 #[test]
-fn counting_takes_numbers_of_any_size_and_obeys_the_budget_meanwhile() {
+fn counting_takes_a_few_numbers_past_the_limit_and_then_fails() {
     let random = &mut Random::new(0);
     let (&[x, y, ..], grammar) = (&variables(random)[..], &mut random.grammar) else { panic!() };
     let ([(sum, _), (add, _), _], zero) = (DEFINED, grammar.constant(A));
@@ -123,18 +135,18 @@ fn counting_takes_numbers_of_any_size_and_obeys_the_budget_meanwhile() {
     let letter = Context(node(G, &[Term::HOLE]).0);
     let run = grammar.power(letter, &1100u16.into());
     let number = grammar.plug(run, zero);
-    let count = |grammar: &mut Grammar, squarings| {
-        let term = grammar.node(rank(squarings), &[number]);
-        advance(grammar, &set(grammar, &rules), Leaping::On, term, None, USUAL_WORK)
-            .ok()
-            .map(|normal| normal.term)
+    let mut squared = |squarings| {
+        let (term, work) = (grammar.node(rank(squarings), &[number]), 1 << 20);
+        let request =
+            Request { most_steps: None, work, most_work: work, deadline: Allowance::UNLIMITED };
+        let (mut counter, rules) = (Counter::new(Options::default()), set(grammar, &rules));
+        let turn = counter.advance(grammar, &rules, Start::Term(term), &request);
+        turn.map(|turn| turn.progress.unwrap().reached.term)
     };
     for squarings in [12, 19] {
-        assert_eq!(count(grammar, squarings), Some(zero));
+        assert_eq!(squared(squarings).unwrap(), zero);
     }
-    // Sixty squarings would never end.
-    grammar.budget = Budget::start(Default::default(), Some(Duration::from_millis(200)), u64::MAX);
-    assert!(matches!(Stop::catch(|| count(grammar, 60)), Err(Stop::Timeout(_))));
+    assert!(matches!(squared(60), Err(Stop::TooDeep)));
 }
 
 #[test]

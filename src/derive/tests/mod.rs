@@ -1,4 +1,5 @@
 mod counting;
+mod loops;
 mod search;
 
 use std::rc::Rc;
@@ -418,26 +419,27 @@ fn innermost_normal_forms_of_recursive_functions() {
 #[test]
 fn outermost_normal_forms() {
     let mut long = 0;
-    for_seeds(800, |random| {
-        let term = random.term();
-        let (rules, grammar) = (any_system(random, term), &mut random.grammar);
+    for_seeds(1500, |random| {
+        let (rules, term) = match random.rng.usize(..4) {
+            0 => recursive_call(random),
+            1 => counting::arithmetic(random),
+            _ => Some(random.term()).map(|term| (any_system(random, term), term)).unwrap(),
+        };
+        let grammar = &mut random.grammar;
         let Some((normal, steps)) =
             PlainSystem::new(grammar, &rules, 3000).outermost(&Tree::of(grammar, term))
         else {
             return;
         };
-        let result = normalize(
-            grammar,
-            &set(grammar, &rules),
-            term,
-            Strategy::OUTERMOST,
-            Options::default(),
-        )
-        .unwrap();
-        assert_eq!((Tree::of(grammar, result.term), result.steps), (normal, steps.into()));
+        for leaping in [Leaping::On, Leaping::Eager] {
+            let rules = set(grammar, &rules);
+            let result =
+                normalize(grammar, &rules, term, Strategy::OUTERMOST, leaping.into()).unwrap();
+            assert_eq!((&Tree::of(grammar, result.term), result.steps), (&normal, steps.into()));
+        }
         long += usize::from(steps > 5);
     });
-    assert!(long > 50);
+    assert!(long > 200, "{long}");
 }
 
 #[test]
@@ -449,7 +451,7 @@ fn a_loop_is_reported_without_unwinding() {
     let term = grammar.node(G, &[a]);
     for strategy in STRATEGIES {
         let result = normalize(grammar, &set(grammar, &rules), term, strategy, Options::default());
-        assert!(matches!(result, Err(Stop::Loop(_))));
+        assert!(matches!(result, Err(Stopped { stop: Stop::Loop(_), .. })));
     }
 }
 

@@ -104,8 +104,11 @@ fn each_strategy_and_its_profile_with_some_of_the_rules() {
         let numbers: Vec<_> = (0..rules.len()).filter(|_| random.rng.usize(..5) > 0).collect();
         let strategy =
             Strategy { outermost: random.rng.usize(..3) == 0, rightmost: random.rng.bool() };
-        let options =
-            Options { leaping: random.pick(&[Leaping::On, Leaping::Eager]), counts_by_rule: true };
+        let options = Options {
+            leaping: random.pick(&[Leaping::On, Leaping::Eager]),
+            counts_by_rule: true,
+            ..Options::default()
+        };
         let grammar = &mut random.grammar;
         let chosen = set(grammar, &rules).select(grammar, &Selection(Some(numbers.clone().into())));
         let (mut tree, mut system, mut counts) =

@@ -1,59 +1,158 @@
-//! Terms whose repetitions are runs: a few letters, called the unit, and a polynomial that counts
-//! them.
+//! Terms whose repetitions are runs: a few letters, called the unit, and their count.
 //!
-//! `s^(100 - t)(0)` is one run with the unit `s` around the node `0`.
+//! `s^100(0)` is one run with the unit `s` around the node `0`. A term has many such spellings, and
+//! none is preferred: whatever looks at a counted term finds the same in all of them.
+//!
+//! With variables for some subterms and counts, a counted term is a pattern, or a template for a
+//! result.
 
+use std::cell::OnceCell;
+use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
-use super::polynomial::{Polynomial, Variable};
-use crate::stg::Symbol;
+use dashu_int::ops::BitTest;
+use rustc_hash::FxHasher;
+use smallvec::SmallVec;
 
-/// A unit of up to `LONGEST_UNIT` letters becomes a run when it stands `REPEATS` times in a row.
-const LONGEST_UNIT: usize = 4;
-pub const REPEATS: usize = 3;
+use super::count::{Count, Variable};
+use crate::stg::{Symbol, Term, grow_stack};
+
+/// The label of a node. Values have only symbols. The others let the whole state of an evaluation
+/// be written as terms, so that one method finds its loops.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Head {
+    Symbol(Symbol),
+    /// In a term that is to be evaluated: its one argument is a value.
+    Normal,
+    /// In a term that is to be evaluated: a defined symbol whose arguments are values.
+    Call(Symbol),
+    /// A frame of the stack: a symbol that waits for the argument at this place, where the rest of
+    /// the stack stands. The arguments before it are values, and those after it are to be evaluated.
+    Argument(Symbol, u32),
+    /// A frame of the stack: a rule that waits for one side of a condition. Its arguments are the
+    /// rest of the stack, the call, the rule's bindings, and the left side's value if it has one.
+    Condition(ConditionSide),
+    /// The empty stack.
+    Bottom,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct ConditionSide {
+    pub rule: u32,
+    pub condition: u32,
+    pub is_right: bool,
+    /// Whether the call itself was made inside a condition.
+    pub is_nested: bool,
+}
 
 #[derive(Clone)]
-pub struct CountedTerm(Rc<Measured>);
+pub struct CountedTerm(Rc<Shared>);
 
-struct Measured {
+pub type Arguments = SmallVec<[CountedTerm; 2]>;
+pub type Unit = Rc<[Letter]>;
+
+struct Shared {
     form: Form,
-    /// The number of nodes and runs in the tree.
-    size: usize,
-    /// The greatest count. One that is not constant is greater than any.
-    longest: u64,
+    /// The same term, spelt out one stage further, once something has looked into it. For a
+    /// variable of a proof, this is the shape that it is assumed to have.
+    opened: OnceCell<CountedTerm>,
+    /// A hash of the spelling.
+    hash: u32,
+    has_variables: bool,
 }
 
 #[derive(PartialEq)]
 pub enum Form {
-    Node(Symbol, Vec<CountedTerm>),
+    Node(Head, Arguments),
     /// A unit, the number of its repeats, and the term below them.
-    Run(Rc<[Letter]>, Polynomial, CountedTerm),
-    /// In a term that is to be evaluated, a part that is known to be normal.
-    Normal(CountedTerm),
+    Run(Unit, Count, CountedTerm),
+    Series(Box<Series>),
+    /// A normal form in the grammar, which is read only as far as it is looked at.
+    Value(Term),
+    /// The same for a term that is to be evaluated.
+    Unevaluated(Term),
+    Variable(Variable),
 }
 
 /// A node without one of its arguments.
 #[derive(Clone, PartialEq)]
 pub struct Letter {
-    pub symbol: Symbol,
-    pub sides: Vec<CountedTerm>,
+    pub head: Head,
     pub place: usize,
+    pub sides: Vec<CountedTerm>,
 }
 
-impl PartialEq for CountedTerm {
-    fn eq(&self, other: &Self) -> bool {
-        Rc::ptr_eq(&self.0, &other.0) || self.0.size == other.0.size && self.0.form == other.0.form
+/// Layers that differ from each other, as in `add(2, add(1, add(0, _)))`.
+#[derive(PartialEq)]
+pub struct Series {
+    /// One layer, with variables of its own. The term variable 0 is what lies below the layer, and
+    /// the count variable 0 is the number of layers in that.
+    pub layer: CountedTerm,
+    /// The values of those variables. The first term lies below all layers, and the first count is
+    /// their number.
+    pub terms: Vec<CountedTerm>,
+    pub counts: Vec<Count>,
+}
+
+/// Values for some variables, by their numbers.
+#[derive(Clone, Default)]
+pub struct Bindings {
+    terms: SmallVec<[Option<CountedTerm>; 4]>,
+    counts: Vec<Option<Count>>,
+}
+
+impl Bindings {
+    pub fn new(
+        terms: impl IntoIterator<Item = CountedTerm>,
+        counts: impl IntoIterator<Item = Count>,
+    ) -> Self {
+        let (terms, counts) = (terms.into_iter().map(Some), counts.into_iter().map(Some));
+        Self { terms: terms.collect(), counts: counts.collect() }
+    }
+
+    pub fn term(&self, variable: Variable) -> Option<&CountedTerm> {
+        self.terms.get(variable)?.as_ref()
+    }
+
+    pub fn count(&self, variable: Variable) -> Option<&Count> {
+        self.counts.get(variable)?.as_ref()
+    }
+
+    pub fn bind_term(&mut self, variable: Variable, value: CountedTerm) {
+        while self.terms.len() <= variable {
+            self.terms.push(None);
+        }
+        self.terms[variable] = Some(value);
+    }
+
+    pub fn bind_count(&mut self, variable: Variable, value: Count) {
+        self.counts.resize(self.counts.len().max(variable + 1), None);
+        self.counts[variable] = Some(value);
+    }
+
+    pub fn terms(&self) -> impl Iterator<Item = (Variable, &CountedTerm)> {
+        self.terms.iter().enumerate().filter_map(|(own, value)| Some((own, value.as_ref()?)))
+    }
+
+    pub fn counts(&self) -> impl Iterator<Item = (Variable, &Count)> {
+        self.counts.iter().enumerate().filter_map(|(own, value)| Some((own, value.as_ref()?)))
+    }
+
+    /// The bits of its largest number.
+    pub fn bits(&self) -> usize {
+        let numbers = self.counts.iter().flatten().filter_map(Count::as_number);
+        numbers.map(BitTest::bit_len).max().unwrap_or(0)
+    }
+
+    /// A count with these values for its variables. Those without a value stay.
+    pub fn apply_to(&self, count: &Count) -> Count {
+        count.replace(&|variable| self.count(variable))
     }
 }
 
 impl Letter {
-    pub fn of(symbol: Symbol, mut sides: Vec<CountedTerm>, place: usize) -> Self {
-        sides.remove(place);
-        Self { symbol, sides, place }
-    }
-
-    pub fn arguments(&self, below: CountedTerm) -> Vec<CountedTerm> {
-        [&self.sides[..self.place], &[below], &self.sides[self.place..]].concat()
+    pub fn of(head: Head, arguments: &[CountedTerm], place: usize) -> Self {
+        Self { head, place, sides: [&arguments[..place], &arguments[place + 1..]].concat() }
     }
 
     pub fn map(&self, change: impl FnMut(&CountedTerm) -> CountedTerm) -> Self {
@@ -61,202 +160,282 @@ impl Letter {
     }
 }
 
+/// The shortest word of which these letters are a power.
+pub fn primitive_root(letters: &[Letter]) -> Unit {
+    let is_period = |&period: &usize| letters.chunks(period).all(|copy| *copy == letters[..period]);
+    letters[..(1..letters.len()).find(is_period).unwrap_or(letters.len())].into()
+}
+
+/// A unit with values for its variables.
+pub fn unit_instance(unit: &Unit, bindings: &Bindings) -> Unit {
+    map_unit(unit, |side| side.instance(bindings))
+}
+
+fn map_unit(unit: &Unit, mut change: impl FnMut(&CountedTerm) -> CountedTerm) -> Unit {
+    if unit.iter().flat_map(|letter| &letter.sides).any(CountedTerm::has_variables) {
+        unit.iter().map(|letter| letter.map(&mut change)).collect()
+    } else {
+        unit.clone()
+    }
+}
+
+impl Form {
+    fn counts(&self) -> &[Count] {
+        match self {
+            Self::Run(_, count, _) => std::slice::from_ref(count),
+            Self::Series(series) => &series.counts,
+            _ => &[],
+        }
+    }
+
+    /// The counted terms directly inside it.
+    pub fn parts(&self) -> impl Iterator<Item = &CountedTerm> {
+        let (unit, terms): (&[Letter], &[CountedTerm]) = match self {
+            Self::Node(_, arguments) => (&[], arguments),
+            Self::Run(unit, _, below) => (unit, std::slice::from_ref(below)),
+            Self::Series(series) => (&[], &series.terms),
+            _ => (&[], &[]),
+        };
+        unit.iter().flat_map(|letter| &letter.sides).chain(terms)
+    }
+}
+
 impl CountedTerm {
     pub fn new(form: Form) -> Self {
-        let (parts, own): (Vec<&Self>, _) = match &form {
-            Form::Node(_, arguments) => (arguments.iter().collect(), 0),
-            Form::Normal(part) => (vec![part], 0),
-            Form::Run(unit, count, below) => {
-                let count = u64::try_from(count.value()).ok().filter(|_| count.is_constant());
-                (
-                    unit.iter().flat_map(|letter| &letter.sides).chain([below]).collect(),
-                    count.unwrap_or(u64::MAX),
-                )
+        let (mut hasher, mut has_variables) = (FxHasher::default(), false);
+        match &form {
+            Form::Node(head, _) => head.hash(&mut hasher),
+            Form::Value(term) | Form::Unevaluated(term) => term.hash(&mut hasher),
+            Form::Variable(_) => has_variables = true,
+            Form::Run(..) | Form::Series(_) => {}
+        }
+        for count in form.counts() {
+            match count.as_number() {
+                Some(number) => {
+                    (number.bit_len(), number.as_sign_words().1.first()).hash(&mut hasher)
+                }
+                None => has_variables = true,
             }
-        };
-        let size = parts.iter().fold(1usize, |size, part| size.saturating_add(part.size()));
-        let longest = parts.iter().fold(own, |longest, part| longest.max(part.longest()));
-        Self(Rc::new(Measured { form, size, longest }))
+        }
+        form.parts().for_each(|part| {
+            hasher.write_u32(part.0.hash);
+            has_variables |= part.0.has_variables;
+        });
+        let hash = hasher.finish() as u32;
+        Self(Rc::new(Shared { form, opened: OnceCell::new(), hash, has_variables }))
+    }
+
+    pub fn node(head: Head, arguments: impl IntoIterator<Item = Self>) -> Self {
+        Self::new(Form::Node(head, arguments.into_iter().collect()))
+    }
+
+    pub fn variable(variable: Variable) -> Self {
+        Self::new(Form::Variable(variable))
+    }
+
+    /// A run above a term. Further copies of the unit that are spelt alike become part of it.
+    pub fn run(unit: Unit, mut count: Count, below: Self) -> Self {
+        if count.is_zero() {
+            return below;
+        }
+        let mut rest = &below;
+        loop {
+            if let Form::Run(own, more, next) = rest.form()
+                && (Rc::ptr_eq(own, &unit) || *own == unit)
+            {
+                count += more;
+                rest = next;
+            } else if let Some(next) = unit.iter().try_fold(rest, Self::below_spelt) {
+                count += &Count::ONE;
+                rest = next;
+            } else {
+                return Self::new(Form::Run(unit, count, rest.clone()));
+            }
+        }
+    }
+
+    /// What lies below a letter, if the term is a node that is spelt like it.
+    fn below_spelt(&self, letter: &Letter) -> Option<&Self> {
+        let Form::Node(head, arguments) = self.form() else { return None };
+        let (left, right) = letter.sides.split_at(letter.place);
+        let is_alike =
+            *head == letter.head && arguments.starts_with(left) && arguments.ends_with(right);
+        arguments
+            .get(letter.place)
+            .filter(|_| is_alike && arguments.len() == letter.sides.len() + 1)
+    }
+
+    pub fn series(mut series: Series) -> Self {
+        if series.counts[0].is_zero() {
+            return series.terms.swap_remove(0);
+        }
+        Self::new(Form::Series(Box::new(series)))
+    }
+
+    /// The term with these letters above it, as nodes.
+    pub fn under(self, letters: &[Letter]) -> Self {
+        letters.iter().rfold(self, |below, letter| {
+            let mut arguments: Arguments = letter.sides.iter().cloned().collect();
+            arguments.insert(letter.place, below);
+            Self::new(Form::Node(letter.head, arguments))
+        })
     }
 
     pub fn form(&self) -> &Form {
         &self.0.form
     }
 
-    pub fn size(&self) -> usize {
-        self.0.size
+    pub fn opened(&self) -> &OnceCell<Self> {
+        &self.0.opened
     }
 
-    pub fn longest(&self) -> u64 {
-        self.0.longest
+    pub fn has_variables(&self) -> bool {
+        self.0.has_variables
     }
 
-    pub fn normal(self) -> Self {
-        Self::new(Form::Normal(self))
+    pub fn spelling_hash(&self) -> u32 {
+        self.0.hash
     }
 
-    /// The term with these letters above it, as plain nodes.
-    pub fn under(self, letters: &[Letter]) -> Self {
-        letters.iter().rfold(self, |below, letter| {
-            Self::new(Form::Node(letter.symbol, letter.arguments(below)))
-        })
+    /// A number that no other counted term has while this one lives.
+    pub fn address(&self) -> usize {
+        Rc::as_ptr(&self.0).addr()
     }
 
-    /// What lies below these letters, if the term starts with them as nodes.
-    fn without(&self, letters: &[Letter]) -> Option<&Self> {
-        letters.iter().try_fold(self, |term, letter| {
-            let Form::Node(symbol, arguments) = term.form() else { return None };
-            let (left, right) = letter.sides.split_at(letter.place);
-            (*symbol == letter.symbol && arguments.starts_with(left) && arguments.ends_with(right))
-                .then(|| &arguments[letter.place])
-        })
-    }
-
-    /// A run above a term. Further repeats of the unit at the top of that term become part of it.
-    pub fn run(unit: &[Letter], count: Polynomial, mut below: Self) -> Self {
-        if count.is_zero() {
-            return below;
+    /// The shape that is assumed for a variable, or else the term itself.
+    pub fn assumed(&self) -> &Self {
+        let mut term = self;
+        while let (Form::Variable(_), Some(shape)) = (term.form(), term.opened().get()) {
+            term = shape;
         }
-        let period = (1..unit.len())
-            .find(|&period| unit.chunks(period).all(|chunk| *chunk == unit[..period]))
-            .unwrap_or(unit.len());
-        let (mut count, unit) =
-            (&count * &Polynomial::number(unit.len() / period), &unit[..period]);
-        loop {
-            (count, below) = match (below.form(), below.without(unit)) {
-                (Form::Run(own, more, rest), _) if **own == *unit => (&count + more, rest.clone()),
-                (_, Some(rest)) => (count.plus(1), rest.clone()),
-                _ => return Self::new(Form::Run(unit.into(), count, below)),
-            };
-        }
+        term
     }
 
-    /// A node, which joins a run or starts one if it can.
-    pub fn node(symbol: Symbol, arguments: Vec<Self>) -> Self {
-        let node = Self::new(Form::Node(symbol, arguments));
-        node.as_run(&mut Vec::new(), &mut 24).unwrap_or(node)
+    /// The variable that it is, if no shape is assumed for that.
+    pub fn as_variable(&self) -> Option<Variable> {
+        if let Form::Variable(variable) = self.assumed().form() { Some(*variable) } else { None }
     }
 
-    /// The letters of `unit` above this term as a run, if they start one. Otherwise the unit is
-    /// made longer by a letter of this term, at most `tries` times.
-    fn as_run(&self, unit: &mut Vec<Letter>, tries: &mut usize) -> Option<Self> {
-        let repeats = || (1..REPEATS).try_fold(self, |term, _| term.without(unit)).is_some();
+    /// The term with these values for its variables. Those without a value stay.
+    pub fn instance(&self, bindings: &Bindings) -> Self {
         match self.form() {
-            Form::Run(own, ..) if **own == **unit => {
-                Some(Self::run(unit, Polynomial::number(1), self.clone()))
-            }
-            _ if !unit.is_empty() && repeats() => {
-                Some(Self::run(unit, Polynomial::number(1), self.clone()))
-            }
-            Form::Node(symbol, arguments) if unit.len() < LONGEST_UNIT => (0..arguments.len())
-                .rev()
-                .filter(|&place| arguments[place].size() > 1)
-                .find_map(|place| {
-                    *tries = tries.checked_sub(1)?;
-                    unit.push(Letter::of(*symbol, arguments.clone(), place));
-                    let run = arguments[place].as_run(unit, tries);
-                    unit.pop();
-                    run
-                }),
-            _ => None,
+            Form::Variable(variable) => bindings.term(*variable).unwrap_or(self).clone(),
+            _ => self.map(|part| part.instance(bindings), |count| bindings.apply_to(count)),
         }
     }
 
-    /// Whether two terms differ at most in the counts of their runs, outside the units.
-    pub fn is_like(&self, other: &Self) -> bool {
-        self.size() == other.size()
-            && match (self.form(), other.form()) {
-                (Form::Node(f, these), Form::Node(g, those)) => f == g && are_alike(these, those),
-                (Form::Run(own, _, a), Form::Run(theirs, _, b)) => own == theirs && a.is_like(b),
-                _ => false,
-            }
+    /// The term with each variable replaced by the shape that is assumed for it.
+    pub fn resolved(&self) -> Self {
+        self.assumed().map(Self::resolved, Count::clone)
     }
 
-    /// The same term with the counts that `change` gives, in preorder. The counts inside units
-    /// stay.
-    pub fn recount(&self, change: &mut impl FnMut(&Polynomial) -> Polynomial) -> Self {
-        match self.form() {
-            Form::Node(symbol, arguments) if self.longest() > 0 => Self::new(Form::Node(
-                *symbol,
-                arguments.iter().map(|part| part.recount(change)).collect(),
-            )),
-            Form::Run(unit, count, below) => {
-                Self::new(Form::Run(unit.clone(), change(count), below.recount(change)))
+    /// Changes the terms and counts directly inside a term that has variables.
+    fn map(&self, term: impl Fn(&Self) -> Self, count: impl Fn(&Count) -> Count) -> Self {
+        if !self.has_variables() {
+            return self.clone();
+        }
+        grow_stack(|| match self.form() {
+            Form::Node(head, arguments) => Self::node(*head, arguments.iter().map(term)),
+            Form::Run(unit, own, below) => {
+                Self::run(map_unit(unit, &term), count(own), term(below))
             }
+            Form::Series(series) => Self::series(Series {
+                layer: series.layer.clone(),
+                terms: series.terms.iter().map(term).collect(),
+                counts: series.counts.iter().map(count).collect(),
+            }),
             _ => self.clone(),
-        }
+        })
     }
 
-    pub fn substitute(&self, t: Variable, value: &Polynomial) -> Self {
-        let each = |part: &Self| part.substitute(t, value);
-        match self.form() {
-            _ if self.longest() < u64::MAX => self.clone(),
-            Form::Node(symbol, arguments) => {
-                Self::new(Form::Node(*symbol, arguments.iter().map(each).collect()))
-            }
-            Form::Normal(part) => each(part).normal(),
-            Form::Run(unit, count, below) => Self::run(
-                &Vec::from_iter(unit.iter().map(|letter| letter.map(each))),
-                count.substitute(t, value),
-                each(below),
-            ),
+    /// Whether the tree of its parts, with the assumed shapes, has at most so many nodes.
+    pub fn is_smaller_than(&self, most: usize) -> bool {
+        let mut stack = vec![self];
+        for _ in 0..most {
+            let Some(term) = stack.pop() else { return true };
+            stack.extend(term.assumed().form().parts());
         }
+        false
     }
 
-    /// A rule's side with normal terms for its variables.
-    pub fn instance(&self, bindings: &[(Symbol, Self)]) -> Self {
-        let each = |part: &Self| part.instance(bindings);
-        match self.form() {
-            Form::Node(symbol, arguments) => {
-                match bindings.iter().find(|binding| binding.0 == *symbol) {
-                    Some(binding) => binding.1.clone().normal(),
-                    None => Self::new(Form::Node(*symbol, arguments.iter().map(each).collect())),
+    /// The parts that have variables, in preorder. This does not follow assumed shapes.
+    fn parts_with_variables(&self) -> impl Iterator<Item = &Form> {
+        let mut stack = vec![self];
+        std::iter::from_fn(move || {
+            let form = stack.pop()?.form();
+            stack.extend(form.parts().filter(|part| part.has_variables()));
+            Some(form)
+        })
+    }
+
+    /// Its term variables. One may be listed several times.
+    pub fn term_variables(&self) -> impl Iterator<Item = Variable> {
+        self.parts_with_variables().filter_map(|form| match form {
+            Form::Variable(variable) => Some(*variable),
+            _ => None,
+        })
+    }
+
+    /// Its counts, among which are all that have variables.
+    pub fn counts(&self) -> impl Iterator<Item = &Count> {
+        self.parts_with_variables().flat_map(Form::counts)
+    }
+
+    pub fn holds(&self, variable: Variable) -> bool {
+        self.term_variables().any(|own| own == variable)
+    }
+
+    /// Whether each of its variables has a value.
+    pub fn is_bound_by(&self, bindings: &Bindings) -> bool {
+        !self.has_variables()
+            || self.term_variables().all(|variable| bindings.term(variable).is_some())
+                && self.counts().flat_map(Count::variables).all(|own| bindings.count(own).is_some())
+    }
+}
+
+/// Whether two terms are known to be spelt alike. `Reader::equal` tells whether they are equal.
+impl PartialEq for CountedTerm {
+    fn eq(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
+            || self.0.hash == other.0.hash
+                && self.is_smaller_than(COMPARED_SPELLING)
+                && self.form() == other.form()
+    }
+}
+
+/// Larger terms than this are not known to be spelt alike unless they are one and the same.
+const COMPARED_SPELLING: usize = 32;
+
+impl Shared {
+    /// Hands over the terms that it holds.
+    fn release(&mut self, released: &mut SmallVec<[CountedTerm; 8]>) {
+        released.extend(self.opened.take());
+        match std::mem::replace(&mut self.form, Form::Variable(0)) {
+            Form::Node(_, arguments) => arguments.into_iter().for_each(|own| released.push(own)),
+            Form::Run(mut unit, _, below) => {
+                released.push(below);
+                for letter in Rc::get_mut(&mut unit).unwrap_or_default() {
+                    released.extend(letter.sides.drain(..));
                 }
             }
-            Form::Run(unit, count, below) => Self::new(Form::Run(
-                unit.iter().map(|letter| letter.map(each)).collect(),
-                count.clone(),
-                each(below),
-            )),
-            Form::Normal(_) => self.clone(),
+            Form::Series(series) => released.extend(series.terms),
+            _ => {}
         }
     }
 }
 
-pub fn are_alike(these: &[CountedTerm], those: &[CountedTerm]) -> bool {
-    these.iter().zip(those).all(|(a, b)| a.is_like(b))
-}
-
-/// The counts that [`CountedTerm::recount`] changes.
-pub fn counts(terms: &[CountedTerm]) -> Vec<Polynomial> {
-    let mut all = Vec::new();
-    for counted in terms {
-        counted.recount(&mut |count| {
-            all.push(count.clone());
-            count.clone()
-        });
-    }
-    all
-}
-
-/// What waits around a term that is being evaluated.
-#[derive(Clone)]
-pub enum Layer {
-    /// Its sides left of the hole are normal; the others are yet to be evaluated.
-    Letter(Letter),
-    /// So many copies of some layers, which are given outermost first. The variable is the number
-    /// of a copy, from the outside.
-    Many(Vec<Layer>, Variable, Polynomial),
-}
-
-impl Layer {
-    pub fn substitute(layers: &[Self], t: Variable, value: &Polynomial) -> Vec<Self> {
-        let each = |layer: &Self| match layer {
-            Self::Letter(letter) => Self::Letter(letter.map(|side| side.substitute(t, value))),
-            Self::Many(layers, own, count) => {
-                Self::Many(Self::substitute(layers, t, value), *own, count.substitute(t, value))
+/// A term may be millions of nodes deep, so it is freed by a loop.
+impl Drop for Shared {
+    fn drop(&mut self) {
+        if matches!(self.form, Form::Variable(_)) && self.opened.get().is_none() {
+            return;
+        }
+        let mut released = SmallVec::new();
+        self.release(&mut released);
+        while let Some(mut term) = released.pop() {
+            if let Some(last_owned) = Rc::get_mut(&mut term.0) {
+                last_owned.release(&mut released);
             }
-        };
-        layers.iter().map(each).collect()
+        }
     }
 }

@@ -1,138 +1,124 @@
-//! Leaps by counting: leftmost innermost rewriting of terms whose spines are a few periodic runs.
+//! Leaps by counting: finding the loops of a derivation, and taking all their iterations at once.
 //!
-//! Such a term is held as a `CountedTerm`, in which each run has a count. `evaluate` is a plain
-//! rewriter on those. Where it goes round a loop, `loops` has it take one iteration whose number
-//! `t` is unknown, and so proves what all iterations do. docs/leaping.md has the proof and a worked
-//! example.
+//! A `counted_term` has runs, and each run has a `count`. `evaluate` is a plain leftmost innermost
+//! rewriter on those. When its `trace` of moves repeats, `prove` makes the same moves on variables,
+//! and `closed_form` turns that one iteration into a `leap`. The leap is kept, and is a single move
+//! from then on, so the loop around it is found in the same way. `run` drives all this.
+//!
+//! docs/leaping.md has a worked example, and the proof that this is sound.
 
-mod convert;
+mod assumptions;
+mod closed_form;
+mod count;
 mod counted_term;
 mod evaluate;
-mod loops;
+mod from_grammar;
+mod kept;
+mod leap;
 mod matching;
-mod multiply;
-mod polynomial;
+mod memo;
+mod prove;
+mod reader;
+mod run;
+mod steps;
+mod to_grammar;
+mod trace;
 
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use dashu_int::UBig;
-use rustc_hash::FxHashMap;
 
-use self::counted_term::{CountedTerm, Layer};
-use self::polynomial::{Polynomial, Variable};
-use super::options::{Leaping, Method, Normalized};
-use crate::rules::{Relation, RuleSet};
-use crate::stg::{Allowance, Grammar, Stop, Symbol, Term, Ticks};
+use self::count::Count;
+use self::evaluate::{CountedRules, Move, State};
+use self::kept::KeptLeaps;
+use self::steps::Steps;
+use super::options::{Normalized, Options};
+use crate::rules::RuleSet;
+use crate::stg::{Allowance, Symbol, Term, Ticks};
 
-/// The work of one call or comparison, whose counts are polynomials.
-const OPERATION: Ticks = 16;
+/// The work of one move.
+const MOVE: Ticks = 5;
+/// The machine takes about this many steps of a simple loop in the time of one of counting's ticks.
+pub const STEPS_A_TICK: u64 = 16;
 
-/// The work that counting is usually allowed, which takes a fraction of a second.
-pub const USUAL_WORK: Ticks = 150_000 * OPERATION;
-
-/// A rule whose terms are counted terms.
-struct CountedRule {
-    number: usize,
-    left: CountedTerm,
-    right: CountedTerm,
-    conditions: Vec<(CountedTerm, Relation, CountedTerm)>,
+/// Takes leftmost innermost steps, and keeps the loops that it has proved. What it keeps names no
+/// production, so it outlives collections.
+pub struct Counter {
+    options: Options,
+    counted_rules: CountedRules,
+    leaps: KeptLeaps,
+    stopped: Option<StoppedAttempt>,
+    /// Whether some attempt has come to a loop that never ends.
+    pub has_proved_endless: bool,
 }
 
-/// Why an evaluation has ended before its result.
-enum Exit {
-    Stopped(Stop),
-    /// It has come to the awaited call of this number, or else it has no steps left. The layers are
-    /// what waits around the call, innermost first.
-    Call {
-        awaited: Option<usize>,
-        layers: Vec<Layer>,
-        symbol: Symbol,
-        arguments: Vec<CountedTerm>,
-    },
+/// Where an attempt was when a limit stopped it.
+pub struct StoppedAttempt {
+    pub steps: UBig,
+    /// The symbols that were waiting, each with the place of the argument that it was waiting for.
+    pub waiting: Vec<(Symbol, usize)>,
 }
 
-impl From<Stop> for Exit {
-    fn from(stop: Stop) -> Self {
-        Self::Stopped(stop)
-    }
+/// Where an attempt starts.
+#[derive(Clone, Copy)]
+pub enum Start<'a> {
+    Term(Term),
+    /// A call whose arguments are normal.
+    Call(Symbol, &'a [Term]),
 }
 
-/// What an evaluation has done, and on what that depends.
+/// How far an attempt is to go.
+pub struct Request {
+    /// It stops after so many steps.
+    pub most_steps: Option<UBig>,
+    /// The work that it gets. Its leaps earn it more, as much as they spare the machine.
+    pub work: Ticks,
+    /// If it is still reading the contexts of its start after this much work, it stops even though
+    /// its leaps pay. Those contexts then have no short period, and lemmas may be far quicker.
+    pub most_work: Ticks,
+    /// Nothing that it earns lasts beyond this.
+    pub deadline: Allowance,
+}
+
+/// An attempt that has ended.
 #[derive(Default)]
-struct Effects {
-    /// The number of steps, by the number of their rule.
-    steps: BTreeMap<usize, Polynomial>,
-    /// The evaluation goes this way in every iteration in which none of these polynomials is
-    /// negative.
-    guards: Vec<Polynomial>,
+pub struct Turn {
+    /// There is none if it has given up before its leaps have paid for its work, or if the term that
+    /// it has reached has no short grammar.
+    pub progress: Option<Progress>,
+    pub work: Ticks,
+    /// The work that the machine would have needed for the steps of its leaps.
+    pub spared: Ticks,
 }
 
-struct CountingRewriter<'a> {
-    grammar: &'a mut Grammar,
-    rules: &'a RuleSet,
-    /// The rules of each symbol that has been called.
-    converted: FxHashMap<Symbol, Rc<[CountedRule]>>,
-    effects: Effects,
-    /// The calls that are being evaluated as possible loops. When a call is met that is like one of
-    /// them, the evaluation exits, and one iteration of that loop is complete.
-    awaited: Vec<(Symbol, Vec<CountedTerm>)>,
-    /// The steps that may still be taken, if they are limited.
-    steps_left: Option<UBig>,
-    /// A call is tried as a loop if an argument has a run of at least this length.
-    shortest_loop: u64,
-    /// The number of iteration variables that have been used.
-    variables: Variable,
-    allowance: Allowance,
-    leapt: UBig,
+/// How far an attempt has come.
+pub struct Progress {
+    /// The term that it has reached, and the steps to that.
+    pub reached: Normalized,
+    /// Whether that term is known to be normal.
+    pub is_normal: bool,
 }
 
-/// The normal form, or the term after `most` leftmost innermost steps, if that is found with this
-/// much work. It needs a term of a few runs, and rules whose conditions need no other rules.
-pub fn advance(
-    grammar: &mut Grammar,
-    rules: &RuleSet,
-    leaping: Leaping,
-    term: Term,
-    most: Option<&UBig>,
-    work: Ticks,
-) -> Result<Normalized, Stop> {
-    // Counting evaluates conditions itself, by the same rules that take the steps.
-    if rules.conditions_need_other_rules() {
-        return Err(Stop::Inapplicable);
+impl Counter {
+    pub fn new(options: Options) -> Self {
+        let (counted_rules, leaps) = Default::default();
+        Self { options, counted_rules, leaps, stopped: None, has_proved_endless: false }
     }
-    let start = convert::from_term(grammar, term).ok_or(Stop::Inapplicable)?;
-    multiply::obey(&grammar.budget);
-    let mut rewriter = CountingRewriter {
-        allowance: grammar.allow(work),
-        grammar,
-        rules,
-        converted: FxHashMap::default(),
-        effects: Effects::default(),
-        awaited: Vec::new(),
-        steps_left: most.cloned(),
-        shortest_loop: if most.is_some() || leaping.is_eager() { 1 } else { 8 },
-        variables: 0,
-        leapt: UBig::ZERO,
-    };
-    let result = rewriter.evaluate(&start);
-    let CountingRewriter { effects, leapt, .. } = rewriter;
-    let term = match result {
-        Ok(normal) => convert::term(grammar, &normal),
-        Err(Exit::Stopped(stop)) => return Err(stop),
-        Err(Exit::Call { mut layers, symbol, arguments, .. }) => {
-            layers.reverse();
-            let context = convert::context(grammar, &layers).ok_or(Stop::Inapplicable)?;
-            let call = convert::term(grammar, &CountedTerm::node(symbol, arguments));
-            call.map(|call| grammar.plug(context, call))
-        }
-    };
-    let term = term.ok_or(Stop::Inapplicable)?;
-    let by_rule = effects
-        .steps
-        .into_iter()
-        .filter(|(_, steps)| !steps.is_zero())
-        .map(|(rule, steps)| Some((rule, UBig::try_from(steps.value()).ok()?)));
-    let by_rule: BTreeMap<_, _> = by_rule.collect::<Option<_>>().ok_or(Stop::Inapplicable)?;
-    Ok(Normalized { term, steps: by_rule.values().sum(), leapt, by_rule, method: Method::Counting })
+
+    pub fn take_stopped(&mut self) -> Option<StoppedAttempt> {
+        self.stopped.take()
+    }
+
+    /// Whether counting can serve these rules. It decides conditions itself, by the same rules that
+    /// take the steps.
+    pub fn serves(rules: &Rc<RuleSet>) -> bool {
+        !rules.conditions_need_other_rules()
+    }
+
+    /// Adds the step that a move has taken, if it has taken one that counts.
+    fn book(&self, steps: &mut Steps, made: Move, after: &State) -> bool {
+        let (Move::Rule(rule), false) = (made, after.in_condition) else { return false };
+        steps.add(if self.options.counts_by_rule { rule as usize } else { 0 }, &Count::ONE);
+        true
+    }
 }

@@ -53,8 +53,10 @@ impl Normalizer {
     pub(super) fn next_child(&mut self, base: usize) -> Next {
         self.grammar.tick();
         let (id, results) = (self.values[base].0, base + 1);
-        if let Some(child) = self.grammar.arguments(id).get(self.values.len() - results) {
-            self.continuations.push(Continuation::Children { base: base as u32 });
+        let place = self.values.len() - results;
+        if let Some(child) = self.grammar.arguments(id).get(place) {
+            self.continuations
+                .push(Continuation::Children { base: base as u32, place: place as u32 });
             return Next::Evaluate(child.0);
         }
         match self.grammar.production(id) {

@@ -15,8 +15,8 @@ use super::ledger::{Attempt, Occasion};
 use super::lemma::Lemma;
 use super::normalizer::{Next, Normalizer};
 use super::opaque::Binding;
-use super::recursion::recursion_places;
-use crate::stg::{Context, Marks, Stop, Symbol, Term};
+use crate::normalize::counting::Start;
+use crate::stg::{Context, Marks, Stop, Symbol, Term, Ticks};
 
 /// How much of a term beside the driving context a goal shows.
 #[derive(Clone, Copy, PartialEq)]
@@ -60,13 +60,31 @@ const SHRINKING: usize = 64;
 /// A lemma that applies, and the terms for its opaque constants.
 type Instance = (Lemma, Vec<Binding>);
 
+/// How an attempt has succeeded.
+enum Found {
+    Lemma(Instance),
+    /// Counting has taken the steps, and the normalizer is to go on with this.
+    Counted(Next),
+}
+
+/// The work that an attempt has to spare single steps on.
+#[derive(Clone, Copy)]
+enum Subject<'a> {
+    Call(Symbol, &'a [Term]),
+    /// A context around a normal term.
+    Wrap(Context, Term),
+}
+
+/// On a driver that is worth more work than this, counting has a turn when lemmas have had this much
+/// in vain, or an eighth of the run if that is more.
+const FIRST_TRY: Ticks = 400_000;
+
 impl Normalizer {
     /// Tries to leap over a context in the arguments of the call that the machine offers. The
     /// arguments are put among the values, from `base` on. Inside a proof they are there already.
     #[inline(never)]
     pub(super) fn leap_call(&mut self, symbol: Symbol, base: usize) -> Result<Option<Next>, Stop> {
-        let find = || recursion_places(&mut self.grammar, &self.rules, symbol);
-        let places = self.recursion_places.entry(symbol).or_insert_with(find).clone();
+        let places = self.recursion_places(symbol);
         if places.is_empty() {
             self.ledger.never_try(symbol);
             return Ok(None);
@@ -124,15 +142,19 @@ impl Normalizer {
             return Ok(None);
         };
         let arguments = self.values[base..].to_vec();
-        let instance = self.attempt(symbol, (occasion, preparation), driver.context, |this| {
+        let subject = Subject::Call(symbol, &arguments);
+        let found = self.attempt(subject, (occasion, preparation), driver.context, |this| {
             this.lemmas.driving.push((symbol, driver.place));
             let instance = this.call_lemma(symbol, &arguments, &driver);
             this.lemmas.driving.pop();
             instance
         })?;
-        Ok(instance.map(|instance| {
+        Ok(found.map(|found| {
             self.values.truncate(base);
-            self.take(instance)
+            match found {
+                Found::Lemma(instance) => self.take(instance),
+                Found::Counted(next) => next,
+            }
         }))
     }
 
@@ -165,13 +187,14 @@ impl Normalizer {
         if !self.may_leap(Symbol::GAP) {
             return Ok(None);
         }
-        let Some((lemma, bindings)) =
-            self.attempt(Symbol::GAP, (Occasion::LongContext, 0), context, |this| {
-                this.context_lemma(context, below)
-            })?
-        else {
-            return Ok(None);
-        };
+        let (subject, search) =
+            (Subject::Wrap(context, below), |this: &mut Self| this.context_lemma(context, below));
+        let (lemma, bindings) =
+            match self.attempt(subject, (Occasion::LongContext, 0), context, search)? {
+                Some(Found::Lemma(instance)) => instance,
+                Some(Found::Counted(next)) => return Ok(Some(next)),
+                None => return Ok(None),
+            };
         let blocker = self.grammar.marks(lemma.result).blockers().next();
         let Some(blocker) = blocker.filter(|_| lemma.steps.roughly() == 0) else {
             return Ok(Some(self.take((lemma, bindings))));
@@ -196,19 +219,29 @@ impl Normalizer {
     /// and its cost is recorded in the ledger.
     fn attempt(
         &mut self,
-        symbol: Symbol,
+        subject: Subject,
         (occasion, preparation): (Occasion, u64),
         driver: Context,
-        search: impl FnOnce(&mut Self) -> Result<Option<Instance>, Stop>,
-    ) -> Result<Option<Instance>, Stop> {
+        search: impl Fn(&mut Self) -> Result<Option<Instance>, Stop>,
+    ) -> Result<Option<Found>, Stop> {
         if self.is_proving() {
-            return search(self);
+            return Ok(search(self)?.map(Found::Lemma));
         }
+        let symbol = if let Subject::Call(symbol, _) = subject { symbol } else { Symbol::GAP };
         let letters = self.grammar.short_length(driver) as u64;
         let start = self.grammar.ticks();
         let work = self.ledger.work_for_attempt(symbol, occasion, letters);
+        let first_try = if self.may_count() { FIRST_TRY.max(start / 8).min(work) } else { work };
         // Any stop only ends the attempt. Even a loop among opaque constants need not be one of the run.
-        let found = self.evaluate_symbolically(work, search);
+        let mut found = self.evaluate_symbolically(first_try, &search);
+        if let (Err(stop), true) = (&found, work > first_try) {
+            let is_spent = matches!(stop, Stop::Spent);
+            if let Some(next) = self.count_instead(subject)? {
+                return Ok(Some(Found::Counted(next)));
+            } else if is_spent {
+                found = self.evaluate_symbolically(work, &search);
+            }
+        }
         let spared = found
             .as_ref()
             .ok()
@@ -219,7 +252,20 @@ impl Normalizer {
             now,
             Attempt { occasion, preparation, proof, spared },
         );
-        Ok(found.unwrap_or(None).filter(|_| worthwhile))
+        Ok(found.unwrap_or(None).filter(|_| worthwhile).map(Found::Lemma))
+    }
+
+    /// Gives counting a turn on what lemmas have not leapt over.
+    fn count_instead(&mut self, subject: Subject) -> Result<Option<Next>, Stop> {
+        let start = match subject {
+            Subject::Call(symbol, arguments) => Start::Call(symbol, arguments),
+            Subject::Wrap(context, below) => Start::Term(self.grammar.plug(context, below)),
+        };
+        let turn = self.count(start, FIRST_TRY / 4)?;
+        if let Subject::Call(symbol, _) = subject {
+            self.note_credit(symbol, 0, &turn);
+        }
+        Ok(turn.progress.map(|progress| self.go_on_from(progress)))
     }
 
     /// The long context that the next match could look into, if this argument has one.

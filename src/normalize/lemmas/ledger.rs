@@ -10,7 +10,7 @@
 
 use crate::normalize::machine::StepCount;
 use crate::normalize::options::{Leaping, Method};
-use crate::stg::{Marks, Symbol, Ticks};
+use crate::stg::{Grammar, Marks, Symbol, Ticks};
 
 /// A symbol may lose this much, and also one part in `TOLERATED_SHARE` of the run so far.
 const TOLERATED_LOSSES: Ticks = 30_000;
@@ -78,7 +78,7 @@ pub(super) struct Ledger {
     /// What samples have cost, less what leaps have gained since.
     spent_on_samples: Ticks,
     accounts: Vec<Account>,
-    /// Whether a leap over a call was tried, or any attempt was abandoned.
+    /// Whether a leap over a call was tried, any attempt was abandoned, or counting has taken steps.
     has_weighed_leaps: bool,
 }
 
@@ -107,6 +107,12 @@ impl Ledger {
     /// Takes note of a term that enters the run.
     pub fn note_term(&mut self, marks: Marks) {
         self.has_contexts |= self.leaping != Leaping::Off && marks.meets(Marks::COMPRESSED);
+    }
+
+    /// Takes note of steps that counting has taken, so many of them in leaps.
+    pub fn note_counting(&mut self, leapt: &StepCount, grammar: &mut Grammar) {
+        self.has_weighed_leaps = true;
+        self.leapt.add(leapt, grammar);
     }
 
     /// Lets the next few calls be sampled, if sampling has not cost too much so far.

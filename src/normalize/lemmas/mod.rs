@@ -5,7 +5,7 @@
 //! machine. `normalizer` has the stacks for that. When the machine offers a call on a long context,
 //! `goal` looks for a `lemma` that takes all the steps that the context causes at once. The machine
 //! proves that lemma too, by running on `opaque` constants. The `ledger` decides when a leap is
-//! worth trying. docs/leaping.md has a worked example.
+//! worth trying, and `turns` when counting is. docs/leaping.md has a worked example.
 
 mod evaluate;
 mod goal;
@@ -15,5 +15,7 @@ mod normalizer;
 mod opaque;
 mod partial;
 mod recursion;
+mod stopped;
+mod turns;
 
 pub use self::normalizer::Normalizer;

@@ -9,9 +9,10 @@ use rustc_hash::FxHashMap;
 use super::evaluate::Results;
 use super::ledger::Ledger;
 use super::lemma::Lemmas;
-use super::recursion::lookahead;
-use crate::normalize::machine::{Event, Key, Machine, MachineMode, StepCount};
-use crate::normalize::options::{Normalized, Options};
+use super::recursion::{lookahead, recursion_places};
+use super::turns::Turns;
+use crate::normalize::machine::{Depth, Event, Key, Machine, MachineMode, StepCount, TallyMark};
+use crate::normalize::options::{Normalized, Options, Stopped};
 use crate::rules::{Rule, RuleSet};
 use crate::stg::{Allowance, Context, Grammar, Id, Images, Loop, Marks, Stop, Symbol, Term, Ticks};
 use crate::submatch::{Index, Pattern};
@@ -41,9 +42,9 @@ pub(super) enum Continuation {
     Machine,
     /// Enter it in the memo, as the normal form of the context and the term in the top two values.
     Remember,
-    /// Take it as the normal form of a production's next child. The production stands at `base`
-    /// among the values, and the normal forms of its earlier children follow.
-    Children { base: u32 },
+    /// Take it as the normal form of a production's child at this `place`. The production stands at
+    /// `base` among the values, and the normal forms of its earlier children follow.
+    Children { base: u32, place: u32 },
     /// Record it as the normal form of the production in the top value.
     Record,
     /// End the innermost scope.
@@ -60,6 +61,15 @@ const SETUP: Ticks = 640;
 /// The grammar is not collected before it has this many productions to spare.
 const LEAST_GARBAGE: usize = 1 << 18;
 
+/// The start of the evaluation that is under way.
+#[derive(Clone)]
+pub(super) struct EvaluationStart {
+    /// Where its production stands among the values.
+    pub place: usize,
+    /// The steps before it.
+    pub steps: StepCount,
+}
+
 /// Finds innermost normal forms. It works in a grammar of its own, and remembers its results.
 pub struct Normalizer {
     pub(super) grammar: Grammar,
@@ -67,7 +77,7 @@ pub struct Normalizer {
     /// How many letters below its root a left side looks.
     pub(super) lookahead: usize,
     /// The arguments down which each function may recurse, for those that have been called.
-    pub(super) recursion_places: FxHashMap<Symbol, Rc<[usize]>>,
+    recursion_places: FxHashMap<Symbol, Rc<[usize]>>,
     pub(super) machine: Machine,
     pub(super) values: Vec<Term>,
     pub(super) continuations: Vec<Continuation>,
@@ -79,6 +89,11 @@ pub struct Normalizer {
     left_sides: Option<Index>,
     pub(super) lemmas: Lemmas,
     pub(super) ledger: Ledger,
+    pub(super) turns: Turns,
+    pub(super) start: Option<EvaluationStart>,
+    /// While a lemma is being proved, the state of the machine before that.
+    pub(super) before_proof: Option<(Depth, TallyMark)>,
+    keeps_runs_plain: bool,
     /// The productions that have been copied from the caller's grammar.
     copies: Images,
     /// A second normalizer for the conditions, if they use more rules than the steps do.
@@ -94,7 +109,7 @@ pub struct Normalizer {
 impl Normalizer {
     /// A normalizer for terms of `source`. It copies the rules into a grammar of its own.
     pub fn new(source: &mut Grammar, rules: &Rc<RuleSet>, options: Options) -> Self {
-        let Options { leaping, counts_by_rule } = options;
+        let Options { leaping, counts_by_rule, keeps_runs_plain } = options;
         let offers_conditions = rules.conditions_need_other_rules();
         let mut condition_normalizer =
             offers_conditions.then(|| Box::new(Self::new(source, rules.system(), leaping.into())));
@@ -104,7 +119,12 @@ impl Normalizer {
         let mut copies = Images::default();
         let (mut grammar, rules) = rules.workspace(source, &mut copies);
         let lookahead = lookahead(&mut grammar, &rules);
-        let mode = MachineMode { counts_by_rule, offers_conditions, is_eager: leaping.is_eager() };
+        let mode = MachineMode {
+            counts_by_rule,
+            offers_conditions,
+            is_lazy: false,
+            is_eager: leaping.is_eager(),
+        };
         let machine = Machine::new(&mut grammar, rules.clone(), mode);
         let mut ledger = Ledger::new(leaping, rules.symbol_bound());
         rules.iter().flat_map(Rule::terms).for_each(|term| ledger.note_term(grammar.marks(term)));
@@ -124,6 +144,10 @@ impl Normalizer {
             left_sides: None,
             lemmas: Lemmas::default(),
             ledger,
+            turns: Turns::new(options),
+            start: None,
+            before_proof: None,
+            keeps_runs_plain,
             copies,
             next_check: 0,
             allowance: Allowance::UNLIMITED,
@@ -140,21 +164,26 @@ impl Normalizer {
         self.is_proving() || self.ledger.may_try(symbol, self.grammar.ticks())
     }
 
-    /// Normalizes one term with this much work, and frees the normalizer's memory before it copies
-    /// the result.
-    pub fn normalize(
-        mut self,
-        source: &mut Grammar,
-        term: Term,
-        work: Ticks,
-    ) -> Result<Normalized, Stop> {
-        self.allowance = self.grammar.allow(work);
-        let result = self.evaluate_from(source, term.0)?;
+    /// The arguments down which a function may recurse.
+    pub(super) fn recursion_places(&mut self, symbol: Symbol) -> Rc<[usize]> {
+        let find = || recursion_places(&mut self.grammar, &self.rules, symbol);
+        self.recursion_places.entry(symbol).or_insert_with(find).clone()
+    }
+
+    /// Normalizes one term, and frees the normalizer's memory before it copies the result.
+    pub fn normalize(mut self, source: &mut Grammar, term: Term) -> Result<Normalized, Stopped> {
+        let result = Stop::catch(|| self.evaluate_from(source, term.0)).flatten();
+        let result = result.map_err(|stop| {
+            let unfinished = (!matches!(stop, Stop::Loop(_))).then(|| self.unfinished());
+            Stopped { stop, unfinished }
+        })?;
         let (steps, leapt) = (self.machine.tally.steps.exact(), self.ledger.leapt.exact());
         let by_rule = self.machine.tally.steps.by_rule();
         let method = self.ledger.method(self.grammar.ticks());
-        let mut grammar = std::mem::take(&mut self.grammar);
+        let (mut grammar, keeps_runs_plain) =
+            (std::mem::take(&mut self.grammar), self.keeps_runs_plain);
         drop(self);
+        let result = if keeps_runs_plain { result } else { grammar.compress_runs(result) };
         Ok(Normalized {
             term: Term(source.copy_once(&mut grammar, result.0)),
             steps,
@@ -209,15 +238,40 @@ impl Normalizer {
         self.grammar.take_limits_of(source);
         let id = self.grammar.copy_from(source, id, &mut self.copies);
         self.ledger.note_term(self.grammar.marks(id));
-        self.continuations.push(Continuation::Stop);
-        let result = self.run(Next::Evaluate(id));
+        let result = self.run_from(Next::Evaluate(id));
         source.charge(self.grammar.ticks() - start);
+        // A term that has grown too deep ends the run as a limit does, with the stacks as they are.
+        if let Err(limit @ Stop::TooDeep) = result {
+            limit.raise();
+        }
         result.map_err(|stop| {
             (self.values, self.continuations, self.machine.tally) = Default::default();
             self.machine.unwind(depth);
+            self.turns.is_restarting = false;
             let copies = &mut Images::default();
             stop.map_term(|term| Term(source.copy_from(&mut self.grammar, term.0, copies)))
         })
+    }
+
+    /// Runs to a result. Whenever counting has overtaken the machine, the machine's work is dropped,
+    /// and the run goes on from the term that counting has reached.
+    fn run_from(&mut self, mut next: Next) -> Result<Term, Stop> {
+        let (place, continuations) = (self.values.len(), self.continuations.len());
+        loop {
+            let (depth, tally) = (self.machine.depth(), self.machine.tally.mark());
+            let leapt = self.ledger.leapt.clone();
+            self.start = Some(EvaluationStart { place, steps: self.machine.tally.steps.clone() });
+            self.continuations.push(Continuation::Stop);
+            let result = self.run(next);
+            self.start = None;
+            let Some(progress) = self.turns.restart.take() else { return result };
+            self.values.truncate(place);
+            self.continuations.truncate(continuations);
+            self.machine.unwind(depth);
+            self.machine.tally.restore(tally);
+            self.ledger.leapt = leapt;
+            next = self.go_on_from(progress);
+        }
     }
 
     /// Runs until a result reaches the last [`Continuation::Stop`].
@@ -257,7 +311,7 @@ impl Normalizer {
                     steps,
                 );
             }
-            Continuation::Children { base } => {
+            Continuation::Children { base, .. } => {
                 self.values.push(result);
                 return Ok(self.next_child(base as usize));
             }
@@ -277,6 +331,7 @@ impl Normalizer {
     fn follow(&mut self, event: Event) -> Result<Next, Stop> {
         match event {
             Event::Returned(term) => Ok(Next::Return(term)),
+            Event::Rewritten => unreachable!("this machine is not lazy"),
             Event::Call(symbol) => Ok(Next::Consider(symbol)),
             Event::Compressed { term, normal } => {
                 self.continuations.push(Continuation::Machine);
@@ -330,6 +385,13 @@ impl Normalizer {
     /// goes on.
     fn consider(&mut self, symbol: Symbol) -> Result<Next, Stop> {
         self.tick()?;
+        if self.turns.wants(symbol)
+            && !self.is_proving()
+            && let Some(next) = self.count_call(symbol)?
+        {
+            self.continuations.push(Continuation::Machine);
+            return Ok(next);
+        }
         if self.may_leap(symbol) {
             let base = self.values.len();
             self.continuations.push(Continuation::Machine);
@@ -384,7 +446,7 @@ impl Normalizer {
         self.allowance.check(&self.grammar)?;
         let now = self.grammar.ticks();
         self.ledger.allow_samples(now);
-
+        self.give_turns()?;
         if self.grammar.allocated() > self.room {
             self.collect();
         }

@@ -18,22 +18,27 @@ impl Normalizer {
         ticks: Ticks,
         work: impl FnOnce(&mut Self) -> T,
     ) -> T {
-        let (values, continuations, depth) =
-            (self.values.len(), self.continuations.len(), self.machine.depth());
-        let (tally, allowance, next_check) =
-            (self.machine.tally.mark(), self.allowance, self.next_check);
+        let (values, continuations) = (self.values.len(), self.continuations.len());
+        let (allowance, next_check) = (self.allowance, self.next_check);
         self.allowance = allowance.min(self.grammar.allow(ticks));
         self.next_check = self.allowance.end();
+        self.before_proof = Some((self.machine.depth(), self.machine.tally.mark()));
         self.machine.is_symbolic = true;
         let result = work(self);
-        self.machine.is_symbolic = false;
+        self.leave_proof();
         self.values.truncate(values);
         self.continuations.truncate(continuations);
-        self.machine.unwind(depth);
-        self.machine.tally.restore(tally);
         self.scopes.clear();
         (self.allowance, self.next_check) = (allowance, next_check);
         result
+    }
+
+    /// Returns the machine to where it was before the proof that is under way, if one is.
+    pub(super) fn leave_proof(&mut self) {
+        let Some((depth, tally)) = self.before_proof.take() else { return };
+        self.machine.is_symbolic = false;
+        self.machine.unwind(depth);
+        self.machine.tally.restore(tally);
     }
 
     /// Runs from `start` to a result, and returns its steps instead of adding them to the count.

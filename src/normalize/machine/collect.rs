@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::heap::{ARGUMENTS, Cell, Heap, MOST_CELLS, Value, Values, cells_for};
+use super::heap::{ARGUMENTS, Cell, Heap, MOST_CELLS, NORMAL, Value, Values, cells_for};
 use crate::stg::{Grammar, Id, Stop, Term};
 
 /// This takes the place of the symbol in a node that has moved. The node's new index follows it.
@@ -77,8 +77,14 @@ impl Heap {
     }
 
     /// Frees all that `roots` do not reach, and gives the nursery a new size. With a `grammar`, its
-    /// plain nodes are copied into cells too, where they are quicker to read.
-    pub fn collect_all(&mut self, roots: &mut [Value], nursery: u32, grammar: Option<&Grammar>) {
+    /// plain nodes are copied into cells too, where they are quicker to read. So are the compressed
+    /// terms for which the table beside it has a node.
+    pub fn collect_all(
+        &mut self,
+        roots: &mut [Value],
+        nursery: u32,
+        grammar: Option<(&Grammar, &FxHashMap<Term, Term>)>,
+    ) {
         let constants = self.cells[..self.nursery.start as usize].to_vec();
         let mut from: Vec<Cell> = std::mem::replace(&mut self.cells, constants);
         self.nursery.end = self.nursery.start + nursery;
@@ -97,15 +103,16 @@ impl Heap {
                     from[index] = [MOVED, new, 0, 0];
                     Value(new)
                 }
-                (_, Some((term, grammar))) if grammar.head(term).is_function() => {
+                (_, Some((term, (grammar, exposed)))) => {
+                    let node = exposed.get(&term).copied().unwrap_or(term);
+                    if !grammar.head(node).is_function() {
+                        return value;
+                    }
                     *copies.entry(term).or_insert_with(|| {
                         heap.constants.get(&term).copied().unwrap_or_else(|| {
-                            let arguments: Values = grammar
-                                .arguments(term)
-                                .iter()
-                                .map(|&part| Value::of(part))
-                                .collect();
-                            heap.append(grammar.head(term), Some(term), &arguments)
+                            let arguments = grammar.arguments(node).iter();
+                            let arguments: Values = arguments.map(|&own| Value::of(own)).collect();
+                            heap.append(grammar.head(node), Some(term), &arguments)
                         })
                     })
                 }
@@ -121,8 +128,9 @@ impl Heap {
         while index + 1 < self.cells.len() {
             let arity = self.arities[self.cells[index][0] as usize] as usize;
             let words = self.cells[index..][..cells_for(arity)].as_flattened_mut();
-            if words[1] != 0 {
-                words[1] = visit(Term(Id::at(words[1]))).0.index() as u32;
+            if words[1] & !NORMAL != 0 {
+                let moved = visit(Term(Id::at(words[1] & !NORMAL)));
+                words[1] = words[1] & NORMAL | moved.0.index() as u32;
             }
             for word in &mut words[ARGUMENTS..][..arity] {
                 *word = Value(*word).as_term().map_or(*word, |term| Value::of(visit(term)).0);

@@ -70,15 +70,15 @@ impl Compiler {
             row
         });
         let (rows, registers) = (rows.collect(), (ARGUMENT + arity) as Register);
-        let strip =
-            strip(&source, function).filter(|_| !source.mode.counts_by_rule).map(|stripped| {
-                CodeLine {
-                    instruction: Instruction::Strip(stripped),
-                    function,
-                    rule: None,
-                    registers,
-                }
-            });
+        let is_watched =
+            source.mode.is_lazy && source.rules.may_be_watched(source.grammar, function);
+        let may_strip = !is_watched && !source.mode.counts_by_rule;
+        let strip = strip(&source, function).filter(|_| may_strip).map(|stripped| CodeLine {
+            instruction: Instruction::Strip(stripped),
+            function,
+            rule: None,
+            registers,
+        });
         let lines = self.lines(
             code,
             &mut source,

@@ -16,7 +16,7 @@ use crate::stg::{Grammar, Symbol, Term};
 /// round falls is not always the same one of a short cycle.
 const ROUND: i64 = 32_749;
 /// Calls that take as long as a tick of the grammar's clock.
-const CALLS_A_TICK: u64 = 4;
+pub(super) const CALLS_A_TICK: u64 = 4;
 
 /// What decides whether a function's calls pass its entry check.
 #[derive(Clone, Default)]
@@ -24,6 +24,8 @@ pub(super) struct EntryState {
     pub credit: Credit,
     /// Whether the machine's user may want its calls in this round.
     pub is_wanted: bool,
+    /// Whether the machine's user waits for its next call.
+    pub is_awaited: bool,
 }
 
 /// A call that has not yet returned. If the same call is made again meanwhile, it never will.
@@ -43,8 +45,13 @@ impl Machine {
         if self.calls_left <= 0 {
             self.do_housekeeping(grammar);
         }
-        let credit = &mut self.entry_states[function.number()].credit;
+        let state = &mut self.entry_states[function.number()];
+        let credit = &mut state.credit;
         if !credit.allows() {
+            // If only this one call was awaited, the next ones need not wait for the housekeeping.
+            if !self.is_symbolic && std::mem::take(&mut state.is_awaited) && !state.is_wanted {
+                self.code.set_skips_check(function, true);
+            }
             return Some(Event::Call(function));
         }
         let (before, mut left) = (credit.points(), credit.points());
@@ -65,6 +72,7 @@ impl Machine {
             return None;
         }
         credit.miss(self.clock);
+        state.is_awaited &= self.is_symbolic;
         match self.watch.call {
             _ if self.is_symbolic => {}
             Some((symbol, base)) if symbol == function => {
@@ -128,7 +136,8 @@ impl Machine {
             state.credit.end_pause_if_due(self.clock, self.called.len());
             let wants_memo =
                 if self.mode.is_eager { self.clock % 30 < 5 } else { state.credit.allows() };
-            let skips_check = !std::mem::take(&mut state.is_wanted) && !wants_memo;
+            let is_wanted = std::mem::take(&mut state.is_wanted) || state.is_awaited;
+            let skips_check = !is_wanted && !wants_memo;
             if skips_check != self.code.function(function).skips_check {
                 self.code.set_skips_check(function, skips_check);
             }

@@ -13,13 +13,16 @@ use crate::submatch::Pattern;
 
 /// Values that differ or agree within this many nodes are compared without their identities.
 const WALKED: usize = 1024;
+/// Cutting a context to read its first letter takes as long as reading so many plain nodes.
+const EXPOSURE_READS: usize = 4;
 
 impl Machine {
     /// Runs until there is an event.
     pub(super) fn run(&mut self, grammar: &mut Grammar) -> Event {
         loop {
             self.reserve(0);
-            if !self.is_symbolic {
+            // A lazy machine's calls come from outside, so its rules are sampled on the slow way.
+            if !self.is_symbolic && (self.calls_left != 0 || !self.mode.is_lazy) {
                 self.run_fast();
             }
             let line = self.code.lines[self.address as usize].clone();
@@ -82,7 +85,7 @@ impl Machine {
 
     /// Goes to a function whose arguments are in place. It passes the entry check if housekeeping
     /// is due.
-    fn jump(&mut self, symbol: Symbol) {
+    pub(super) fn jump(&mut self, symbol: Symbol) {
         self.tally.count(1);
         let is_due = self.calls_left <= 0 || self.is_symbolic;
         self.calls_left -= 1;
@@ -109,6 +112,9 @@ impl Machine {
         match instruction {
             Instruction::Leave => {
                 self.top = self.outside_calls.pop().expect("the call came from outside");
+                if self.mode.is_lazy {
+                    return Some(Event::Rewritten);
+                }
                 return Some(Event::Returned(self.heap.intern(grammar, self.stack[self.top])));
             }
             Instruction::Enter => return self.enter(grammar, function),
@@ -123,7 +129,7 @@ impl Machine {
             Instruction::Strip(_) => {}
             Instruction::Fire(rule) => self.tally.steps.attribute(rule),
             Instruction::Switch { operand, cases, otherwise, .. } => {
-                let (symbol, arguments) = self.open(grammar, function, self.read(operand));
+                let (symbol, arguments) = self.open(grammar, Some(function), self.read(operand));
                 match cases.binary_search_by_key(&symbol, |case| case.0) {
                     Ok(case) => {
                         self.add(&arguments);
@@ -235,8 +241,13 @@ impl Machine {
         None
     }
 
-    /// A value's symbol and arguments.
-    fn open(&mut self, grammar: &mut Grammar, function: Symbol, value: Value) -> (Symbol, Values) {
+    /// A value's symbol and arguments, which a function may be reading.
+    pub(super) fn open(
+        &mut self,
+        grammar: &mut Grammar,
+        reader: Option<Symbol>,
+        value: Value,
+    ) -> (Symbol, Values) {
         let Some(term) = value.as_term() else {
             let (symbol, arguments) = self.heap.parts(value);
             return (symbol, arguments.collect());
@@ -244,7 +255,10 @@ impl Machine {
         let node = grammar.expose(term);
         if node == term {
             self.plain_reads += 1;
-        } else {
+        } else if self.mode.is_lazy {
+            self.plain_reads += EXPOSURE_READS;
+            self.lazy.exposed.insert(term, node);
+        } else if let Some(function) = reader {
             // A context was cut to read this node. The function's next call may leap over that
             // context.
             self.keep_offering(function);

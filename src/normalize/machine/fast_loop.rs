@@ -65,6 +65,7 @@ struct FastLoop<'a> {
     calls_left: i64,
     /// The value of `calls_left` when the tally was last brought up to date.
     counted: i64,
+    stripped: u64,
 }
 
 /// How an instruction goes on.
@@ -91,11 +92,13 @@ impl Machine {
             clean_below: self.clean_below,
             calls_left,
             counted: calls_left,
+            stripped: 0,
         };
         self.address =
             run(black_box(&mut fast), &self.code.quick, &mut self.stack, self.address as usize)
                 as Address;
         fast.count();
+        self.stripped += fast.stripped;
         (self.base, self.heap.next, self.calls_left, self.clean_below) =
             (fast.base, fast.next, fast.calls_left, fast.clean_below);
     }
@@ -267,6 +270,7 @@ impl FastLoop<'_> {
         }
         (window[usize::from(one.register)], window[usize::from(other.register)]) =
             (Value(a), Value(b));
+        self.stripped += (self.calls_left - calls_left) as u64;
         self.calls_left = calls_left;
     }
 

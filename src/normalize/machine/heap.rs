@@ -19,6 +19,8 @@ pub(super) struct Value(pub u32);
 
 const TERM: u32 = 1 << 31;
 const NUMBER: u32 = 1 << 30;
+/// This bit of a cell's identity says that a lazy machine has found the node to be normal.
+pub(super) const NORMAL: u32 = 1 << 31;
 
 impl Value {
     pub const NONE: Self = Self(NUMBER);
@@ -93,6 +95,7 @@ impl Heap {
             let arguments: Values =
                 grammar.arguments(term).iter().map(|part| heap.constant(*part)).collect();
             let value = heap.append(grammar.head(term), Some(term), &arguments);
+            heap.mark_normal(value);
             heap.constants.insert(term, value);
         }
         heap.next = heap.cells.len() as u32;
@@ -168,10 +171,19 @@ impl Heap {
         (Symbol::function(words[0] as usize), arguments.iter().map(|&word| Value(word)))
     }
 
+    pub fn is_normal(&self, cell: Value) -> bool {
+        self.cells[cell.0 as usize][1] & NORMAL != 0
+    }
+
+    pub fn mark_normal(&mut self, cell: Value) {
+        self.cells[cell.0 as usize][1] |= NORMAL;
+    }
+
     /// A value's production, if it has one yet.
     pub fn identity(&self, value: Value) -> Option<Term> {
         value.as_term().or_else(|| {
-            Some(Term(Id::at(self.cells[value.0 as usize][1]))).filter(|&term| term != Term::HOLE)
+            Some(Term(Id::at(self.cells[value.0 as usize][1] & !NORMAL)))
+                .filter(|&term| term != Term::HOLE)
         })
     }
 
@@ -211,7 +223,8 @@ impl Heap {
             }
             if work.len() == waiting {
                 work.pop();
-                self.cells[value.0 as usize][1] = grammar.node(symbol, &terms).0.index() as u32;
+                self.cells[value.0 as usize][1] |=
+                    Value::of(grammar.node(symbol, &terms)).0 & !TERM;
             }
         }
         self.work = work;

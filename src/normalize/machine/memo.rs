@@ -133,7 +133,7 @@ impl Memo {
 /// saves. When the points run out, the function goes without the memo for a while, longer each
 /// time.
 #[derive(Clone)]
-pub(super) struct Credit {
+pub struct Credit {
     points: u64,
     /// The number of the machine's calls at which the present pause ends.
     paused_until: u64,

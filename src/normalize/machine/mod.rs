@@ -1,5 +1,5 @@
 //! The machine: rules that are compiled to instructions, and run on normal arguments, innermost
-//! first.
+//! first. `lazy` has its other use, for outermost steps.
 //!
 //! It takes single steps, helped by a memo. Whatever is cleverer stands above it, and uses only the
 //! public methods in this file: it starts a call, and the machine runs until it has an [`Event`].
@@ -16,6 +16,7 @@ mod entry;
 mod execute;
 mod fast_loop;
 mod heap;
+mod lazy;
 mod memo;
 mod quick;
 mod rule_code;
@@ -23,25 +24,29 @@ mod tally;
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use self::code::{ARGUMENT, Address, Code, LEAVE};
+use self::code::{ARGUMENT, Address, CALLER, Code, CodeLine, Instruction, LEAVE, LINK};
 use self::compile::{Compiler, CompilerInput};
 use self::constants::Constants;
-use self::entry::{EntryState, WatchedCall};
+use self::entry::{CALLS_A_TICK, EntryState, WatchedCall};
 use self::heap::{Heap, Value, Values};
-pub(super) use self::memo::{Key, Memo};
-pub use self::tally::StepCount;
+use self::lazy::LazyTables;
+pub(super) use self::lazy::Slot;
+pub(super) use self::memo::{Credit, Key, Memo};
 use self::tally::Tally;
+pub use self::tally::{StepCount, TallyMark};
 use crate::rules::{Rule, RuleSet};
-use crate::stg::{Grammar, Id, Marks, Relocation, Symbol, Term};
+use crate::stg::{Grammar, Id, Marks, Relocation, Symbol, Term, Ticks};
 use crate::submatch::Pattern;
 
 /// Why the machine has stopped.
 pub(super) enum Event {
     /// The last call from outside has this normal form.
     Returned(Term),
+    /// The same for a lazy machine, whose result is no normal form and stays on its stack.
+    Rewritten,
     /// The machine offers a call to its user, who must [`Machine::proceed`] with it or
     /// [`Machine::answer`] it. A call is offered if it passes its function's entry check.
     Call(Symbol),
@@ -58,6 +63,8 @@ pub(super) struct MachineMode {
     pub counts_by_rule: bool,
     /// Whether the user decides conditions. Their sides are then offered as compressed parts are.
     pub offers_conditions: bool,
+    /// Whether a call only rewrites at the root, for outermost steps.
+    pub is_lazy: bool,
     /// Whether collections and housekeeping are done at every chance, as tests want.
     pub is_eager: bool,
 }
@@ -91,6 +98,7 @@ pub(super) struct Machine {
     /// The functions that have been compiled.
     called: Vec<Symbol>,
     watch: WatchedCall,
+    lazy: LazyTables,
     heap: Heap,
     /// The old cells at which all of the heap is collected.
     heap_limit: usize,
@@ -117,6 +125,8 @@ pub(super) struct Machine {
     calls_left: i64,
     /// The number of calls before the last housekeeping.
     clock: u64,
+    /// The number of steps that `Strip` has taken.
+    stripped: u64,
 }
 
 /// What the machine's user may do.
@@ -152,6 +162,48 @@ impl Machine {
         terms
     }
 
+    /// The same, unless more nodes than `most` must be visited.
+    pub fn arguments_within(
+        &mut self,
+        grammar: &mut Grammar,
+        function: Symbol,
+        mut most: u64,
+    ) -> Option<SmallVec<[Term; 4]>> {
+        let arguments = &self.stack[self.base + ARGUMENT..][..self.code.function(function).arity];
+        let before = most;
+        let terms = arguments.iter().map(|&own| self.heap.intern_within(grammar, own, &mut most));
+        let terms = terms.collect();
+        grammar.charge((before - most) / 4);
+        terms
+    }
+
+    /// The grammar's clock counts all calls alike. This is the part of that work which was not done,
+    /// because `Strip` takes its steps many times faster.
+    pub fn overstated_work(&self) -> Ticks {
+        self.stripped.min(self.clock) / CALLS_A_TICK / 8 * 7
+    }
+
+    /// The functions that have been called so far.
+    pub fn functions(&self) -> &[Symbol] {
+        &self.called
+    }
+
+    /// The rules whose right sides or conditions wait for a call, each with the function called.
+    pub fn waiting_calls(&self) -> FxHashSet<(usize, Symbol)> {
+        let (mut base, mut waiting) = (self.base, FxHashSet::default());
+        while base > 0 {
+            let link = self.stack[base + LINK].as_number();
+            if let Some(CodeLine {
+                instruction: Instruction::Call(call), rule: Some(rule), ..
+            }) = link.checked_sub(1).and_then(|caller| self.code.lines.get(caller))
+            {
+                waiting.insert((*rule, call.0));
+            }
+            base = self.stack[base + CALLER].as_number().min(base - 1);
+        }
+        waiting
+    }
+
     /// Whether an argument of the call on offer may have a context within `depth` of its root.
     pub fn is_near_context(&self, grammar: &Grammar, place: usize, depth: usize) -> bool {
         let mut values =
@@ -173,6 +225,14 @@ impl Machine {
     /// housekeeping but one.
     pub fn keep_offering(&mut self, function: Symbol) {
         self.entry_states[function.number()].is_wanted = true;
+        if self.code.function(function).skips_check {
+            self.code.set_skips_check(function, false);
+        }
+    }
+
+    /// Makes a function's next call pass its entry check, however late that comes.
+    pub fn offer_once(&mut self, function: Symbol) {
+        self.entry_states[function.number()].is_awaited = true;
         if self.code.function(function).skips_check {
             self.code.set_skips_check(function, false);
         }
@@ -211,6 +271,8 @@ impl Machine {
         self.visit(&mut |term| Term(moves.of(term.0)));
         self.memo.relocate(&moves);
         self.patterns.clear();
+        self.lazy.exposed.clear();
+        self.lazy.normal = self.lazy.normal.drain().filter_map(|own| moves.survivor(own)).collect();
         moves
     }
 
@@ -238,6 +300,7 @@ impl Machine {
             called: Vec::new(),
             patterns: FxHashMap::default(),
             watch: WatchedCall::default(),
+            lazy: LazyTables::default(),
             heap: Heap::new(grammar, plain, if mode.is_eager { 6 } else { NURSERY[0] }),
             heap_limit: 0,
             young_collections: 0,
@@ -252,6 +315,7 @@ impl Machine {
             round: 0,
             calls_left: 0,
             clock: 0,
+            stripped: 0,
             rules,
             constants,
         }
@@ -303,8 +367,11 @@ impl Machine {
         self.heap.collect_all(
             &mut self.stack[..self.top],
             nursery,
-            copies_plain.then_some(grammar),
+            copies_plain.then_some((grammar, &self.lazy.exposed)),
         );
+        if copies_plain {
+            self.lazy.exposed.clear();
+        }
         (self.clean_below, self.survivors, self.young_collections) = (self.base, 0, 0);
         self.heap_limit = 2 * self.heap.old_cells() + self.top / 4 + nursery as usize;
     }

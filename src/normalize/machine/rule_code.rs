@@ -310,7 +310,12 @@ impl<'a, 'b> RuleCode<'a, 'b> {
                     let children: Vec<_> = self.source.grammar.children(id).collect();
                     let parts =
                         children.into_iter().map(|child| operand(self, child, None)).collect();
-                    self.node(Application(self.source.grammar.head(id), parts), weights[&id])
+                    let symbol = self.source.grammar.head(id);
+                    let CompilerInput { grammar, rules, mode, .. } = &mut self.source;
+                    let is_call = rules.is_defined(symbol)
+                        && (!mode.is_lazy
+                            || id == root.0 && !rules.may_be_watched(grammar, symbol));
+                    self.node(Application(symbol, parts), is_call, weights[&id])
                 }
             };
             operand(self, id, Some(value));
@@ -318,13 +323,13 @@ impl<'a, 'b> RuleCode<'a, 'b> {
         operand(self, root.0, None)
     }
 
-    fn node(&mut self, application: Application, weight: u32) -> Operand {
+    fn node(&mut self, application: Application, is_call: bool, weight: u32) -> Operand {
         let called = self.known.called.get(&application).filter(|_| weight == 0);
         if let Some(&value) = self.known.normal.get(&application).or(called) {
             return value;
         }
         self.source.heap.declare(application.0, application.1.len());
-        if self.source.rules.is_defined(application.0) {
+        if is_call {
             self.code.checked_entry(application.0, application.1.len());
             let value = self.add_weighted(Instruction::Call(application.clone()), weight);
             *self.known.called.entry(application).insert_entry(value).get()

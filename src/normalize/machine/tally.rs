@@ -52,6 +52,17 @@ impl High {
 const SPILL: u64 = 1 << 62;
 
 impl StepCount {
+    /// So many steps. In a profile, they are also given by rule.
+    pub fn of(steps: UBig, by_rule: BTreeMap<usize, UBig>) -> Self {
+        match u64::try_from(&steps) {
+            Ok(low) if low < SPILL && by_rule.is_empty() => Self { low, high: None },
+            _ => Self {
+                low: 0,
+                high: Some(Rc::new(High { steps, by_rule: by_rule.into_iter().collect() })),
+            },
+        }
+    }
+
     fn high(&mut self) -> &mut High {
         Rc::make_mut(self.high.get_or_insert_default())
     }
@@ -122,6 +133,16 @@ pub struct Tally {
     aside: Vec<StepCount>,
     /// How many conditions are being evaluated.
     pub conditions: usize,
+    /// While there are any, the number of the counts set aside that lie outside them all.
+    outside_conditions: usize,
+}
+
+/// The state of a tally, to which it can return.
+#[derive(Clone)]
+pub struct TallyMark {
+    steps: StepCount,
+    aside: usize,
+    conditions: usize,
 }
 
 impl Tally {
@@ -144,8 +165,11 @@ impl Tally {
     }
 
     pub(super) fn begin_weighted(&mut self, weight: u32) {
-        self.conditions += usize::from(weight == 0);
         self.begin();
+        if self.conditions == 0 {
+            self.outside_conditions = self.aside.len();
+        }
+        self.conditions += usize::from(weight == 0);
     }
 
     /// Ends a count, and adds it `weight` times to the one before.
@@ -172,12 +196,24 @@ impl Tally {
         Some(())
     }
 
-    /// The present state of the tally, for `restore`.
-    pub fn mark(&self) -> (StepCount, usize, usize) {
-        (self.steps.clone(), self.aside.len(), self.conditions)
+    /// The steps of all counts, finished or not, that lie outside conditions.
+    pub fn counted_so_far(&self) -> UBig {
+        let counted = if self.conditions == 0 { usize::MAX } else { self.outside_conditions };
+        let counts = self.aside.iter().chain([&self.steps]).take(counted);
+        let steps: UBig = counts.map(StepCount::exact).sum();
+        // A step is counted when its call is made, but one that waits for a condition is not taken yet.
+        if self.conditions > 0 && !steps.is_zero() { steps - 1u8 } else { steps }
     }
 
-    pub fn restore(&mut self, (steps, aside, conditions): (StepCount, usize, usize)) {
+    pub fn mark(&self) -> TallyMark {
+        TallyMark {
+            steps: self.steps.clone(),
+            aside: self.aside.len(),
+            conditions: self.conditions,
+        }
+    }
+
+    pub fn restore(&mut self, TallyMark { steps, aside, conditions }: TallyMark) {
         self.aside.truncate(aside);
         (self.steps, self.conditions) = (steps, conditions);
     }

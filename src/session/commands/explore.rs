@@ -6,7 +6,7 @@ use dashu_int::UBig;
 
 use super::matching::pattern;
 use crate::derive::{self, Derivation, Graph, Leg, Searched};
-use crate::normalize::{Normalized, normal_forms};
+use crate::normalize::{Normalized, Options, normal_forms};
 use crate::rules::Selection;
 use crate::session::caveats::{only_prefix, skipped_rules};
 use crate::session::expression::index_at;
@@ -52,8 +52,13 @@ pub fn profile(
         (words.or(transaction.state.strategy), transaction.state.rules.select(by)?);
     let term = transaction.state.current()?;
     let (grammar, system) = transaction.system();
-    let Normalized { steps, by_rule, .. } =
-        system.normalize(grammar, &only, term, strategy, true)?;
+    let Normalized { steps, by_rule, .. } = system.normalize(
+        grammar,
+        &only,
+        term,
+        strategy,
+        Options { counts_by_rule: true, ..Options::default() },
+    )?;
     let rules = system.rules(grammar, &only);
     let mut counts: Vec<_> =
         by_rule.into_iter().map(|(rule, count)| (rules[rule].name.clone(), count)).collect();

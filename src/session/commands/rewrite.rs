@@ -4,7 +4,7 @@ use dashu_int::UBig;
 
 use super::matching::last_of;
 use crate::derive::{self, Derivation, Draws, Plan, StepKind, Taken};
-use crate::normalize::Normalized;
+use crate::normalize::{Normalized, Options};
 use crate::rules::Selection;
 use crate::session::expression::index_at;
 use crate::session::journal::{Journal, ShapeUse};
@@ -247,8 +247,10 @@ pub fn normalize(
         transaction,
         |_| true,
         |transaction| {
+            let keeps_runs_plain = !transaction.replaying.compresses_normal_forms();
             let (grammar, system) = transaction.system();
-            Ok(system.normalize(grammar, &only, start, strategy, false)?)
+            let options = Options { keeps_runs_plain, ..Options::default() };
+            Ok(system.normalize(grammar, &only, start, strategy, options)?)
         },
     )?;
     transaction.grammar.measure(term);
@@ -269,7 +271,7 @@ pub fn eval(transaction: &mut Transaction, text: &Expression) -> Result<Outcome,
     let (start, strategy) = (transaction.evaluator(None).term(text)?, transaction.state.strategy);
     let (grammar, system) = transaction.system();
     let Normalized { term, steps, .. } =
-        system.normalize(grammar, &Selection::ALL, start, strategy, false)?;
+        system.normalize(grammar, &Selection::ALL, start, strategy, Options::default())?;
     Ok(Outcome::Evaluated { term, steps })
 }
 

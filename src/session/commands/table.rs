@@ -333,7 +333,7 @@ pub static COMMANDS: &[Entry] = &[
         usage: "normalize [innermost|outermost] [by RULES]",
         words: &["innermost", "outermost", "by"],
         about: "Rewrite to normal form, and count the single steps that the unfolded term would \
-            take. Innermost normalization leaps over whole contexts where it can.",
+            take. Innermost normalization leaps over whole contexts and loops where it can.",
         example: "vars x\nrule r: f(x) -> g(x, b)\nterm f^(2^100)(a)\nnormalize",
         syntax: Syntax::normalize,
         parse: |arguments| {

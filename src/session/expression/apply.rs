@@ -6,8 +6,8 @@ use smallvec::SmallVec;
 
 use super::Evaluator;
 use crate::session::state::{Meaning, Openness, TermOrContext};
-use crate::stg::{Context, Id, Symbol, Term};
-use crate::syntax::{Error, ITERATION_BITS, Span, is_decimal};
+use crate::stg::{Context, DEPTH_BITS, Id, Symbol, Term};
+use crate::syntax::{Error, Span, is_decimal};
 
 /// Up to this many contexts that are joined by `.` are composed as written. More are balanced.
 const SHORT_CHAIN: usize = 4;
@@ -85,8 +85,8 @@ impl Evaluator<'_> {
         count: &UBig,
         span: &Span,
     ) -> Result<Context, Error> {
-        if (self.grammar.length(context) * count).bit_len() > ITERATION_BITS + 1 {
-            let message = format!("this power is too deep: the limit is 2^{ITERATION_BITS} levels");
+        if (self.grammar.length(context) * count).bit_len() > DEPTH_BITS + 1 {
+            let message = format!("this power is too deep: the limit is 2^{DEPTH_BITS} levels");
             return Err(Error::at(span, message));
         }
         Ok(self.grammar.power(context, count))

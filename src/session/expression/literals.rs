@@ -7,8 +7,8 @@ use super::Evaluator;
 use super::apply::ReadValue;
 use crate::session::Notation;
 use crate::session::state::{Openness, TermOrContext};
-use crate::stg::{Context, Symbol, Term};
-use crate::syntax::{Error, ITERATION_BITS, Span};
+use crate::stg::{Context, DEPTH_BITS, Symbol, Term};
+use crate::syntax::{Error, Span};
 
 /// A numeral up to this is a plain term, which the machine reads fastest.
 const PLAIN_NUMERAL: usize = 64;
@@ -22,11 +22,11 @@ impl Evaluator<'_> {
         exponent: &UBig,
         span: &Span,
     ) -> Result<Term, Error> {
-        let exponent = usize::try_from(exponent).unwrap_or(usize::MAX).min(ITERATION_BITS + 2);
-        if exponent * base.bit_len().saturating_sub(1) > ITERATION_BITS {
+        let exponent = usize::try_from(exponent).unwrap_or(usize::MAX).min(DEPTH_BITS + 2);
+        if exponent * base.bit_len().saturating_sub(1) > DEPTH_BITS {
             return Err(Error::at(
                 span,
-                format!("this numeral is too large: the limit is 2^{ITERATION_BITS}"),
+                format!("this numeral is too large: the limit is 2^{DEPTH_BITS}"),
             ));
         }
         let (number, zero) = (base.pow(exponent), self.grammar.constant(zero));

@@ -45,6 +45,11 @@ impl SaveFormat {
         if self.is_first() { Shortcuts::Forbidden } else { Shortcuts::Allowed }
     }
 
+    /// Whether the long runs in a normal form are written as powers.
+    pub fn compresses_normal_forms(self) -> bool {
+        !self.is_first()
+    }
+
     /// Whether a very deep term is compressed while it is read.
     pub fn compresses_deep_terms(self) -> bool {
         !self.is_first()
