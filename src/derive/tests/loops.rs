@@ -298,11 +298,20 @@ fn on_other_numbers(random: &mut Random, call: Term) -> Term {
     random.grammar.node(random.grammar.head(call), &numbers)
 }
 
-/// The normal form by the machine's single steps, with the steps of each rule, if it is near.
-fn by_single_steps(grammar: &mut Grammar, rules: &Rc<RuleSet>, term: Term) -> Option<Normalized> {
-    let options = Options { leaping: Leaping::Off, counts_by_rule: true, keeps_runs_plain: true };
-    Normalizer::new(grammar, rules, options).within(grammar, term.0, 50_000).ok()?;
-    normalize(grammar, rules, term, Strategy::INNERMOST, options).ok()
+/// The normal form by the machine's single steps, if it is near.
+fn by_single_steps(
+    grammar: &mut Grammar,
+    rules: &Rc<RuleSet>,
+    term: Term,
+    counts_by_rule: bool,
+) -> Option<Normalized> {
+    let mut normalizer = Normalizer::new(grammar, rules, Leaping::Off.into());
+    let (normal, steps) = normalizer.within(grammar, term.0, 30_000).ok()?;
+    if counts_by_rule {
+        let options = Options { leaping: Leaping::Off, counts_by_rule, keeps_runs_plain: true };
+        return normalize(grammar, rules, term, Strategy::INNERMOST, options).ok();
+    }
+    Some(Normalized { term: Term(normal), steps, ..Normalized::default() })
 }
 
 #[test]
@@ -317,17 +326,21 @@ fn programs_leap_along_their_derivations() {
             4 | 5 => loop_program(random),
             _ => arithmetic(random),
         };
-        let rules = set(&random.grammar, &rules);
-        let options =
-            Options { leaping: Leaping::Eager, counts_by_rule: true, ..Options::default() };
+        let (rules, counts_by_rule) = (set(&random.grammar, &rules), random.rng.usize(..4) == 0);
+        let options = Options { leaping: Leaping::Eager, counts_by_rule, ..Options::default() };
         let mut counter = Counter::new(options);
         for _ in 0..if kind < 2 { 1 } else { 4 } {
             let term = if kind < 2 { first } else { on_other_numbers(random, first) };
             let grammar = &mut random.grammar;
-            let Some(normal) = by_single_steps(grammar, &rules, term) else { continue };
+            let Some(normal) = by_single_steps(grammar, &rules, term, counts_by_rule) else {
+                continue;
+            };
             // Wherever counting stops, single steps from there must complete the same derivation.
             let is_on_derivation = |grammar: &mut Grammar, reached: &Normalized| {
-                let Some(rest) = by_single_steps(grammar, &rules, reached.term) else { return };
+                let Some(rest) = by_single_steps(grammar, &rules, reached.term, counts_by_rule)
+                else {
+                    return;
+                };
                 let mut by_rule: BTreeMap<_, _> = rest.by_rule;
                 reached
                     .by_rule

@@ -131,8 +131,13 @@ impl Attempt<'_> {
             let has_paid = self.spared > self.work() || self.counter.options.leaping.is_eager();
             // Leaps inside a condition may have paid, and yet have left the term as it was.
             let has_moved = !self.steps.total().is_zero();
-            if end == End::Yielded && !has_moved || end == End::GivenUp && !(has_paid && has_moved)
-            {
+            let is_worth_writing = match end {
+                End::Normal => has_paid || self.is_whole,
+                End::Arrived => true,
+                End::Yielded => has_moved,
+                End::GivenUp => has_paid && has_moved,
+            };
+            if !is_worth_writing {
                 return Err(Stop::Spent);
             }
             let allowance = self.reader.allowance;
@@ -249,12 +254,13 @@ impl Attempt<'_> {
         Ok(())
     }
 
-    /// Lengthens the allowance by the work that the machine was spared.
+    /// Lengthens the allowance by half the work that the machine was spared. The margin keeps an attempt
+    /// from going on for long when it only just keeps up.
     fn earn(&mut self, spared: Ticks) {
         self.spared = self.spared.saturating_add(spared);
         let left = self.reader.allowance.end().saturating_sub(self.reader.grammar.ticks());
         let most = MOST_SAVED.max(self.work()).max(left);
-        let allowance = self.reader.grammar.allow(left.saturating_add(spared).min(most));
+        let allowance = self.reader.grammar.allow(left.saturating_add(spared / 2).min(most));
         self.reader.allowance = allowance.min(self.request.deadline);
     }
 
