@@ -154,11 +154,13 @@ impl Attempt<'_> {
     /// Writes the state as a term. That may take a few times the work so far, and no more, since a
     /// state need not have a short grammar.
     fn progress(&mut self, is_normal: bool) -> Result<Progress, Stop> {
-        let work = self.work().max(self.request.work);
-        self.reader.allowance = self.reader.grammar.allow(work.saturating_mul(4));
         // What a whole derivation has reached stays compressed. All else goes on to the machine.
         let is_final = self.steps_left.is_some() || is_normal && self.is_whole;
-        let plain_room = if is_final { 0 } else { self.work().min(MOST_SAVED) / 4 };
+        // An attempt that has given up leaves most of the work to the machine, so it spends more on that.
+        let affordable = if is_normal { self.work() / 4 } else { self.spared };
+        let plain_room = if is_final { 0 } else { affordable.min(MOST_SAVED) };
+        let work = self.work().max(self.request.work).saturating_mul(4);
+        self.reader.allowance = self.reader.grammar.allow(work).plus(2 * plain_room);
         let term = self.reader.writer(plain_room as usize).state(&self.state)?;
         let exact = |count: &Count| {
             let number = count.as_number().and_then(|number| UBig::try_from(number.clone()).ok());

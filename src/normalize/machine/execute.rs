@@ -248,6 +248,8 @@ impl Machine {
         reader: Option<Symbol>,
         value: Value,
     ) -> (Symbol, Values) {
+        let copy = value.as_term().and_then(|term| self.heap.copies.get(&term));
+        let value = copy.copied().unwrap_or(value);
         let Some(term) = value.as_term() else {
             let (symbol, arguments) = self.heap.parts(value);
             return (symbol, arguments.collect());

@@ -85,6 +85,8 @@ const NURSERY: [u32; 3] = [1 << 8, 1 << 15, 1 << 19];
 /// What has been read of a compressed term up to this height is kept in cells. Reading it again is
 /// then as quick as for a plain term, and a leap over it must spare that much more.
 pub(super) const SHORT_SPINE: u32 = 1 << 16;
+/// What has been read is forgotten when it comes to more nodes than this.
+const MOST_EXPOSED: usize = 1 << 19;
 
 pub(super) struct Machine {
     pub tally: Tally,
@@ -113,8 +115,7 @@ pub(super) struct Machine {
     survivors: usize,
     /// How often instructions have read a plain production of the grammar.
     plain_reads: usize,
-    /// The node that each short compressed term has been read as, since terms were last copied into
-    /// cells.
+    /// The node that each short compressed term has been read as.
     exposed: FxHashMap<Term, Term>,
     stack: Vec<Value>,
     /// The next instruction.
@@ -378,7 +379,7 @@ impl Machine {
             nursery,
             copies_plain.then_some((grammar, &self.exposed)),
         );
-        if copies_plain {
+        if self.exposed.len() > MOST_EXPOSED {
             self.exposed.clear();
         }
         (self.clean_below, self.survivors, self.young_collections) = (self.base, 0, 0);
