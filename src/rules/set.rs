@@ -47,6 +47,7 @@ pub struct RuleSet {
     match_depths: OnceCell<Vec<Option<u32>>>,
     /// The symbols below the roots of the left sides.
     inner_symbols: OnceCell<FxHashSet<Symbol>>,
+    is_constructor_system: OnceCell<bool>,
     has_unbounded_depth: OnceCell<bool>,
 }
 
@@ -77,6 +78,7 @@ impl RuleSet {
             call_graph: RefCell::default(),
             match_depths: OnceCell::new(),
             inner_symbols: OnceCell::new(),
+            is_constructor_system: OnceCell::new(),
             has_unbounded_depth: OnceCell::new(),
         }
     }
@@ -216,7 +218,8 @@ impl RuleSet {
 
     /// Whether no left side has a defined symbol below its root.
     pub fn is_constructor_system(&self, grammar: &mut Grammar) -> bool {
-        !self.inner_symbols(grammar).iter().any(|&symbol| self.is_defined(symbol))
+        let find = || !self.inner_symbols(grammar).iter().any(|&symbol| self.is_defined(symbol));
+        *self.is_constructor_system.get_or_init(find)
     }
 
     /// Whether a step that puts this symbol at some position can make a redex above that position.

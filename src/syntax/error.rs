@@ -185,7 +185,7 @@ fn what_might_help(report: &StopReport) -> Option<String> {
     if let Some(rule) = dropping_rule {
         let rule = rule_list(std::slice::from_ref(rule));
         return Some(format!(
-            "it was inside an argument that {rule} can drop, so `strategy outermost` may help"
+            "it was inside an argument that rule {rule} can drop, so `strategy outermost` may help"
         ));
     }
     let remedy = match report.stop {

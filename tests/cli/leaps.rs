@@ -188,7 +188,7 @@ fn a_stopped_normalize_says_how_far_it_came_and_what_might_help() {
     let counter = "vars x y; rule up: count(x) -> count(inc(x)); rule inc(e) -> i(e)
         rule inc(o(x)) -> i(x); rule inc(i(x)) -> o(inc(x))
         rule then: if(true, x, y) -> x; rule keep(x) -> k(x)\n";
-    let outermost = "inside an argument that then can drop, so `strategy outermost` may help";
+    let outermost = "inside an argument that rule then can drop, so `strategy outermost` may help";
     for (start, advice) in [
         ("term if(true, a, keep(count(e)))", outermost),
         ("rule go -> if(true, a, keep(count(e))); term keep(go)", outermost),

@@ -282,11 +282,11 @@ fn string_system(random: &mut Random) -> (Vec<Rule>, Term) {
     (rules, term)
 }
 
-/// The same call on other numbers, which are plain or compressed.
-fn on_other_numbers(random: &mut Random, call: Term) -> Term {
+/// The same call on other numbers, which are plain or compressed. Each lies below one of the bounds.
+fn on_other_numbers(random: &mut Random, call: Term, bounds: &[usize]) -> Term {
     let (zero, letter) = (random.grammar.constant(A), random.grammar.node(G, &[Term::HOLE]));
     let numbers = (0..random.grammar.arguments(call).len()).map(|_| {
-        let bound = random.pick(&[4, 30, 150]);
+        let bound = random.pick(bounds);
         let number = random.rng.usize(..bound);
         if random.rng.bool() {
             return (0..number).fold(zero, |below, _| random.grammar.node(G, &[below]));
@@ -330,7 +330,8 @@ fn programs_leap_along_their_derivations() {
         let options = Options { leaping: Leaping::Eager, counts_by_rule, ..Options::default() };
         let mut counter = Counter::new(options);
         for _ in 0..if kind < 2 { 1 } else { 4 } {
-            let term = if kind < 2 { first } else { on_other_numbers(random, first) };
+            let term =
+                if kind < 2 { first } else { on_other_numbers(random, first, &[4, 30, 150]) };
             let grammar = &mut random.grammar;
             let Some(normal) = by_single_steps(grammar, &rules, term, counts_by_rule) else {
                 continue;
@@ -382,6 +383,32 @@ fn programs_leap_along_their_derivations() {
         }
     });
     assert!(finished > 400 && midway > 300 && nested > 30, "{finished} {midway} {nested}");
+}
+
+/// Work is counted and not timed, so this is the same on every machine. A few runs do lose more than
+/// a fifth, because the machine reads the result of a leap more slowly than its own terms.
+#[test]
+fn leaping_adds_little_work_to_a_run() {
+    let (mut long, mut slowed) = (0, Vec::new());
+    for seed in 0..150 {
+        let random = &mut Random::new(seed);
+        let (rules, call) = if seed % 2 == 0 { loop_program(random) } else { arithmetic(random) };
+        let (rules, term) =
+            (set(&random.grammar, &rules), on_other_numbers(random, call, &[300, 5000]));
+        let work = |grammar: &mut Grammar, leaping: Leaping, most| {
+            let start = grammar.ticks();
+            Normalizer::new(grammar, &rules, leaping.into()).within(grammar, term.0, most).ok()?;
+            Some(grammar.ticks() - start)
+        };
+        let Some(single) = work(&mut random.grammar, Leaping::Off, 1 << 20) else { continue };
+        // A short run may lose a fixed amount, which takes about a millisecond.
+        let most = single + single / 5 + 16_000;
+        if work(&mut random.grammar, Leaping::On, most).is_none_or(|leapt| leapt > most) {
+            slowed.push(seed);
+        }
+        long += usize::from(single > 20_000);
+    }
+    assert!(long > 30 && slowed.len() <= 3, "{long} {slowed:?}");
 }
 
 #[test]

@@ -86,8 +86,8 @@ impl Attempt {
 #[derive(Clone, Default)]
 struct Account {
     losses: Ticks,
-    /// No leap is tried during this.
-    pause: Pause,
+    /// The reading of the clock before which no leap is tried.
+    paused_until: Ticks,
     /// The number of attempts that were abandoned after much work. Each doubles the work of the
     /// next.
     costly_failures: u32,
@@ -168,12 +168,17 @@ impl Ledger {
     /// Whether a leap may be tried for this symbol.
     #[inline]
     pub fn may_try(&mut self, symbol: Symbol, now: Ticks) -> bool {
-        (self.has_contexts || self.samples > 0) && self.account(symbol).pause.for_all <= now
+        (self.has_contexts || self.samples > 0) && self.account(symbol).paused_until <= now
     }
 
+    /// A symbol's own pause, and the one that lasts until the run can afford the losses on short
+    /// drivers.
     pub fn pause(&mut self, symbol: Symbol) -> Pause {
-        let (is_off, pause) = (self.leaping == Leaping::Off, self.account(symbol).pause);
-        if is_off { Pause { for_all: Ticks::MAX, ..pause } } else { pause }
+        let own = self.account(symbol).paused_until;
+        Pause {
+            for_all: if self.leaping == Leaping::Off { Ticks::MAX } else { own },
+            for_short: self.short_losses.saturating_sub(SHORT_LOSSES) * SHORT_SHARE,
+        }
     }
 
     /// Whether this call is sampled. That is of use only if the memo does not already cut its
@@ -196,7 +201,7 @@ impl Ledger {
 
     /// Stops all attempts to leap over calls of this symbol.
     pub fn never_try(&mut self, symbol: Symbol) {
-        self.account(symbol).pause.for_all = Ticks::MAX;
+        self.account(symbol).paused_until = Ticks::MAX;
     }
 
     /// The work that an attempt may take, unless it has to pause. Single steps would cost at least a
@@ -216,7 +221,7 @@ impl Ledger {
         let work =
             (least + letters.saturating_mul(4).min(MOST_WORK)) << account.costly_failures.min(16);
         let most = if is_limited { unspent + SAMPLE_WORK + letters / 2 } else { Ticks::MAX };
-        (!account.pause.holds(is_limited, now)).then_some(work.min(most))
+        (!self.pause(symbol).holds(is_limited, now)).then_some(work.min(most))
     }
 
     /// Records an attempt, and returns whether its leap is to be taken. That of a sample is taken
@@ -250,16 +255,11 @@ impl Ledger {
             // If even the most work was not enough, single steps are unlikely to finish either, so
             // the pause is short.
             let factor = if cost >= MOST_WORK { 1 } else { PAUSE_FACTOR };
-            account.pause.for_all = now + factor * std::mem::take(&mut account.losses);
+            account.paused_until = now + factor * std::mem::take(&mut account.losses);
             account.is_paying = false;
         }
         if is_short(letters) && !eager {
             self.short_losses = (self.short_losses + cost).saturating_sub(gain);
-            let recovered = self.short_losses.saturating_sub(SHORT_LOSSES) * SHORT_SHARE;
-            if recovered > now && cost > gain {
-                let account = self.account(symbol);
-                (account.pause.for_short, account.is_paying) = (recovered, false);
-            }
         }
         self.spent_on_samples = self.spent_on_samples.saturating_sub(gain.saturating_sub(cost));
         gain > proof || !is_short(letters) || now < EARLY || eager
