@@ -119,11 +119,33 @@ fn cases() -> Vec<(&'static str, String)> {
     ]
 }
 
+/// Scripts of textbook arithmetic. The last two are short enough to be run without leaps too.
+fn arithmetic() -> Result<()> {
+    let long = [
+        "ackermann-levels",
+        "euclid",
+        "factorial-spellings",
+        "hanoi",
+        "nested-sums",
+        "square-root",
+    ];
+    println!("| script | s | MB | `set leap off` s | MB |\n|---|--:|--:|--:|--:|");
+    for name in long.into_iter().chain(["trial-division", "word"]) {
+        let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/scripts/leaps");
+        let script = fs::read_to_string(format!("{folder}/{name}.stg"))?;
+        let single = (!long.contains(&name)).then(|| cost(&format!("set leap off\n{script}")));
+        println!("| {name} | {} | {} |", cells(Some(cost(&script)?)), cells(single.transpose()?));
+    }
+    Ok(())
+}
+
 fn main() -> Result<()> {
     println!("| work | s | MB |\n|---|--:|--:|");
     for (name, script) in cases() {
         println!("| {name} | {} |", cells(Some(cost(&script)?)));
     }
+    println!();
+    arithmetic()?;
     println!();
     scaling()
 }

@@ -63,6 +63,7 @@ fn main() -> Result<()> {
     ensure!(Command::new("maude").arg("--version").output().is_ok(), "Maude is needed");
     let own = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/programs"))?;
     let mut specs: Vec<PathBuf> = own.flatten().map(|entry| entry.path()).collect();
+    specs.retain(|path| path.extension().is_some_and(|extension| extension == "rec"));
     specs.sort();
     specs.extend(env::args().skip(1).filter(|argument| argument != "--bench").map(PathBuf::from));
     let scratch = tempfile::tempdir()?;
