@@ -71,7 +71,7 @@ pub enum Start<'a> {
 pub struct Request {
     /// It stops after so many steps.
     pub most_steps: Option<UBig>,
-    /// The work that it gets. Its leaps earn it more, for what they spare the machine.
+    /// The work that it gets. Its leaps earn it more, as much as they spare the machine.
     pub work: Ticks,
     /// If it is still reading the contexts of its start after this much work, it stops even though
     /// its leaps pay. Those contexts then have no short period, and lemmas may be far quicker.
@@ -83,8 +83,8 @@ pub struct Request {
 /// An attempt that has ended.
 #[derive(Default)]
 pub struct Turn {
-    /// There is none if the machine would get as far with less work, or if the term that it has
-    /// reached has no short grammar.
+    /// There is none if it has given up before its leaps have paid for its work, or if the term that
+    /// it has reached has no short grammar.
     pub progress: Option<Progress>,
     pub work: Ticks,
     /// The work that the machine would have needed for the steps of its leaps.

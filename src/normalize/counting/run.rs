@@ -131,13 +131,8 @@ impl Attempt<'_> {
             let has_paid = self.spared > self.work() || self.counter.options.leaping.is_eager();
             // Leaps inside a condition may have paid, and yet have left the term as it was.
             let has_moved = !self.steps.total().is_zero();
-            let is_worth_writing = match end {
-                End::Normal => has_paid || self.is_whole,
-                End::Arrived => true,
-                End::Yielded => has_moved,
-                End::GivenUp => has_paid && has_moved,
-            };
-            if !is_worth_writing {
+            if end == End::Yielded && !has_moved || end == End::GivenUp && !(has_paid && has_moved)
+            {
                 return Err(Stop::Spent);
             }
             let allowance = self.reader.allowance;
@@ -154,13 +149,11 @@ impl Attempt<'_> {
     /// Writes the state as a term. That may take a few times the work so far, and no more, since a
     /// state need not have a short grammar.
     fn progress(&mut self, is_normal: bool) -> Result<Progress, Stop> {
+        let work = self.work().max(self.request.work);
+        self.reader.allowance = self.reader.grammar.allow(work.saturating_mul(4));
         // What a whole derivation has reached stays compressed. All else goes on to the machine.
         let is_final = self.steps_left.is_some() || is_normal && self.is_whole;
-        // An attempt that has given up leaves most of the work to the machine, so it spends more on that.
-        let affordable = if is_normal { self.work() / 4 } else { self.spared };
-        let plain_room = if is_final { 0 } else { affordable.min(MOST_SAVED) };
-        let work = self.work().max(self.request.work).saturating_mul(4);
-        self.reader.allowance = self.reader.grammar.allow(work).plus(2 * plain_room);
+        let plain_room = if is_final { 0 } else { self.work().min(MOST_SAVED) / 4 };
         let term = self.reader.writer(plain_room as usize).state(&self.state)?;
         let exact = |count: &Count| {
             let number = count.as_number().and_then(|number| UBig::try_from(number.clone()).ok());
@@ -256,13 +249,12 @@ impl Attempt<'_> {
         Ok(())
     }
 
-    /// Lengthens the allowance by half the work that the machine was spared. The margin keeps an attempt
-    /// from going on for long when it only just keeps up.
+    /// Lengthens the allowance by the work that the machine was spared.
     fn earn(&mut self, spared: Ticks) {
         self.spared = self.spared.saturating_add(spared);
         let left = self.reader.allowance.end().saturating_sub(self.reader.grammar.ticks());
         let most = MOST_SAVED.max(self.work()).max(left);
-        let allowance = self.reader.grammar.allow(left.saturating_add(spared / 2).min(most));
+        let allowance = self.reader.grammar.allow(left.saturating_add(spared).min(most));
         self.reader.allowance = allowance.min(self.request.deadline);
     }
 

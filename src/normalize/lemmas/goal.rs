@@ -15,7 +15,6 @@ use super::ledger::{Attempt, Occasion};
 use super::lemma::Lemma;
 use super::normalizer::{Next, Normalizer};
 use super::opaque::Binding;
-use super::recursion::Recursion;
 use crate::normalize::counting::Start;
 use crate::stg::{Context, Marks, Stop, Symbol, Term, Ticks};
 
@@ -85,7 +84,7 @@ impl Normalizer {
     /// arguments are put among the values, from `base` on. Inside a proof they are there already.
     #[inline(never)]
     pub(super) fn leap_call(&mut self, symbol: Symbol, base: usize) -> Result<Option<Next>, Stop> {
-        let Recursion { places, takes_apart } = self.recursion(symbol);
+        let places = self.recursion_places(symbol);
         if places.is_empty() {
             self.ledger.never_try(symbol);
             return Ok(None);
@@ -120,9 +119,7 @@ impl Normalizer {
             Some(_) => Occasion::LongContext,
             None if self.is_proving() => return Ok(None),
             None if self.ledger.is_paying(symbol) => Occasion::PaidBefore,
-            None if takes_apart && self.ledger.use_sample(self.machine.memo_fails(symbol)) => {
-                Occasion::Sample
-            }
+            None if self.ledger.use_sample(self.machine.memo_fails(symbol)) => Occasion::Sample,
             None => return Ok(None),
         };
         fetch(self);
@@ -136,15 +133,12 @@ impl Normalizer {
         };
         let preparation = self.grammar.ticks() - start;
         let Some(driver) = driver else {
-            let attempt = Attempt {
-                occasion,
-                preparation,
-                proof: 0,
-                letters: 0,
-                steps: Some(0),
-                has_lemma: false,
-            };
-            self.ledger.record_attempt(symbol, self.grammar.ticks(), attempt);
+            let (now, spared) = (self.grammar.ticks(), Some(0));
+            self.ledger.record_attempt(
+                symbol,
+                now,
+                Attempt { occasion, preparation, proof: 0, spared },
+            );
             return Ok(None);
         };
         let arguments = self.values[base..].to_vec();
@@ -236,9 +230,7 @@ impl Normalizer {
         let symbol = if let Subject::Call(symbol, _) = subject { symbol } else { Symbol::GAP };
         let letters = self.grammar.short_length(driver) as u64;
         let start = self.grammar.ticks();
-        let Some(work) = self.ledger.work_for_attempt(symbol, occasion, letters, start) else {
-            return Ok(None);
-        };
+        let work = self.ledger.work_for_attempt(symbol, occasion, letters);
         let first_try = if self.may_count() { FIRST_TRY.max(start / 8).min(work) } else { work };
         // Any stop only ends the attempt. Even a loop among opaque constants need not be one of the run.
         let mut found = self.evaluate_symbolically(first_try, &search);
@@ -250,12 +242,16 @@ impl Normalizer {
                 found = self.evaluate_symbolically(work, &search);
             }
         }
-        let lemma = found.as_ref().ok().map(|instance| instance.as_ref().map(|own| &own.0));
-        let steps = lemma.map(|lemma| lemma.map_or(0, |lemma| lemma.steps.roughly()));
-        let has_lemma = lemma.flatten().is_some();
+        let spared = found
+            .as_ref()
+            .ok()
+            .map(|found| found.as_ref().map_or(0, |found| found.0.steps.roughly().min(letters)));
         let (now, proof) = (self.grammar.ticks(), self.grammar.ticks() - start);
-        let attempt = Attempt { occasion, preparation, proof, letters, steps, has_lemma };
-        let worthwhile = self.ledger.record_attempt(symbol, now, attempt);
+        let worthwhile = self.ledger.record_attempt(
+            symbol,
+            now,
+            Attempt { occasion, preparation, proof, spared },
+        );
         Ok(found.unwrap_or(None).filter(|_| worthwhile).map(Found::Lemma))
     }
 

@@ -164,7 +164,7 @@ impl Normalizer {
             let Some(work) = eager.or_else(|| self.turns.from_calls.reserve(length)) else {
                 return;
             };
-            if self.recursion(function).places.is_empty() {
+            if self.recursion_places(function).is_empty() {
                 self.turns.from_calls.losses = self.turns.from_calls.losses.saturating_sub(work);
             } else {
                 self.turns.due.insert(function, work);

@@ -30,9 +30,9 @@ use smallvec::SmallVec;
 use self::code::{ARGUMENT, Address, CALLER, Code, CodeLine, Instruction, LEAVE, LINK};
 use self::compile::{Compiler, CompilerInput};
 use self::constants::Constants;
-pub(super) use self::entry::Pause;
 use self::entry::{CALLS_A_TICK, EntryState, WatchedCall};
 use self::heap::{Heap, Value, Values};
+use self::lazy::LazyTables;
 pub(super) use self::lazy::Slot;
 pub(super) use self::memo::{Credit, Key, Memo};
 use self::tally::Tally;
@@ -82,12 +82,6 @@ pub(super) struct Depth {
 /// the last only while many nodes survive.
 const NURSERY: [u32; 3] = [1 << 8, 1 << 15, 1 << 19];
 
-/// What has been read of a compressed term up to this height is kept in cells. Reading it again is
-/// then as quick as for a plain term, and a leap over it must spare that much more.
-pub(super) const SHORT_SPINE: u32 = 1 << 16;
-/// What has been read is forgotten when it comes to more nodes than this.
-const MOST_EXPOSED: usize = 1 << 19;
-
 pub(super) struct Machine {
     pub tally: Tally,
     pub memo: Memo,
@@ -104,8 +98,7 @@ pub(super) struct Machine {
     /// The functions that have been compiled.
     called: Vec<Symbol>,
     watch: WatchedCall,
-    /// The productions that a lazy machine knows to be normal. A cell has a flag for that.
-    normal: FxHashSet<Term>,
+    lazy: LazyTables,
     heap: Heap,
     /// The old cells at which all of the heap is collected.
     heap_limit: usize,
@@ -115,8 +108,6 @@ pub(super) struct Machine {
     survivors: usize,
     /// How often instructions have read a plain production of the grammar.
     plain_reads: usize,
-    /// The node that each short compressed term has been read as.
-    exposed: FxHashMap<Term, Term>,
     stack: Vec<Value>,
     /// The next instruction.
     address: Address,
@@ -230,16 +221,16 @@ impl Machine {
         false
     }
 
-    /// Whether a function has read a context that is not short, since this was last asked.
-    pub fn has_read_long_context(&mut self, function: Symbol) -> bool {
-        std::mem::take(&mut self.entry_states[function.number()].has_read_long_context)
+    /// Makes a function's calls pass its entry check, and so be offered, until the next
+    /// housekeeping but one.
+    pub fn keep_offering(&mut self, function: Symbol) {
+        self.entry_states[function.number()].is_wanted = true;
+        if self.code.function(function).skips_check {
+            self.code.set_skips_check(function, false);
+        }
     }
 
-    pub fn pause_offers(&mut self, function: Symbol, pause: Pause) {
-        self.entry_states[function.number()].pause = pause;
-    }
-
-    /// Makes a function's next call pass its entry check, and so be offered, however late it comes.
+    /// Makes a function's next call pass its entry check, however late that comes.
     pub fn offer_once(&mut self, function: Symbol) {
         self.entry_states[function.number()].is_awaited = true;
         if self.code.function(function).skips_check {
@@ -280,8 +271,8 @@ impl Machine {
         self.visit(&mut |term| Term(moves.of(term.0)));
         self.memo.relocate(&moves);
         self.patterns.clear();
-        self.exposed.clear();
-        self.normal = self.normal.drain().filter_map(|own| moves.survivor(own)).collect();
+        self.lazy.exposed.clear();
+        self.lazy.normal = self.lazy.normal.drain().filter_map(|own| moves.survivor(own)).collect();
         moves
     }
 
@@ -309,8 +300,7 @@ impl Machine {
             called: Vec::new(),
             patterns: FxHashMap::default(),
             watch: WatchedCall::default(),
-            normal: FxHashSet::default(),
-            exposed: FxHashMap::default(),
+            lazy: LazyTables::default(),
             heap: Heap::new(grammar, plain, if mode.is_eager { 6 } else { NURSERY[0] }),
             heap_limit: 0,
             young_collections: 0,
@@ -377,10 +367,10 @@ impl Machine {
         self.heap.collect_all(
             &mut self.stack[..self.top],
             nursery,
-            copies_plain.then_some((grammar, &self.exposed)),
+            copies_plain.then_some((grammar, &self.lazy.exposed)),
         );
-        if self.exposed.len() > MOST_EXPOSED {
-            self.exposed.clear();
+        if copies_plain {
+            self.lazy.exposed.clear();
         }
         (self.clean_below, self.survivors, self.young_collections) = (self.base, 0, 0);
         self.heap_limit = 2 * self.heap.old_cells() + self.top / 4 + nursery as usize;
