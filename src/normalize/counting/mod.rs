@@ -75,6 +75,7 @@ pub struct Request {
     pub work: Ticks,
     /// If it is still reading the contexts of its start after this much work, it stops even though
     /// its leaps pay. Those contexts then have no short period, and lemmas may be far quicker.
+    /// So it does if it keeps meeting calls that it has made before.
     pub most_work: Ticks,
     /// Nothing that it earns lasts beyond this.
     pub deadline: Allowance,

@@ -22,6 +22,8 @@ use crate::stg::{Grammar, Loop, Stop, Ticks};
 const MOST_SAVED: Ticks = 1 << 20;
 /// A proof may always take this much work for each of its moves.
 const PROOF_WORK: Ticks = 256;
+/// A recursion counts as branching if the memo makes more than one move in this many.
+const RECALLS_OF_A_TREE: u64 = 128;
 /// One move in this many is noted, for the message if the command is stopped.
 const SAMPLED: u64 = 1021;
 
@@ -39,6 +41,8 @@ struct Attempt<'a> {
     leapt: Count,
     spared: Ticks,
     moves: u64,
+    /// The number of those that the memo has made.
+    recalls: u64,
     trace: Trace,
     memo: Memo,
 }
@@ -51,6 +55,9 @@ enum End {
     Arrived,
     /// The leaps still pay, but lemmas are to have their turn.
     Yielded,
+    /// The leaps still pay, but the recursion makes its calls many times over. Counting's memo misses
+    /// the calls inside a leap, so the machine's may be exponentially quicker.
+    Branching,
     /// The leaps no longer pay, a rule is too large for counting, or the derivation is a short
     /// cycle, which single steps report.
     GivenUp,
@@ -96,6 +103,7 @@ impl Counter {
             leapt: Count::ZERO,
             spared: 0,
             moves: 0,
+            recalls: 0,
             trace: Trace::new(),
             memo: Memo::default(),
         };
@@ -128,6 +136,11 @@ impl Attempt<'_> {
                 Err(Stop::Spent | Stop::Inapplicable) => End::GivenUp,
                 end => end?,
             };
+            if end == End::Branching {
+                // None of its leaps is of use, so they earn counting no further turn.
+                self.spared = 0;
+                return Err(Stop::Spent);
+            }
             let has_paid = self.spared > self.work() || self.counter.options.leaping.is_eager();
             // Leaps inside a condition may have paid, and yet have left the term as it was.
             let has_moved = !self.steps.total().is_zero();
@@ -180,9 +193,12 @@ impl Attempt<'_> {
             self.reader.spend(MOVE)?;
             if self.reader.source.last_context_read > self.start.saturating_add(most_work) {
                 return Ok(End::Yielded);
+            } else if self.recalls > self.moves / RECALLS_OF_A_TREE && self.work() > most_work {
+                return Ok(End::Branching);
             }
             let Some(made) = self.make_move()? else { return Ok(End::Normal) };
             self.moves += 1;
+            self.recalls += u64::from(made == Move::Recall);
             self.trace.push(made);
             self.look_for_loop()?;
         }

@@ -21,8 +21,8 @@ use crate::normalize::machine::StepCount;
 use crate::normalize::options::{Leaping, Options};
 use crate::stg::{Allowance, Stop, Symbol, Term, Ticks};
 
-/// Each kind of turn may lose one part in `GREATEST_SHARE` of the run without leaps. Beyond `EARLY_LOSSES`, turns
-/// that show no promise may lose only one part in `LATE_SHARE`.
+/// Each kind of turn may lose one part in `GREATEST_SHARE` of the run without leaps. Beyond
+/// `EARLY_LOSSES`, turns that show no promise may lose only one part in `LATE_SHARE`.
 const GREATEST_SHARE: u64 = 32;
 const EARLY_LOSSES: Ticks = 1 << 14;
 const LATE_SHARE: u64 = 256;
@@ -145,8 +145,9 @@ impl Normalizer {
         self.turns.is_restarting = true;
         let mut turn = self.count(Start::Term(self.values[start.place]), work)?;
         self.turns.is_restarting = false;
-        let taken = self.machine.tally.counted_so_far() - start.steps.exact();
-        turn.progress.take_if(|own| !own.is_normal && own.reached.steps <= taken);
+        let taken = self.machine.tally.counted_so_far();
+        turn.progress
+            .take_if(|own| !own.is_normal && start.steps.exact() + &own.reached.steps <= taken);
         self.turns.from_start.settle(work, &turn);
         self.turns.from_start.work = self.turns.from_start.work.saturating_mul(2);
         self.turns.restart = turn.progress;
