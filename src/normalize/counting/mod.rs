@@ -50,6 +50,8 @@ pub struct Counter {
     stopped: Option<StoppedAttempt>,
     /// Whether some attempt has come to a loop that never ends.
     pub has_proved_endless: bool,
+    /// Whether some attempt has ended in a recursion that keeps making the same calls.
+    pub has_met_branching: bool,
 }
 
 /// Where an attempt was when a limit stopped it.
@@ -103,7 +105,14 @@ pub struct Progress {
 impl Counter {
     pub fn new(options: Options) -> Self {
         let (counted_rules, leaps) = Default::default();
-        Self { options, counted_rules, leaps, stopped: None, has_proved_endless: false }
+        Self {
+            options,
+            counted_rules,
+            leaps,
+            stopped: None,
+            has_proved_endless: false,
+            has_met_branching: false,
+        }
     }
 
     pub fn take_stopped(&mut self) -> Option<StoppedAttempt> {

@@ -23,7 +23,7 @@ const MOST_SAVED: Ticks = 1 << 20;
 /// A proof may always take this much work for each of its moves.
 const PROOF_WORK: Ticks = 256;
 /// A recursion counts as branching if the memo makes more than one move in this many.
-const RECALLS_OF_A_TREE: u64 = 128;
+const RECALLS_OF_A_TREE: u64 = 1024;
 /// One move in this many is noted, for the message if the command is stopped.
 const SAMPLED: u64 = 1021;
 
@@ -137,8 +137,7 @@ impl Attempt<'_> {
                 end => end?,
             };
             if end == End::Branching {
-                // None of its leaps is of use, so they earn counting no further turn.
-                self.spared = 0;
+                (self.spared, self.counter.has_met_branching) = (0, true);
                 return Err(Stop::Spent);
             }
             let has_paid = self.spared > self.work() || self.counter.options.leaping.is_eager();

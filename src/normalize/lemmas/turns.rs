@@ -115,13 +115,17 @@ impl Turns {
     /// Whether counting wants the next call of a function.
     #[inline]
     pub fn wants(&self, function: Symbol) -> bool {
-        self.due.contains_key(&function) || self.credit.contains_key(&function)
+        (self.due.contains_key(&function) || self.credit.contains_key(&function))
+            && !self.counter.has_met_branching
     }
 }
 
 impl Normalizer {
     pub(super) fn may_count(&self) -> bool {
-        self.ledger.leaping != Leaping::Off && Counter::serves(&self.rules) && !self.is_proving()
+        self.ledger.leaping != Leaping::Off
+            && !self.turns.counter.has_met_branching
+            && Counter::serves(&self.rules)
+            && !self.is_proving()
     }
 
     /// Gives out the turns that are due. It fails with [`Stop::Spent`] if the run is to go on from
