@@ -26,8 +26,7 @@ pub static DEMOS: &[(&str, &str)] = demos!(
     "unification",
     "differentiation",
     "strings",
-    "arithmetic",
-    "beavers"
+    "arithmetic"
 );
 
 fn comment(line: &str) -> Option<&str> {
