@@ -168,6 +168,24 @@ impl RuleSet {
         self.called_by(grammar, &[symbol], CallsIn::RightSidesAndConditions).contains(&symbol)
     }
 
+    /// Whether a rule makes two calls that can lead back to its own symbol, and neither lies inside
+    /// the other.
+    pub fn branches(&self, grammar: &mut Grammar, number: usize) -> bool {
+        let (rule, calls_in) = (&self[number], CallsIn::RightSidesAndConditions);
+        let root = grammar.expose(rule.left);
+        let own = grammar.head(root);
+        let sides: Vec<_> = rule.terms().skip(1).map(Id::from).collect();
+        let mut leading_back = self.defined_symbols_in(grammar, &sides);
+        leading_back.retain(|&callee| self.called_by(grammar, &[callee], calls_in).contains(&own));
+        // The number of such calls side by side in each production, or 2 if that is more.
+        let mut calls = FxHashMap::<Id, usize>::default();
+        for id in grammar.reachable(&sides) {
+            let below: usize = grammar.children(id).filter_map(|child| calls.get(&child)).sum();
+            calls.insert(id, below.clamp(leading_back.contains(&grammar.head(id)).into(), 2));
+        }
+        sides.iter().filter_map(|side| calls.get(side)).sum::<usize>() > 1
+    }
+
     /// The first rule of a symbol that can drop its argument at this place, or a part of it, without
     /// having looked at that.
     pub fn rule_that_drops(

@@ -121,14 +121,22 @@ fn arithmetic_leaps_in_any_spelling() {
 fn a_loop_behind_many_ordinary_steps_is_found() {
     // The numbers are typed out and small, and they are multiplied only after a count to 2^20.
     let count = format!("{}e{}", "o(".repeat(20), ")".repeat(20));
-    text(&format!(
-        "{PEANO}rule inc(o(x)) -> i(x); rule inc(i(x)) -> o(inc(x)); rule inc(e) -> i(e)
-         rule wait(x) -> 2 if x = {}; rule wait(x) -> wait(inc(x))
-         rule tri(0, y) -> y; rule tri(s(x), y) -> tri(x, x + y)
-         term tri(tri(tri(wait({count}) * 5 * 100, 0), 0), 0); normalize
-         number T = 499500 * 499499 / 2; expect $ == s^(T * (T - 1) / 2)(0)",
+    let rules = format!(
+        "{PEANO}vars z; rule inc(o(x)) -> i(x); rule inc(i(x)) -> o(inc(x)); rule inc(e) -> i(e)
+         rule wait(x) -> 2 if x = {}; rule wait(x) -> wait(inc(x)); let Two = wait({count})\n",
         count.replace('e', "i(e)")
-    ));
+    );
+    for script in [
+        "rule tri(0, y) -> y; rule tri(s(x), y) -> tri(x, x + y)
+         term tri(tri(tri(Two * 5 * 100, 0), 0), 0); normalize
+         number T = 499500 * 499499 / 2; expect $ == s^(T * (T - 1) / 2)(0)",
+        "rule fib(0, p(x, y)) -> x; rule fib(s(z), p(x, y)) -> fib(z, p(y, x + y))
+         term fib(Two * 50, p(0, 1)); normalize; expect $ == 354224848179261915075",
+        "rule f(0) -> 1; rule f(s(x)) -> f(x) * s(x)
+         term f(Two * 10); normalize; expect $ == 2432902008176640000",
+    ] {
+        text(&format!("{rules}{script}"));
+    }
 }
 
 #[test]

@@ -385,6 +385,37 @@ fn programs_leap_along_their_derivations() {
     assert!(finished > 400 && midway > 300 && nested > 30, "{finished} {midway} {nested}");
 }
 
+/// Work is counted and not timed, so this is the same on every machine. A few runs do lose more than
+/// a fifth, because the machine reads the result of a leap more slowly than its own terms.
+#[test]
+fn leaping_adds_little_work_to_a_run() {
+    let (mut long, mut slowed) = (0, Vec::new());
+    for seed in 0..150 {
+        let random = &mut Random::new(seed);
+        let (rules, call) = if seed % 2 == 0 { loop_program(random) } else { arithmetic(random) };
+        let (rules, term) =
+            (set(&random.grammar, &rules), on_other_numbers(random, call, &[300, 5000]));
+        let work = |grammar: &mut Grammar, leaping: Leaping, most| {
+            let start = grammar.ticks();
+            let mut normalizer = Normalizer::new(grammar, &rules, leaping.into());
+            let (normal, steps) = normalizer.within(grammar, term.0, most).ok()?;
+            Some((grammar.ticks() - start, Term(normal), steps))
+        };
+        let Some((single, normal, steps)) = work(&mut random.grammar, Leaping::Off, 1 << 20) else {
+            continue;
+        };
+        // A short run may lose a fixed amount, which takes about a millisecond.
+        let most = single + single / 5 + 16_000;
+        let leapt = work(&mut random.grammar, Leaping::On, most);
+        if leapt.as_ref().is_none_or(|leapt| leapt.0 > most) {
+            slowed.push(seed);
+        }
+        assert!(leapt.is_none_or(|own| random.grammar.equal(own.1, normal) && own.2 == steps));
+        long += usize::from(single > 20_000);
+    }
+    assert!(long > 30 && slowed.len() <= 3, "{long} {slowed:?}");
+}
+
 #[test]
 fn long_runs_of_plain_nodes_become_powers() {
     let mut smaller = 0;

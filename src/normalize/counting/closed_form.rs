@@ -94,6 +94,7 @@ pub fn leap(reader: &mut Reader, iteration: Iteration) -> Result<Leap, Stop> {
         end,
         steps,
         is_guessed,
+        branches: false,
         moves: 0,
         level: 0,
     })

@@ -31,6 +31,8 @@ pub struct Leap {
     pub moves: usize,
     /// One more than the highest level of the leaps in an iteration.
     pub level: usize,
+    /// Whether an iteration applies a rule that makes several recursive calls.
+    pub branches: bool,
 }
 
 /// A count that must not be negative in any iteration.

@@ -27,6 +27,7 @@ mod trace;
 use std::rc::Rc;
 
 use dashu_int::UBig;
+use rustc_hash::FxHashMap;
 
 use self::count::Count;
 use self::evaluate::{CountedRules, Move, State};
@@ -47,11 +48,11 @@ pub struct Counter {
     options: Options,
     counted_rules: CountedRules,
     leaps: KeptLeaps,
+    /// Whether a rule makes several recursive calls, for those that proofs have used.
+    branching_rules: FxHashMap<u32, bool>,
     stopped: Option<StoppedAttempt>,
     /// Whether some attempt has come to a loop that never ends.
     pub has_proved_endless: bool,
-    /// Whether some attempt has ended in a recursion that keeps making the same calls.
-    pub has_met_branching: bool,
 }
 
 /// Where an attempt was when a limit stopped it.
@@ -73,11 +74,10 @@ pub enum Start<'a> {
 pub struct Request {
     /// It stops after so many steps.
     pub most_steps: Option<UBig>,
-    /// The work that it gets. Its leaps earn it more, as much as they spare the machine.
+    /// The work that it gets. Its leaps earn it more, for what they spare the machine.
     pub work: Ticks,
     /// If it is still reading the contexts of its start after this much work, it stops even though
     /// its leaps pay. Those contexts then have no short period, and lemmas may be far quicker.
-    /// So it does if it keeps meeting calls that it has made before.
     pub most_work: Ticks,
     /// Nothing that it earns lasts beyond this.
     pub deadline: Allowance,
@@ -86,8 +86,8 @@ pub struct Request {
 /// An attempt that has ended.
 #[derive(Default)]
 pub struct Turn {
-    /// There is none if it has given up before its leaps have paid for its work, or if the term that
-    /// it has reached has no short grammar.
+    /// There is none if the machine would get as far with less work, or if the term that it has
+    /// reached has no short grammar.
     pub progress: Option<Progress>,
     pub work: Ticks,
     /// The work that the machine would have needed for the steps of its leaps.
@@ -104,14 +104,14 @@ pub struct Progress {
 
 impl Counter {
     pub fn new(options: Options) -> Self {
-        let (counted_rules, leaps) = Default::default();
+        let (counted_rules, leaps, branching_rules) = Default::default();
         Self {
             options,
             counted_rules,
             leaps,
+            branching_rules,
             stopped: None,
             has_proved_endless: false,
-            has_met_branching: false,
         }
     }
 

@@ -58,11 +58,24 @@ impl Counter {
             });
             let level = 1 + levels.max().unwrap_or(0);
             let leap = closed_form::leap(reader, iteration)?;
+            let branches = moves.iter().any(|&made| self.branches(reader, made));
             let (in_condition, moves) = (state.in_condition, moves.len());
-            Ok(Proved { leap: Leap { in_condition, moves, level, ..leap }, is_cycle })
+            Ok(Proved { leap: Leap { in_condition, moves, level, branches, ..leap }, is_cycle })
         });
         reader.assumptions = Assumptions::default();
         proved
+    }
+
+    /// Whether a move applies a rule that makes several recursive calls.
+    fn branches(&mut self, reader: &mut Reader, made: Move) -> bool {
+        match made {
+            Move::Leap(number) => self.leaps.get(number).branches,
+            Move::Rule(rule) => {
+                let find = || reader.source.rules.branches(reader.grammar, rule as usize);
+                *self.branching_rules.entry(rule).or_insert_with(find)
+            }
+            _ => false,
+        }
     }
 
     fn iterate(

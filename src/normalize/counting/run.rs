@@ -22,8 +22,9 @@ use crate::stg::{Grammar, Loop, Stop, Ticks};
 const MOST_SAVED: Ticks = 1 << 20;
 /// A proof may always take this much work for each of its moves.
 const PROOF_WORK: Ticks = 256;
-/// A recursion counts as branching if the memo makes more than one move in this many.
-const RECALLS_OF_A_TREE: u64 = 1024;
+/// A branching recursion is leapt over only if that takes this many iterations at once. A leap
+/// hides its calls from the memo, without which such a recursion takes exponential time.
+const FEW_BRANCHES: i32 = 1024;
 /// One move in this many is noted, for the message if the command is stopped.
 const SAMPLED: u64 = 1021;
 
@@ -41,8 +42,6 @@ struct Attempt<'a> {
     leapt: Count,
     spared: Ticks,
     moves: u64,
-    /// The number of those that the memo has made.
-    recalls: u64,
     trace: Trace,
     memo: Memo,
 }
@@ -55,9 +54,6 @@ enum End {
     Arrived,
     /// The leaps still pay, but lemmas are to have their turn.
     Yielded,
-    /// The leaps still pay, but the recursion makes its calls many times over. Counting's memo misses
-    /// the calls inside a leap, so the machine's may be exponentially quicker.
-    Branching,
     /// The leaps no longer pay, a rule is too large for counting, or the derivation is a short
     /// cycle, which single steps report.
     GivenUp,
@@ -103,7 +99,6 @@ impl Counter {
             leapt: Count::ZERO,
             spared: 0,
             moves: 0,
-            recalls: 0,
             trace: Trace::new(),
             memo: Memo::default(),
         };
@@ -136,15 +131,16 @@ impl Attempt<'_> {
                 Err(Stop::Spent | Stop::Inapplicable) => End::GivenUp,
                 end => end?,
             };
-            if end == End::Branching {
-                (self.spared, self.counter.has_met_branching) = (0, true);
-                return Err(Stop::Spent);
-            }
             let has_paid = self.spared > self.work() || self.counter.options.leaping.is_eager();
             // Leaps inside a condition may have paid, and yet have left the term as it was.
             let has_moved = !self.steps.total().is_zero();
-            if end == End::Yielded && !has_moved || end == End::GivenUp && !(has_paid && has_moved)
-            {
+            let is_worth_writing = match end {
+                End::Normal => has_paid || self.is_whole,
+                End::Arrived => true,
+                End::Yielded => has_moved,
+                End::GivenUp => has_paid && has_moved,
+            };
+            if !is_worth_writing {
                 return Err(Stop::Spent);
             }
             let allowance = self.reader.allowance;
@@ -161,11 +157,13 @@ impl Attempt<'_> {
     /// Writes the state as a term. That may take a few times the work so far, and no more, since a
     /// state need not have a short grammar.
     fn progress(&mut self, is_normal: bool) -> Result<Progress, Stop> {
-        let work = self.work().max(self.request.work);
-        self.reader.allowance = self.reader.grammar.allow(work.saturating_mul(4));
         // What a whole derivation has reached stays compressed. All else goes on to the machine.
         let is_final = self.steps_left.is_some() || is_normal && self.is_whole;
-        let plain_room = if is_final { 0 } else { self.work().min(MOST_SAVED) / 4 };
+        // An attempt that has given up leaves most of the work to the machine, so it spends more on that.
+        let affordable = if is_normal { self.work() / 4 } else { self.spared };
+        let plain_room = if is_final { 0 } else { affordable.min(MOST_SAVED) };
+        let work = self.work().max(self.request.work).saturating_mul(4);
+        self.reader.allowance = self.reader.grammar.allow(work).plus(2 * plain_room);
         let term = self.reader.writer(plain_room as usize).state(&self.state)?;
         let exact = |count: &Count| {
             let number = count.as_number().and_then(|number| UBig::try_from(number.clone()).ok());
@@ -192,12 +190,9 @@ impl Attempt<'_> {
             self.reader.spend(MOVE)?;
             if self.reader.source.last_context_read > self.start.saturating_add(most_work) {
                 return Ok(End::Yielded);
-            } else if self.recalls > self.moves / RECALLS_OF_A_TREE && self.work() > most_work {
-                return Ok(End::Branching);
             }
             let Some(made) = self.make_move()? else { return Ok(End::Normal) };
             self.moves += 1;
-            self.recalls += u64::from(made == Move::Recall);
             self.trace.push(made);
             self.look_for_loop()?;
         }
@@ -221,7 +216,8 @@ impl Attempt<'_> {
         let is_expectant = self.memo.is_expectant(self.moves);
         for &number in self.counter.leaps.starting_with(made).iter().filter(|_| !is_expectant) {
             let leap = self.counter.leaps.get(number);
-            if let Some(fit) = leap.fit(&mut self.reader, &self.state, self.steps_left.as_ref())? {
+            let fit = leap.fit(&mut self.reader, &self.state, self.steps_left.as_ref())?;
+            if let Some(fit) = fit.filter(|fit| self.is_worth_taking(leap, fit)) {
                 self.leap(&leap.clone(), &fit)?;
                 self.counter.leaps.note_use(number, self.reader.grammar.ticks());
                 return Ok(Some(Move::Leap(number)));
@@ -232,6 +228,12 @@ impl Attempt<'_> {
         }
         self.state = next;
         Ok(Some(made))
+    }
+
+    fn is_worth_taking(&self, leap: &Leap, fit: &Fit) -> bool {
+        !leap.branches
+            || self.counter.options.leaping.is_eager()
+            || fit.iterations.plus(-FEW_BRANCHES).is_never_negative()
     }
 
     /// Counts some steps, unless they are more than are left.
@@ -264,12 +266,13 @@ impl Attempt<'_> {
         Ok(())
     }
 
-    /// Lengthens the allowance by the work that the machine was spared.
+    /// Lengthens the allowance by half the work that the machine was spared. The margin keeps an attempt
+    /// from going on for long when it only just keeps up.
     fn earn(&mut self, spared: Ticks) {
         self.spared = self.spared.saturating_add(spared);
         let left = self.reader.allowance.end().saturating_sub(self.reader.grammar.ticks());
         let most = MOST_SAVED.max(self.work()).max(left);
-        let allowance = self.reader.grammar.allow(left.saturating_add(spared).min(most));
+        let allowance = self.reader.grammar.allow(left.saturating_add(spared / 2).min(most));
         self.reader.allowance = allowance.min(self.request.deadline);
     }
 
@@ -325,6 +328,7 @@ impl Attempt<'_> {
             fit.is_none() && leap.is_endless(&mut self.reader, &self.state)?;
         // Even a wrong guess at a closed form holds for two iterations.
         let fit = fit.filter(|fit| !leap.is_guessed || fit.iterations != Count::number(2));
+        let fit = fit.filter(|fit| self.is_worth_taking(&leap, fit));
         let next = self.counter.counted_rules.next_move(&mut self.reader, &self.state)?;
         let (_, (first, _)) = fit.zip(next).ok_or(Stop::Inapplicable)?;
         self.counter.leaps.keep(leap, first, self.reader.grammar.ticks());

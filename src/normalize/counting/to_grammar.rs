@@ -8,6 +8,7 @@ use super::count::Count;
 use super::counted_term::{CountedTerm, Form, Head, Letter};
 use super::evaluate::State;
 use super::reader::Reader;
+use crate::normalize::machine::SHORT_SPINE;
 use crate::stg::{Context, DEPTH_BITS, Stop, Symbol, Term};
 
 /// The measures of a power of this many bits fill the usual budget of memory.
@@ -139,7 +140,7 @@ impl Writer<'_, '_> {
     fn repeat(&mut self, letters: Vec<Context>, count: &UBig, below: Term) -> Term {
         let grammar = &mut *self.reader.grammar;
         let length = usize::try_from(count * letters.len()).unwrap_or(usize::MAX);
-        if count.is_one() || length <= self.plain_room {
+        if count.is_one() || length <= self.plain_room.min(SHORT_SPINE as usize) {
             self.plain_room = self.plain_room.saturating_sub(length);
             let all = letters.iter().rev().cycle().take(length);
             return all.fold(below, |below, &letter| grammar.node_of(letter, below));

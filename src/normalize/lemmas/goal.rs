@@ -15,6 +15,7 @@ use super::ledger::{Attempt, Occasion};
 use super::lemma::Lemma;
 use super::normalizer::{Next, Normalizer};
 use super::opaque::Binding;
+use super::recursion::Recursion;
 use crate::normalize::counting::Start;
 use crate::stg::{Context, Marks, Stop, Symbol, Term, Ticks};
 
@@ -84,7 +85,7 @@ impl Normalizer {
     /// arguments are put among the values, from `base` on. Inside a proof they are there already.
     #[inline(never)]
     pub(super) fn leap_call(&mut self, symbol: Symbol, base: usize) -> Result<Option<Next>, Stop> {
-        let places = self.recursion_places(symbol);
+        let Recursion { places, takes_apart } = self.recursion(symbol);
         if places.is_empty() {
             self.ledger.never_try(symbol);
             return Ok(None);
@@ -105,7 +106,8 @@ impl Normalizer {
         let mut is_fetched = self.is_proving();
         let mut fetch = |this: &mut Self| {
             if !std::mem::replace(&mut is_fetched, true) {
-                this.values.extend(this.machine.arguments(&mut this.grammar, symbol));
+                let all = this.machine.compressed_arguments(&mut this.grammar, symbol, u64::MAX);
+                this.values.extend(all.expect("there is no bound"));
             }
         };
         let found = order.clone().find_map(|place| {
@@ -119,7 +121,9 @@ impl Normalizer {
             Some(_) => Occasion::LongContext,
             None if self.is_proving() => return Ok(None),
             None if self.ledger.is_paying(symbol) => Occasion::PaidBefore,
-            None if self.ledger.use_sample(self.machine.memo_fails(symbol)) => Occasion::Sample,
+            None if takes_apart && self.ledger.use_sample(self.machine.memo_fails(symbol)) => {
+                Occasion::Sample
+            }
             None => return Ok(None),
         };
         fetch(self);
@@ -127,18 +131,22 @@ impl Normalizer {
             Some(driver) if self.is_proving() => Some(driver),
             Some(driver) => self.whole_driver(driver.place, base).or(Some(driver)),
             None => order.find_map(|place| {
-                self.looks_repetitive(self.values[base + place])
+                let argument = self.values[base + place];
+                (self.driver(place, argument).is_some() || self.looks_repetitive(argument))
                     .then(|| self.whole_driver(place, base))?
             }),
         };
         let preparation = self.grammar.ticks() - start;
         let Some(driver) = driver else {
-            let (now, spared) = (self.grammar.ticks(), Some(0));
-            self.ledger.record_attempt(
-                symbol,
-                now,
-                Attempt { occasion, preparation, proof: 0, spared },
-            );
+            let attempt = Attempt {
+                occasion,
+                preparation,
+                proof: 0,
+                letters: 0,
+                steps: Some(0),
+                has_lemma: false,
+            };
+            self.ledger.record_attempt(symbol, self.grammar.ticks(), attempt);
             return Ok(None);
         };
         let arguments = self.values[base..].to_vec();
@@ -230,7 +238,9 @@ impl Normalizer {
         let symbol = if let Subject::Call(symbol, _) = subject { symbol } else { Symbol::GAP };
         let letters = self.grammar.short_length(driver) as u64;
         let start = self.grammar.ticks();
-        let work = self.ledger.work_for_attempt(symbol, occasion, letters);
+        let Some(work) = self.ledger.work_for_attempt(symbol, occasion, letters, start) else {
+            return Ok(None);
+        };
         let first_try = if self.may_count() { FIRST_TRY.max(start / 8).min(work) } else { work };
         // Any stop only ends the attempt. Even a loop among opaque constants need not be one of the run.
         let mut found = self.evaluate_symbolically(first_try, &search);
@@ -242,16 +252,12 @@ impl Normalizer {
                 found = self.evaluate_symbolically(work, &search);
             }
         }
-        let spared = found
-            .as_ref()
-            .ok()
-            .map(|found| found.as_ref().map_or(0, |found| found.0.steps.roughly().min(letters)));
+        let lemma = found.as_ref().ok().map(|instance| instance.as_ref().map(|own| &own.0));
+        let steps = lemma.map(|lemma| lemma.map_or(0, |lemma| lemma.steps.roughly()));
+        let has_lemma = lemma.flatten().is_some();
         let (now, proof) = (self.grammar.ticks(), self.grammar.ticks() - start);
-        let worthwhile = self.ledger.record_attempt(
-            symbol,
-            now,
-            Attempt { occasion, preparation, proof, spared },
-        );
+        let attempt = Attempt { occasion, preparation, proof, letters, steps, has_lemma };
+        let worthwhile = self.ledger.record_attempt(symbol, now, attempt);
         Ok(found.unwrap_or(None).filter(|_| worthwhile).map(Found::Lemma))
     }
 

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::evaluate::Results;
 use super::ledger::Ledger;
 use super::lemma::Lemmas;
-use super::recursion::{lookahead, recursion_places};
+use super::recursion::{Recursion, lookahead, recursion};
 use super::turns::Turns;
 use crate::normalize::machine::{Depth, Event, Key, Machine, MachineMode, StepCount, TallyMark};
 use crate::normalize::options::{Normalized, Options, Stopped};
@@ -76,8 +76,8 @@ pub struct Normalizer {
     pub(super) rules: Rc<RuleSet>,
     /// How many letters below its root a left side looks.
     pub(super) lookahead: usize,
-    /// The arguments down which each function may recurse, for those that have been called.
-    recursion_places: FxHashMap<Symbol, Rc<[usize]>>,
+    /// How each function recurses, for those that have been called.
+    recursions: FxHashMap<Symbol, Recursion>,
     pub(super) machine: Machine,
     pub(super) values: Vec<Term>,
     pub(super) continuations: Vec<Continuation>,
@@ -136,7 +136,7 @@ impl Normalizer {
             grammar,
             rules,
             lookahead,
-            recursion_places: FxHashMap::default(),
+            recursions: FxHashMap::default(),
             values: Vec::new(),
             continuations: Vec::new(),
             evaluated: Results::default(),
@@ -164,10 +164,9 @@ impl Normalizer {
         self.is_proving() || self.ledger.may_try(symbol, self.grammar.ticks())
     }
 
-    /// The arguments down which a function may recurse.
-    pub(super) fn recursion_places(&mut self, symbol: Symbol) -> Rc<[usize]> {
-        let find = || recursion_places(&mut self.grammar, &self.rules, symbol);
-        self.recursion_places.entry(symbol).or_insert_with(find).clone()
+    pub(super) fn recursion(&mut self, symbol: Symbol) -> Recursion {
+        let find = || recursion(&mut self.grammar, &self.rules, symbol);
+        self.recursions.entry(symbol).or_insert_with(find).clone()
     }
 
     /// Normalizes one term, and frees the normalizer's memory before it copies the result.
@@ -392,7 +391,9 @@ impl Normalizer {
             self.continuations.push(Continuation::Machine);
             return Ok(next);
         }
-        if self.may_leap(symbol) {
+        let is_short = !self.machine.has_read_long_context(symbol);
+        let is_paused = self.ledger.pause(symbol).holds(is_short, self.grammar.ticks());
+        if self.is_proving() || !is_paused && self.may_leap(symbol) {
             let base = self.values.len();
             self.continuations.push(Continuation::Machine);
             if self.is_proving() {
@@ -406,7 +407,7 @@ impl Normalizer {
             }
             let next = self.leap_call(symbol, base)?;
             if self.ledger.is_paying(symbol) {
-                self.machine.keep_offering(symbol);
+                self.machine.offer_once(symbol);
             }
             if let Some(next) = next {
                 return Ok(next);
@@ -414,6 +415,7 @@ impl Normalizer {
             self.values.truncate(base);
             self.continuations.pop();
         }
+        self.machine.pause_offers(symbol, self.ledger.pause(symbol));
         let event = self.machine.proceed(&mut self.grammar, symbol);
         self.follow(event)
     }

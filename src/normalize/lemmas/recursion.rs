@@ -15,15 +15,18 @@ pub(super) fn lookahead(grammar: &mut Grammar, rules: &RuleSet) -> usize {
     heights.filter(|&height| height <= MOST_LOOKAHEAD).fold(1, u32::max) as usize
 }
 
-/// The places of the arguments down which a function may recurse: those that its left sides take
-/// apart, or all if they take none apart. A function that cannot call itself has none.
-pub(super) fn recursion_places(
-    grammar: &mut Grammar,
-    rules: &RuleSet,
-    symbol: Symbol,
-) -> Rc<[usize]> {
+/// The arguments down which a function may recurse.
+#[derive(Clone, Default)]
+pub(super) struct Recursion {
+    /// Those that its left sides take apart, or all if they take none apart. A function that cannot
+    /// call itself has none.
+    pub places: Rc<[usize]>,
+    pub takes_apart: bool,
+}
+
+pub(super) fn recursion(grammar: &mut Grammar, rules: &RuleSet, symbol: Symbol) -> Recursion {
     if !rules.is_recursive(grammar, symbol) {
-        return Rc::new([]);
+        return Recursion::default();
     }
     let roots: Vec<_> =
         rules.rules_of(symbol).iter().map(|&rule| grammar.expose(rules[rule].left)).collect();
@@ -32,5 +35,6 @@ pub(super) fn recursion_places(
         roots.iter().any(|&root| !grammar.arguments(grammar.arguments(root)[place]).is_empty())
     };
     let taken_apart: Rc<[_]> = places.clone().filter(is_taken_apart).collect();
-    if taken_apart.is_empty() { places.collect() } else { taken_apart }
+    let takes_apart = !taken_apart.is_empty();
+    Recursion { places: if takes_apart { taken_apart } else { places.collect() }, takes_apart }
 }

@@ -22,10 +22,12 @@ use crate::normalize::options::{Leaping, Options};
 use crate::stg::{Allowance, Stop, Symbol, Term, Ticks};
 
 /// Each kind of turn may lose one part in `GREATEST_SHARE` of the run without leaps. Beyond
-/// `EARLY_LOSSES`, turns that show no promise may lose only one part in `LATE_SHARE`.
+/// `EARLY_LOSSES`, turns that show no promise may lose only one part in `LATE_SHARE`. Each letter of
+/// the longest driver adds to that, since a run that builds long spines is likely to need counting.
 const GREATEST_SHARE: u64 = 32;
 const EARLY_LOSSES: Ticks = 1 << 14;
 const LATE_SHARE: u64 = 256;
+const LOSSES_A_LETTER: Ticks = 8;
 /// However much leaps have spared, it may lose only one part in this many of the run as it is.
 const SHARE_AMONG_LEAPS: u64 = 4;
 /// A turn shows promise if its leaps have spared one part in this many of its work.
@@ -43,6 +45,7 @@ const MOST_CREDIT: Ticks = 1 << 17;
 struct RunLength {
     now: Ticks,
     without_leaps: Ticks,
+    longest_driver: u64,
 }
 
 /// One kind of turn.
@@ -57,8 +60,10 @@ struct Share {
 
 impl Share {
     /// Whether the run has lasted long enough for another turn. If so, its work is booked.
-    fn reserve(&mut self, RunLength { now, without_leaps }: RunLength) -> Option<Ticks> {
+    fn reserve(&mut self, length: RunLength) -> Option<Ticks> {
+        let RunLength { now, without_leaps, longest_driver } = length;
         let late = EARLY_LOSSES + without_leaps / LATE_SHARE + self.promising_losses;
+        let late = late.saturating_add(longest_driver.saturating_mul(LOSSES_A_LETTER));
         let allowed = late.min(without_leaps / GREATEST_SHARE).min(now / SHARE_AMONG_LEAPS);
         if self.losses.saturating_add(self.work) > allowed {
             return None;
@@ -115,17 +120,13 @@ impl Turns {
     /// Whether counting wants the next call of a function.
     #[inline]
     pub fn wants(&self, function: Symbol) -> bool {
-        (self.due.contains_key(&function) || self.credit.contains_key(&function))
-            && !self.counter.has_met_branching
+        self.due.contains_key(&function) || self.credit.contains_key(&function)
     }
 }
 
 impl Normalizer {
     pub(super) fn may_count(&self) -> bool {
-        self.ledger.leaping != Leaping::Off
-            && !self.turns.counter.has_met_branching
-            && Counter::serves(&self.rules)
-            && !self.is_proving()
+        self.ledger.leaping != Leaping::Off && Counter::serves(&self.rules) && !self.is_proving()
     }
 
     /// Gives out the turns that are due. It fails with [`Stop::Spent`] if the run is to go on from
@@ -136,7 +137,8 @@ impl Normalizer {
         }
         let now = self.grammar.ticks().saturating_sub(self.machine.overstated_work());
         let spared = self.ledger.leapt.roughly() / STEPS_A_TICK;
-        let length = RunLength { now, without_leaps: now + spared };
+        let longest_driver = self.ledger.longest_driver;
+        let length = RunLength { now, without_leaps: now + spared, longest_driver };
         self.give_turn_to_function(length);
         // Tests also want turns that end after a few moves, at any point.
         let eager = (self.turns.is_eager && now.is_multiple_of(7)).then_some(now % 3001);
@@ -169,7 +171,7 @@ impl Normalizer {
             let Some(work) = eager.or_else(|| self.turns.from_calls.reserve(length)) else {
                 return;
             };
-            if self.recursion_places(function).is_empty() {
+            if self.recursion(function).places.is_empty() {
                 self.turns.from_calls.losses = self.turns.from_calls.losses.saturating_sub(work);
             } else {
                 self.turns.due.insert(function, work);
@@ -193,7 +195,9 @@ impl Normalizer {
             (self.turns.due.remove(&function), self.turns.credit.remove(&function));
         let (work, start) = (reserved.max(credit).unwrap_or(0), self.grammar.ticks());
         let mut turn = Turn::default();
-        if let Some(arguments) = self.machine.arguments_within(&mut self.grammar, function, work) {
+        if let Some(arguments) =
+            self.machine.compressed_arguments(&mut self.grammar, function, work)
+        {
             turn = self.count(Start::Call(function, &arguments), work)?;
         }
         turn.work = self.grammar.ticks() - start;

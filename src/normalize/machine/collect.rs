@@ -85,12 +85,12 @@ impl Heap {
         nursery: u32,
         grammar: Option<(&Grammar, &FxHashMap<Term, Term>)>,
     ) {
+        let mut copies = FxHashMap::default();
         let constants = self.cells[..self.nursery.start as usize].to_vec();
         let mut from: Vec<Cell> = std::mem::replace(&mut self.cells, constants);
         self.nursery.end = self.nursery.start + nursery;
         self.cells.resize(self.nursery.end as usize, [0; 4]);
         self.filled.clear();
-        let mut copies = FxHashMap::default();
         self.trace(roots, Vec::new(), |heap, value| {
             let (index, new) = (value.0 as usize, heap.cells.len() as u32);
             match (from.get(index), value.as_term().zip(grammar)) {
@@ -119,6 +119,7 @@ impl Heap {
                 _ => value,
             }
         });
+        self.copies = copies;
     }
 
     /// Shows `visit` each production that a node holds, and lets it move that. The whole heap must

@@ -10,7 +10,7 @@ use super::code::ARGUMENT;
 use super::heap::Values;
 use super::memo::{Credit, Key};
 use super::{Event, Machine};
-use crate::stg::{Grammar, Symbol, Term};
+use crate::stg::{Grammar, Symbol, Term, Ticks};
 
 /// The number of calls between two rounds of housekeeping. It is prime, so that the call at which a
 /// round falls is not always the same one of a short cycle.
@@ -18,14 +18,28 @@ const ROUND: i64 = 32_749;
 /// Calls that take as long as a tick of the grammar's clock.
 pub(super) const CALLS_A_TICK: u64 = 4;
 
+/// The readings of the grammar's clock before which a context is no reason to offer a function's
+/// calls: any context, and a short one.
+#[derive(Clone, Copy, Default)]
+pub struct Pause {
+    pub for_all: Ticks,
+    pub for_short: Ticks,
+}
+
+impl Pause {
+    pub fn holds(self, is_short: bool, now: Ticks) -> bool {
+        now < self.for_all || is_short && now < self.for_short
+    }
+}
+
 /// What decides whether a function's calls pass its entry check.
 #[derive(Clone, Default)]
 pub(super) struct EntryState {
     pub credit: Credit,
-    /// Whether the machine's user may want its calls in this round.
-    pub is_wanted: bool,
     /// Whether the machine's user waits for its next call.
     pub is_awaited: bool,
+    pub pause: Pause,
+    pub has_read_long_context: bool,
 }
 
 /// A call that has not yet returned. If the same call is made again meanwhile, it never will.
@@ -48,9 +62,10 @@ impl Machine {
         let state = &mut self.entry_states[function.number()];
         let credit = &mut state.credit;
         if !credit.allows() {
-            // If only this one call was awaited, the next ones need not wait for the housekeeping.
-            if !self.is_symbolic && std::mem::take(&mut state.is_awaited) && !state.is_wanted {
-                self.code.set_skips_check(function, true);
+            // The next calls need not wait for the housekeeping to skip the check.
+            state.is_awaited &= self.is_symbolic;
+            if !state.is_awaited && !self.code.function(function).skips_check {
+                self.code.set_skips_check(function, self.code.function(function).body.is_some());
             }
             return Some(Event::Call(function));
         }
@@ -136,8 +151,7 @@ impl Machine {
             state.credit.end_pause_if_due(self.clock, self.called.len());
             let wants_memo =
                 if self.mode.is_eager { self.clock % 30 < 5 } else { state.credit.allows() };
-            let is_wanted = std::mem::take(&mut state.is_wanted) || state.is_awaited;
-            let skips_check = !is_wanted && !wants_memo;
+            let skips_check = !state.is_awaited && !wants_memo;
             if skips_check != self.code.function(function).skips_check {
                 self.code.set_skips_check(function, skips_check);
             }

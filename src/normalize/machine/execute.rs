@@ -6,7 +6,7 @@ use super::code::{
 };
 use super::fast_loop::WINDOW;
 use super::heap::{MOST_CELLS, Value, Values};
-use super::{Event, Machine};
+use super::{Event, Machine, SHORT_SPINE};
 use crate::rules::unify::apply;
 use crate::stg::{Grammar, Stop, Symbol, Term};
 use crate::submatch::Pattern;
@@ -248,6 +248,8 @@ impl Machine {
         reader: Option<Symbol>,
         value: Value,
     ) -> (Symbol, Values) {
+        let copy = value.as_term().and_then(|term| self.heap.copies.get(&term));
+        let value = copy.copied().unwrap_or(value);
         let Some(term) = value.as_term() else {
             let (symbol, arguments) = self.heap.parts(value);
             return (symbol, arguments.collect());
@@ -255,13 +257,20 @@ impl Machine {
         let node = grammar.expose(term);
         if node == term {
             self.plain_reads += 1;
-        } else if self.mode.is_lazy {
-            self.plain_reads += EXPOSURE_READS;
-            self.lazy.exposed.insert(term, node);
-        } else if let Some(function) = reader {
+        } else {
             // A context was cut to read this node. The function's next call may leap over that
             // context.
-            self.keep_offering(function);
+            let is_short = grammar.measure(term).height <= SHORT_SPINE;
+            if let Some(function) = reader.filter(|_| !self.mode.is_lazy)
+                && !self.entry_states[function.number()].pause.holds(is_short, grammar.ticks())
+            {
+                self.entry_states[function.number()].has_read_long_context |= !is_short;
+                self.offer_once(function);
+            }
+            if is_short {
+                self.plain_reads += EXPOSURE_READS;
+                self.exposed.insert(term, node);
+            }
         }
         (
             grammar.head(node),

@@ -67,6 +67,9 @@ pub(super) struct Heap {
     pub arities: Vec<u32>,
     /// The cells of the rules' constructor terms.
     pub constants: FxHashMap<Term, Value>,
+    /// The cells that the last collection of the whole heap has copied productions into. A result
+    /// that leaves the machine and comes back finds its parts here.
+    pub copies: FxHashMap<Term, Value>,
     /// The places in older nodes that have been given a younger node as their argument.
     pub filled: Vec<usize>,
     /// A stack for `intern_new`, which is kept so that its memory can be used again.
@@ -88,6 +91,7 @@ impl Heap {
             next: 0,
             arities,
             constants: FxHashMap::default(),
+            copies: FxHashMap::default(),
             filled,
             work,
         };

@@ -8,8 +8,6 @@
 //! rule with such a symbol goes straight on with the next step, and `le(s(x), s(y)) -> le(x, y)`
 //! runs as fast as it does innermost.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
 use super::code::LEAVE;
 use super::heap::{Value, Values};
 use super::{Event, Machine};
@@ -17,15 +15,6 @@ use crate::stg::{Grammar, Symbol, Term};
 
 /// A place on the machine's stack.
 pub type Slot = usize;
-
-#[derive(Default)]
-pub(super) struct LazyTables {
-    /// The productions that are known to be normal. A cell has a flag for that.
-    pub normal: FxHashSet<Term>,
-    /// The node that each compressed term has been read as. The next collection of the whole heap
-    /// puts those into cells, so that reading them again is quick.
-    pub exposed: FxHashMap<Term, Term>,
-}
 
 impl Machine {
     /// The slot that the next term will take.
@@ -74,14 +63,12 @@ impl Machine {
 
     pub fn is_normal(&self, slot: Slot) -> bool {
         let value = self.stack[slot];
-        value
-            .as_term()
-            .map_or_else(|| self.heap.is_normal(value), |own| self.lazy.normal.contains(&own))
+        value.as_term().map_or_else(|| self.heap.is_normal(value), |own| self.normal.contains(&own))
     }
 
     pub fn mark_normal(&mut self, slot: Slot) {
         match self.stack[slot].as_term() {
-            Some(term) => _ = self.lazy.normal.insert(term),
+            Some(term) => _ = self.normal.insert(term),
             None => self.heap.mark_normal(self.stack[slot]),
         }
     }

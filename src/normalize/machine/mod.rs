@@ -20,6 +20,7 @@ mod lazy;
 mod memo;
 mod quick;
 mod rule_code;
+mod runs;
 mod tally;
 
 use std::rc::Rc;
@@ -30,9 +31,9 @@ use smallvec::SmallVec;
 use self::code::{ARGUMENT, Address, CALLER, Code, CodeLine, Instruction, LEAVE, LINK};
 use self::compile::{Compiler, CompilerInput};
 use self::constants::Constants;
+pub(super) use self::entry::Pause;
 use self::entry::{CALLS_A_TICK, EntryState, WatchedCall};
 use self::heap::{Heap, Value, Values};
-use self::lazy::LazyTables;
 pub(super) use self::lazy::Slot;
 pub(super) use self::memo::{Credit, Key, Memo};
 use self::tally::Tally;
@@ -82,6 +83,12 @@ pub(super) struct Depth {
 /// the last only while many nodes survive.
 const NURSERY: [u32; 3] = [1 << 8, 1 << 15, 1 << 19];
 
+/// What has been read of a compressed term up to this height is kept in cells. Reading it again is
+/// then as quick as for a plain term, and a leap over it must spare that much more.
+pub(super) const SHORT_SPINE: u32 = 1 << 16;
+/// What has been read is forgotten when it comes to more nodes than this.
+const MOST_EXPOSED: usize = 1 << 19;
+
 pub(super) struct Machine {
     pub tally: Tally,
     pub memo: Memo,
@@ -98,7 +105,8 @@ pub(super) struct Machine {
     /// The functions that have been compiled.
     called: Vec<Symbol>,
     watch: WatchedCall,
-    lazy: LazyTables,
+    /// The productions that a lazy machine knows to be normal. A cell has a flag for that.
+    normal: FxHashSet<Term>,
     heap: Heap,
     /// The old cells at which all of the heap is collected.
     heap_limit: usize,
@@ -108,6 +116,8 @@ pub(super) struct Machine {
     survivors: usize,
     /// How often instructions have read a plain production of the grammar.
     plain_reads: usize,
+    /// The node that each short compressed term has been read as.
+    exposed: FxHashMap<Term, Term>,
     stack: Vec<Value>,
     /// The next instruction.
     address: Address,
@@ -162,21 +172,6 @@ impl Machine {
         terms
     }
 
-    /// The same, unless more nodes than `most` must be visited.
-    pub fn arguments_within(
-        &mut self,
-        grammar: &mut Grammar,
-        function: Symbol,
-        mut most: u64,
-    ) -> Option<SmallVec<[Term; 4]>> {
-        let arguments = &self.stack[self.base + ARGUMENT..][..self.code.function(function).arity];
-        let before = most;
-        let terms = arguments.iter().map(|&own| self.heap.intern_within(grammar, own, &mut most));
-        let terms = terms.collect();
-        grammar.charge((before - most) / 4);
-        terms
-    }
-
     /// The grammar's clock counts all calls alike. This is the part of that work which was not done,
     /// because `Strip` takes its steps many times faster.
     pub fn overstated_work(&self) -> Ticks {
@@ -221,16 +216,16 @@ impl Machine {
         false
     }
 
-    /// Makes a function's calls pass its entry check, and so be offered, until the next
-    /// housekeeping but one.
-    pub fn keep_offering(&mut self, function: Symbol) {
-        self.entry_states[function.number()].is_wanted = true;
-        if self.code.function(function).skips_check {
-            self.code.set_skips_check(function, false);
-        }
+    /// Whether a function has read a context that is not short, since this was last asked.
+    pub fn has_read_long_context(&mut self, function: Symbol) -> bool {
+        std::mem::take(&mut self.entry_states[function.number()].has_read_long_context)
     }
 
-    /// Makes a function's next call pass its entry check, however late that comes.
+    pub fn pause_offers(&mut self, function: Symbol, pause: Pause) {
+        self.entry_states[function.number()].pause = pause;
+    }
+
+    /// Makes a function's next call pass its entry check, and so be offered, however late it comes.
     pub fn offer_once(&mut self, function: Symbol) {
         self.entry_states[function.number()].is_awaited = true;
         if self.code.function(function).skips_check {
@@ -271,8 +266,8 @@ impl Machine {
         self.visit(&mut |term| Term(moves.of(term.0)));
         self.memo.relocate(&moves);
         self.patterns.clear();
-        self.lazy.exposed.clear();
-        self.lazy.normal = self.lazy.normal.drain().filter_map(|own| moves.survivor(own)).collect();
+        self.exposed.clear();
+        self.normal = self.normal.drain().filter_map(|own| moves.survivor(own)).collect();
         moves
     }
 
@@ -300,7 +295,8 @@ impl Machine {
             called: Vec::new(),
             patterns: FxHashMap::default(),
             watch: WatchedCall::default(),
-            lazy: LazyTables::default(),
+            normal: FxHashSet::default(),
+            exposed: FxHashMap::default(),
             heap: Heap::new(grammar, plain, if mode.is_eager { 6 } else { NURSERY[0] }),
             heap_limit: 0,
             young_collections: 0,
@@ -367,10 +363,10 @@ impl Machine {
         self.heap.collect_all(
             &mut self.stack[..self.top],
             nursery,
-            copies_plain.then_some((grammar, &self.lazy.exposed)),
+            copies_plain.then_some((grammar, &self.exposed)),
         );
-        if copies_plain {
-            self.lazy.exposed.clear();
+        if self.exposed.len() > MOST_EXPOSED {
+            self.exposed.clear();
         }
         (self.clean_below, self.survivors, self.young_collections) = (self.base, 0, 0);
         self.heap_limit = 2 * self.heap.old_cells() + self.top / 4 + nursery as usize;
