@@ -5,7 +5,7 @@ use std::ops::{Add, AddAssign, Mul, Neg, Sub};
 use std::rc::Rc;
 
 use dashu_int::IBig;
-use dashu_int::ops::Gcd;
+use dashu_int::ops::{BitTest, Gcd};
 use smallvec::{SmallVec, smallvec};
 
 /// The number of a variable. Counts and terms number their variables apart.
@@ -126,10 +126,10 @@ impl Count {
         self.monomials().len()
     }
 
-    /// The machine words that its numbers take.
+    /// The words of 64 bits that its numbers take, whatever the machine's own word is.
     pub fn words(&self) -> usize {
         let numbers = self.monomials().iter().map(|monomial| &monomial.1).chain(self.as_number());
-        numbers.map(|number| number.as_sign_words().1.len()).sum()
+        numbers.map(|number| number.bit_len().div_ceil(64)).sum()
     }
 
     /// Whether no coefficient is negative. It is then never negative itself.

@@ -10,6 +10,7 @@ use std::cell::OnceCell;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
+use dashu_int::Word;
 use dashu_int::ops::BitTest;
 use rustc_hash::FxHasher;
 use smallvec::SmallVec;
@@ -212,7 +213,9 @@ impl CountedTerm {
         for count in form.counts() {
             match count.as_number() {
                 Some(number) => {
-                    (number.bit_len(), number.as_sign_words().1.first()).hash(&mut hasher)
+                    let lowest = number.as_sign_words().1.iter().take(8 / size_of::<Word>());
+                    lowest.for_each(|word| word.hash(&mut hasher));
+                    number.bit_len().hash(&mut hasher);
                 }
                 None => has_variables = true,
             }
