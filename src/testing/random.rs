@@ -14,13 +14,15 @@ pub const H: Symbol = Symbol::function(3);
 pub const F: Symbol = Symbol::function(4);
 pub const K: Symbol = Symbol::function(5);
 
-/// Runs `check` on `cases` seeds, or on `STGSH_CASES` of them, and names the seed that fails.
+/// Runs `check` on `cases` seeds, or on `STGSH_CASES` of them, and names the seed that fails. They
+/// start from 0, or from `STGSH_SEED`.
 pub fn for_seeds(cases: u64, mut check: impl FnMut(&mut Random) + Send) {
-    let cases = std::env::var("STGSH_CASES")
-        .map_or(cases, |cases| cases.parse().expect("a number of cases"));
+    let setting =
+        |name, usual| std::env::var(name).map_or(usual, |own| own.parse().expect("a number"));
+    let (first, cases) = (setting("STGSH_SEED", 0), setting("STGSH_CASES", cases));
     // Plain trees recurse on their depth.
     stacker::grow(1 << 28, || {
-        for seed in 0..cases {
+        for seed in first..first + cases {
             let run = std::panic::AssertUnwindSafe(|| check(&mut Random::new(seed)));
             assert!(std::panic::catch_unwind(run).is_ok(), "seed {seed} fails");
         }

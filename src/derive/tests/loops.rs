@@ -362,6 +362,10 @@ fn programs_leap_along_their_derivations() {
                 finished += usize::from(is_normal && !reached.leapt.is_zero());
                 nested += usize::from(reached.leapt > 1000u16.into());
             }
+            // An eager run hardly uses the memo, which a long derivation may need.
+            let leaping =
+                if normal.steps < 100_000u32.into() { Leaping::Eager } else { Leaping::On };
+            let options = Options { leaping, ..options };
             let whole = normalize(grammar, &rules, term, Strategy::INNERMOST, options).unwrap();
             assert!(grammar.equal(whole.term, normal.term) && whole.by_rule == normal.by_rule);
             assert!(whole.steps == normal.steps && whole.leapt <= whole.steps);
