@@ -5,7 +5,6 @@ use rustc_hash::FxHashMap;
 
 use super::fingerprint::WordPrint;
 use super::grammar::{Context, Grammar, Term};
-use crate::host::grow_stack;
 
 /// A period of up to this many letters is tried in each of its rotations.
 const SHORT_UNIT: usize = 4;
@@ -15,8 +14,11 @@ const SHORT_UNIT: usize = 4;
 /// built from known ones is answered without a descent.
 #[derive(Default)]
 pub struct Periods {
-    extents: FxHashMap<(Context, WordPrint), UBig>,
+    extents: FxHashMap<Question, UBig>,
 }
+
+/// A context, and the word of the unit that it is compared with.
+type Question = (Context, WordPrint);
 
 impl Grammar {
     /// The period as it is read from `shift` letters on: `abc` shifted by one is `bca`.
@@ -88,23 +90,41 @@ impl Periods {
     /// the answers for its halves.
     fn extent_by_phases(&mut self, grammar: &mut Grammar, context: Context, unit: Context) -> UBig {
         let key = (context, grammar.word(unit));
-        if let Some(extent) = self.extents.get(&key) {
-            return extent.clone();
-        }
-        grammar.tick();
-        let extent = match grammar.halves(context) {
-            None => grammar.length(context) * u8::from(grammar.follows(context, unit)),
-            Some((upper, lower)) => grow_stack(|| {
-                let above = self.extent_by_phases(grammar, upper, unit);
-                if above < grammar.measure(upper).length {
-                    return above;
+        let mut open = vec![(key, unit)];
+        while let Some(&(key, unit)) = open.last() {
+            if self.extents.contains_key(&key) {
+                open.pop();
+                continue;
+            }
+            match self.by_halves(grammar, key, unit) {
+                Ok(extent) => {
+                    grammar.tick();
+                    self.extents.insert(key, extent);
                 }
-                let unit = grammar.rotate_unit(unit, &above);
-                above + self.extent_by_phases(grammar, lower, unit)
-            }),
+                Err(half) => open.push(half),
+            }
+        }
+        self.extents[&key].clone()
+    }
+
+    /// The extent from those of the context's halves. The error is a half whose extent is needed and
+    /// not yet known, with the unit as it is read there.
+    fn by_halves(
+        &self,
+        grammar: &mut Grammar,
+        (context, word): Question,
+        unit: Context,
+    ) -> Result<UBig, (Question, Context)> {
+        let Some((upper, lower)) = grammar.halves(context) else {
+            return Ok(grammar.length(context) * u8::from(grammar.follows(context, unit)));
         };
-        self.extents.insert(key, extent.clone());
-        extent
+        let above = self.extents.get(&(upper, word)).ok_or(((upper, word), unit))?;
+        if *above < grammar.measure(upper).length {
+            return Ok(above.clone());
+        }
+        let unit = grammar.rotate_unit(unit, above);
+        let key = (lower, grammar.word(unit));
+        Ok(above + self.extents.get(&key).ok_or((key, unit))?)
     }
 
     /// The extent, if it is remembered or is the whole context.
@@ -119,14 +139,7 @@ impl Periods {
         if let Some(extent) = self.extents.get(&key) {
             return Some(extent.clone());
         }
-        let from_halves = grammar.halves(context).and_then(|(upper, lower)| {
-            let above = self.extents.get(&(upper, key.1))?;
-            if *above < grammar.measured(upper).length {
-                return Some(above.clone());
-            }
-            let unit = grammar.rotate_unit(unit, above);
-            Some(above + self.extents.get(&(lower, grammar.word(unit)))?)
-        });
+        let from_halves = self.by_halves(grammar, key, unit).ok();
         let extent = from_halves.or_else(|| grammar.follows(context, unit).then_some(length))?;
         self.extents.insert(key, extent.clone());
         Some(extent)

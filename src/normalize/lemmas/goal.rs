@@ -79,6 +79,9 @@ enum Subject<'a> {
 /// On a driver that is worth more work than this, counting has a turn when lemmas have had this much
 /// in vain, or an eighth of the run if that is more.
 const FIRST_TRY: Ticks = 400_000;
+/// On a driver of more levels than this, counting comes first. A lemma's proof recurses on each level,
+/// and a browser's stack holds only a few hundred of those.
+const DEEP_DRIVER: u32 = 256;
 
 impl Normalizer {
     /// Tries to leap over a context in the arguments of the call that the machine offers. The
@@ -241,7 +244,11 @@ impl Normalizer {
         let Some(work) = self.ledger.work_for_attempt(symbol, occasion, letters, start) else {
             return Ok(None);
         };
-        let first_try = if self.may_count() { FIRST_TRY.max(start / 8).min(work) } else { work };
+        let first_try = match self.may_count() {
+            true if self.grammar.measure(driver).levels > DEEP_DRIVER => 0,
+            true => FIRST_TRY.max(start / 8).min(work),
+            false => work,
+        };
         // Any stop only ends the attempt. Even a loop among opaque constants need not be one of the run.
         let mut found = self.evaluate_symbolically(first_try, &search);
         if let (Err(stop), true) = (&found, work > first_try) {
