@@ -26,7 +26,8 @@ pub static DEMOS: &[(&str, &str)] = demos!(
     "unification",
     "differentiation",
     "strings",
-    "arithmetic"
+    "arithmetic",
+    "beavers"
 );
 
 fn comment(line: &str) -> Option<&str> {
