@@ -13,8 +13,10 @@ use crate::stg::{Grammar, Symbol, Term};
 /// A run of fewer letters than this is handed over as it is. Tests also want short ones compressed.
 const LONG_RUN: u64 = 256;
 const EAGER_RUN: u64 = 3;
-/// Runs are looked for at this many nodes near the top of each argument.
+/// Runs are looked for at this many nodes near the top of each argument, and at none that has more
+/// arguments than `WIDEST`.
 const PROBED: usize = 8;
+const WIDEST: usize = 8;
 /// Walking down so many nodes takes as long as a tick, and so does visiting so many to hash them.
 const WALKED_A_TICK: u64 = 24;
 const VISITED_A_TICK: u64 = 4;
@@ -54,7 +56,7 @@ impl Machine {
             return Some(grammar.plug(context, below));
         }
         let (symbol, mut arguments) = self.plain_parts(grammar, value);
-        if room.probes == 0 || arguments.is_empty() {
+        if room.probes == 0 || !(1..=WIDEST).contains(&arguments.len()) {
             return self.heap.intern_within(grammar, value, &mut room.visits);
         }
         room.probes -= 1;
