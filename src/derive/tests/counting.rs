@@ -218,3 +218,31 @@ fn exact_equality_survives_fingerprints_that_collide() {
     });
     assert!(collisions > 30, "{collisions}");
 }
+
+/// The derivation never ends, and the memo answers every second call. In a run whose rounds of
+/// housekeeping all end at such a call, the allowance must hold too.
+#[test]
+fn an_allowance_ends_a_run_whose_calls_the_memo_answers() {
+    let random = &mut Random::new(0);
+    let (x, grammar) = (variables(random)[0], &mut random.grammar);
+    let [count, again] = [10, 11].map(Symbol::function);
+    let zero = grammar.constant(A);
+    let mut node = |symbol, arguments: &[Term]| grammar.node(symbol, arguments);
+    let (next, number) = (node(G, &[x]), (0..60).fold(zero, |below, _| node(G, &[below])));
+    let counted = node(count, &[number]);
+    let longer = node(F, &[counted, x]);
+    let rules = [
+        Rule::new(node(count, &[next]), node(count, &[x])),
+        Rule::new(node(again, &[x]), node(again, &[longer])),
+    ];
+    let rules = set(grammar, &rules);
+    for (leaping, earlier_calls) in
+        (0..6).flat_map(|own| [(Leaping::Off, own), (Leaping::Eager, own)])
+    {
+        let first = (0..earlier_calls).fold(zero, |below, _| grammar.node(G, &[below]));
+        let first = grammar.node(count, &[first]);
+        let term = grammar.node(again, &[first]);
+        let mut normalizer = Normalizer::new(grammar, &rules, leaping.into());
+        assert!(matches!(normalizer.within(grammar, term.0, 400_000), Err(Stop::Spent)));
+    }
+}

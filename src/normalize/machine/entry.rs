@@ -12,9 +12,9 @@ use super::memo::{Credit, Key};
 use super::{Event, Machine};
 use crate::stg::{Grammar, Symbol, Term, Ticks};
 
-/// The number of calls between two rounds of housekeeping. It is prime, so that the call at which a
-/// round falls is not always the same one of a short cycle.
-const ROUND: i64 = 32_749;
+/// The number of calls between two that do the housekeeping. One more is a prime, so that the call at
+/// which a round ends is not always the same one of a short cycle.
+const ROUND: i64 = 32_748;
 /// Calls that take as long as a tick of the grammar's clock.
 pub(super) const CALLS_A_TICK: u64 = 4;
 
@@ -56,7 +56,8 @@ impl Machine {
     pub(super) fn enter(&mut self, grammar: &mut Grammar, function: Symbol) -> Option<Event> {
         self.tally.count(-1);
         grammar.tick();
-        if self.calls_left <= 0 {
+        let ends_round = self.calls_left <= 0;
+        if ends_round {
             self.do_housekeeping(grammar);
         }
         let state = &mut self.entry_states[function.number()];
@@ -84,6 +85,11 @@ impl Machine {
             self.tally.steps.add(steps, grammar);
             let result = self.heap.constant(result);
             self.return_value(result);
+            // The machine's user checks its own limits when it is offered a call, so each round must
+            // end with an offer.
+            if ends_round {
+                (self.round, self.calls_left) = (0, 0);
+            }
             return None;
         }
         credit.miss(self.clock);
