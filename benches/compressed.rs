@@ -119,7 +119,7 @@ fn cases() -> Vec<(&'static str, String)> {
     ]
 }
 
-/// Scripts of textbook arithmetic. The last two are short enough to be run without leaps too.
+/// Scripts of textbook arithmetic. The short ones are run without leaps too.
 fn arithmetic() -> Result<()> {
     let long = [
         "ackermann-levels",
@@ -129,10 +129,13 @@ fn arithmetic() -> Result<()> {
         "nested-sums",
         "square-root",
     ];
+    let tested = long.into_iter().chain(["trial-division", "word"]);
+    let tested = tested.map(|name| ("tests/scripts/leaps", name));
+    let losing = ["collatz-lengths", "remainders"].map(|name| ("benches/programs", name));
     println!("| script | s | MB | `set leap off` s | MB |\n|---|--:|--:|--:|--:|");
-    for name in long.into_iter().chain(["trial-division", "word"]) {
-        let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/scripts/leaps");
-        let script = fs::read_to_string(format!("{folder}/{name}.stg"))?;
+    for (folder, name) in tested.chain(losing) {
+        let script =
+            fs::read_to_string(format!("{}/{folder}/{name}.stg", env!("CARGO_MANIFEST_DIR")))?;
         let single = (!long.contains(&name)).then(|| cost(&format!("set leap off\n{script}")));
         println!("| {name} | {} | {} |", cells(Some(cost(&script)?)), cells(single.transpose()?));
     }
