@@ -9,7 +9,7 @@ use super::counted_term::{CountedTerm, Form, Head, Letter};
 use super::evaluate::State;
 use super::reader::Reader;
 use crate::normalize::machine::SHORT_SPINE;
-use crate::stg::{Context, DEPTH_BITS, Stop, Symbol, Term};
+use crate::stg::{Context, DEPTH_BITS, Grammar, Stop, Symbol, Term};
 
 /// The measures of a power of this many bits fill the usual budget of memory.
 const MOST_BITS: usize = DEPTH_BITS * 3 / 2;
@@ -20,11 +20,18 @@ pub struct Writer<'a, 'b> {
     written: FxHashMap<usize, Term>,
     /// The number of letters of runs that may still be written as plain nodes.
     plain_room: usize,
+    /// For a unit and the term below it, the runs of each count that have been written as plain nodes.
+    plain_runs: FxHashMap<(Vec<Context>, Term), Vec<Term>>,
 }
 
 impl<'b> Reader<'b> {
     pub fn writer<'a>(&'a mut self, plain_room: usize) -> Writer<'a, 'b> {
-        Writer { reader: self, written: FxHashMap::default(), plain_room }
+        Writer {
+            reader: self,
+            written: FxHashMap::default(),
+            plain_room,
+            plain_runs: FxHashMap::default(),
+        }
     }
 
     /// The production of a term without variables.
@@ -136,14 +143,29 @@ impl Writer<'_, '_> {
     }
 
     /// So many copies of some letters around a term. The machine reads plain nodes much faster than
-    /// contexts, so a run is written as those while there is room.
+    /// contexts, so a run is written as those while there is room. Only new nodes take room, so that
+    /// many numerals take no more than the greatest.
     fn repeat(&mut self, letters: Vec<Context>, count: &UBig, below: Term) -> Term {
         let grammar = &mut *self.reader.grammar;
-        let length = usize::try_from(count * letters.len()).unwrap_or(usize::MAX);
-        if count.is_one() || length <= self.plain_room.min(SHORT_SPINE as usize) {
-            self.plain_room = self.plain_room.saturating_sub(length);
-            let all = letters.iter().rev().cycle().take(length);
-            return all.fold(below, |below, &letter| grammar.node_of(letter, below));
+        let wrap = |grammar: &mut Grammar, below| {
+            letters.iter().rfold(below, |below, &letter| grammar.node_of(letter, below))
+        };
+        let copies = usize::try_from(count).unwrap_or(usize::MAX);
+        if copies == 1 {
+            return wrap(grammar, below);
+        } else if self.plain_room > 0
+            && copies.saturating_mul(letters.len()) <= SHORT_SPINE as usize
+        {
+            let runs =
+                self.plain_runs.entry((letters.clone(), below)).or_insert_with(|| vec![below]);
+            let new_nodes = (copies + 1).saturating_sub(runs.len()) * letters.len();
+            if new_nodes <= self.plain_room {
+                self.plain_room -= new_nodes;
+                while runs.len() <= copies {
+                    runs.push(wrap(grammar, runs[runs.len() - 1]));
+                }
+                return runs[copies];
+            }
         }
         let unit = grammar.concatenate(letters);
         let power = grammar.power(unit, count);
