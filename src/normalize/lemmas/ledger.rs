@@ -5,8 +5,8 @@
 //! pause for many times as long. That bounds the part of a run that goes to fruitless attempts. All
 //! this is counted in ticks, so a run takes the same leaps on every machine.
 //!
-//! Say that each attempt on `insert` costs 4,000 ticks and spares nothing. After eight, its losses
-//! pass the 30,000 that are tolerated, and it pauses for 64 times 32,000 ticks.
+//! Say that each attempt on `insert` has a long driver, costs 4,000 ticks and spares nothing. After
+//! eight, its losses pass the 30,000 that are tolerated, and it pauses for 64 times 32,000 ticks.
 //!
 //! The machine is quick on a short driver, so all symbols together may lose only a little on those.
 
