@@ -1,7 +1,7 @@
 //! Reduction orders, and the search for one.
 
 mod kbo;
-mod lpo;
+mod path;
 mod search;
 
 use std::collections::BTreeMap;
