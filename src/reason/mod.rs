@@ -18,6 +18,9 @@ mod tests;
 pub use completion::{Completion, Ending, Inference, complete};
 pub use confluence::{Confluence, Counterexample, Criterion, Separation, confluence, joinable};
 pub use critical::{CriticalPair, overlaps};
-pub use order::{Decrease, Kind, Order};
+pub use order::{
+    Comparison, Decrease, Defect, Explanation, Ground, Interpretation, Judgement, Kind, Order,
+    Polynomial, Shortfall, Status, default_polynomial, defect,
+};
 pub use prove::{Doubt, Lemma, Premise, Provability, prove};
 pub use termination::{Termination, termination};

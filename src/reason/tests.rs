@@ -3,15 +3,16 @@ use std::rc::Rc;
 
 use dashu_int::UBig;
 
+use super::order::tests::plain_greater;
 use super::*;
 use crate::rules::unify::{apply, unify};
 use crate::rules::{RenamedApart, Rule, RuleSet};
 use crate::stg::{Context, Grammar, Symbol, Term};
-use crate::testing::{A, B, F, G, H, K, PlainSystem, Random, Tree, for_seeds};
+use crate::testing::{A, B, F, G, H, PlainSystem, Random, Tree, for_seeds};
 
-const SYMBOLS: [(Symbol, usize); 3] = [(G, 1), (H, 1), (F, 2)];
+pub(super) const SYMBOLS: [(Symbol, usize); 3] = [(G, 1), (H, 1), (F, 2)];
 
-fn holds(tree: &Tree, variable: Symbol) -> bool {
+pub(super) fn holds(tree: &Tree, variable: Symbol) -> bool {
     tree.subterms().iter().any(|part| part.symbol == variable)
 }
 
@@ -54,7 +55,7 @@ fn unifiers_are_those_of_plain_trees() {
 }
 
 /// A word of some hundred letters, rich in periods, above a variable or a constant.
-fn word(random: &mut Random, longest: usize, ends: &[Symbol]) -> Term {
+pub(super) fn word(random: &mut Random, longest: usize, ends: &[Symbol]) -> Term {
     let letters = [G, G, H].map(|symbol| Context(random.grammar.node(symbol, &[Term::HOLE]).0));
     let pieces = (0..random.rng.usize(1..4)).map(|_| {
         let unit = (0..random.rng.usize(1..4)).map(|_| random.pick(&letters)).collect();
@@ -107,73 +108,6 @@ fn overlaps_are_those_of_plain_trees() {
         }
     });
     assert!(many > 30, "{many}");
-}
-
-/// The orders as the textbooks define them.
-pub(super) fn plain_greater(order: &Order, s: &Tree, t: &Tree) -> bool {
-    if s.symbol.is_variable() || t.symbol.is_variable() {
-        return s != t && holds(s, t.symbol);
-    }
-    let rank = |tree: &Tree| order.precedence.iter().position(|&symbol| symbol == tree.symbol);
-    let first = s.arguments.iter().zip(t.arguments.iter()).find(|(a, b)| a != b);
-    let by_head = || {
-        rank(s) < rank(t)
-            || s.symbol == t.symbol && first.is_some_and(|(a, b)| plain_greater(order, a, b))
-    };
-    if order.kind == Kind::Lpo {
-        return s.arguments.iter().any(|part| part == t || plain_greater(order, part, t))
-            || by_head() && t.arguments.iter().all(|part| plain_greater(order, s, part));
-    }
-    let count =
-        |tree: &Tree, symbol| tree.subterms().iter().filter(|part| part.symbol == symbol).count();
-    let [left, right] = [s, t]
-        .map(|tree| tree.subterms().iter().map(|part| order.weight(part.symbol)).sum::<u64>());
-    t.subterms()
-        .iter()
-        .all(|part| !part.symbol.is_variable() || count(s, part.symbol) >= count(t, part.symbol))
-        && (left > right || left == right && by_head())
-}
-
-#[test]
-fn orders_are_those_of_the_textbooks() {
-    let mut greater = 0;
-    for_seeds(6000, |random| {
-        let x = Symbol::variable(0);
-        let leaves =
-            [A, B, x, x, Symbol::variable(1)].map(|symbol| random.grammar.constant(symbol));
-        let is_word = random.rng.bool();
-        let pair = [(); 2].map(|()| {
-            let term = if is_word {
-                word(random, 3, &[x, x, x, A])
-            } else {
-                random.plain(3, &SYMBOLS, &leaves)
-            };
-            let index = random.index(term);
-            let (context, below) =
-                (random.grammar.context_to(term, &index), random.grammar.subterm(term, &index));
-            random.grammar.plug(context, below)
-        });
-        let mut precedence = vec![A, B, F, G, H, K];
-        random.rng.shuffle(&mut precedence);
-        let weights = [
-            (precedence[0], u64::from([A, B].contains(&precedence[0]))),
-            (precedence[1], random.rng.u64(1..3)),
-        ]
-        .into();
-        let order = Order { kind: random.pick(&[Kind::Lpo, Kind::Kbo]), precedence, weights };
-        let [s, t] = pair.map(|term| Tree::of(&random.grammar, term));
-        if s.size + t.size < 22 {
-            let expected = plain_greater(&order, &s, &t);
-            assert_eq!(order.comparer().is_greater(&mut random.grammar, pair), expected);
-            assert!(
-                !expected
-                    || order.kind == Kind::Kbo
-                    || order::find(&mut random.grammar, Kind::Lpo, &[pair]).unwrap().is_some()
-            );
-            greater += usize::from(expected);
-        }
-    });
-    assert!(greater > 1000, "{greater}");
 }
 
 fn small_system(random: &mut Random) -> Rc<RuleSet> {

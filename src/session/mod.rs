@@ -27,7 +27,7 @@ pub use self::commands::{
 };
 pub use self::journal::{SaveFormat, goal_command, symbol_parts};
 pub use self::limits::{Limits, parse_memory, parse_seconds};
-pub use self::order::{name_in_order, order_text};
+pub use self::order::{name_in_order, order_text, unknown_names};
 pub use self::outcome::*;
 pub use self::state::{
     Explored, Family, History, Meaning, Notation, Openness, Origin, State, TermOrContext,

@@ -7,7 +7,7 @@ use dashu_int::UBig;
 use super::state::{Explored, Last};
 use crate::derive::{Searched, StepKind, Taken};
 use crate::reason::{
-    Completion, Confluence, CriticalPair, Order, Premise, Provability, Termination,
+    Comparison, Completion, Confluence, CriticalPair, Order, Premise, Provability, Termination,
 };
 use crate::rules::unify::Obstacle;
 use crate::rules::{Overlaps, Rule};
@@ -56,6 +56,7 @@ pub enum Outcome {
     Critical(Critical),
     /// The order, unless it is to be searched for.
     Order(Option<Order>),
+    Compared(Order, Comparison),
     Terminating(Verdict<Termination>),
     Confluent(Verdict<Confluence>),
     /// A completion, and whether its rounds are to be shown.

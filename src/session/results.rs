@@ -309,6 +309,7 @@ impl Storable for (Completion, OrderText) {
 
     fn restore(data: Completed, source: &mut Restoring) -> Option<Self> {
         let text = parse_order(&data.order)?;
+        super::order::check(source.grammar, &text).ok()?;
         let order = super::order::resolve(&source.state.signature, &text).ok()?;
         let rules = data.rules.into_iter().map(|[left, right]| {
             let rule =

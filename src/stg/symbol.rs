@@ -221,20 +221,28 @@ impl Signature {
         if let Some(symbol) = self.lookup_with_arity(name, arity) {
             return Ok(symbol);
         }
-        let is_sign = || !name.contains(|next: char| next.is_alphanumeric() || next == '_');
-        let names = match self.lookup(name).map(|first| self.arity(first)) {
+        let names = match self.lookup(name) {
             None => &mut self.function_names,
-            Some(known) if matches!([known, arity], [1, 2] | [2, 1]) && is_sign() => {
-                &mut self.namesakes
-            }
-            Some(known) => {
-                return Err(ArityClash { name: name.into(), arity: known, found: arity });
+            Some(_) if self.may_have_arity(name, arity) => &mut self.namesakes,
+            Some(first) => {
+                return Err(ArityClash {
+                    name: name.into(),
+                    arity: self.arity(first),
+                    found: arity,
+                });
             }
         };
         let (symbol, name) = (Symbol::function(self.functions.len()), Arc::<str>::from(name));
         self.functions.push((name.clone(), arity));
         names.insert(name, symbol);
         Ok(symbol)
+    }
+
+    /// Whether there is a function symbol of this name and arity, or one could be added.
+    pub fn may_have_arity(&self, name: &str, arity: usize) -> bool {
+        let is_sign = || !name.contains(|next: char| next.is_alphanumeric() || next == '_');
+        let known = self.lookup(name).map_or(arity, |first| self.arity(first));
+        known == arity || matches!([known, arity], [1, 2] | [2, 1]) && is_sign()
     }
 
     pub fn variable(&mut self, name: &str) -> Symbol {

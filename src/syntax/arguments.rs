@@ -9,6 +9,7 @@ use super::fixity::{Associativity, Fixity};
 use super::keywords::mark_terms;
 use super::names::command_word;
 use super::operators::Operators;
+use super::order::{OrderChoice, OrderText};
 use super::reader::{Numbers, Parts, Reader, Result, Rule};
 use super::tokens::Expression;
 use crate::derive::StepKind;
@@ -246,25 +247,6 @@ impl<'a> Reader<'a> {
             parts.maybe(Rule::number_name).map(|index| MemberIndex::General(self.name(index)));
         let base = self.optional(&mut parts, Rule::count, Self::number)?.map(MemberIndex::Base);
         Ok((name, general.or(base), self.term(parts.next(Rule::term))?))
-    }
-
-    fn order(&self, parts: &mut Parts<'a>) -> Result<OrderChoice> {
-        let Some(kind) = parts.maybe(Rule::kind) else {
-            return Ok(parts.maybe(Rule::auto).map_or(OrderChoice::Keep, |_| OrderChoice::Search));
-        };
-        let mut order = OrderText {
-            is_kbo: kind.as_str() == "kbo",
-            weights: Vec::new(),
-            precedence: Vec::new(),
-        };
-        while let Some(mut weight) = parts.maybe(Rule::weight).map(Parts::of) {
-            let (name, digits) = (self.name(weight.next(Rule::name)), weight.next(Rule::digits));
-            order.weights.push((name, self.small(&digits, digits.as_str())?));
-        }
-        order
-            .precedence
-            .extend(parts.maybe(Rule::precedence).into_iter().flat_map(|pair| self.names(pair)));
-        Ok(OrderChoice::Given(order))
     }
 
     fn by(&self, pair: Option<Pair<'a, Rule>>) -> Vec<Name> {

@@ -81,43 +81,6 @@ pub enum Part {
     Problem(Restriction),
 }
 
-/// A reduction order as it is typed. Its symbols need not be known yet.
-#[derive(Clone, Debug)]
-pub struct OrderText {
-    pub is_kbo: bool,
-    pub weights: Vec<(Name, u64)>,
-    pub precedence: Vec<Name>,
-}
-
-/// What the command `order` asks for.
-#[derive(Clone, Debug)]
-pub enum OrderChoice {
-    /// The order is only to be shown.
-    Keep,
-    Search,
-    Given(OrderText),
-}
-
-impl std::fmt::Display for OrderText {
-    fn fmt(&self, output: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let weights: Vec<_> = self
-            .weights
-            .iter()
-            .map(|(name, weight)| format!("{} = {weight}", super::spelling(&name.value)))
-            .collect();
-        let precedence: Vec<_> =
-            self.precedence.iter().map(|name| super::spelling(&name.value)).collect();
-        let parts = [
-            if self.is_kbo { "kbo" } else { "lpo" }.into(),
-            weights.join(", "),
-            precedence.join(" > "),
-        ];
-        output.write_str(
-            &parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" "),
-        )
-    }
-}
-
 /// The words that a command has for a strategy.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct StrategyWords {

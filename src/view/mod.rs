@@ -11,6 +11,7 @@ mod json;
 mod layout;
 mod matches;
 mod operators;
+mod order;
 mod power;
 mod productions;
 mod proof;

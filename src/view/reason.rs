@@ -4,11 +4,10 @@ use super::brief::symbol_label;
 use super::style::{Style, clip, columns, pad, plural};
 use super::text::{TextWriter, amount, exactly};
 use crate::reason::{
-    Completion, Confluence, Counterexample, Criterion, Decrease, Ending, Inference, Kind, Order,
-    Separation, Termination,
+    Completion, Confluence, Counterexample, Criterion, Ending, Inference, Separation, Termination,
 };
 use crate::rules::unify::Obstacle;
-use crate::session::{Critical, Verdict, order_text};
+use crate::session::{Critical, Verdict};
 use crate::stg::{Symbol, Term};
 use crate::syntax::{position_text, quote, rule_label};
 
@@ -69,7 +68,7 @@ impl TextWriter<'_, '_> {
         quote(&self.session.state.rules.get(rule).name).into_owned()
     }
 
-    fn symbol(&self, symbol: Symbol) -> String {
+    pub fn symbol(&self, symbol: Symbol) -> String {
         symbol_label(self.session.state, symbol)
     }
 
@@ -196,13 +195,6 @@ impl TextWriter<'_, '_> {
         }
     }
 
-    pub fn order(&mut self, order: Option<&Order>) {
-        let text = order.map_or("auto".into(), |order| {
-            order_text(&self.session.state.signature, order).to_string()
-        });
-        self.prose("order", &text);
-    }
-
     pub fn terminating(&mut self, verdict: &Verdict<Termination>) {
         let rules = &self.session.state.rules;
         let is_restricted = rules.has_relative() || !rules.left_out.restrictions.is_empty();
@@ -215,13 +207,13 @@ impl TextWriter<'_, '_> {
         self.verdict(termination_words(verdict), property);
         match verdict {
             Ok(Termination::Yes(order, reasons)) => {
-                self.order(Some(order));
+                self.order(order);
                 for (number, reason) in reasons.iter().enumerate() {
                     let rule = self.session.state.rules.get(number);
                     let sides = self.related([rule.left, rule.right], ">");
                     let label = self.look.paint(Style::Rule, rule_label(&rule.name));
                     self.line(format!("{label} {sides}"));
-                    let text = self.decrease(order.kind, reason);
+                    let text = self.decrease(order, reason);
                     self.prose("as", &text);
                 }
             }
@@ -247,34 +239,6 @@ impl TextWriter<'_, '_> {
                 ),
             ),
             _ => {}
-        }
-    }
-
-    fn decrease(&mut self, kind: Kind, reason: &Decrease) -> String {
-        let (before, after) = if kind == Kind::Kbo {
-            ("the weights are equal, and ", "")
-        } else {
-            ("", ", and the left is above each argument of the right")
-        };
-        match reason {
-            Decrease::Subterm => "where the sides part, the right is a subterm of the left".into(),
-            Decrease::Argument => {
-                "where the sides part, a subterm of the left is above the right".into()
-            }
-            Decrease::Precedence(f, g) => {
-                format!("{before}{} > {}{after}", self.symbol(*f), self.symbol(*g))
-            }
-            Decrease::Lexicographic(first) => format!(
-                "{before}the first arguments that differ are {}{after}",
-                self.related(*first, ">")
-            ),
-            Decrease::Weight([left, right]) => {
-                format!("the weight falls from {} to {}", amount(left), amount(right))
-            }
-            Decrease::Count(letter) => format!(
-                "the left has more of the letter {}, in the last stretch without a greater one that differs",
-                self.symbol(*letter)
-            ),
         }
     }
 
@@ -327,7 +291,7 @@ impl TextWriter<'_, '_> {
                 self.prose("premises", &format!("the rules {rules}, and {pairs}"));
                 self.field("theorem", theorem);
                 if let Criterion::KnuthBendix(order) = criterion {
-                    self.order(Some(order));
+                    self.order(order);
                 } else if let Criterion::RuleLabelling(labels) = criterion {
                     let rules = (0..self.session.state.rules.len())
                         .filter(|rule| !redundant.contains(rule))
@@ -387,7 +351,7 @@ impl TextWriter<'_, '_> {
                 ),
             },
         ));
-        self.order(Some(order));
+        self.order(order);
         match ending {
             Ending::Completed => self.rules(),
             Ending::Unorientable(sides) => {

@@ -16,6 +16,7 @@ mod leaps;
 mod limits;
 mod notation;
 mod operators;
+mod orders;
 #[cfg(unix)]
 mod prompt;
 #[path = "../../benches/support/proof.rs"]

@@ -111,9 +111,8 @@ pub fn candidates(
     let arities = order::symbols(grammar, pairs);
     let mut usual: Vec<Symbol> = arities.keys().copied().collect();
     usual.sort_by_key(|symbol| (arities[symbol] != 1, Reverse(arities[symbol])));
-    let found = [Kind::Lpo, Kind::Kbo].map(|kind| {
-        grammar.within(SECOND / 10, |grammar| order::find(grammar, kind, pairs)).ok().flatten()
-    });
+    let found = [order::find_lpo, order::find_kbo]
+        .map(|find| grammar.within(SECOND / 10, |grammar| find(grammar, pairs)).ok().flatten());
     let plain = [Kind::Lpo, Kind::Kbo].map(|kind| Order {
         kind,
         precedence: usual.clone(),

@@ -5,7 +5,8 @@ use super::compare::ranked_variable;
 use super::terms::Terms;
 use super::tree::{Related, Search, Spelling, Tree as Index};
 use super::{Ending, complete};
-use crate::reason::tests::{plain_greater, plain_unify};
+use crate::reason::order::tests::plain_greater;
+use crate::reason::tests::plain_unify;
 use crate::reason::{Kind, Order, overlaps};
 use crate::rules::{Rule, RuleSet};
 use crate::stg::{Grammar, Symbol, Term};
@@ -18,7 +19,7 @@ fn random_order(random: &mut Random) -> Order {
     random.rng.shuffle(&mut precedence);
     let weightless = [G, H].contains(&precedence[0]).then_some((precedence[0], 0));
     let weights = weightless.into_iter().chain([(precedence[1], random.rng.u64(1..3))]).collect();
-    Order { kind: random.pick(&[Kind::Lpo, Kind::Kbo]), precedence, weights }
+    Order { kind: if random.rng.bool() { Kind::Lpo } else { Kind::Kbo }, precedence, weights }
 }
 
 /// Some random terms over these variables, and the table that holds them.

@@ -1,9 +1,7 @@
 //! The Knuth-Bendix order. Weights and variables are counted on the grammar.
 
-use dashu_int::UBig;
-
 use super::{Comparer, Decrease, symbol_counts};
-use crate::stg::clash::{differing, without_common_context};
+use crate::stg::clash::without_common_context;
 use crate::stg::{Grammar, Term};
 
 impl Comparer<'_> {
@@ -13,12 +11,7 @@ impl Comparer<'_> {
         if !variables.all(|(variable, count)| counts[0].get(variable) >= Some(count)) {
             return None;
         }
-        let weights = counts.map(|counts| {
-            counts
-                .into_iter()
-                .map(|(symbol, count)| count * self.order.weight(symbol))
-                .sum::<UBig>()
-        });
+        let weights = counts.map(|counts| self.order.total_weight(counts));
         if weights[0] != weights[1] {
             return (weights[0] > weights[1]).then_some(Decrease::Weight(weights));
         }
@@ -29,8 +22,7 @@ impl Comparer<'_> {
         } else if f != g {
             (!f.is_variable() && self.precedes(f, g)).then_some(Decrease::Precedence(f, g))
         } else {
-            let first = differing(grammar, s, t)[0];
-            self.is_greater(grammar, first).then_some(Decrease::Lexicographic(first))
+            self.compare_arguments(grammar, [s, t]).ok()
         }
     }
 }

@@ -1,40 +1,82 @@
 //! Reduction orders, and the search for one.
 
+mod explain;
+mod interpretation;
 mod kbo;
 mod path;
+mod polynomial;
+mod positive;
 mod search;
+#[cfg(test)]
+pub(super) mod tests;
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
-pub(super) use self::search::find;
+pub use self::explain::{Comparison, Explanation, Ground, Judgement, Shortfall};
+pub use self::interpretation::{Defect, Interpretation, default_polynomial, defect};
+pub use self::polynomial::Polynomial;
+pub(super) use self::search::{find_kbo, find_lpo};
 use crate::stg::{Grammar, Id, Symbol, Term};
 
+/// How a path order compares the arguments of two terms with the same symbol.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Kind {
-    Lpo,
-    Kbo,
+pub enum Status {
+    /// Lexicographically, from the left.
+    Left,
+    Right,
+    Multiset,
 }
 
-impl Kind {
+impl Status {
+    pub const ALL: [Self; 3] = [Self::Left, Self::Right, Self::Multiset];
+
     pub fn name(self) -> &'static str {
         match self {
-            Self::Lpo => "lpo",
-            Self::Kbo => "kbo",
+            Self::Left => "left",
+            Self::Right => "right",
+            Self::Multiset => "multiset",
         }
     }
 }
 
-/// The lexicographic path order or the Knuth-Bendix order. Both compare arguments from the left.
+#[derive(Clone, PartialEq, Debug)]
+pub enum Kind {
+    /// The lexicographic path order.
+    Lpo,
+    /// The multiset path order.
+    Mpo,
+    /// The recursive path order, with the statuses that are not [`Status::Left`].
+    Rpo(BTreeMap<Symbol, Status>),
+    /// The Knuth-Bendix order.
+    Kbo,
+    Poly(Rc<Interpretation>),
+}
+
+impl Kind {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Lpo => "lpo",
+            Self::Mpo => "mpo",
+            Self::Rpo(_) => "rpo",
+            Self::Kbo => "kbo",
+            Self::Poly(_) => "poly",
+        }
+    }
+}
+
+/// A reduction order: it is well-founded, and closed under contexts and substitutions.
 #[derive(Clone, PartialEq, Debug)]
 pub struct Order {
     pub kind: Kind,
-    /// The symbols from the greatest down. Every symbol that is compared is among them.
+    /// The symbols from the greatest down. Every symbol that is compared is among them. Polynomials
+    /// take no notice of their order.
     pub precedence: Vec<Symbol>,
-    /// The weights that are not 1. Only the greatest symbol, if it is unary, and symbols with more
-    /// arguments may weigh 0.
+    /// The Knuth-Bendix weights that are not 1. Only the greatest symbol, if it is unary, and symbols
+    /// with more arguments may weigh 0.
     pub weights: BTreeMap<Symbol, u64>,
 }
 
@@ -42,11 +84,17 @@ pub struct Order {
 #[derive(Clone)]
 pub enum Decrease {
     Subterm,
-    /// An argument of the greater term, or a part of one, is at least the smaller term.
-    Argument,
+    /// This proper subterm of the greater term is above the smaller term.
+    Argument(Term),
     Precedence(Symbol, Symbol),
-    /// The first arguments that differ.
-    Lexicographic([Term; 2]),
+    /// The first arguments that differ, from the side that the status says.
+    Lexicographic(Status, [Term; 2]),
+    /// Each argument that only the smaller term has, after a greater one that only the other has.
+    Multiset(Vec<[Term; 2]>),
+    /// The polynomials of the two terms.
+    Values(Box<[Polynomial; 2]>),
+    /// Their polynomials are too large, but they are the same context around these terms.
+    Context([Term; 2]),
     Weight([UBig; 2]),
     /// The terms are words, and the greater has this letter more often. The letters that they share
     /// at their ends do not count, nor do those before the last greater letter.
@@ -58,6 +106,7 @@ pub(super) struct Comparer<'a> {
     order: &'a Order,
     ranks: FxHashMap<Symbol, usize>,
     known: FxHashMap<[Term; 2], Option<Decrease>>,
+    equivalent: FxHashMap<[Term; 2], bool>,
     /// The pairs `f > g` that would have helped, and do not hold.
     denied: Vec<[Symbol; 2]>,
 }
@@ -67,9 +116,28 @@ impl Order {
         self.weights.get(&symbol).copied().unwrap_or(1)
     }
 
+    /// The weight of a term that has each symbol so often.
+    fn total_weight(&self, counts: BTreeMap<Symbol, UBig>) -> UBig {
+        counts.into_iter().map(|(symbol, count)| count * self.weight(symbol)).sum()
+    }
+
+    pub fn status(&self, symbol: Symbol) -> Status {
+        match &self.kind {
+            Kind::Mpo => Status::Multiset,
+            Kind::Rpo(statuses) => statuses.get(&symbol).copied().unwrap_or(Status::Left),
+            _ => Status::Left,
+        }
+    }
+
+    /// Whether of two different ground terms, one is sure to be greater.
+    pub fn is_total(&self) -> bool {
+        matches!(self.kind, Kind::Lpo | Kind::Kbo)
+    }
+
     pub(super) fn comparer(&self) -> Comparer<'_> {
         let ranks = self.precedence.iter().rev().copied().zip(1..).collect();
-        Comparer { order: self, ranks, known: FxHashMap::default(), denied: Vec::new() }
+        let (known, equivalent) = Default::default();
+        Comparer { order: self, ranks, known, equivalent, denied: Vec::new() }
     }
 }
 
@@ -79,9 +147,10 @@ impl Comparer<'_> {
         if let Some(known) = self.known.get(&pair) {
             return known.clone();
         }
-        let answer = crate::stg::grow_stack(|| match self.order.kind {
-            Kind::Lpo => self.lpo(grammar, pair),
+        let answer = crate::stg::grow_stack(|| match &self.order.kind {
+            Kind::Lpo | Kind::Mpo | Kind::Rpo(_) => self.path(grammar, pair),
             Kind::Kbo => self.kbo(grammar, pair),
+            Kind::Poly(interpretation) => self.poly(grammar, interpretation, pair),
         });
         self.known.insert(pair, answer.clone());
         answer

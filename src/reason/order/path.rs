@@ -1,5 +1,5 @@
-//! The lexicographic path order. Long stretches of symbols that cannot decide a comparison are
-//! passed all at once.
+//! The recursive path order with status, of which the lexicographic and the multiset path order are
+//! special cases. Long stretches of symbols that cannot decide a comparison are passed all at once.
 //!
 //! With `f > g`, `f(x)` is greater than `g^N(t)` just if it is greater than `t`; and `g^N(s)` is
 //! greater than `f(x)` just if `s` is at least that. So only the topmost subterms whose symbols are
@@ -8,9 +8,9 @@
 use dashu_int::UBig;
 use rustc_hash::FxHashSet;
 
-use super::{Comparer, Decrease, symbol_counts};
+use super::{Comparer, Decrease, Kind, Shortfall, Status, symbol_counts};
 use crate::stg::clash::{common_letters, differing, leading_word, without_common_context};
-use crate::stg::{Context, Grammar, Id, Marks, Symbol, Term};
+use crate::stg::{Context, Grammar, Id, Marks, Symbol, Term, grow_stack};
 
 /// The depth of a context's first or last letter whose symbol is `wanted`.
 fn find_letter(
@@ -41,7 +41,7 @@ fn find_letter(
 }
 
 impl Comparer<'_> {
-    pub(super) fn lpo(&mut self, grammar: &mut Grammar, pair: [Term; 2]) -> Option<Decrease> {
+    pub(super) fn path(&mut self, grammar: &mut Grammar, pair: [Term; 2]) -> Option<Decrease> {
         let [own, needed] = pair.map(|term| grammar.leaves(term, Marks::VARIABLE));
         if !needed.iter().all(|variable| own.contains(variable)) {
             return None;
@@ -59,8 +59,7 @@ impl Comparer<'_> {
             }
         }
         let direct = if f == g {
-            let first = differing(grammar, s, t)[0];
-            self.is_greater(grammar, first).then_some(Decrease::Lexicographic(first))
+            self.compare_arguments(grammar, pair).ok()
         } else {
             self.precedes(f, g).then_some(Decrease::Precedence(f, g))
         };
@@ -71,10 +70,76 @@ impl Comparer<'_> {
         }
         let (parts, passed) = self.frontier(grammar, s, g);
         self.denied.extend(passed.into_iter().map(|symbol| [symbol, g]));
-        parts.into_iter().find_map(|part| match grammar.equal(part, t) {
+        parts.into_iter().find_map(|part| match self.is_equivalent(grammar, [part, t]) {
             true => Some(Decrease::Subterm),
-            false => self.is_greater(grammar, [part, t]).then_some(Decrease::Argument),
+            false => self.is_greater(grammar, [part, t]).then_some(Decrease::Argument(part)),
         })
+    }
+
+    /// Whether two terms are equal but for the order of arguments that are compared as multisets.
+    pub fn is_equivalent(&mut self, grammar: &mut Grammar, pair @ [s, t]: [Term; 2]) -> bool {
+        if grammar.equal(s, t) {
+            return true;
+        } else if !matches!(self.order.kind, Kind::Mpo | Kind::Rpo(_))
+            || grammar.size(s) != grammar.size(t)
+        {
+            return false;
+        } else if let Some(&known) = self.equivalent.get(&pair) {
+            return known;
+        }
+        let answer = without_common_context(grammar, pair).is_none_or(|nodes @ [s, t]| {
+            grammar.head(s) == grammar.head(t)
+                && grow_stack(|| self.unshared_arguments(grammar, nodes)[0].is_empty())
+        });
+        self.equivalent.insert(pair, answer);
+        answer
+    }
+
+    /// The arguments of two nodes with one symbol, without those that are equivalent to their
+    /// partners. Under the multiset status, any argument of the other node may be the partner.
+    fn unshared_arguments(&mut self, grammar: &mut Grammar, [s, t]: [Term; 2]) -> [Vec<Term>; 2] {
+        let mut pairs = differing(grammar, s, t);
+        if self.order.status(grammar.head(s)) != Status::Multiset {
+            pairs.retain(|&pair| !self.is_equivalent(grammar, pair));
+            return [0, 1].map(|side| pairs.iter().map(|pair| pair[side]).collect());
+        }
+        let [mut these, mut those] =
+            [0, 1].map(|side| Vec::from_iter(pairs.iter().map(|pair| pair[side])));
+        these.retain(|&own| {
+            let partner = those.iter().position(|&other| {
+                grammar.tick();
+                self.is_equivalent(grammar, [own, other])
+            });
+            partner.map(|place| those.remove(place)).is_none()
+        });
+        [these, those]
+    }
+
+    /// Compares the arguments of two nodes with one symbol, as its status says.
+    pub(super) fn compare_arguments(
+        &mut self,
+        grammar: &mut Grammar,
+        nodes: [Term; 2],
+    ) -> Result<Decrease, Shortfall> {
+        let status = self.order.status(grammar.head(nodes[0]));
+        let [these, those] = self.unshared_arguments(grammar, nodes);
+        let last = these.len().checked_sub(1).ok_or(Shortfall::Equivalent)?;
+        if status == Status::Multiset {
+            let covers = those.iter().map(|&other| {
+                let above = these.iter().find(|&&own| {
+                    grammar.tick();
+                    self.is_greater(grammar, [own, other])
+                });
+                above.map(|&own| [own, other]).ok_or(Shortfall::Multiset(other))
+            });
+            return covers.collect::<Result<_, _>>().map(Decrease::Multiset);
+        }
+        let place = if status == Status::Left { 0 } else { last };
+        let first = [these[place], those[place]];
+        match self.is_greater(grammar, first) {
+            true => Ok(Decrease::Lexicographic(status, first)),
+            false => Err(Shortfall::Lexicographic(status, first)),
+        }
     }
 
     /// The topmost proper subterms of a node that are variables or whose symbols are at least

@@ -106,11 +106,8 @@ fn find_precedence(
 
 /// Looks for a Knuth-Bendix order. It starts from weights of 1, and mends one pair at a time by
 /// making a symbol heavier that occurs more often in its greater term.
-fn find_kbo(
-    grammar: &mut Grammar,
-    pairs: &[[Term; 2]],
-    arities: &BTreeMap<Symbol, usize>,
-) -> Result<Option<Order>, Stop> {
+pub fn find_kbo(grammar: &mut Grammar, pairs: &[[Term; 2]]) -> Result<Option<Order>, Stop> {
+    let arities = symbols(grammar, pairs);
     let surplus = |&pair: &[Term; 2]| {
         let ([left, right], mut surplus) =
             (pair.map(|term| symbol_counts(grammar, term)), BTreeMap::<_, IBig>::new());
@@ -171,15 +168,9 @@ fn find_kbo(
     Ok(None)
 }
 
-/// An order of this kind in which each pair decreases.
-pub fn find(grammar: &mut Grammar, kind: Kind, pairs: &[[Term; 2]]) -> Result<Option<Order>, Stop> {
-    let arities = symbols(grammar, pairs);
-    let mut order =
-        Order { kind, precedence: arities.keys().copied().collect(), weights: BTreeMap::new() };
-    match kind {
-        Kind::Lpo => {
-            Ok(find_precedence(grammar, &mut order, pairs, Vec::new())?.is_none().then_some(order))
-        }
-        Kind::Kbo => find_kbo(grammar, pairs, &arities),
-    }
+/// A lexicographic path order in which each pair decreases.
+pub fn find_lpo(grammar: &mut Grammar, pairs: &[[Term; 2]]) -> Result<Option<Order>, Stop> {
+    let precedence = symbols(grammar, pairs).into_keys().collect();
+    let mut order = Order { kind: Kind::Lpo, precedence, weights: BTreeMap::new() };
+    Ok(find_precedence(grammar, &mut order, pairs, Vec::new())?.is_none().then_some(order))
 }

@@ -43,7 +43,10 @@ pub fn proving(grammar: &mut Grammar, problem: &Problem, likely: Option<&Order>)
         precedence.first().filter(|top| problem.arities[top] == 1).map(|&top| (top, 0));
     let inverting =
         Order { kind: Kind::Kbo, weights: weightless.into_iter().collect(), precedence };
-    let given = likely.map(|order| (order.clone(), Weighting::Size, false, 5));
+    // Ordered completion must be able to compare any two ground terms.
+    let given = likely
+        .filter(|order| order.is_total())
+        .map(|order| (order.clone(), Weighting::Size, false, 5));
     let own = [
         (inverting, Weighting::Size, false, 7),
         (kbo.clone(), Weighting::Novelty, true, 13),

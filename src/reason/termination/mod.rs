@@ -53,7 +53,8 @@ pub(super) fn prove(
         let attempt = grammar.within(work / 2, |grammar| {
             let order = match kind {
                 None => likely.cloned(),
-                Some(kind) => order::find(grammar, kind, &pairs)?,
+                Some(Kind::Kbo) => order::find_kbo(grammar, &pairs)?,
+                Some(_) => order::find_lpo(grammar, &pairs)?,
             };
             Ok(order.and_then(|order| {
                 check(grammar, &order, rules).ok().map(|reasons| (order, reasons))

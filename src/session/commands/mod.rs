@@ -8,6 +8,7 @@ mod history;
 mod inspect;
 mod matching;
 mod notation;
+mod order;
 mod prove;
 mod reason;
 mod rewrite;

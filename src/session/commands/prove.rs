@@ -1,6 +1,7 @@
 //! The command `prove`.
 
-use super::reason::{likely_order, next_variable};
+use super::order::likely_order;
+use super::reason::next_variable;
 use crate::reason::{self, Doubt, Provability};
 use crate::rules::Rule;
 use crate::rules::unify::apply;

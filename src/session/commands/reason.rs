@@ -7,17 +7,18 @@ use dashu_int::UBig;
 use rustc_hash::FxHashSet;
 
 use super::matching::limit_of;
-use crate::reason::{self, Confluence, Counterexample, Ending, Order, Termination};
+use super::order::{given_order, likely_order, note_default_polynomials};
+use crate::reason::{self, Confluence, Counterexample, Ending, Termination};
 use crate::rules::unify::{self, rename};
 use crate::rules::{Role, Rule, RuleSet, Selection};
 use crate::session::caveats::{self, SKIPPED, skipped_rules};
-use crate::session::order::{self, order_text};
-use crate::session::outcome::{Critical, Note, Outcome};
+use crate::session::order::order_text;
+use crate::session::outcome::{Critical, Outcome};
 use crate::session::results::stored_or;
-use crate::session::state::{Meaning, State};
+use crate::session::state::Meaning;
 use crate::session::transaction::{ReadOnly, Transaction};
 use crate::stg::{Symbol, Term};
-use crate::syntax::{Error, Expression, OrderChoice};
+use crate::syntax::{Error, Expression};
 
 /// Gives the variables of a result names that mean nothing else.
 fn with_names<const N: usize>(transaction: &mut Transaction, terms: [Term; N]) -> [Term; N] {
@@ -76,39 +77,6 @@ pub fn critical(transaction: &mut Transaction, limit: Option<UBig>) -> Result<Ou
     Ok(Outcome::Critical(Critical { count, overlaps, pairs }))
 }
 
-fn given_order(state: &State) -> Result<Option<Order>, Error> {
-    let order = state.order.as_ref().map(|text| order::resolve(&state.signature, text));
-    order.transpose().map_err(|(_, cause)| Error::new(cause))
-}
-
-/// The order that is given, or else that which a search tries first.
-pub(super) fn likely_order(state: &State) -> Result<Option<Order>, Error> {
-    let last = || order::resolve(&state.signature, state.likely_order.as_ref()?).ok();
-    Ok(given_order(state)?.or_else(last))
-}
-
-pub fn order(transaction: &mut Transaction, choice: OrderChoice) -> Result<Outcome, Error> {
-    match choice {
-        OrderChoice::Keep => {}
-        OrderChoice::Search => transaction.commit().1.order = None,
-        OrderChoice::Given(text) => {
-            let signature = &transaction.state.signature;
-            order::check(&text)?;
-            order::resolve(signature, &text)
-                .map_err(|(name, cause)| Error::at(&name.span, cause))?;
-            let names = text.precedence.iter().chain(text.weights.iter().map(|(name, _)| name));
-            for name in names.filter(|name| order::symbols_named(signature, &name.value).is_empty())
-            {
-                transaction
-                    .notes
-                    .push(Note::Warning(format!("there is no symbol `{}` yet", name.value)));
-            }
-            transaction.commit().1.order = Some(text);
-        }
-    }
-    given_order(&transaction.state).map(Outcome::Order)
-}
-
 pub fn terminating(transaction: &mut Transaction) -> Result<Outcome, Error> {
     let (order, rules) = (likely_order(&transaction.state)?, rules_alone(transaction));
     let mut answer = reason::termination(
@@ -162,6 +130,7 @@ pub fn complete(transaction: &mut Transaction, rounds: Option<UBig>) -> Result<O
     }
     transaction.notes.extend(skipped_rules(&transaction.state));
     let order = given_order(&transaction.state)?;
+    note_default_polynomials(transaction, rules.iter().flat_map(Rule::terms));
     let rounds = rounds.map(|rounds| u64::try_from(rounds).unwrap_or(u64::MAX));
     let (completion, text) = stored_or(
         transaction,

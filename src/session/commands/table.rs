@@ -4,7 +4,9 @@ use std::borrow::Cow;
 
 use super::command::{Command, Request, action};
 use super::topics::TOPICS;
-use super::{define, explore, history, inspect, matching, notation, prove, reason, rewrite, shell};
+use super::{
+    define, explore, history, inspect, matching, notation, order, prove, reason, rewrite, shell,
+};
 use crate::session::outcome::{Direction, Outcome};
 use crate::session::state::Names;
 use crate::syntax::{
@@ -572,17 +574,32 @@ pub static COMMANDS: &[Entry] = &[
     Entry {
         name: "order",
         group: "Reason",
-        usage: "order [lpo F > G … | kbo [F = W, …] F > G … | auto]",
-        words: &["lpo", "kbo", "auto"],
-        about: "Show or choose the reduction order: the lexicographic path order, or the \
-            Knuth-Bendix order, in which a symbol weighs 1 unless it is given a weight. Symbols that \
-            are not named come below, in the order of their first use. `auto`, as at first, \
-            searches for an order.",
+        usage: "order [lpo|mpo F > G … | rpo F > G … [with F multiset, G right] | kbo [F = W, …] F > G … | poly [from N] f(x, y) = 2*x + y, … | auto]",
+        words: &["lpo", "mpo", "rpo", "kbo", "poly", "auto", "from", "with", "multiset", "right"],
+        about: "Show or choose the reduction order. `lpo`, `mpo` and `rpo` are the lexicographic, \
+            multiset and recursive path orders; `rpo` compares arguments from the left unless a status \
+            says otherwise. Symbols that are not named come below, in the order of their first use. In \
+            the Knuth-Bendix order, a symbol weighs 1 unless it is given a weight. `poly` gives each \
+            symbol a strictly monotone polynomial over the integers from N (0) on. `auto`, as at first, \
+            leaves the choice to each command.",
         example: "vars x y z; rule (x * y) * z -> x * (y * z); rule e * x -> x; rule i(x) * x -> e; order kbo i = 0 i > * > e",
         syntax: Syntax::order,
         parse: |arguments| {
             let choice = arguments.order()?;
-            action(move |transaction| reason::order(transaction, choice))
+            action(move |transaction| order::order(transaction, choice))
+        },
+    },
+    Entry {
+        name: "compare",
+        group: "Reason",
+        usage: "compare A, B",
+        words: &[],
+        about: "Say whether A is greater than B in the order, less, equal or incomparable, and show why.",
+        example: "vars x y; order lpo * > + > s; compare s(x) * y, x * y + y",
+        syntax: Syntax::equal,
+        parse: |arguments| {
+            let terms = arguments.two_terms()?;
+            action(move |transaction| order::compare(transaction, &terms))
         },
     },
     Entry {

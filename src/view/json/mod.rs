@@ -1,5 +1,6 @@
 //! Outcomes as JSON. Numbers that can exceed a machine word are decimal strings.
 
+mod order;
 mod proof;
 mod reason;
 
@@ -136,6 +137,7 @@ impl Fields<'_, '_> {
             Outcome::Order(order) => {
                 json!({"order": order.as_ref().map_or_else(|| json!({"kind": "auto", "precedence": [], "weights": {}}), |order| self.order(order))})
             }
+            Outcome::Compared(order, comparison) => self.compared(order, comparison),
             Outcome::Terminating(verdict) => self.terminating(verdict),
             Outcome::Confluent(verdict) => self.confluent(verdict),
             Outcome::Proved(proved) => self.proved(proved),

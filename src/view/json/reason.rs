@@ -4,9 +4,9 @@ use dashu_int::UBig;
 use serde_json::{Value, json};
 
 use super::Fields;
-use crate::reason::{Completion, Confluence, Counterexample, Ending, Kind, Order, Termination};
+use crate::reason::{Completion, Confluence, Counterexample, Ending, Termination};
 use crate::rules::unify::Obstacle;
-use crate::session::{Critical, Verdict, name_in_order};
+use crate::session::{Critical, Verdict};
 use crate::stg::{Symbol, Term};
 use crate::syntax::position_text;
 use crate::view::reason::{confluence_words, termination_words};
@@ -64,13 +64,6 @@ impl Fields<'_, '_> {
             })
             .collect();
         json!({"count": count.to_string(), "pairs": pairs, "families": families})
-    }
-
-    pub(super) fn order(&self, order: &Order) -> Value {
-        let name = |&symbol| name_in_order(&self.session.state.signature, symbol);
-        let weighed = order.precedence.iter().filter(|_| order.kind == Kind::Kbo);
-        let weights: Value = weighed.map(|symbol| (name(symbol), order.weight(*symbol))).collect();
-        json!({"kind": order.kind.name(), "precedence": order.precedence.iter().map(name).collect::<Value>(), "weights": weights})
     }
 
     pub(super) fn terminating(&mut self, verdict: &Verdict<Termination>) -> Value {

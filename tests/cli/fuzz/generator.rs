@@ -162,7 +162,7 @@ impl<'a> Generator<'a> {
             "match" => format!("{} at {}", self.pattern(), self.pick(&POSITIONS)),
             "find" => format!("{} limit 3", self.pattern()),
             "redexes" => format!("limit 2 {} {}", self.pick(&["", "backward"]), self.rules()),
-            "equal" | "unify" => {
+            "equal" | "unify" | "compare" => {
                 format!("{}, {}", self.pattern().replace('_', "z"), self.term(2, &["x", "a"]))
             }
             "step" if self.random.u8(..5) == 0 => {
@@ -202,9 +202,17 @@ impl<'a> Generator<'a> {
                 format!("{left} = {right} {}", self.pick(&["by r1", "by r2, r1"]))
             }
             "critical" => self.pick(&["", "limit 2"]).into(),
-            "order" => {
-                self.pick(&["", "auto", "lpo h > g > f", "kbo g = 2, |=| = 3 f > h > |+|"]).into()
-            }
+            "order" => self
+                .pick(&[
+                    "",
+                    "auto",
+                    "lpo h > g > f",
+                    "kbo g = 2, |=| = 3 f > h > |+|",
+                    "mpo h > f",
+                    "rpo g > |=| with h multiset, + right",
+                    "poly from 1 x + y = x*y + x, a = 2",
+                ])
+                .into(),
             "complete" | "undo" | "redo" => self.pick(&["", "2", "30"]).into(),
             "goto" => self.pick(&["0", "1", "3"]).into(),
             "history" => self.pick(&["", "all"]).into(),
