@@ -2,6 +2,8 @@
 //! folder holds TPTP problems. Each proof is checked step by step. This prints the rows of
 //! `benches/equations.md`.
 
+#[path = "support/plain.rs"]
+mod plain;
 #[path = "support/proof.rs"]
 mod proof;
 mod support;

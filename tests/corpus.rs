@@ -3,6 +3,8 @@
 //! `completion/`, `confluence/` with its answers in `confluence.tsv`, `beavers.tsv`, `groups/` with
 //! `groups.tsv`, `equations/` and `tptp/`.
 
+#[path = "../benches/support/plain.rs"]
+mod plain;
 #[path = "../benches/support/proof.rs"]
 mod proof;
 #[path = "../benches/support/turing.rs"]

@@ -17,6 +17,8 @@ mod limits;
 mod notation;
 mod operators;
 mod orders;
+#[path = "../../benches/support/plain.rs"]
+mod plain;
 #[cfg(unix)]
 mod prompt;
 #[path = "../../benches/support/proof.rs"]
