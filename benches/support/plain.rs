@@ -37,7 +37,11 @@ pub fn sides(object: &Value, is_variable: &dyn Fn(&str) -> bool) -> Result<[Tree
     Ok([term(&object["left"], is_variable)?, term(&object["right"], is_variable)?])
 }
 
-pub fn matches<'a>(pattern: &'a Tree, tree: &'a Tree, values: &mut HashMap<&'a str, &'a Tree>) -> bool {
+pub fn matches<'a>(
+    pattern: &'a Tree,
+    tree: &'a Tree,
+    values: &mut HashMap<&'a str, &'a Tree>,
+) -> bool {
     if pattern.is_variable {
         return *values.entry(&pattern.name).or_insert(tree) == tree;
     }

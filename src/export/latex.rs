@@ -6,7 +6,7 @@ use super::slides::{rule_lines, slide};
 use crate::session::SessionView;
 use crate::syntax::rough_number;
 
-const PREAMBLE: &str = r"\documentclass{article}
+pub(super) const PREAMBLE: &str = r"\documentclass{article}
 \usepackage{array,color,longtable}
 \addtolength{\textwidth}{4cm}\addtolength{\hoffset}{-2cm}
 \definecolor{redex}{rgb}{0.75,0.1,0.1}
@@ -75,6 +75,10 @@ fn math(character: char) -> Option<&'static str> {
         '∩' => "cap",
         '∪' => "cup",
         '√' => "surd",
+        '♯' => "sharp",
+        '▷' => "triangleright",
+        '≯' => "not>",
+        '∞' => "infty",
         '•' => "bullet",
         '†' => "dagger",
         '‡' => "ddagger",
@@ -106,7 +110,7 @@ fn accented(character: char) -> Option<String> {
 
 /// Escapes text for a typewriter font, in which each ASCII character can be asked for by its code.
 /// A character that the standard fonts lack is written as its code point.
-fn escape(text: &str) -> String {
+pub(super) fn escape(text: &str) -> String {
     let (mut escaped, mut unbroken) = (String::new(), 0);
     for character in text.chars() {
         match character {
@@ -134,14 +138,19 @@ fn escape(text: &str) -> String {
     escaped.replace("}$$^{", "")
 }
 
-pub fn document(session: &mut SessionView) -> String {
-    let mut lines = vec![PREAMBLE.to_owned()];
-    let rules = rule_lines(session);
-    if !rules.is_empty() {
-        lines.push("\\section*{Rules}\n\\begin{flushleft}\\ttfamily".into());
-        lines.extend(rules.iter().map(|rule| escape(rule) + "\\par"));
+/// The lines of a section that lists the rules, if there are any.
+pub(super) fn rule_section(session: &mut SessionView) -> Vec<String> {
+    let mut lines = Vec::from_iter(rule_lines(session).iter().map(|rule| escape(rule) + "\\par"));
+    if !lines.is_empty() {
+        lines.insert(0, "\\section*{Rules}\n\\begin{flushleft}\\ttfamily".into());
         lines.push("\\end{flushleft}\n".into());
     }
+    lines
+}
+
+pub fn document(session: &mut SessionView) -> String {
+    let mut lines = vec![PREAMBLE.to_owned()];
+    lines.extend(rule_section(session));
     let states = session.state.history.path();
     let is_chain = session.state.history.is_equational(states.iter().copied());
     lines.push(if is_chain { CHAIN_HEADING } else { DERIVATION_HEADING }.into());

@@ -10,6 +10,7 @@ mod markup;
 mod picture;
 mod script;
 mod slides;
+mod termination;
 
 use anyhow::{Error, Result, bail};
 
@@ -17,6 +18,7 @@ pub use self::diagram::diagram;
 pub use self::graph::graph_svg;
 #[cfg(target_family = "wasm")]
 pub use self::html::plots;
+pub use self::termination::{check_extension, export_termination};
 use crate::formats::Export;
 use crate::session::{Note, SessionView, incomplete_export};
 
@@ -33,9 +35,6 @@ pub struct Exported {
     /// Warnings about what it cannot hold.
     pub notes: Vec<Note>,
 }
-
-/// A function that makes the text of an exported file. It is given the file's extension.
-pub type Exporter = fn(&mut SessionView, &str) -> Result<Exported>;
 
 pub fn export_graph(session: &mut SessionView, extension: &str) -> Result<Exported> {
     let Some(explored) = &session.state.graph else {

@@ -153,6 +153,10 @@ fn arrow(points: &[Point], heads: [bool; 2], is_marked: bool) -> String {
 
 impl Picture {
     fn place(&self, labels: &[String]) -> Placement {
+        // The crate cannot place no box at all.
+        if labels.is_empty() {
+            return Placement::default();
+        }
         let mut graph = VisualGraph::new(TopToBottom);
         let nodes = labels.iter().enumerate().map(|(number, label)| {
             let (shape, size) =

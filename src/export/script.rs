@@ -116,7 +116,6 @@ fn declarations(state: &State) -> Vec<String> {
     if state.strategy != Strategy::default() {
         lines.push(strategy);
     }
-    lines.extend(state.rules.left_out.commands());
     lines.extend(state.order.as_ref().map(|order| format!("order {order}")));
     if state.is_exact {
         lines.push("set equality exact".into());
@@ -213,6 +212,7 @@ pub fn script(session: &mut SessionView) -> String {
     }
     let goal = state.goal.as_ref().map(|goal| [goal.borrow().left, goal.borrow().right]);
     lines.extend(goal.map(|goal| goal_command(grammar, &state.signature, Some(goal))));
+    lines.extend(state.rules.left_out.commands(grammar, &state.signature));
     lines.extend(declarations(state));
     opening() + &String::from_iter(closed_lines(&lines))
 }

@@ -23,4 +23,8 @@ pub use order::{
     Polynomial, Shortfall, Status, default_polynomial, defect,
 };
 pub use prove::{Doubt, Lemma, Premise, Provability, prove};
-pub use termination::{Termination, termination};
+pub use termination::{
+    Affine, Component, DependencyGraph, Entry, Failure, Filtered, Images, Inequality, Loop,
+    Matrices, Obligation, Proof, ReductionPair, Semiring, Steps, Termination, dependency_graph,
+    failure, obligations, short_loop, termination,
+};

@@ -3,7 +3,6 @@ use std::rc::Rc;
 
 use dashu_int::UBig;
 
-use super::order::tests::plain_greater;
 use super::*;
 use crate::rules::unify::{apply, unify};
 use crate::rules::{RenamedApart, Rule, RuleSet};
@@ -124,7 +123,7 @@ fn small_system(random: &mut Random) -> Rc<RuleSet> {
 }
 
 /// Some hundred reducts, breadth-first, and the normal ones among them.
-fn plain_reducts(grammar: &Grammar, rules: &[Rule], term: Term) -> [HashSet<Tree>; 2] {
+pub(super) fn plain_reducts(grammar: &Grammar, rules: &[Rule], term: Term) -> [HashSet<Tree>; 2] {
     let (mut system, mut queue, mut normal) = (
         PlainSystem::new(grammar, rules, usize::MAX),
         vec![Tree::of(grammar, term)],
@@ -146,8 +145,8 @@ fn plain_reducts(grammar: &Grammar, rules: &[Rule], term: Term) -> [HashSet<Tree
 }
 
 #[test]
-fn answers_on_confluence_and_termination_stand_up() {
-    let mut answers = [0; 4];
+fn answers_on_confluence_stand_up() {
+    let mut answers = [0; 2];
     for_seeds(250, |random| {
         let rules = small_system(random);
         let leaves = [A, B].map(|symbol| random.grammar.constant(symbol));
@@ -173,25 +172,6 @@ fn answers_on_confluence_and_termination_stand_up() {
                 answers[1] += 1;
             }
             Confluence::Unknown => {}
-        }
-        match termination(grammar, &rules, None, false) {
-            Termination::Yes(order, _) => {
-                assert!(rules.iter().all(|rule| plain_greater(
-                    &order,
-                    &Tree::of(grammar, rule.left),
-                    &Tree::of(grammar, rule.right)
-                )));
-                answers[2] += 1;
-            }
-            Termination::No { term, end, .. } => {
-                let (start, end) = (Tree::of(grammar, term), Tree::of(grammar, end));
-                assert!(
-                    plain_reducts(grammar, &rules, term)[0].contains(&end)
-                        && end.subterms().iter().any(|part| start.matches(part).is_some())
-                );
-                answers[3] += 1;
-            }
-            Termination::Unknown(_) => {}
         }
     });
     assert!(answers.iter().all(|&count| count > 20), "{answers:?}");

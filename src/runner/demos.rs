@@ -21,6 +21,7 @@ pub static DEMOS: &[(&str, &str)] = demos!(
     "sharing",
     "strategies",
     "confluence",
+    "termination",
     "groups",
     "proof",
     "combinators",

@@ -6,7 +6,7 @@ use anyhow::{bail, ensure};
 
 use super::splitter::statements;
 use super::{CommandSite, Console, Flow, Runner, ScriptEnd, Source};
-use crate::export::{Exported, Exporter};
+use crate::export::Exported;
 use crate::formats::{Format, Text, extension, read_text};
 use crate::host::{self, write_file};
 use crate::session::{self, Note, Outcome, Session, Transaction, parse};
@@ -132,10 +132,16 @@ impl<C: Console> Runner<C> {
         })
     }
 
-    pub(super) fn export(&mut self, site: CommandSite, file: &Name, export: Exporter) -> Flow {
+    /// Writes the text that `export` makes. That is given the file's extension.
+    pub(super) fn export(
+        &mut self,
+        site: CommandSite,
+        file: &Name,
+        export: fn(&mut Transaction, &str) -> anyhow::Result<Exported>,
+    ) -> Flow {
         let path = self.target(site, file)?;
         self.attempt(site, |transaction| {
-            let exported = export(&mut transaction.view(), &extension(&path));
+            let exported = export(transaction, &extension(&path));
             let Exported { text, content, notes } =
                 exported.map_err(|cause| Error::at(&file.span, cause.to_string()))?;
             transaction.notes.extend(notes);

@@ -18,7 +18,7 @@ pub use self::demos::titles;
 pub use self::recovery::Recovery;
 pub use self::script::Reading;
 pub use self::splitter::{Splitter, statements};
-use crate::export::{export, export_graph};
+use crate::export::{check_extension, export, export_graph, export_termination};
 use crate::session::{self, Command, Note, Outcome, Request, Session, State, Transaction};
 use crate::syntax::{self, Error, Expression, Statement, command_word};
 use crate::view::{self, Diagnostic};
@@ -151,8 +151,20 @@ impl<C: Console> Runner<C> {
             Request::Load(file) => self.load(site, file),
             Request::Import(file) => self.import(site, file),
             Request::Save(file) => self.save(site, file),
-            Request::Export(file) => self.export(site, file, export),
-            Request::ExportGraph(file) => self.export(site, file, export_graph),
+            Request::Export(file) => self.export(site, file, |transaction, extension| {
+                export(&mut transaction.view(), extension)
+            }),
+            Request::ExportGraph(file) => self.export(site, file, |transaction, extension| {
+                export_graph(&mut transaction.view(), extension)
+            }),
+            Request::ExportTermination(file) => {
+                self.export(site, file, |transaction, extension| {
+                    check_extension(extension)?;
+                    let report = session::terminating(transaction)
+                        .map_err(|error| anyhow::anyhow!("{error}"))?;
+                    export_termination(&mut transaction.view(), &report, extension)
+                })
+            }
             Request::Demo(name) => self.demo(site, name.as_ref()),
             Request::Recover => self.recover(site),
             Request::Quit => self.say(site, String::new()).and(Err(ScriptEnd::Quit)),

@@ -34,11 +34,11 @@ fn other_question(questions: &[String], difference: &str) -> Option<Note> {
     })
 }
 
-/// Says what a loop by these rules does or does not refute. A proof of termination needs no such
+/// Says what a loop does or does not refute. A proof of termination needs no such
 /// note, as it holds for every restriction too.
-pub fn about_loop(state: &State, mut rules_of_loop: impl Iterator<Item = usize>) -> Option<Note> {
+pub fn about_loop(state: &State, has_only_relative_rules: bool) -> Option<Note> {
     let mut questions = restrictions(state);
-    if rules_of_loop.all(|rule| state.rules.get(rule).is_relative) {
+    if has_only_relative_rules {
         questions.push("relative termination".into());
     } else if state.rules.has_relative() && questions.is_empty() {
         let text =

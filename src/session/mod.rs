@@ -23,11 +23,11 @@ pub use self::caveats::incomplete_export;
 #[cfg(test)]
 pub use self::commands::run;
 pub use self::commands::{
-    COMMANDS, Command, Entry, Request, TOPICS, entry, eval, import, parse, print,
+    COMMANDS, Command, Entry, Request, TOPICS, entry, eval, import, parse, print, terminating,
 };
 pub use self::journal::{SaveFormat, goal_command, symbol_parts};
 pub use self::limits::{Limits, parse_memory, parse_seconds};
-pub use self::order::{name_in_order, order_text, unknown_names};
+pub use self::order::{name_in_order, order_text, shown_order};
 pub use self::outcome::*;
 pub use self::state::{
     Explored, Family, History, Meaning, Notation, Openness, Origin, State, TermOrContext,

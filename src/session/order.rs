@@ -6,6 +6,7 @@ use std::rc::Rc;
 use dashu_int::{IBig, UBig};
 use rustc_hash::FxHashSet;
 
+use super::state::State;
 use crate::reason::{Defect, Interpretation, Kind, Order, Status, default_polynomial, defect};
 use crate::stg::{ArityClash, Grammar, SECOND, Signature, Symbol};
 use crate::syntax::{Definition, Error, Name, OrderText, Spanned, parameter_names};
@@ -34,7 +35,7 @@ fn symbols_named(signature: &Signature, name: &str) -> Vec<Symbol> {
 }
 
 /// The names in an order that no symbol has yet.
-pub fn unknown_names<'a>(signature: &Signature, text: &'a OrderText) -> Vec<&'a str> {
+pub(super) fn unknown_names<'a>(signature: &Signature, text: &'a OrderText) -> Vec<&'a str> {
     let names = text.precedence().iter().chain(text.described()).map(|name| &*name.value);
     let mut seen = FxHashSet::default();
     names.filter(|name| seen.insert(*name) && symbols_named(signature, name).is_empty()).collect()
@@ -188,6 +189,17 @@ pub(super) fn uninterpreted(
         |own: &Definition| signature.lookup_with_arity(&own.name.value, own.parameters.len());
     let named = FxHashSet::from_iter(definitions.iter().filter_map(symbol));
     symbols.into_iter().filter(|symbol| !named.contains(symbol)).collect()
+}
+
+/// An order as it is shown to people. The given one is shown as it was typed if it has names that no
+/// symbol has yet, or if it has polynomials, which would otherwise be listed for all symbols.
+pub fn shown_order(state: &State, order: &Order) -> OrderText {
+    let given = state.order.as_ref().filter(|text| {
+        (matches!(text, OrderText::Poly { .. })
+            || !unknown_names(&state.signature, text).is_empty())
+            && resolve(&state.signature, text).is_ok_and(|own| own == *order)
+    });
+    given.cloned().unwrap_or_else(|| order_text(&state.signature, order))
 }
 
 pub fn order_text(signature: &Signature, order: &Order) -> OrderText {

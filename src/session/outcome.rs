@@ -7,7 +7,8 @@ use dashu_int::UBig;
 use super::state::{Explored, Last};
 use crate::derive::{Searched, StepKind, Taken};
 use crate::reason::{
-    Comparison, Completion, Confluence, CriticalPair, Order, Premise, Provability, Termination,
+    Comparison, Completion, Confluence, CriticalPair, Failure, Order, Premise, Provability,
+    Termination,
 };
 use crate::rules::unify::Obstacle;
 use crate::rules::{Overlaps, Rule};
@@ -57,7 +58,7 @@ pub enum Outcome {
     /// The order, unless it is to be searched for.
     Order(Option<Order>),
     Compared(Order, Comparison),
-    Terminating(Verdict<Termination>),
+    Terminating(Terminating),
     Confluent(Verdict<Confluence>),
     /// A completion, and whether its rounds are to be shown.
     Completed {
@@ -179,6 +180,12 @@ pub enum End {
 
 /// An answer, or the reason why none was looked for.
 pub type Verdict<T> = Result<T, &'static str>;
+
+/// The answer of `terminating`, and why the given order is no proof, if one is given and it is not.
+pub struct Terminating {
+    pub answer: Verdict<Termination>,
+    pub failure: Option<Failure>,
+}
 
 /// The answer of `prove`.
 pub struct Proved {

@@ -16,6 +16,8 @@ const SLOT: u32 = 2;
 const OPAQUE: u32 = 3;
 const BLOCKED: u32 = 4;
 const SPECIAL: u32 = 5;
+/// The highest bit of a function symbol's number.
+const MARKED: u32 = 1 << (KIND_SHIFT - 1);
 
 impl Symbol {
     /// The head of the productions `A → C A'` and `C → C1 C2`.
@@ -54,6 +56,16 @@ impl Symbol {
     /// A unary wrapper around a call that cannot go on without seeing an opaque constant.
     pub const fn blocked(opaque: usize) -> Self {
         Self::new(BLOCKED, opaque)
+    }
+
+    /// The copy `f♯` of a function symbol, which stands at the roots of dependency pairs. It is a
+    /// function symbol too, but no signature has it.
+    pub const fn marked(self) -> Self {
+        Self(self.0 | MARKED)
+    }
+
+    pub const fn unmarked(self) -> Self {
+        Self(self.0 & !MARKED)
     }
 
     const fn kind(self) -> u32 {

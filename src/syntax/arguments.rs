@@ -323,6 +323,7 @@ impl<'a> Reader<'a> {
             Rule::goal => {
                 Part::Goal(self.optional(&mut Parts::of(pair), Rule::equality, Self::equality)?)
             }
+            Rule::flawed => Part::Flawed(self.equality(Parts::of(pair).next(Rule::equality))?),
             Rule::digits => Part::Skipped(self.small(&pair, pair.as_str())?),
             Rule::restriction => return Ok(Restriction::of_word(pair.as_str()).map(Part::Problem)),
             Rule::letters => Part::Letters(self.names(pair)),

@@ -77,6 +77,8 @@ pub enum Part {
     Let(Name, Expression),
     /// So many rules of the file were left out.
     Skipped(u32),
+    /// The sides of one of those rules, by which the system does not terminate.
+    Flawed([Expression; 2]),
     /// The file asks only about such rewriting.
     Problem(Restriction),
 }

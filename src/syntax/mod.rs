@@ -29,7 +29,7 @@ pub use names::{
 };
 pub use numbers::{rough_number, short_number};
 pub use operators::{INVERSE, Operators, is_mark, spelling};
-pub use order::{Definition, OrderChoice, OrderText, parameter_names};
+pub use order::{Definition, OrderChoice, OrderText, call_text, parameter_names};
 pub use reader::Rule as Syntax;
 pub use saved::{END_MARK, FORMAT, closed_lines, format_of, is_cut_header, is_end_mark, opening};
 pub use statement::{STORED, Statement};

@@ -242,6 +242,7 @@ fn describe(rule: Rule) -> Option<&'static str> {
         Rule::random => "`random`",
         Rule::seed | Rule::seed_word => "`seed`",
         Rule::associativity => "`left`, `right`, `none`",
+        Rule::export_word => "`export`",
         Rule::auto => "`auto`",
         Rule::kind => "`lpo`, `mpo`, `rpo`, `kbo`",
         Rule::poly => "`poly`",

@@ -9,7 +9,7 @@ use crate::reason::{
     Comparison, Decrease, Explanation, Ground, Judgement, Kind, Order, Polynomial, Shortfall,
     Status,
 };
-use crate::session::{State, order_text, unknown_names};
+use crate::session::{State, shown_order};
 use crate::syntax::short_number;
 
 /// A polynomial is cut after this many columns.
@@ -49,19 +49,11 @@ fn first_or_last(status: Status) -> &'static str {
 
 impl TextWriter<'_, '_> {
     pub fn order(&mut self, order: &Order) {
-        self.list("order", &order_text(&self.session.state.signature, order).to_string());
+        self.list("order", &self.order_text(order));
     }
 
-    /// The session's order. It is shown as it was typed while some of its symbols do not exist.
-    pub fn chosen_order(&mut self, order: Option<&Order>) {
-        let state = self.session.state;
-        match order.zip(state.order.as_ref()) {
-            Some((order, text)) if unknown_names(&state.signature, text).is_empty() => {
-                self.order(order)
-            }
-            Some((_, text)) => self.list("order", &text.to_string()),
-            None => self.field("order", "auto"),
-        }
+    pub fn order_text(&self, order: &Order) -> String {
+        shown_order(self.session.state, order).to_string()
     }
 
     /// A field whose lines break after commas where they can.
@@ -93,26 +85,38 @@ impl TextWriter<'_, '_> {
     pub fn explanation(&mut self, order: &Order, Explanation { lines, is_cut }: &Explanation) {
         for line in lines {
             let indent = " ".repeat(3 + 2 * line.depth);
-            let sign = match &line.ground {
-                _ if line.is_greater => ">",
-                Ground::Fails(shortfall) if shortfall.is_tie() => "≈",
-                _ => "≯",
-            };
             let is_plain = matches!(line.ground, Ground::Holds(Decrease::Subterm));
-            let sides = self.related(line.sides, sign);
+            let sides = self.claim(line);
             if is_plain && line.depth > 0 {
                 self.line(format!("{indent}{sides}{}", self.faint("   a subterm")));
                 continue;
             }
             self.line(format!("{indent}{sides}"));
-            let room = self.look.width.saturating_sub(indent.len() + 2);
-            for text in wrap(&self.ground(order, line), room) {
-                self.line(format!("{indent}  {}", self.faint(text)));
-            }
+            let reason = self.ground(order, line);
+            self.reason_below(indent.len(), &reason);
         }
         if *is_cut {
             self.line(self.faint("   ⋮"));
         }
+    }
+
+    /// Writes a reason under a claim that starts at this column.
+    pub fn reason_below(&mut self, column: usize, reason: &str) {
+        let (lines, mut lead) = (wrap(reason, self.look.width.saturating_sub(column + 4)), "  – ");
+        for line in lines.iter().filter(|line| !line.is_empty()) {
+            let line = format!("{}{line}", std::mem::replace(&mut lead, "    "));
+            self.line(" ".repeat(column) + &self.faint(line));
+        }
+    }
+
+    /// The sides of a comparison, with the sign that says how it has come out.
+    pub fn claim(&mut self, line: &Judgement) -> String {
+        let sign = match &line.ground {
+            _ if line.is_greater => ">",
+            Ground::Fails(shortfall) if shortfall.is_tie() => "≈",
+            _ => "≯",
+        };
+        self.related(line.sides, sign)
     }
 
     /// The reason for one comparison, as a sentence.
@@ -248,7 +252,7 @@ pub(super) fn wrap_list(text: &str, width: usize) -> Vec<String> {
     let (mut lines, mut depth) = (Vec::<String>::new(), 0usize);
     let is_end = |next: char| {
         depth = depth.saturating_add_signed(
-            isize::from("([".contains(next)) - isize::from(")]".contains(next)),
+            isize::from("([{".contains(next)) - isize::from(")]}".contains(next)),
         );
         next == ',' && depth == 0
     };

@@ -1,30 +1,22 @@
-//! The reports of `unify`, `critical`, `terminating`, `confluent` and `complete`.
+//! The reports of `unify`, `critical`, `confluent` and `complete`.
 
 use super::brief::symbol_label;
 use super::style::{Style, clip, columns, pad, plural};
+use super::termination::proof_method;
 use super::text::{TextWriter, amount, exactly};
 use crate::reason::{
-    Completion, Confluence, Counterexample, Criterion, Ending, Inference, Separation, Termination,
+    Completion, Confluence, Counterexample, Criterion, Ending, Inference, Separation,
 };
 use crate::rules::unify::Obstacle;
 use crate::session::{Critical, Verdict};
 use crate::stg::{Symbol, Term};
-use crate::syntax::{position_text, quote, rule_label};
+use crate::syntax::{position_text, quote};
 
 /// At most this many families of overlaps are listed, and at most this many events of an automatic
 /// completion.
 const LISTED: usize = 12;
 
 /// The answer and the name of its method.
-pub(super) fn termination_words(verdict: &Verdict<Termination>) -> [&'static str; 2] {
-    match verdict {
-        Ok(Termination::Yes(order, _)) => ["yes", order.kind.name()],
-        Ok(Termination::No { .. }) => ["no", "loop"],
-        Ok(Termination::Unknown(_)) => ["unknown", "neither an order nor a loop was found"],
-        Err(cause) => ["unknown", cause],
-    }
-}
-
 pub(super) fn confluence_words(verdict: &Verdict<Confluence>) -> [&'static str; 2] {
     match verdict {
         Ok(Confluence::Yes { criterion, pairs, .. }) => [
@@ -64,7 +56,7 @@ impl TextWriter<'_, '_> {
         self.prose(if answer == "unknown" { "reason" } else { "by" }, method);
     }
 
-    fn rule_name(&self, rule: usize) -> String {
+    pub fn rule_name(&self, rule: usize) -> String {
         quote(&self.session.state.rules.get(rule).name).into_owned()
     }
 
@@ -195,53 +187,6 @@ impl TextWriter<'_, '_> {
         }
     }
 
-    pub fn terminating(&mut self, verdict: &Verdict<Termination>) {
-        let rules = &self.session.state.rules;
-        let is_restricted = rules.has_relative() || !rules.left_out.restrictions.is_empty();
-        let property = match verdict {
-            Ok(Termination::No { .. }) if is_restricted => {
-                "terminating under unrestricted rewriting"
-            }
-            _ => "terminating",
-        };
-        self.verdict(termination_words(verdict), property);
-        match verdict {
-            Ok(Termination::Yes(order, reasons)) => {
-                self.order(order);
-                for (number, reason) in reasons.iter().enumerate() {
-                    let rule = self.session.state.rules.get(number);
-                    let sides = self.related([rule.left, rule.right], ">");
-                    let label = self.look.paint(Style::Rule, rule_label(&rule.name));
-                    self.line(format!("{label} {sides}"));
-                    let text = self.decrease(order, reason);
-                    self.prose("as", &text);
-                }
-            }
-            Ok(Termination::No { term, steps, end, instance }) => {
-                self.term_field("term", *term);
-                for (number, (rule, position)) in steps.iter().enumerate() {
-                    self.field(
-                        if number == 0 { "steps" } else { "" },
-                        format!("step by {} at {}", self.rule_name(*rule), position_text(position)),
-                    );
-                }
-                self.term_field("reduct", *end);
-                self.prose(
-                    "",
-                    &format!("which has an instance of the term at {}", position_text(instance)),
-                );
-            }
-            Ok(Termination::Unknown(Some(rule))) => self.prose(
-                "order",
-                &format!(
-                    "the rule {} does not decrease in it; `order auto` searches for another",
-                    self.rule_name(*rule)
-                ),
-            ),
-            _ => {}
-        }
-    }
-
     pub fn confluent(&mut self, verdict: &Verdict<Confluence>) {
         self.verdict(confluence_words(verdict), "confluent");
         match verdict {
@@ -290,8 +235,11 @@ impl TextWriter<'_, '_> {
                 };
                 self.prose("premises", &format!("the rules {rules}, and {pairs}"));
                 self.field("theorem", theorem);
-                if let Criterion::KnuthBendix(order) = criterion {
-                    self.order(order);
+                if let Criterion::KnuthBendix(proof) = criterion {
+                    match proof.only_order() {
+                        Some((order, _)) => self.order(order),
+                        None => self.prose("", &format!("termination is proved by {}, as `terminating` shows with `order auto`", proof_method(proof))),
+                    }
                 } else if let Criterion::RuleLabelling(labels) = criterion {
                     let rules = (0..self.session.state.rules.len())
                         .filter(|rule| !redundant.contains(rule))

@@ -66,8 +66,7 @@ pub fn write_text(
         printer(session, quoted, |name| name.into()).write(session.grammar, id, output)?;
         return output.write_all(b"\n");
     }
-    let mut writer =
-        TextWriter { session, look, text: String::new(), sketcher: Sketcher::default() };
+    let mut writer = TextWriter::new(session, look);
     writer.outcome(outcome);
     writer.notes();
     output.write_all(writer.text.as_bytes())
@@ -113,7 +112,11 @@ fn change(new: &UBig, old: &UBig) -> String {
     format!(" ({sign}{})", rough_number(&difference))
 }
 
-impl TextWriter<'_, '_> {
+impl<'a, 'b> TextWriter<'a, 'b> {
+    pub fn new(session: &'a mut SessionView<'b>, look: Look) -> Self {
+        Self { session, look, text: String::new(), sketcher: Sketcher::default() }
+    }
+
     pub fn line(&mut self, text: impl AsRef<str>) {
         self.text.extend([text.as_ref().trim_end(), "\n"]);
     }
@@ -238,7 +241,8 @@ impl TextWriter<'_, '_> {
             Outcome::Graph(explored) => self.graph(explored),
             Outcome::Unified(answer) => self.unified(answer),
             Outcome::Critical(critical) => self.critical(critical),
-            Outcome::Order(order) => self.chosen_order(order.as_ref()),
+            Outcome::Order(Some(order)) => self.order(order),
+            Outcome::Order(None) => self.field("order", "auto"),
             Outcome::Compared(order, comparison) => self.compared(order, comparison),
             Outcome::Terminating(verdict) => self.terminating(verdict),
             Outcome::Confluent(verdict) => self.confluent(verdict),

@@ -4,6 +4,8 @@ mod command_line;
 mod commands;
 mod conditions;
 mod cut_files;
+#[path = "../../benches/support/derivation.rs"]
+mod derivation;
 mod documents;
 mod equations;
 mod errors;
@@ -30,6 +32,7 @@ mod replay;
 mod runs;
 mod scripts;
 mod support;
+mod termination;
 mod tptp;
 #[path = "../../benches/support/turing.rs"]
 mod turing;

@@ -18,6 +18,7 @@ fn terms_are_compared_in_each_kind_of_order() {
         ("rpo f > s", "f(x, s(y)), f(s(x), y)", "less"),
         ("rpo f > s with f right", "f(x, s(y)), f(s(x), y)", "greater"),
         ("rpo with f multiset, g right", "g(a, f(s(x), y)), g(b, f(y, x))", "greater"),
+        ("lpo with > left", "with, left", "greater"),
         ("kbo f = 3 g > f", "f(x), g(g(x))", "greater"),
         ("kbo", "f(x, y), f(x, y)", "equal"),
         ("poly f(x) = 2*x + 1, g(x) = x", "f(x), g(x)", "greater"),

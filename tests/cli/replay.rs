@@ -42,8 +42,8 @@ fn released_sessions_reach_the_states_that_they_had() {
 #[test]
 fn a_later_format_is_refused() {
     let ran =
-        Folder::new().write("new.stg", "# stgsh session, format 5\nprint a").run(&["new.stg"], "");
-    assert!(ran.code == 1 && ran.out.is_empty() && ran.err.contains("format 5"), "{ran:?}");
+        Folder::new().write("new.stg", "# stgsh session, format 6\nprint a").run(&["new.stg"], "");
+    assert!(ran.code == 1 && ran.out.is_empty() && ran.err.contains("format 6"), "{ran:?}");
 }
 
 /// Commands of every kind that is stored, over names that are hard to spell.
@@ -71,7 +71,7 @@ fn stored_results_give_the_same_replies_and_are_saved_again() {
     let saved = folder.read("a.stg");
     assert_eq!(saved, folder.read("b.stg"));
     assert!(
-        saved.starts_with("# stgsh session, format 4\n") && saved.matches("#: seal").count() >= 8
+        saved.starts_with("# stgsh session, format 5\n") && saved.matches("#: seal").count() >= 8
     );
     // Line ends, indentation, comments and queries are no edits.
     let tidied = saved.replace("\nlet", "\n# kept\nsize\n  let").replace('\n', "\r\n");

@@ -19,7 +19,7 @@ use self::refute::{Joinability, REDUCTS, Separator, refute};
 use crate::normalize::{Normalizer, Options};
 use crate::reason::critical::{CriticalPair, overlaps};
 use crate::reason::order::Order;
-use crate::reason::termination;
+use crate::reason::termination::{self, Proof};
 use crate::rules::{Rule, RuleSet};
 use crate::stg::{Grammar, SECOND, Stop, Term, Ticks};
 
@@ -31,8 +31,8 @@ const NORMALIZING: Ticks = 1 << 20;
 /// A theorem that proves confluence. docs/reasoning.md states the premises of each.
 pub enum Criterion {
     WeaklyOrthogonal,
-    /// The rules terminate by this order, and all critical pairs can be joined.
-    KnuthBendix(Order),
+    /// The rules terminate by this proof, and all critical pairs can be joined.
+    KnuthBendix(Proof),
     StronglyClosed,
     DevelopmentClosed,
     /// The label of each rule that is not redundant, and then of each derived one.
@@ -161,10 +161,10 @@ fn by_criteria(
     if is_left_linear && pairs.is_empty() {
         return yes(Criterion::WeaklyOrthogonal);
     }
-    if let Some((order, _)) = termination::prove(grammar, rules, likely, work)
+    if let Some(proof) = termination::by_simple_order(grammar, rules, likely, work)
         && let Ok(found) = grammar.within(SECOND, |grammar| unjoinable_pair(grammar, rules, pairs))
     {
-        return found.map_or_else(|| yes(Criterion::KnuthBendix(order)), Confluence::No);
+        return found.map_or_else(|| yes(Criterion::KnuthBendix(proof)), Confluence::No);
     }
     let criterion = grammar.within(work, |grammar| {
         let reducts = &mut Reducts::new(grammar, rules);
@@ -179,6 +179,20 @@ fn by_criteria(
         })
     });
     criterion.ok().flatten().map_or(Confluence::Unknown, yes)
+}
+
+/// Tries all methods for termination, but only if that is all that the Knuth-Bendix criterion lacks.
+fn by_termination(grammar: &mut Grammar, rules: &Rc<RuleSet>, pairs: &Pairs) -> Option<Confluence> {
+    let count = pairs.count?;
+    if grammar
+        .within(SECOND / 5, |grammar| unjoinable_pair(grammar, rules, &pairs.listed))
+        .ok()?
+        .is_some()
+    {
+        return None;
+    }
+    let criterion = Criterion::KnuthBendix(termination::by_any_method(grammar, rules, SECOND)?);
+    Some(Confluence::Yes { criterion, pairs: count, redundant: Vec::new(), derived: Vec::new() })
 }
 
 /// Tries to prove the confluence of the rules without the `redundant` and with the `derived` ones.
@@ -227,7 +241,8 @@ pub fn confluence(
         by_changed_rules(grammar, rules, Vec::new(), found.ok()?, likely)
     };
     match by_criteria(grammar, rules, &pairs, likely, SECOND / 2) {
-        Confluence::Unknown => refuted(grammar, false)
+        Confluence::Unknown => by_termination(grammar, rules, &pairs)
+            .or_else(|| refuted(grammar, false))
             .or_else(|| with_fewer_rules(grammar))
             .or_else(|| with_more_rules(grammar))
             .or_else(|| refuted(grammar, true))

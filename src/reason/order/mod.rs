@@ -20,7 +20,7 @@ pub use self::explain::{Comparison, Explanation, Ground, Judgement, Shortfall};
 pub use self::interpretation::{Defect, Interpretation, default_polynomial, defect};
 pub use self::polynomial::Polynomial;
 pub(super) use self::search::{find_kbo, find_lpo};
-use crate::stg::{Grammar, Id, Symbol, Term};
+use crate::stg::{Grammar, Id, Stop, Symbol, Term};
 
 /// How a path order compares the arguments of two terms with the same symbol.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -127,6 +127,33 @@ impl Order {
             Kind::Rpo(statuses) => statuses.get(&symbol).copied().unwrap_or(Status::Left),
             _ => Status::Left,
         }
+    }
+
+    /// Whether its weights or its polynomials are allowed for these symbols with their arities.
+    pub(super) fn is_admissible(
+        &self,
+        grammar: &mut Grammar,
+        symbols: &BTreeMap<Symbol, usize>,
+    ) -> Result<bool, Stop> {
+        for (symbol, &arity) in symbols {
+            let is_allowed = match &self.kind {
+                Kind::Kbo if self.weight(*symbol) == 0 => {
+                    arity > 1 || arity == 1 && self.precedence.first() == Some(symbol)
+                }
+                Kind::Poly(own) => match own.polynomials.get(symbol) {
+                    Some(polynomial) => {
+                        polynomial.variables().iter().all(|variable| variable.number() < arity)
+                            && defect(grammar, polynomial, arity, &own.least)?.is_none()
+                    }
+                    None => false,
+                },
+                _ => true,
+            };
+            if !is_allowed {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// Whether of two different ground terms, one is sure to be greater.

@@ -18,6 +18,7 @@ pub enum Request {
     Save(Name),
     Export(Name),
     ExportGraph(Name),
+    ExportTermination(Name),
     Demo(Option<Name>),
     Recover,
     Quit,

@@ -10,7 +10,7 @@ use crate::stg::{Id, Term};
 use crate::syntax::{EquationText, Error, Expression, MemberIndex, Name, Part, RuleText, Span};
 
 /// An export writes a goal in full, so it may have only this many nodes on a side.
-const LARGEST_GOAL: u32 = 10_000_000;
+pub(super) const LARGEST_SIDE: u32 = 10_000_000;
 
 pub fn vars(transaction: &mut Transaction, names: &[Name]) -> Result<Outcome, Error> {
     for Name { value: name, .. } in names {
@@ -193,6 +193,16 @@ pub fn system(transaction: &mut Transaction, parts: &[Part]) -> Result<Outcome, 
                 }
             }
             Part::Skipped(count) => left_out.skipped += *count as usize,
+            Part::Flawed(sides) => {
+                let [left, right] = read_sides(transaction, sides, &local)?;
+                if Rule::new(left, right).flaw(transaction.grammar).is_none() {
+                    return Err(Error::at(
+                        &sides[0].span,
+                        "these sides make a rule without a flaw",
+                    ));
+                }
+                left_out.flawed = Some(transaction.grammar.hold(Rule::new(left, right)));
+            }
             Part::Problem(restriction) => _ = left_out.restrictions.insert(*restriction),
             Part::Rule(text) => rules.push(read_rule(transaction, text, Some(&local))?),
             Part::Equation(text) => rules.push(read_equation(transaction, text, Some(&local))?),
@@ -200,7 +210,7 @@ pub fn system(transaction: &mut Transaction, parts: &[Part]) -> Result<Outcome, 
                 goal = Some(
                     sides
                         .as_ref()
-                        .map(|sides| read_goal(transaction, sides, &local))
+                        .map(|sides| read_sides(transaction, sides, &local))
                         .transpose()?,
                 )
             }
@@ -215,14 +225,14 @@ pub fn system(transaction: &mut Transaction, parts: &[Part]) -> Result<Outcome, 
     Ok(add_system(transaction, rules, &values, &left_out, goal))
 }
 
-fn read_goal(
+fn read_sides(
     transaction: &mut Transaction,
     [left, right]: &[Expression; 2],
     local: &Names,
 ) -> Result<[Term; 2], Error> {
     let sides = transaction.evaluator(Some(local)).sides_of_equation(left, right)?;
-    if sides.iter().any(|&side| transaction.grammar.size(side) > LARGEST_GOAL.into()) {
-        let message = "a file's goal may have up to 10^7 nodes; `prove` itself takes any equation";
+    if sides.iter().any(|&side| transaction.grammar.size(side) > LARGEST_SIDE.into()) {
+        let message = "a side here may have up to 10^7 nodes; `prove` itself takes any equation";
         return Err(Error::at(&(left.span.start..right.span.end), message));
     }
     Ok(sides)

@@ -5,7 +5,7 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
-use super::define::add_system;
+use super::define::{LARGEST_SIDE, add_system};
 use crate::formats::{self, Format};
 use crate::rules::Rule;
 use crate::session::journal::goal_command;
@@ -37,7 +37,14 @@ pub fn import(
     }
     let named = (1..).zip(system.terms).map(|(number, term)| (format!("eval{number}"), term.0));
     let values: Vec<_> = named.collect();
-    let left_out = LeftOut { skipped: system.skipped.len(), restrictions: system.restrictions };
+    let flawed = system.skipped.iter().map(|(_, rule, _)| rule).find(|rule| {
+        let is_short =
+            rule.terms().all(|side| transaction.grammar.size(side) <= LARGEST_SIDE.into());
+        is_short && !rule.is_conditional() && !rule.is_relative
+    });
+    let flawed = flawed.map(|rule| transaction.grammar.hold(rule.clone()));
+    let left_out =
+        LeftOut { skipped: system.skipped.len(), flawed, restrictions: system.restrictions };
     let (had_goal, rules) =
         (transaction.state.goal.is_some(), with_free_names(&transaction.state, system.rules));
     let outcome = add_system(transaction, rules, &values, &left_out, Some(system.goal));
@@ -50,7 +57,7 @@ pub fn import(
     if had_goal || system.goal.is_some() {
         journal.record(&goal_command(grammar, signature, system.goal), None);
     }
-    left_out.commands().for_each(|command| journal.record(&command, None));
+    left_out.commands(grammar, signature).iter().for_each(|command| journal.record(command, None));
     let stem: String = path.file_stem().unwrap_or_default().to_string_lossy().nfc().collect();
     let is_free = !rules.contains(&stem) && !rules.groups.contains_key(&stem);
     if is_free && !added.is_empty() && !stem.is_empty() && !stem.contains(char::is_control) {

@@ -14,6 +14,7 @@ mod reason;
 mod rewrite;
 mod shell;
 mod table;
+mod terminating;
 mod topics;
 
 pub use self::command::{Command, Request};
@@ -22,6 +23,7 @@ pub use self::inspect::print;
 #[cfg(test)]
 pub use self::table::run;
 pub use self::table::{COMMANDS, Entry, entry, eval, parse};
+pub use self::terminating::terminating;
 pub use self::topics::TOPICS;
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::matching::limit_of;
 use super::order::{given_order, likely_order, note_default_polynomials};
-use crate::reason::{self, Confluence, Counterexample, Ending, Termination};
+use crate::reason::{self, Confluence, Counterexample, Ending};
 use crate::rules::unify::{self, rename};
 use crate::rules::{Role, Rule, RuleSet, Selection};
 use crate::session::caveats::{self, SKIPPED, skipped_rules};
@@ -21,7 +21,10 @@ use crate::stg::{Symbol, Term};
 use crate::syntax::{Error, Expression};
 
 /// Gives the variables of a result names that mean nothing else.
-fn with_names<const N: usize>(transaction: &mut Transaction, terms: [Term; N]) -> [Term; N] {
+pub(super) fn with_names<const N: usize>(
+    transaction: &mut Transaction,
+    terms: [Term; N],
+) -> [Term; N] {
     let mut numbers = 0..usize::MAX;
     rename(transaction.grammar, terms, |_| next_variable(&mut transaction.state, &mut numbers))
 }
@@ -52,7 +55,7 @@ pub fn unify(
 }
 
 /// All rules, with a warning if there are equations too.
-fn rules_alone(transaction: &mut Transaction) -> Rc<RuleSet> {
+pub(super) fn rules_alone(transaction: &mut Transaction) -> Rc<RuleSet> {
     transaction
         .notes
         .extend(caveats::without_equations(&transaction.state, "this answer is about"));
@@ -75,30 +78,6 @@ pub fn critical(transaction: &mut Transaction, limit: Option<UBig>) -> Result<Ou
     let count = overlaps.iter().map(|(_, found)| &found.count).sum();
     let pairs = pairs.into_iter().zip(joinable).collect();
     Ok(Outcome::Critical(Critical { count, overlaps, pairs }))
-}
-
-pub fn terminating(transaction: &mut Transaction) -> Result<Outcome, Error> {
-    let (order, rules) = (likely_order(&transaction.state)?, rules_alone(transaction));
-    let mut answer = reason::termination(
-        transaction.grammar,
-        &rules,
-        order.as_ref(),
-        transaction.state.order.is_some(),
-    );
-    match &mut answer {
-        Termination::No { term, end, steps, .. } => {
-            [*term, *end] = with_names(transaction, [*term, *end]);
-            transaction.notes.extend(caveats::about_loop(
-                &transaction.state,
-                steps.iter().map(|&(rule, _)| rule),
-            ));
-        }
-        _ if skipped_rules(&transaction.state).is_some() => {
-            return Ok(Outcome::Terminating(Err(SKIPPED)));
-        }
-        _ => {}
-    }
-    Ok(Outcome::Terminating(Ok(answer)))
 }
 
 pub fn confluent(transaction: &mut Transaction) -> Result<Outcome, Error> {

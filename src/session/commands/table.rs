@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::command::{Command, Request, action};
+use super::terminating::terminating;
 use super::topics::TOPICS;
 use super::{
     define, explore, history, inspect, matching, notation, order, prove, reason, rewrite, shell,
@@ -210,7 +211,7 @@ pub static COMMANDS: &[Entry] = &[
         words: &[],
         about: "Add rules and terms whose variables are their own, and in which the session's names \
             mean nothing. `save` writes imported files this way, with `(skipped N)` for the rules \
-            that were left out, and `(goal A = B)`, `(problem innermost)` or the like for what the file asks about.",
+            that were left out, `(flawed L = R)` for one of them that cannot terminate, and `(goal A = B)`, `(problem innermost)` or the like for what the file asks about.",
         example: "system ((vars n) (rule double(s(n)) -> s(s(double(n)))))\nrules",
         syntax: Syntax::system,
         parse: |arguments| {
@@ -605,13 +606,18 @@ pub static COMMANDS: &[Entry] = &[
     Entry {
         name: "terminating",
         group: "Reason",
-        usage: "terminating",
-        words: &[],
-        about: "Prove termination by the order, or refute it by a loop. It ends by itself within \
-            about five seconds, with `unknown` at the latest.",
-        example: "vars x y z; rule (x * y) * z -> x * (y * z); rule e * x -> x; rule i(x) * x -> e; terminating",
-        syntax: Syntax::nothing,
-        parse: |_| action(reason::terminating),
+        usage: "terminating [export FILE]",
+        words: &["export"],
+        about: "Prove termination by an order or by dependency pairs, or refute it by a loop. If an \
+            order is given, the proof must be by that, and a rule that does not decrease is explained. \
+            It ends by itself within about five seconds, with `unknown` at the latest. `export` writes \
+            the answer and its proof as .tex, or the dependency graph as .svg or .dot.",
+        example: "vars x; rule f(f(x)) -> f(g(f(x))); terminating",
+        syntax: Syntax::terminating,
+        parse: |arguments| match arguments.has(Syntax::export_word) {
+            true => Ok(Command::Request(Request::ExportTermination(arguments.path()))),
+            false => action(|transaction| terminating(transaction).map(Outcome::Terminating)),
+        },
     },
     Entry {
         name: "confluent",
@@ -839,7 +845,8 @@ pub static COMMANDS: &[Entry] = &[
         words: &[],
         about: "Write, by extension: .stg the present grammar, rules and term; .ari, .trs or .maude \
             the rules; .dot or .svg the grammar; .html, .tex or .csv the derivation. \
-            With `graph`: the last reduction graph, as .svg or .dot.",
+            With `graph`: the last reduction graph, as .svg or .dot. `terminating export` writes \
+            a proof of termination.",
         example: "rule a -> b\nrule a -> c\nterm f(a, a)\nstep\nexport derivation.html",
         syntax: Syntax::export,
         parse: |arguments| {

@@ -28,7 +28,7 @@ use sha2::{Digest, Sha256};
 pub use self::formats::{SaveFormat, ShapeUse};
 use self::productions::Numbering;
 pub use self::record::Record;
-pub use self::systems::{goal_command, symbol_parts};
+pub use self::systems::{goal_command, sides_command, symbol_parts};
 use crate::stg::{Grammar, Handle, Signature, Symbol};
 use crate::syntax::STORED;
 

@@ -68,10 +68,19 @@ pub fn goal_command(
     signature: &Signature,
     goal: Option<[Term; 2]>,
 ) -> String {
-    let Some(sides @ [left, right]) = goal else { return "system ((goal))".into() };
+    goal.map_or("system ((goal))".into(), |sides| sides_command(grammar, signature, "goal", sides))
+}
+
+/// A `system` block with the one part `(WORD LEFT = RIGHT)`.
+pub fn sides_command(
+    grammar: &mut Grammar,
+    signature: &Signature,
+    word: &str,
+    sides @ [left, right]: [Term; 2],
+) -> String {
     let writer = writer_for(grammar, signature, &sides.map(Id::from));
     let variables = sides.iter().flat_map(|&side| grammar.leaves(side, Marks::VARIABLE)).collect();
-    let parts = format!("  (goal {})\n", writer.pair(grammar, left, "=", right));
+    let parts = format!("  ({word} {})\n", writer.pair(grammar, left, "=", right));
     SystemBlock { parts, variables }.text(&writer)
 }
 

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::rules::{Restriction, Role, Rule, Selection};
-use crate::stg::{Grammar, Handle};
+use crate::session::journal::sides_command;
+use crate::stg::{Grammar, Handle, Signature};
 use crate::syntax::{Error, Name, quote};
 
 /// What imported files have said that the rules themselves do not.
@@ -15,20 +16,31 @@ pub struct LeftOut {
     /// The number of their rules that were skipped because they are not rewrite rules. Without
     /// these, nothing can be proved of the whole system.
     pub skipped: usize,
+    /// One of those that has no condition and is not relative. It keeps the system from terminating.
+    pub flawed: Option<Handle<Rule>>,
     pub restrictions: BTreeSet<Restriction>,
 }
 
 impl LeftOut {
     pub fn add(&mut self, more: &Self) {
         self.skipped += more.skipped;
+        self.flawed = self.flawed.take().or_else(|| more.flawed.clone());
         self.restrictions.extend(&more.restrictions);
     }
 
     /// The commands that tell a session of it.
-    pub fn commands(&self) -> impl Iterator<Item = String> {
+    pub fn commands(&self, grammar: &mut Grammar, signature: &Signature) -> Vec<String> {
         let skipped = (self.skipped > 0).then(|| format!("skipped {}", self.skipped));
         let problems = self.restrictions.iter().map(|only| format!("problem {}", only.word()));
-        skipped.into_iter().chain(problems).map(|part| format!("system (({part}))"))
+        let flawed = self.flawed.as_ref().map(Handle::get);
+        let flawed =
+            flawed.map(|rule| sides_command(grammar, signature, "flawed", [rule.left, rule.right]));
+        skipped
+            .into_iter()
+            .chain(problems)
+            .map(|part| format!("system (({part}))"))
+            .chain(flawed)
+            .collect()
     }
 }
 
@@ -174,6 +186,7 @@ impl Rules {
         self.version += 1;
         if self.list.is_empty() {
             self.left_out.restrictions.clear();
+            self.left_out.flawed = None;
         }
         self.groups.values_mut().for_each(|group| group.retain(|name| *name != rule.name));
         self.groups.retain(|_, group| !group.is_empty());

@@ -3,6 +3,7 @@
 mod order;
 mod proof;
 mod reason;
+mod termination;
 
 use std::io::{self, Write};
 

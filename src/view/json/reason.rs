@@ -4,12 +4,12 @@ use dashu_int::UBig;
 use serde_json::{Value, json};
 
 use super::Fields;
-use crate::reason::{Completion, Confluence, Counterexample, Ending, Termination};
+use crate::reason::{Completion, Confluence, Counterexample, Ending};
 use crate::rules::unify::Obstacle;
 use crate::session::{Critical, Verdict};
 use crate::stg::{Symbol, Term};
 use crate::syntax::position_text;
-use crate::view::reason::{confluence_words, termination_words};
+use crate::view::reason::confluence_words;
 
 impl Fields<'_, '_> {
     pub(super) fn unified(&mut self, answer: &Result<Vec<(Symbol, Term)>, Obstacle>) -> Value {
@@ -64,19 +64,6 @@ impl Fields<'_, '_> {
             })
             .collect();
         json!({"count": count.to_string(), "pairs": pairs, "families": families})
-    }
-
-    pub(super) fn terminating(&mut self, verdict: &Verdict<Termination>) -> Value {
-        let [answer, method] = termination_words(verdict);
-        let mut object = json!({"answer": answer, "method": method, "order": null});
-        if let Ok(Termination::Yes(order, _)) = verdict {
-            object["order"] = self.order(order);
-        } else if let Ok(Termination::No { term, steps, .. }) = verdict {
-            let rules = self.session.state.rules.all();
-            let derivation: Value = steps.iter().map(|(rule, position)| json!({"rule": *rules[*rule].name, "position": position_text(position)})).collect();
-            object["witness"] = json!({"term": self.side(*term), "steps": steps.len().to_string(), "derivation": derivation});
-        }
-        object
     }
 
     pub(super) fn confluent(&mut self, verdict: &Verdict<Confluence>) -> Value {

@@ -230,6 +230,9 @@ impl<'a> Generator<'a> {
                 self.pick(&["", "leap off", "leap on", "equality exact", "equality fast"]).into()
             }
             "reset" => format!("; {SETUP}"),
+            "terminating" if self.random.u8(..3) == 0 => {
+                format!("export {}", self.file(&["e.tex", "e.svg"]))
+            }
             "compress" | "terminating" | "confluent" | "rules" | "explain" | "recover" | "quit" => {
                 String::new()
             }
