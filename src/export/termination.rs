@@ -10,14 +10,19 @@ use super::latex::{PREAMBLE, escape, rule_section};
 use super::picture::{BoxStyle, Link, MARKED, Picture};
 use crate::reason::{DependencyGraph, Termination, dependency_graph};
 use crate::session::{SessionView, Terminating};
-use crate::view::{Block, clip, lesson, pair_text, plural};
+use crate::view::{Block, columns, lesson, marked_label, pair_text, plural};
 
 /// The terms in the document are as long as they would be on a terminal of this width.
 const WIDTH: usize = 400;
+/// About so many characters fit beside a label.
+const LINE: usize = 70;
 /// A picture has at most this many pairs, and fewer if they have more than so many edges.
 const DRAWN_PAIRS: usize = 40;
 const DRAWN_EDGES: usize = 120;
-const PAIR_ROOM: usize = 56;
+/// A box has room for a pair of this many columns. If a pair needs more, or if there are more pairs than
+/// this, all are drawn by their marked symbols alone.
+const PAIR_ROOM: usize = 52;
+const PAIRS_IN_FULL: usize = 8;
 
 const OFF_CYCLE: BoxStyle =
     BoxStyle { fill: "#f5f5f4", outline: "#57534e", width: 1.0, is_rounded: true };
@@ -65,16 +70,20 @@ pub fn export_termination(
     Ok(Exported { text, content: "the dependency graph", notes: Vec::new() })
 }
 
+fn typed(text: &str) -> String {
+    format!("\\texttt{{{}}}", escape(text))
+}
+
+/// A paragraph with a label in its margin. Unlike the row of a table, it may break across pages.
+fn item(label: &str, text: &str) -> String {
+    format!(
+        "{{\\raggedright\\leftskip7em\\noindent\\hskip-7em\\sbox0{{{label}\\ }}\\ifdim\\wd0<7em\\wd0=7em\\fi\\box0{text}\\par}}"
+    )
+}
+
 fn document(session: &mut SessionView, report: &Terminating) -> String {
     let mut lines = vec![PREAMBLE.to_owned()];
     lines.extend(rule_section(session));
-    // Each item is a paragraph of its own with the label in the margin, so any may break across pages.
-    let item = |label: String, text: &str| {
-        format!(
-            "{{\\raggedright\\hangindent7em\\noindent\\makebox[7em][l]{{{label}}}\\texttt{{{}}}\\par}}",
-            escape(text)
-        )
-    };
     for block in lesson(session, report, WIDTH) {
         match block {
             Block::Verdict(text) => lines.push(format!("\\section*{{Answer: {text}}}")),
@@ -86,15 +95,18 @@ fn document(session: &mut SessionView, report: &Terminating) -> String {
             }
             Block::Remark(text) => lines.push(format!("\\noindent {text}\\par\\smallskip")),
             Block::Field(label, text) | Block::List(label, text) => {
-                lines.push(item(label.into(), &text))
+                lines.push(item(label, &typed(&text)))
             }
             Block::Rows(rows) => {
                 for [label, claim, reason] in rows {
-                    lines.push(item(format!("\\texttt{{{}}}", escape(&clip(&label, 12))), &claim));
-                    lines.extend(
-                        (!reason.is_empty())
-                            .then(|| item("\\hfill\\textit{as}\\quad".into(), &reason)),
+                    let is_beside = columns(&claim) + columns(&reason) <= LINE;
+                    let separator = if is_beside { "\\quad" } else { "\\\\\\hspace*{1em}" };
+                    let text = format!(
+                        "{}{separator}\\textcolor[gray]{{0.35}}{{{}}}",
+                        typed(&claim),
+                        typed(&reason)
                     );
+                    lines.push(item(&typed(&label), &text));
                 }
             }
         }
@@ -113,7 +125,7 @@ fn picture(session: &mut SessionView, graph: &DependencyGraph, shown: &[usize]) 
     let places: BTreeMap<_, _> = shown.iter().copied().zip(0..).collect();
     let (mut boxes, mut links) = (Vec::new(), Vec::new());
     for (upper, &pair) in shown.iter().enumerate() {
-        let text = pair_text(session, graph.pairs[pair].sides, "→", PAIR_ROOM);
+        let text = pair_text(session, graph.pairs[pair].sides, "→", WIDTH);
         boxes.push((
             format!("{}: {text}", pair + 1),
             if component.contains_key(&pair) { ON_CYCLE } else { OFF_CYCLE },
@@ -156,6 +168,16 @@ fn svg(session: &mut SessionView, graph: &DependencyGraph) -> String {
     }
     let falling = Vec::from_iter(graph.all_components(&chosen).into_iter().rev().flatten());
     let (mut picture, mut arrows) = (picture(session, graph, &falling), BTreeMap::new());
+    if falling.len() > PAIRS_IN_FULL
+        || picture.boxes.iter().any(|(text, _)| columns(text) > PAIR_ROOM)
+    {
+        for ((text, _), &pair) in picture.boxes.iter_mut().zip(&falling) {
+            let [f, g] = graph.pairs[pair]
+                .sides
+                .map(|side| marked_label(session.state, session.grammar.head(side)));
+            *text = format!("{}: {f} → {g}", pair + 1);
+        }
+    }
     for link in std::mem::take(&mut picture.links) {
         let (upper, lower) = (link.upper.min(link.lower), link.upper.max(link.lower));
         if upper == lower {

@@ -32,5 +32,5 @@ pub use self::json::{Object, failure_object, write_json};
 pub use self::layout::Brief;
 pub use self::productions::Productions;
 pub use self::style::{Look, Style, clip, columns, plural};
-pub use self::termination::{Block, lesson, pair_text};
+pub use self::termination::{Block, lesson, marked_label, pair_text};
 pub use self::text::{SHOWN, add_terms, write_text};

@@ -49,18 +49,14 @@ fn first_or_last(status: Status) -> &'static str {
 
 impl TextWriter<'_, '_> {
     pub fn order(&mut self, order: &Order) {
-        self.list("order", &self.order_text(order));
+        let mut label = "order";
+        for line in wrap_list(&self.order_text(order), self.room()) {
+            self.field(std::mem::take(&mut label), line);
+        }
     }
 
     pub fn order_text(&self, order: &Order) -> String {
         shown_order(self.session.state, order).to_string()
-    }
-
-    /// A field whose lines break after commas where they can.
-    pub fn list(&mut self, mut label: &str, text: &str) {
-        for line in wrap_list(text, self.room()) {
-            self.field(std::mem::take(&mut label), line);
-        }
     }
 
     pub fn polynomial(&self, polynomial: &Polynomial) -> String {

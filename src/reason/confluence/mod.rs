@@ -124,28 +124,40 @@ fn critical_pairs(grammar: &mut Grammar, rules: &Rc<RuleSet>) -> Pairs {
     pairs.unwrap_or_default()
 }
 
-/// For terminating rules: the first critical pair whose sides have different normal forms.
-fn unjoinable_pair(
+/// Decides the confluence of terminating rules by the normal forms of their critical pairs, unless those
+/// take too much work.
+fn by_termination(
     grammar: &mut Grammar,
     rules: &Rc<RuleSet>,
-    pairs: &[CriticalPair],
-) -> Result<Option<Counterexample>, Stop> {
-    let mut normalizer = Normalizer::new(grammar, rules, Options::default());
-    for pair in pairs {
-        let sides = normal_forms(grammar, &mut normalizer, pair.sides, NORMALIZING)?;
-        if !grammar.equal(sides[0], sides[1]) {
-            let separation = Separation::NormalForms;
-            return Ok(Some(Counterexample { peak: pair.peak, sides, separation }));
+    pairs: &Pairs,
+    proof: Proof,
+) -> Option<Confluence> {
+    let count = pairs.count?;
+    let decided = grammar.within(SECOND, |grammar| {
+        let mut normalizer = Normalizer::new(grammar, rules, Options::default());
+        for pair in &pairs.listed {
+            let sides = normal_forms(grammar, &mut normalizer, pair.sides, NORMALIZING)?;
+            if !grammar.equal(sides[0], sides[1]) {
+                let separation = Separation::NormalForms;
+                return Ok(Confluence::No(Counterexample { peak: pair.peak, sides, separation }));
+            }
         }
-    }
-    Ok(None)
+        let (redundant, derived) = Default::default();
+        Ok(Confluence::Yes {
+            criterion: Criterion::KnuthBendix(proof),
+            pairs: count,
+            redundant,
+            derived,
+        })
+    });
+    decided.ok()
 }
 
 /// Tries each criterion, with about so much `work` for termination and as much for the others.
 fn by_criteria(
     grammar: &mut Grammar,
     rules: &Rc<RuleSet>,
-    Pairs { listed: pairs, count }: &Pairs,
+    all @ Pairs { listed: pairs, count }: &Pairs,
     likely: Option<&Order>,
     work: Ticks,
 ) -> Confluence {
@@ -162,9 +174,9 @@ fn by_criteria(
         return yes(Criterion::WeaklyOrthogonal);
     }
     if let Some(proof) = termination::by_simple_order(grammar, rules, likely, work)
-        && let Ok(found) = grammar.within(SECOND, |grammar| unjoinable_pair(grammar, rules, pairs))
+        && let Some(decided) = by_termination(grammar, rules, all, proof)
     {
-        return found.map_or_else(|| yes(Criterion::KnuthBendix(proof)), Confluence::No);
+        return decided;
     }
     let criterion = grammar.within(work, |grammar| {
         let reducts = &mut Reducts::new(grammar, rules);
@@ -179,20 +191,6 @@ fn by_criteria(
         })
     });
     criterion.ok().flatten().map_or(Confluence::Unknown, yes)
-}
-
-/// Tries all methods for termination, but only if that is all that the Knuth-Bendix criterion lacks.
-fn by_termination(grammar: &mut Grammar, rules: &Rc<RuleSet>, pairs: &Pairs) -> Option<Confluence> {
-    let count = pairs.count?;
-    if grammar
-        .within(SECOND / 5, |grammar| unjoinable_pair(grammar, rules, &pairs.listed))
-        .ok()?
-        .is_some()
-    {
-        return None;
-    }
-    let criterion = Criterion::KnuthBendix(termination::by_any_method(grammar, rules, SECOND)?);
-    Some(Confluence::Yes { criterion, pairs: count, redundant: Vec::new(), derived: Vec::new() })
 }
 
 /// Tries to prove the confluence of the rules without the `redundant` and with the `derived` ones.
@@ -226,10 +224,15 @@ pub fn confluence(
     likely: Option<&Order>,
 ) -> Confluence {
     let pairs = critical_pairs(grammar, rules);
-    let refuted = |grammar: &mut Grammar, is_thorough| {
+    let refuted = |grammar: &mut Grammar, is_thorough, work| {
         let found =
-            grammar.within(SECOND, |grammar| refute(grammar, rules, &pairs.listed, is_thorough));
+            grammar.within(work, |grammar| refute(grammar, rules, &pairs.listed, is_thorough));
         found.ok().flatten().map(Confluence::No)
+    };
+    // The criteria have tried only the quickest proofs of termination.
+    let with_any_proof = |grammar: &mut Grammar| {
+        let proof = pairs.count.and_then(|_| termination::by_any_method(grammar, rules, SECOND))?;
+        by_termination(grammar, rules, &pairs, proof)
     };
     let with_fewer_rules = |grammar: &mut Grammar| {
         let found = grammar.within(SECOND / 4, |grammar| Ok(redundant::removable(grammar, rules)));
@@ -241,11 +244,12 @@ pub fn confluence(
         by_changed_rules(grammar, rules, Vec::new(), found.ok()?, likely)
     };
     match by_criteria(grammar, rules, &pairs, likely, SECOND / 2) {
-        Confluence::Unknown => by_termination(grammar, rules, &pairs)
-            .or_else(|| refuted(grammar, false))
+        Confluence::Unknown => refuted(grammar, false, SECOND / 50)
+            .or_else(|| with_any_proof(grammar))
+            .or_else(|| refuted(grammar, false, SECOND))
             .or_else(|| with_fewer_rules(grammar))
             .or_else(|| with_more_rules(grammar))
-            .or_else(|| refuted(grammar, true))
+            .or_else(|| refuted(grammar, true, SECOND))
             .unwrap_or(Confluence::Unknown),
         decided => decided,
     }

@@ -98,7 +98,7 @@ impl Polynomial {
                     None => Self::from_iter([(vec![(variable, exponent)], IBig::ONE)]),
                 };
                 let squaring = if exponent > 1 { factor.0.len().pow(2) / 2 } else { 0 };
-                grammar.spend(4 + squaring + 2 * product.0.len() * factor.size())?;
+                grammar.spend(12 + 2 * squaring + 4 * product.0.len() * factor.size())?;
                 product = product.times(&factor)?;
             }
             sum = sum + product;

@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::reason::{Comparison, Order};
+use crate::reason::{Comparison, Kind, Order};
 use crate::session::order::{check, resolve, uninterpreted, unknown_names};
 use crate::session::outcome::{Note, Outcome};
 use crate::session::state::State;
 use crate::session::transaction::Transaction;
-use crate::stg::{Id, SECOND, Stop, Term};
+use crate::stg::{Id, SECOND, Term};
 use crate::syntax::{Error, Expression, OrderChoice, rule_list};
 
 pub(super) fn given_order(state: &State) -> Result<Option<Order>, Error> {
@@ -80,9 +80,9 @@ pub fn compare(
     })?;
     let comparison =
         transaction.grammar.within(2 * SECOND, |grammar| order.compare(grammar, terms));
-    let comparison = comparison.map_err(|stop| {
-        Error::new(match stop {
-            Stop::Inapplicable => "the polynomials of these terms are too large to work out",
+    let comparison = comparison.map_err(|_| {
+        Error::new(match order.kind {
+            Kind::Poly(_) => "the polynomials of these terms are too large to work out",
             _ => "these terms differ at too many levels to be compared in this order",
         })
     })?;

@@ -13,9 +13,6 @@ use crate::syntax::position_text;
 use crate::view::style::{Look, clip, plural};
 use crate::view::text::TextWriter;
 
-/// The edges of a graph with more pairs than this are only counted.
-const MOST_PAIRS_WITH_EDGES: usize = 16;
-
 pub enum Block {
     Verdict(String),
     /// A title, and what it is about.
@@ -209,11 +206,10 @@ impl Lesson<'_, '_, '_> {
             Vec::from_iter(sources.map(|(next, pair)| format!("{pair} → {}", set_text(next))));
         self.blocks.push(Block::List(
             "graph",
-            match graph.pairs.len() {
-                0 => "there is no pair".into(),
-                _ if edges.is_empty() => "no pair can follow another".into(),
-                1..=MOST_PAIRS_WITH_EDGES => edges.join(", "),
-                count => plural(graph.edges_from(&Vec::from_iter(0..count)), "edge"),
+            match (graph.pairs.len(), edges.len()) {
+                (0, _) => "there is no pair".into(),
+                (_, 0) => "no pair can follow another".into(),
+                _ => edges.join(", "),
             },
         ));
         self.cycles(steps, None);

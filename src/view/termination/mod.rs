@@ -4,13 +4,15 @@ mod lesson;
 mod orders;
 
 pub use self::lesson::{Block, lesson};
-pub use self::orders::pair_text;
+pub use self::orders::{marked_label, pair_text};
+use super::order::wrap_list;
 use super::style::{Style, columns, pad, wrap};
 use super::text::{FIELD, TextWriter};
 use crate::reason::{Proof, Termination};
 use crate::session::{Terminating, Verdict};
 
-/// A terminal gets this many rows of one list, and this many sections.
+/// A terminal gets this many lines of one field, rows of one table, and sections.
+const LISTED_LINES: usize = 12;
 const LISTED_ROWS: usize = 30;
 const LISTED_SECTIONS: usize = 40;
 
@@ -58,7 +60,17 @@ impl TextWriter<'_, '_> {
                     }
                 }
                 Block::Field(label, text) => self.prose(label, &text),
-                Block::List(label, text) => self.list(label, &text),
+                Block::List(mut label, text) => {
+                    let lines = wrap_list(&text, self.room());
+                    lines
+                        .iter()
+                        .take(LISTED_LINES)
+                        .for_each(|line| self.field(std::mem::take(&mut label), line));
+                    if lines.len() > LISTED_LINES {
+                        is_cut = true;
+                        self.field("", self.faint("⋮"));
+                    }
+                }
                 Block::Rows(rows) => {
                     self.rows(&rows[..rows.len().min(LISTED_ROWS)]);
                     if let more @ 1.. = rows.len().saturating_sub(LISTED_ROWS) {

@@ -21,7 +21,8 @@ fn mark(symbol: Symbol) -> &'static str {
     if symbol == symbol.unmarked() { "" } else { "♯" }
 }
 
-fn label(state: &State, symbol: Symbol) -> String {
+/// A symbol's name, with `♯` after it if it is marked.
+pub fn marked_label(state: &State, symbol: Symbol) -> String {
     symbol_label(state, symbol.unmarked()) + mark(symbol)
 }
 
@@ -34,7 +35,7 @@ pub fn pair_text(session: &mut SessionView, sides: [Term; 2], sign: &str, room: 
             .take(room)
             .map(|own| brief(session, Subject::Whole(own.0), (room / 2).max(28)).text);
         let shown = Vec::from_iter(shown);
-        clip(&call_text(&label(session.state, session.grammar.head(side)), &shown), 2 * room)
+        clip(&call_text(&marked_label(session.state, session.grammar.head(side)), &shown), 2 * room)
     });
     format!("{left} {sign} {right}")
 }
@@ -46,7 +47,7 @@ fn filtered_text(session: &SessionView, term: Term) -> String {
         match next {
             Err(punctuation) => text += punctuation,
             Ok(term) => {
-                text += &label(session.state, session.grammar.head(term));
+                text += &marked_label(session.state, session.grammar.head(term));
                 let arguments = session.grammar.arguments(term);
                 stack.extend((!arguments.is_empty()).then_some(Err(")")));
                 for (place, &argument) in arguments.iter().enumerate().rev() {
@@ -156,7 +157,7 @@ pub fn description(
     symbols.retain(|symbol| symbol.is_function());
     let parameters = |symbol: Symbol| parameter_names(state.signature.arity(symbol.unmarked()));
     let definition = |symbol, value: String| {
-        format!("{} = {value}", call_text(&label(state, symbol), &parameters(symbol)))
+        format!("{} = {value}", call_text(&marked_label(state, symbol), &parameters(symbol)))
     };
     // The marked symbols come first.
     let list = |text: &dyn Fn(Symbol) -> Option<String>| {
@@ -181,7 +182,7 @@ pub fn description(
         match filtered {
             Filtered::Collapsed(_) => Some(definition(own, kept.concat())),
             Filtered::Arguments(_) => (kept != parameters(own))
-                .then(|| definition(own, call_text(&label(state, own), &kept))),
+                .then(|| definition(own, call_text(&marked_label(state, own), &kept))),
         }
     };
     let name = |own: Symbol| {
@@ -194,7 +195,9 @@ pub fn description(
         ReductionPair::Subterm(places) => {
             vec![(
                 "argument",
-                list(&|own| Some(format!("{} of {}", places.get(&own)? + 1, label(state, own)))),
+                list(&|own| {
+                    Some(format!("{} of {}", places.get(&own)? + 1, marked_label(state, own)))
+                }),
             )]
         }
         ReductionPair::Matrices(matrices) => vec![("order", functions(matrices))],
@@ -241,7 +244,7 @@ pub(super) fn images_text(
     let (sign, state) = (if inequality.is_strict { ">" } else { "≥" }, writer.session.state);
     let values = |matrices, both: &[Rc<Affine<Entry>>; 2], sign| {
         let text = |own: &Affine<Entry>| {
-            clip(&function_text(matrices, own, |own| label(state, own)), IMAGE_ROOM)
+            clip(&function_text(matrices, own, |own| marked_label(state, own)), IMAGE_ROOM)
         };
         format!("{} {sign} {}", text(&both[0]), text(&both[1]))
     };
