@@ -1,8 +1,10 @@
 //! Tests over public rewrite systems, in the folder that `STGSH_CORPUS` names. It holds `rec/`,
 //! `rec.tsv` with the SHA-256 of each spec's output, `rec-2017/`, `conditional/`, `tpdb/`,
 //! `completion/`, `confluence/` with its answers in `confluence.tsv`, `beavers.tsv`, `groups/` with
-//! `groups.tsv`, `equations/` and `tptp/`.
+//! `groups.tsv`, `termination/` with `termination.tsv`, `equations/` and `tptp/`.
 
+#[path = "../benches/support/derivation.rs"]
+mod derivation;
 #[path = "../benches/support/plain.rs"]
 mod plain;
 #[path = "../benches/support/proof.rs"]
@@ -174,6 +176,37 @@ fn confluence(corpus: &Path) -> Result<()> {
     Ok(())
 }
 
+/// No answer contradicts a known one, and each loop replays on plain trees. The limit on time only keeps
+/// the test short, as most answers come at once.
+fn termination(corpus: &Path) -> Result<()> {
+    let mut decided = 0;
+    for line in fs::read_to_string(corpus.join("termination.tsv"))?.lines() {
+        let (problem, known) = line.split_once('\t').context("a line has no answer")?;
+        let path = corpus.join("termination").join(problem);
+        if !path.exists() {
+            continue;
+        }
+        let mut session = importing(&path)?;
+        let reply: serde_json::Value = match session.run("set timeout 0.3; terminating") {
+            Err(error) if error.message().starts_with("timeout") => continue,
+            replies => replies?[1].json().parse()?,
+        };
+        ensure!(
+            reply["answer"] == "unknown" || known == "open" || reply["answer"] == known,
+            "{problem} is answered {reply}"
+        );
+        if reply["method"] == "loop" {
+            session.run("set timeout off")?;
+            let is_variable = derivation::is_undeclared(&fs::read_to_string(&path)?);
+            derivation::check_loop(&reply["witness"], &rules(&mut session)?.parse()?, &is_variable)
+                .context(problem.to_owned())?;
+        }
+        decided += usize::from(reply["answer"] != "unknown");
+    }
+    ensure!(decided >= 200, "only {decided} are decided");
+    Ok(())
+}
+
 fn completion(corpus: &Path) -> Result<()> {
     let mut completed = 0;
     for path in files(&corpus.join("completion"))? {
@@ -282,6 +315,7 @@ fn main() {
     let tests: &[(&str, Test)] = &[
         ("conditional_systems_import_and_run", conditional_systems),
         ("confluence_is_decided_as_others_decide_it", confluence),
+        ("termination_is_decided_as_others_decide_it", termination),
         ("completions_are_convergent_and_prove_their_input", completion),
         ("presentations_complete_as_listed", presentations),
         ("theorems_are_proved", theorems),

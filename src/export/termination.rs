@@ -43,11 +43,12 @@ pub fn export_termination(
     extension: &str,
 ) -> Result<Exported> {
     if extension == "tex" {
-        return Ok(Exported {
-            text: document(session, report),
-            content: "the answer and its reasons",
-            notes: Vec::new(),
-        });
+        let content = match report.answer {
+            Ok(Termination::Yes(_)) => "the proof of termination",
+            Ok(Termination::No(_) | Termination::Flawed(..)) => "the refutation of termination",
+            _ => "the reason why termination is unknown",
+        };
+        return Ok(Exported { text: document(session, report), content, notes: Vec::new() });
     }
     // The pairs keep the numbers that they have in the report, if that has any.
     let steps = match &report.answer {
