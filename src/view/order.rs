@@ -188,7 +188,7 @@ impl TextWriter<'_, '_> {
                 )
             }
             Shortfall::Copies(variable, [left, right]) => format!(
-                "the variable {} occurs {} times on the right, but only {} on the left",
+                "the variable {} occurs more often on the right than on the left: {} times against {}",
                 self.symbol(*variable),
                 amount(right),
                 amount(left)

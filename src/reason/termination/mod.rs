@@ -30,6 +30,7 @@ use crate::reason::order::{Explanation, Order};
 use crate::rules::{Flaw, Rule};
 use crate::stg::{Grammar, SECOND, Stop, Term, Ticks};
 
+/// The work after which the answer is `unknown`.
 const ALL_WORK: Ticks = 4 * SECOND;
 
 pub enum Termination {
@@ -38,7 +39,7 @@ pub enum Termination {
     /// The system has these sides as a rule although they have a flaw. Either flaw lets a reduct hold
     /// the redex again: `x -> f(x)` rewrites its own result, and `f(x) -> y` gives `f(x)`.
     Flawed([Term; 2], Flaw),
-    /// Neither was found. These are the steps towards a proof that were, if it came to dependency pairs.
+    /// Neither was found. If the search came to dependency pairs, this has the steps that it took.
     Unknown(Option<Steps>),
 }
 
