@@ -25,11 +25,23 @@ static WAITING: AtomicBool = AtomicBool::new(false);
 /// The exit code of a program that SIGINT ends.
 const INTERRUPTED: i32 = 130;
 
+/// The GNU allocator reserves 64 MiB of address space for a new thread, and twice that for a moment.
+/// Under a cap, the thread that waits for Ctrl-C could do so just while a budget is being checked, and
+/// make a command fail by chance. So a thread that ends at once does it first, and leaves its heap to
+/// the next one.
+fn reserve_heap_for_a_thread() {
+    if crate::host::address_space_cap().is_some() {
+        let allocate = || drop(std::hint::black_box(Box::new(0)));
+        _ = std::thread::Builder::new().spawn(allocate).map(|thread| thread.join());
+    }
+}
+
 /// Runs the `stgsh` program with the process's arguments.
 pub fn main() -> ExitCode {
     let arguments = CommandLine::read();
     let monitor = Arc::<Monitor>::default();
     let shared = monitor.clone();
+    reserve_heap_for_a_thread();
     // Without a handler, Ctrl-C still ends the program.
     _ = ctrlc::set_handler(move || match WAITING.load(Relaxed) {
         true => std::process::exit(INTERRUPTED),
