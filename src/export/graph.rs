@@ -15,7 +15,7 @@ const DRAWN_EDGES: usize = 120;
 const MARKED_STATES: usize = 500;
 const TERM_ROOM: usize = 48;
 
-const TERM: BoxStyle =
+pub(super) const TERM: BoxStyle =
     BoxStyle { fill: "#f5f5f4", outline: "#57534e", width: 1.0, is_rounded: true };
 const START: BoxStyle = BoxStyle { width: 2.5, ..TERM };
 const NORMAL: BoxStyle =

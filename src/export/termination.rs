@@ -6,6 +6,7 @@ use anyhow::{Result, anyhow, bail};
 
 use super::Exported;
 use super::dot::dot;
+use super::graph::TERM as OFF_CYCLE;
 use super::latex::{PREAMBLE, escape, rule_section};
 use super::picture::{BoxStyle, Link, MARKED, Picture};
 use crate::reason::{DependencyGraph, Termination, dependency_graph};
@@ -24,8 +25,6 @@ const DRAWN_EDGES: usize = 120;
 const PAIR_ROOM: usize = 52;
 const PAIRS_IN_FULL: usize = 8;
 
-const OFF_CYCLE: BoxStyle =
-    BoxStyle { fill: "#f5f5f4", outline: "#57534e", width: 1.0, is_rounded: true };
 const ON_CYCLE: BoxStyle =
     BoxStyle { fill: "#ffedd5", outline: MARKED, width: 2.0, is_rounded: false };
 
@@ -90,8 +89,8 @@ fn document(session: &mut SessionView, report: &Terminating) -> String {
             Block::Verdict(text) => lines.push(format!("\\section*{{Answer: {text}}}")),
             Block::Section(title, subject) => {
                 lines.push(format!(
-                    "\\subsection*{{\\raggedright {title} \\textmd{{\\texttt{{{}}}}}}}",
-                    escape(&subject)
+                    "\\subsection*{{\\raggedright {title} \\textmd{{{}}}}}",
+                    typed(&subject)
                 ));
             }
             Block::Remark(text) => lines.push(format!("\\noindent {text}\\par\\smallskip")),

@@ -181,10 +181,9 @@ fn check_polynomial(
 /// The symbols among these that a polynomial interpretation does not name.
 pub(super) fn uninterpreted(
     signature: &Signature,
-    text: &OrderText,
+    definitions: &[Definition],
     symbols: impl IntoIterator<Item = Symbol>,
 ) -> Vec<Symbol> {
-    let OrderText::Poly { definitions, .. } = text else { return Vec::new() };
     let symbol =
         |own: &Definition| signature.lookup_with_arity(&own.name.value, own.parameters.len());
     let named = FxHashSet::from_iter(definitions.iter().filter_map(symbol));

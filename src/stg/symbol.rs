@@ -64,6 +64,10 @@ impl Symbol {
         Self(self.0 | MARKED)
     }
 
+    pub const fn is_marked(self) -> bool {
+        self.0 & MARKED != 0
+    }
+
     pub const fn unmarked(self) -> Self {
         Self(self.0 & !MARKED)
     }

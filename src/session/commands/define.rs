@@ -9,7 +9,7 @@ use crate::session::transaction::Transaction;
 use crate::stg::{Id, Term};
 use crate::syntax::{EquationText, Error, Expression, MemberIndex, Name, Part, RuleText, Span};
 
-/// An export writes a goal in full, so it may have only this many nodes on a side.
+/// An export writes a goal or a flawed rule in full, so each may have only this many nodes on a side.
 pub(super) const LARGEST_SIDE: u32 = 10_000_000;
 
 pub fn vars(transaction: &mut Transaction, names: &[Name]) -> Result<Outcome, Error> {

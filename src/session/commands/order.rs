@@ -8,7 +8,7 @@ use crate::session::outcome::{Note, Outcome};
 use crate::session::state::State;
 use crate::session::transaction::Transaction;
 use crate::stg::{Id, SECOND, Term};
-use crate::syntax::{Error, Expression, OrderChoice, rule_list};
+use crate::syntax::{Error, Expression, OrderChoice, OrderText, rule_list};
 
 pub(super) fn given_order(state: &State) -> Result<Option<Order>, Error> {
     let order = state.order.as_ref().map(|text| resolve(&state.signature, text));
@@ -27,11 +27,11 @@ pub(super) fn note_default_polynomials(
     terms: impl IntoIterator<Item = Term>,
 ) {
     let (grammar, state) = (&mut *transaction.grammar, &*transaction.state);
-    let Some(text) = &state.order else { return };
+    let Some(OrderText::Poly { definitions, .. }) = &state.order else { return };
     let reached = grammar.reachable(&Vec::from_iter(terms.into_iter().map(Id::from)));
     let used = FxHashSet::from_iter(reached.into_iter().map(|id| grammar.head(id)));
     let symbols = state.signature.functions().filter(|symbol| used.contains(symbol));
-    let symbols = uninterpreted(&state.signature, text, symbols);
+    let symbols = uninterpreted(&state.signature, definitions, symbols);
     let names = Vec::from_iter(symbols.iter().map(|&symbol| state.signature.name(symbol).into()));
     if !names.is_empty() {
         transaction.notes.push(Note::Warning(format!(

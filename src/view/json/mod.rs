@@ -375,6 +375,10 @@ impl Fields<'_, '_> {
         self.exact(term).unwrap_or_else(|| self.cut(term))
     }
 
+    fn sides(&mut self, [left, right]: [Term; 2]) -> Value {
+        json!({"left": self.side(left), "right": self.side(right)})
+    }
+
     fn history(&mut self) -> Value {
         let history = &self.session.state.history;
         let (stages, current) = (history.states.clone(), history.current);

@@ -74,8 +74,7 @@ impl Fields<'_, '_> {
         } else if let Ok(Confluence::Yes { redundant, derived, .. }) = verdict {
             let rules = self.session.state.rules.all();
             object["removed"] = redundant.iter().map(|&rule| &*rules[rule].name).collect();
-            let sides = |&[left, right]: &[Term; 2]| json!({"left": self.side(left), "right": self.side(right)});
-            object["derived"] = derived.iter().map(sides).collect();
+            object["derived"] = derived.iter().map(|&sides| self.sides(sides)).collect();
         }
         object
     }
@@ -85,8 +84,8 @@ impl Fields<'_, '_> {
         Completion { order, ending, rounds, .. }: &Completion,
     ) -> Value {
         let mut object = json!({"completed": matches!(ending, Ending::Completed), "rules": self.session.state.rules.len(), "order": self.order(order), "rounds": rounds});
-        if let Ending::Unorientable([left, right]) = *ending {
-            object["equation"] = json!({"left": self.side(left), "right": self.side(right)});
+        if let Ending::Unorientable(sides) = *ending {
+            object["equation"] = self.sides(sides);
         }
         object
     }

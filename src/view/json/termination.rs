@@ -8,9 +8,9 @@ use crate::reason::{
     ReductionPair, Semiring, Steps, Termination, obligations,
 };
 use crate::session::{Terminating, name_in_order};
-use crate::stg::{Symbol, Term};
+use crate::stg::Symbol;
 use crate::syntax::position_text;
-use crate::view::termination::termination_words;
+use crate::view::termination::{mark, termination_words};
 
 /// Rules, pairs and arguments are numbered from 1 in the report.
 fn from_one<'a>(numbers: impl IntoIterator<Item = &'a usize>) -> Value {
@@ -49,10 +49,6 @@ impl Fields<'_, '_> {
             object["failure"] = own;
         }
         object
-    }
-
-    fn sides(&mut self, [left, right]: [Term; 2]) -> Value {
-        json!({"left": self.side(left), "right": self.side(right)})
     }
 
     fn proof_steps(&mut self, steps: &Steps) -> Value {
@@ -96,16 +92,14 @@ impl Fields<'_, '_> {
 
     fn reduction_pair(&self, order: &ReductionPair) -> Value {
         let name = |&symbol: &Symbol| {
-            let mark = if symbol == symbol.unmarked() { "" } else { "♯" };
-            name_in_order(&self.session.state.signature, symbol.unmarked()) + mark
+            name_in_order(&self.session.state.signature, symbol.unmarked()) + mark(symbol)
         };
         match order {
             ReductionPair::Subterm(places) => {
                 json!({"kind": "subterm", "argument": places.iter().map(|(own, place)| (name(own), place + 1)).collect::<Value>()})
             }
             ReductionPair::Order(order, filter)
-                if filter.is_empty()
-                    && order.precedence.iter().all(|&own| own == own.unmarked()) =>
+                if filter.is_empty() && order.precedence.iter().all(|&own| !own.is_marked()) =>
             {
                 self.order(order)
             }

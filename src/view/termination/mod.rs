@@ -4,6 +4,7 @@ mod lesson;
 mod orders;
 
 pub use self::lesson::{Block, lesson};
+pub(super) use self::orders::mark;
 pub use self::orders::{marked_label, pair_text};
 use super::order::wrap_list;
 use super::style::{Style, columns, pad, wrap};

@@ -17,8 +17,9 @@ use crate::view::text::TextWriter;
 /// A filtered term or a function is cut after this many columns.
 const IMAGE_ROOM: usize = 160;
 
-fn mark(symbol: Symbol) -> &'static str {
-    if symbol == symbol.unmarked() { "" } else { "♯" }
+/// What follows the name of a symbol: `♯` if it is marked, and else nothing.
+pub fn mark(symbol: Symbol) -> &'static str {
+    if symbol.is_marked() { "♯" } else { "" }
 }
 
 /// A symbol's name, with `♯` after it if it is marked.
@@ -162,7 +163,7 @@ pub fn description(
     // The marked symbols come first.
     let list = |text: &dyn Fn(Symbol) -> Option<String>| {
         let (marked, others): (Vec<Symbol>, Vec<_>) =
-            symbols.iter().partition(|&&own| !mark(own).is_empty());
+            symbols.iter().partition(|&&own| own.is_marked());
         Vec::from_iter(marked.into_iter().chain(others).filter_map(text)).join(", ")
     };
     let functions = |matrices: &Matrices| {
@@ -262,7 +263,7 @@ pub(super) fn images_text(
         (_, &Images::Arguments(sides)) => writer.related(sides, "="),
         (ReductionPair::Order(order, filter), Images::Filtered(sides, decrease)) => {
             let is_as_written =
-                filter.is_empty() && order.precedence.iter().all(|&own| mark(own).is_empty());
+                filter.is_empty() && order.precedence.iter().all(|&own| !own.is_marked());
             match decrease {
                 Some(decrease) if is_as_written => writer.decrease(order, decrease),
                 _ => {

@@ -140,7 +140,7 @@ impl Chains {
 
     fn moves_at(&self, grammar: &Grammar, term: Term) -> impl Iterator<Item = usize> {
         let head = grammar.head(term);
-        let anywhere = self.by_symbol.get(&None).filter(|_| head == head.unmarked());
+        let anywhere = self.by_symbol.get(&None).filter(|_| !head.is_marked());
         self.by_symbol.get(&Some(head)).into_iter().chain(anywhere).flatten().copied()
     }
 
